@@ -1,0 +1,122 @@
+#' Bootstrap a fit
+#'
+#' Refits the model, global search included, to samples drawn from the fit or from its rows. The
+#' refits run in C++ on threads. When a `future` plan with workers is set, they spread over those
+#' workers instead, through future.apply. The same [set.seed()] gives the same result either way,
+#' on processors of one kind.
+#'
+#' Nothing is dropped silently. A replicate with infinite lambda stays in as `Inf` or `-Inf`. One
+#' that does not converge is a row of `NA`, with a warning, and intervals leave it out. Printing the
+#' result counts both.
+#'
+#' @param fit A fit from [fit_smvbs()]. Its weights, if any, must be whole numbers.
+#' @param R Whole number of replicates.
+#' @param type String: `"parametric"` draws new responses from the fit, and `"nonparametric"`
+#'   resamples its rows. The data do not say how cells came to be censored or missing, so such a fit
+#'   takes only the second, which is then the default.
+#' @param progress Logical: whether a job of more than two seconds shows a progress bar.
+#' @return A list of class `smvbs_bootstrap`, with the `R` by parameters matrix `estimates`, each
+#'   replicate's `status`, and the counts `infinite` and `failed`. [confint()][confint.smvbs_bootstrap]
+#'   gives percentile intervals.
+#' @examples
+#' set.seed(1)
+#' replicates <- bootstrap_smvbs(fit_smvbs(volle))
+#' replicates
+#' confint(replicates, "lambda", level = 0.9)
+#' @export
+bootstrap_smvbs <- function(fit, R = 999, type = c("parametric", "nonparametric"),
+                            progress = interactive()) {
+  fit <- check_fit(fit)
+  if (missing(type) && !is.null(fit$data$upper)) type <- "nonparametric"
+  type <- check_choice(type, "type", c("parametric", "nonparametric"))
+  R <- check_count(R, "R", 1, min(limits$replicates, limits$cells %/% length(fit$kinds)))
+  if (type == "parametric") {
+    check_complete(fit, "A parametric bootstrap", "Use type = \"nonparametric\".")
+  }
+  found <- run_bootstrap(bootstrap_job(fit, type), R, check_flag(progress, "progress"))
+  structure(
+    c(found, list(R = R, type = type), fit[c("coefficients", "kinds", "free")]),
+    class = "smvbs_bootstrap"
+  )
+}
+
+check_complete <- function(fit, purpose, remedy) {
+  if (!is.null(fit$data$upper)) {
+    abort(purpose, " needs complete data, but this fit has censored or missing cells. ", remedy)
+  }
+}
+
+# Everything that a worker needs to compute any replicate.
+bootstrap_job <- function(fit, type) {
+  if (!fit$converged) warn("convergence", "The bootstrap rests here on a fit that did not converge.")
+  data <- expand_weights(fit$data, "The bootstrap")
+  values <- ifelse(fit$free, NA_real_, fit$coefficients)
+  list(
+    problem = optimization_problem(data, fit, fit, values), key = random_key(), fit = fit, data = data,
+    theta = if (type == "parametric") generating_theta(fit)
+  )
+}
+
+# `piece` is the first replicate, counting from zero, and how many.
+bootstrap_piece <- function(piece, job, threads) {
+  cpp_bootstrap(job$problem, job$theta, job$key, piece[1], piece[2], threads)
+}
+
+run_bootstrap <- function(job, replicates, progress) {
+  workers <- future_workers()
+  portable <- job[c("problem", "theta", "key")]
+  tables <- in_batches(replicates, progress, max(workers, 1) * 16, function(first, number) {
+    if (workers == 0) return(bootstrap_piece(c(first, number), portable, thread_count()))
+    bootstrap_on_workers(first, number, portable, workers)
+  })
+  table <- do.call(cbind, tables)
+  status <- c("converged", "infinite", "failed")[pmin(table[1, ], 2) + 1]
+  estimates <- t(peak_coefficients(table, job$fit))
+  estimates[status == "failed", ] <- NA
+  failed <- sum(status == "failed")
+  if (failed > 0) {
+    warn("convergence", failed, " of ", counted(replicates, "bootstrap replicate"), " did not converge.")
+  }
+  list(estimates = estimates, status = status, infinite = sum(status == "infinite"), failed = failed)
+}
+
+# Calls work(first, number) over 0, ..., total - 1, in batches that grow to about a second each.
+in_batches <- function(total, progress, least, work) {
+  now <- function() proc.time()[["elapsed"]]
+  started <- now()
+  bar <- NULL
+  on.exit(if (!is.null(bar)) close(bar))
+  results <- list()
+  done <- 0
+  size <- if (progress) least else total
+  while (done < total) {
+    size <- min(size, total - done)
+    before <- now()
+    results[[length(results) + 1]] <- work(done, size)
+    done <- done + size
+    size <- max(least, ceiling(size * min(8, 1 / max(now() - before, 1e-3))))
+    if (progress && now() - started > 2) {
+      bar <- bar %||% utils::txtProgressBar(0, total, style = 3, file = stderr())
+      utils::setTxtProgressBar(bar, done)
+    }
+  }
+  results
+}
+
+#' @export
+print.smvbs_bootstrap <- function(x, digits = max(3, getOption("digits") - 2), ...) {
+  cat(
+    "Bootstrap (", x$type, ") of a Birnbaum-Saunders fit: ", counted(x$R, "replicate"), "\n",
+    big_number(x$infinite), " with infinite lambda (kept), ", big_number(x$failed),
+    " failed (left out)\n\n",
+    sep = ""
+  )
+  estimates <- x$estimates[, x$free, drop = FALSE]
+  spread <- apply(estimates, 2, function(values) if (any(is.infinite(values))) Inf else sd(values, TRUE))
+  table <- cbind(
+    Estimate = x$coefficients[x$free], Median = apply(estimates, 2, median, TRUE),
+    "Std. Error" = spread, confint(x)
+  )
+  print(array(significant(table, digits), dim(table), dimnames(table)), quote = FALSE, right = TRUE)
+  invisible(x)
+}

@@ -1,0 +1,86 @@
+is_number <- function(x) is.numeric(x) && length(x) == 1 && !is.na(x)
+
+check_flag <- function(x, name) {
+  if (!(is.logical(x) || is.numeric(x)) || length(x) != 1 || !x %in% 0:1) {
+    abort("`", name, "` must be TRUE or FALSE, but it is ", described(x), ".")
+  }
+  as.logical(x)
+}
+
+check_count <- function(x, name, least = 0, most = .Machine$integer.max) {
+  if (!is_number(x) || x < least || x != trunc(x)) {
+    abort("`", name, "` must be a whole number of at least ", least, ", but it is ", described(x), ".")
+  }
+  if (x > most) {
+    abort("`", name, "` is ", big_number(x), ", past the limit of ", big_number(most), ".")
+  }
+  as.double(x)
+}
+
+check_level <- function(level, name = "level") {
+  if (!is_number(level) || level <= 0 || level >= 1) {
+    abort("`", name, "` must be a number between 0 and 1, but it is ", described(level), ".")
+  }
+  level
+}
+
+# As match.arg(): the default, which lists every choice, stands for the first.
+check_choice <- function(x, name, choices) {
+  if (identical(x, choices)) return(choices[1])
+  single <- is.character(x) && length(x) == 1
+  found <- if (single) pmatch(x, choices) else NA
+  if (is.na(found)) {
+    abort(
+      "`", name, "` must be one of ", quoted(choices), ", but it is ", described(x), ".",
+      if (single) suggestion(x, choices)
+    )
+  }
+  choices[found]
+}
+
+# Doubles, with their attributes. A bare NA counts as a number.
+check_numeric <- function(x, name) {
+  if (!is.numeric(x) && !(is.logical(x) && all(is.na(x))) && !inherits(x, "difftime")) {
+    abort("`", name, "` must be numeric, but it is ", described(x), ".")
+  }
+  if (is.object(x)) return(structure(as.double(x), dim = dim(x), names = names(x)))
+  if (!is.double(x)) storage.mode(x) <- "double"
+  x
+}
+
+# Refuses whatever reached the calling function's dots, which is usually a misspelt argument.
+check_no_dots <- function(...) {
+  if (...length() == 0) return(invisible())
+  known <- setdiff(names(formals(sys.function(sys.parent()))), "...")
+  name <- ...names()[1]
+  if (is.null(name) || is.na(name) || !nzchar(name)) {
+    abort("There are too many unnamed arguments. The arguments are ", quoted(known, 20), ".")
+  }
+  abort(
+    "There is no argument `", name, "`.",
+    suggestion(name, known) %||% paste0(" The arguments are ", quoted(known, 20), ".")
+  )
+}
+
+check_size <- function(rows, columns, most_columns = limits$columns) {
+  if (columns > most_columns) {
+    abort(
+      "There are ", big_number(columns), " columns, past the limit of ", most_columns, ".",
+      if (rows > 0 && rows < columns) " Rows are observations: if the data are transposed, use t()."
+    )
+  }
+  if (as.double(rows) * columns > limits$cells) {
+    abort(
+      counted(rows, "row"), " by ", counted(columns, "column"), " is past the limit of ",
+      big_number(limits$cells), " cells."
+    )
+  }
+}
+
+# The `n` of a random generator, read as rnorm() reads it.
+check_draws <- function(n, columns = 1) {
+  if (length(n) != 1 && is.atomic(n) && !is.null(n)) n <- length(n)
+  n <- check_count(if (is_number(n) && n >= 0) trunc(n) else n, "n", most = limits$cells)
+  check_size(n, columns)
+  n
+}

@@ -1,0 +1,69 @@
+#' Rank models by AIC
+#'
+#' Given a data set, fits the skewed and independent models under the normal, `gen_t(4)` and
+#' `gen_logistic2()` generators, and the Gaussian model. Given fits, ranks those.
+#'
+#' @param ... Fits from [fit_smvbs()] of the same data, optionally named. Or one data set or formula,
+#'   with any of [fit_smvbs()]'s `data`, `weights`, `subset`, `na.action` and `control`.
+#' @return A data frame, best first, with the columns `model`, `dependence`, `generator`, `df`,
+#'   `logLik`, `AIC`, `delta_AIC`, `BIC` and `note`. The note says when lambda is infinite, or a fit
+#'   is doubtful or impossible. The attribute `"fits"` holds the fits, in the same order.
+#' @examples
+#' compare_smvbs(volle)
+#' compare_smvbs(normal = fit_smvbs(volle), t4 = fit_smvbs(volle, generator = gen_t(4)))
+#' @export
+compare_smvbs <- function(...) {
+  if (...length() == 0) abort("compare_smvbs() needs a data set, or some fits.")
+  if (inherits(..1, "smvbs_fit")) {
+    fits <- lapply(list(...), check_fit, "...")
+    check_same_data(fits, "compare_smvbs()")
+  } else {
+    fits <- candidate_fits(match.call(), ..1, parent.frame())
+  }
+  table <- do.call(rbind, lapply(fits, comparison_row))
+  named <- nzchar(names(fits) %||% character(length(fits)))
+  table$model[named] <- names(fits)[named]
+  ranking <- order(table$AIC)
+  table <- table[ranking, ]
+  table$delta_AIC <- table$AIC - table$AIC[1]
+  row.names(table) <- NULL
+  structure(table, fits = unname(fits[ranking]))
+}
+
+candidate_fits <- function(call, x, env) {
+  call[[1]] <- quote(smvbs::fit_smvbs)
+  chosen <- intersect(names(call), c("dependence", "generator", "method", "fixed", "start"))
+  if (length(chosen) > 0) {
+    abort("compare_smvbs() chooses ", quoted(chosen), " itself. To choose, pass it fits instead of data.")
+  }
+  # The data are evaluated once, in case they are random.
+  evaluated <- call
+  evaluated[[2]] <- x
+  names(evaluated)[2] <- "x"
+  evaluated$dependence <- "independent"
+  quietly <- function(expression) suppressWarnings(expression, c("smvbs_boundary", "smvbs_convergence"))
+  base <- quietly(eval(evaluated, env))
+  base$call <- match.call(fit_smvbs, call)
+  generators <- list(gen_normal(), gen_t(4), gen_logistic2())
+  dependence <- c(rep(c("independent", "skew"), each = 3), "gaussian")
+  if (length(base$data$columns) == 1) dependence <- dependence[1:3]
+  Map(function(dependence, generator) {
+    tryCatch(
+      quietly(do.call(update, list(base, dependence = dependence, generator = generator))),
+      smvbs_error = function(error) list(dependence = dependence, generator = generator, error = error)
+    )
+  }, dependence, rep_len(generators, length(dependence)), USE.NAMES = FALSE)
+}
+
+comparison_row <- function(fit) {
+  fitted <- inherits(fit, "smvbs_fit")
+  generator <- if (fitted) generator_label(used_generators(fit)) else format(fit$generator)
+  loglik <- if (fitted) logLik(fit) else structure(NA_real_, df = NA, nobs = NA, class = "logLik")
+  note <- if (!fitted) conditionMessage(fit$error) else if (fit$boundary) "lambda is infinite" else ""
+  data.frame(
+    model = if (fitted) model_label(fit) else toString(c(fit$dependence, generator)),
+    dependence = fit$dependence, generator = generator, df = attr(loglik, "df"), logLik = c(loglik),
+    AIC = AIC(loglik), delta_AIC = NA, BIC = BIC(loglik),
+    note = if (isFALSE(fit$converged)) "did not converge" else note
+  )
+}

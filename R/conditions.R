@@ -1,0 +1,47 @@
+abort <- function(...) {
+  stop(errorCondition(paste0(...), class = "smvbs_error"))
+}
+
+warn <- function(class, ...) {
+  warning(warningCondition(paste0(...), class = c(paste0("smvbs_", class), "smvbs_warning")))
+}
+
+# Passes on an error from base R or another package as one of ours.
+with_context <- function(context, expression) {
+  withCallingHandlers(expression, error = function(error) {
+    if (!inherits(error, "smvbs_error")) abort(context, ": ", conditionMessage(error))
+  })
+}
+
+quoted <- function(names, most = 8) {
+  shown <- paste0("`", utils::head(names, most), "`", collapse = ", ")
+  if (length(names) > most) paste0(shown, " and ", length(names) - most, " more") else shown
+}
+
+counted <- function(number, noun) {
+  paste0(big_number(number), " ", noun, if (number != 1) "s")
+}
+
+big_number <- function(x) format(x, big.mark = ",", scientific = x >= 1e13, trim = TRUE)
+
+# A short account of a value, for a message.
+described <- function(x) {
+  if (is.null(x)) return("NULL")
+  if (is.atomic(x) && length(x) == 1 && !is.object(x)) {
+    return(if (is.character(x)) encodeString(x, quote = "\"") else format(x))
+  }
+  if (length(dim(x)) == 2) return(paste0("a ", nrow(x), " by ", ncol(x), " ", class(x)[1]))
+  paste0("of class ", class(x)[1], " and length ", length(x))
+}
+
+suggestion <- function(name, choices) {
+  distance <- utils::adist(name, choices, ignore.case = TRUE)
+  close <- length(choices) > 0 && isTRUE(min(distance) <= max(2, nchar(name) / 3))
+  if (close) paste0(" Did you mean `", choices[which.min(distance)], "`?")
+}
+
+require_package <- function(package, purpose) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    abort(purpose, " needs the ", package, " package: run install.packages(\"", package, "\").")
+  }
+}

@@ -1,0 +1,66 @@
+#' Confidence intervals
+#'
+#' @param object A fit from [fit_smvbs()], or a result of [bootstrap_smvbs()].
+#' @param parm Names or positions of parameters. The default is all that were estimated; a fixed one
+#'   gets `NA`.
+#' @param level Number: the confidence level.
+#' @param method String:
+#' * `"profile"`: the smallest interval that holds every value which a likelihood ratio test does
+#'   not reject. It is open on one side, with an infinite limit, when the data allow an infinite
+#'   lambda.
+#' * `"wald"`: the estimate plus or minus a multiple of its standard error. It is poor for lambda,
+#'   and `NA` for an infinite one. It is the default for moment estimates, which have no profile.
+#' * `"bootstrap"`: percentiles of [bootstrap_smvbs()].
+#' @param type String: for Wald intervals, the kind of standard error, as in [vcov.smvbs_fit()]. For
+#'   bootstrap intervals, it may be `"parametric"` or `"nonparametric"`.
+#' @param ... For bootstrap intervals, arguments of [bootstrap_smvbs()], such as `R`.
+#' @details `vignette("methods", package = "smvbs")` gives the coverage of these intervals in
+#'   simulations, and what to use in small samples.
+#' @return A matrix with a row for each parameter, and its lower and upper limit.
+#' @examples
+#' fit <- fit_smvbs(volle)
+#' confint(fit)
+#' confint(fit, "lambda", method = "wald", type = "expected")
+#' @export
+confint.smvbs_fit <- function(object, parm, level = 0.95, method = c("profile", "wald", "bootstrap"),
+                              type = "observed", ...) {
+  fit <- check_fit(object)
+  if (missing(method) && fit$method == "mme") method <- "wald"
+  method <- check_choice(method, "method", c("profile", "wald", "bootstrap"))
+  parm <- chosen_parameters(fit, if (!missing(parm)) parm)
+  check_level(level)
+  if (method == "bootstrap") {
+    replicates <- if (missing(type)) bootstrap_smvbs(fit, ...) else bootstrap_smvbs(fit, type = type, ...)
+    return(confint(replicates, parm, level))
+  }
+  check_no_dots(...)
+  if (method == "wald") {
+    margin <- outer(standard_errors(fit, type)[parm], c(-1, 1) * qnorm((1 + level) / 2))
+    return(label_interval(fit$coefficients[parm] + margin, parm, level))
+  }
+  if (!identical(type, "observed")) {
+    abort("`type` chooses a standard error, which a profile interval does not use. Add method = \"wald\".")
+  }
+  label_interval(profile_intervals(check_likelihood_fit(fit, "A profile interval"), parm, level), parm, level)
+}
+
+#' @rdname confint.smvbs_fit
+#' @export
+confint.smvbs_bootstrap <- function(object, parm, level = 0.95, ...) {
+  check_no_dots(...)
+  parm <- chosen_parameters(object, if (!missing(parm)) parm)
+  check_level(level)
+  # Order statistics, since interpolating beside an infinite replicate has no meaning.
+  limits <- vapply(parm, function(name) {
+    values <- sort(object$estimates[, name])
+    if (length(values) == 0 || !object$free[match(name, names(object$kinds))]) return(c(NA_real_, NA_real_))
+    rank <- max(floor((length(values) + 1) * (1 - level) / 2 + 1e-9), 1)
+    values[c(rank, length(values) + 1 - rank)]
+  }, numeric(2))
+  label_interval(t(limits), parm, level)
+}
+
+label_interval <- function(limits, parm, level) {
+  percents <- format(100 * (1 + c(-level, level)) / 2, trim = TRUE, scientific = FALSE, digits = 3)
+  matrix(limits, ncol = 2, dimnames = list(parm, paste(percents, "%")))
+}

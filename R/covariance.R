@@ -1,0 +1,158 @@
+#' Covariance of the estimates
+#'
+#' @param object A fit from [fit_smvbs()].
+#' @param type String: the inverse of the `"observed"` information or of the `"expected"`
+#'   information, or the `"sandwich"` estimate, which stays valid when the model is wrong.
+#' @param ... Ignored, since other packages pass arguments of their own.
+#' @details
+#' The expected information depends on how cells came to be censored or missing, so it is refused
+#' for such data. Three kinds of fit have no valid observed information, and get a substitute, which
+#' [summary()][summary.smvbs_fit] names:
+#' * Under `gen_powerexp(k)` with `k > 0`, the curvature is unbounded. The expected information
+#'   takes its place, or, for incomplete data, the outer product of the scores.
+#' * When lambda is infinite, its row and column are `NA`. The rest are those of independent
+#'   margins, and only a rough guide: prefer profile intervals.
+#' * Moment estimates get the sandwich covariance of their own estimating equations.
+#' @return A matrix for the parameters that were estimated. Fixed ones are left out.
+#' @examples
+#' fit <- fit_smvbs(volle)
+#' sqrt(diag(vcov(fit)))
+#' sqrt(diag(vcov(fit, type = "expected")))
+#' @export
+vcov.smvbs_fit <- function(object, type = c("observed", "expected", "sandwich"), ...) {
+  fit <- check_fit(object)
+  regular <- regular_parameters(fit)
+  jacobian <- working_jacobian(fit)[regular, regular, drop = FALSE]
+  labels <- names(fit$kinds)[fit$free]
+  result <- matrix(NA_real_, length(labels), length(labels), dimnames = list(labels, labels))
+  product <- jacobian %*% tcrossprod(covariance_of_theta(fit, type), jacobian)
+  result[regular[fit$free], regular[fit$free]] <- product / 2 + t(product) / 2
+  result
+}
+
+# Those that have a standard error.
+regular_parameters <- function(fit) fit$free & !(fit$boundary & fit$kinds == "lambda")
+
+# For every coefficient, and NA where there is none. Unlike vcov(), this cannot overflow.
+standard_errors <- function(fit, type = "observed") {
+  regular <- regular_parameters(fit)
+  jacobian <- working_jacobian(fit)[regular, regular, drop = FALSE]
+  size <- rowSums(abs(jacobian))
+  unit <- jacobian / size
+  errors <- setNames(rep(NA_real_, length(regular)), names(fit$kinds))
+  errors[regular] <- size * sqrt(rowSums((unit %*% covariance_of_theta(fit, type)) * unit))
+  errors
+}
+
+check_covariance_type <- function(type) {
+  check_choice(type, "type", c("observed", "expected", "sandwich"))
+}
+
+# What stands behind a type of covariance for this fit.
+information_source <- function(fit, type) {
+  if (fit$method == "mme") return("the moment equations")
+  if (type == "expected") return("the expected information")
+  cusp <- any(vapply(fit$generators[seq_along(fit$data$columns)], has_cusp, NA))
+  if (cusp) return(if (is.null(fit$data$upper)) "the expected information" else "the outer product of scores")
+  "the observed information"
+}
+
+covariance_of_theta <- function(fit, type) {
+  type <- check_covariance_type(type)
+  source <- information_source(fit, type)
+  regular <- regular_parameters(fit)
+  if (fit$boundary) fit <- without_dependence(fit)
+  kept <- regular[seq_along(fit$theta)]
+  if (source == "the moment equations") {
+    covariance <- moment_covariance(fit, kept)
+  } else {
+    information <- switch(source,
+      "the expected information" = expected_information(fit),
+      "the outer product of scores" = score_scatter(fit),
+      -fit$hessian
+    )
+    covariance <- working_covariance(information, kept)
+    if (type == "sandwich") {
+      covariance <- covariance %*% score_scatter(fit)[kept, kept, drop = FALSE] %*% covariance
+    }
+  }
+  if (anyNA(covariance)) {
+    warn("convergence", "There are no standard errors: ", source, " is not positive definite.")
+  }
+  covariance
+}
+
+working_covariance <- function(information, kept) {
+  information <- information[kept, kept, drop = FALSE]
+  if (!any(kept)) return(information)
+  tryCatch(chol2inv(chol(information)), error = function(error) information * NA)
+}
+
+# The same margins, taken as independent.
+without_dependence <- function(fit) {
+  margins <- !fit$kinds %in% c("lambda", "rho")
+  for (part in c("coefficients", "theta", "kinds", "free")) fit[[part]] <- fit[[part]][margins]
+  fit$dependence <- "independent"
+  problem <- core_problem(counted_rows(fit$data), fit, fit$bases)
+  fit$hessian <- cpp_likelihood(problem, fit$theta, thread_count())[[3]]
+  fit
+}
+
+score_scatter <- function(fit) {
+  data <- counted_rows(fit$data)
+  crossprod(row_likelihood(fit, data)$scores * sqrt(row_weights(data)))
+}
+
+# Of the whole sample, in the working parameters.
+expected_information <- function(fit) {
+  data <- fit$data
+  if (!is.null(data$upper)) {
+    abort(
+      "The expected information depends on how cells came to be censored or missing, which the data ",
+      "do not say. Use type = \"observed\" or \"sandwich\"."
+    )
+  }
+  law <- distribution_at(fit, list(size = 0, design = data$design[0, , drop = FALSE]))
+  one <- switch(fit$dependence,
+    skew = skew_information(law),
+    gaussian = gaussian_information(law$alpha, law$corr),
+    independent = margin_information(law$alpha, law$generators)
+  )
+  if (!all(is.finite(one))) {
+    abort("The expected information is infinite under tails this heavy. Use type = \"observed\".")
+  }
+  # Each parameter acts on one of a row's own, through a covariate or a constant.
+  p <- length(data$columns)
+  terms <- NCOL(data$design)
+  own <- c(seq_len(p), rep(p + seq_len(p), each = terms), 2 * p + seq_len(nrow(one) - 2 * p))
+  constant <- ifelse(fit$kinds == "lambda", cosh(fit$theta), 1)
+  if (is.null(data$design)) return(one * total_weight(data) * tcrossprod(constant))
+  loadings <- matrix(constant, nrow(data$lower), length(own), byrow = TRUE)
+  loadings[, fit$kinds == "term"] <- core_problem(data, fit, fit$bases)$design
+  one[own, own] * crossprod(loadings * sqrt(row_weights(data)))
+}
+
+# The sandwich for moment estimates, from each row's influence on each parameter.
+moment_covariance <- function(fit, kept) {
+  data <- counted_rows(fit$data)
+  p <- length(data$columns)
+  if (any(vapply(fit$generators[seq_len(p)], tail_index, 0) <= 4)) {
+    warn("convergence", "Moment estimates have infinite variance under tails this heavy: do not rely on their standard errors.")
+  }
+  weights <- row_weights(data)
+  relative <- function(x) t(t(x) / colSums(x * weights)) - 1 / sum(weights)
+  scaled <- t(t(data$lower) / data$origin)
+  above <- relative(scaled)
+  below <- relative(1 / scaled)
+  ratio <- sqrt(colSums(scaled * weights) * colSums(weights / scaled)) / sum(weights)
+  influence <- cbind(t(t(above + below) * ratio / (ratio - 1)) / 4, (above - below) / 2)
+  influence[, !kept[seq_len(2 * p)]] <- 0
+  joint <- kept & seq_along(kept) > 2 * p
+  influence <- cbind(influence, matrix(0, nrow(influence), length(kept) - 2 * p))
+  if (any(joint)) {
+    scores <- row_likelihood(fit, data)$scores[, joint, drop = FALSE]
+    influence[, joint] <- (scores + influence %*% fit$hessian[, joint, drop = FALSE]) %*%
+      working_covariance(-fit$hessian, joint)
+  }
+  crossprod(influence[, kept, drop = FALSE] * sqrt(weights))
+}

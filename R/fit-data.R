@@ -1,0 +1,159 @@
+# The one checked representation of a fit's data, a list of:
+#   lower, upper   each cell's limits: equal when observed, (0, Inf) when missing. `upper` is NULL
+#                  when all are observed.
+#   columns, rows  labels; `rows` may be NULL
+#   weights, design, offset   NULL when there are none
+#   origin         a typical size of each column, against which beta is measured
+#   na.action      the rows that were dropped
+#   model          for a formula: its frame, terms, factor levels and contrasts
+
+data_from_columns <- function(x, weights, subset, na_action) {
+  censored <- inherits(x, c("smvbs_lifetimes", "Surv")) ||
+    (is.list(x) && any(vapply(x, inherits, NA, c("smvbs_lifetimes", "Surv"))))
+  if (censored) {
+    columns <- if (is.list(x)) as.list(x) else list(x)
+    x <- as_lifetimes(setNames(columns, names(columns) %||% character(length(columns))))
+  }
+  data <- if (censored) lifetime_limits(x) else list(lower = numeric_columns(x))
+  n <- nrow(data$lower)
+  check_size(n, ncol(data$lower), limits$fit_columns)
+  if (length(data$lower) == 0) abort("The data have no ", if (n == 0) "rows." else "columns.")
+  data$columns <- column_labels(dimnames(data$lower)[[2]], ncol(data$lower))
+  data$rows <- dimnames(data$lower)[[1]]
+  if (!censored) warn_if_misread(x, data$lower, data$columns)
+  if (!is.null(weights)) data$weights <- check_weights(weights, n)
+  if (!is.null(subset)) data <- select_rows(data, check_subset(subset, data))
+  finish_data(data, na_action)
+}
+
+check_weights <- function(weights, n) {
+  weights <- as.vector(check_numeric(weights, "weights"))
+  if (length(weights) != n) {
+    abort("`weights` must have a value for each of the ", n, " rows, but it has ", length(weights), ".")
+  }
+  bad <- match(TRUE, weights < 0 | weights == Inf)
+  if (!is.na(bad)) {
+    abort("`weights` must be finite and not negative, but row ", bad, " has ", weights[bad], ".")
+  }
+  weights
+}
+
+check_subset <- function(subset, data) {
+  n <- nrow(data$lower)
+  if (is.logical(subset) && length(subset) <= n) return(which(rep_len(subset, n)))
+  rows <- if (is.numeric(subset)) with_context("`subset` is not valid", seq_len(n)[subset])
+  if (is.character(subset)) rows <- match(subset, data$rows)
+  if (is.null(rows) || anyNA(rows)) {
+    abort("`subset` must choose among the ", n, " rows, but it is ", described(subset), ".")
+  }
+  rows
+}
+
+select_rows <- function(data, rows) {
+  data$rows <- (data$rows %||% seq_len(nrow(data$lower)))[rows]
+  for (part in c("lower", "upper", "design", "offset")) {
+    if (!is.null(data[[part]])) data[[part]] <- data[[part]][rows, , drop = FALSE]
+  }
+  if (!is.null(data$weights)) data$weights <- data$weights[rows]
+  if (!is.null(data$model)) data$model$frame <- data$model$frame[rows, , drop = FALSE]
+  data
+}
+
+# Deals with missing values, checks the others, and sets the origin.
+finish_data <- function(data, na_action) {
+  if (nrow(data$lower) == 0) abort("No rows are left to fit, after `subset` and `na.action`.")
+  ranges <- cpp_column_ranges(data$lower, thread_count())
+  if (!is.null(data$upper) || anyNA(data$weights) || !isTRUE(all(ranges > 0 & ranges < Inf))) {
+    check_lifetime_values(data)
+    data <- resolve_missing(data, na_action)
+    ranges <- vapply(seq_along(data$columns), function(j) {
+      values <- c(data$lower[, j], data$upper[, j])
+      suppressWarnings(range(values[values > 0 & values < Inf]))
+    }, numeric(2))
+  }
+  data$ranges <- ranges
+  data$origin <- if (is.null(data$design)) sqrt(abs(ranges[1, ])) * sqrt(abs(ranges[2, ])) else rep(1, ncol(ranges))
+  data
+}
+
+check_lifetime_values <- function(data) {
+  lower <- data$lower
+  upper <- data$upper %||% lower
+  bad <- which(lower < 0 | lower == Inf | upper <= 0 | (lower == 0 & upper == Inf), arr.ind = TRUE)
+  if (nrow(bad) == 0) return(invisible())
+  cell <- bad[1, , drop = FALSE]
+  value <- if (upper[cell] <= 0) upper[cell] else lower[cell]
+  abort(
+    "Column `", data$columns[cell[2]], "` has ", value, " in row ", data$rows[cell[1]] %||% cell[1],
+    if (nrow(bad) > 1) paste0(" (one of ", nrow(bad), " such values)"),
+    ", but lifetimes must be positive and finite. Correct it, set it to NA, or mark it as censored ",
+    "with Surv()."
+  )
+}
+
+resolve_missing <- function(data, na_action) {
+  if (!anyNA(data$lower) && !anyNA(data$weights)) return(data)
+  missing <- is.na(data$lower)
+  empty <- match(TRUE, colSums(!missing) == 0)
+  if (!is.na(empty)) abort_empty_column(data$columns[empty])
+  if (is.null(data$model)) {
+    frame <- data.frame(values = rowSums(data$lower) + (data$weights %||% 0), row.names = NULL)
+    useless <- rowSums(!missing) == 0 | is.na(data$weights %||% 0)
+    omitted <- attr(apply_na_action(frame, na_action, useless), "na.action")
+    if (length(omitted) > 0) {
+      names(omitted) <- data$rows[omitted] %||% names(omitted)
+      data <- select_rows(data, -omitted)
+      data$na.action <- omitted
+    }
+    if (nrow(data$lower) == 0) abort("Every row has an NA. To keep them, use na.action = na.pass.")
+    missing <- is.na(data$lower)
+  }
+  if (any(missing)) {
+    data$upper <- replace(data$upper %||% data$lower, missing, Inf)
+    data$lower[missing] <- 0
+  }
+  data
+}
+
+# Rows that `na_action` passes are still dropped, and counted, if they are `useless`.
+apply_na_action <- function(frame, na_action, useless) {
+  na_action <- na_action %||% getOption("na.action", "na.omit")
+  kept <- with_context("`na.action` stopped the fit", match.fun(na_action)(frame))
+  if (nrow(kept) == nrow(frame) && !any(useless)) return(kept)
+  dropped <- useless | !row.names(frame) %in% row.names(kept)
+  omitted <- setNames(which(dropped), row.names(frame)[dropped])
+  class(omitted) <- if (inherits(attr(kept, "na.action"), "exclude")) "exclude" else "omit"
+  structure(frame[!dropped, , drop = FALSE], na.action = omitted)
+}
+
+cell_kinds <- function(data) {
+  lower <- data$lower
+  upper <- data$upper %||% lower
+  missing <- lower == 0 & upper == Inf
+  list(observed = lower == upper, missing = missing, censored = lower != upper & !missing)
+}
+
+row_weights <- function(data) data$weights %||% rep(1, nrow(data$lower))
+
+total_weight <- function(data) if (is.null(data$weights)) nrow(data$lower) else sum(data$weights)
+
+# The rows that count: a weight of zero is a row that is not there.
+counted_rows <- function(data) {
+  if (any(data$weights == 0)) select_rows(data, data$weights > 0) else data
+}
+
+# Each row as often as its weight says.
+expand_weights <- function(data, purpose) {
+  weights <- data$weights
+  if (is.null(weights)) return(data)
+  if (any(weights != round(weights))) {
+    abort(
+      purpose, " needs whole-number weights, since they count repeated rows, but one is ",
+      weights[weights != round(weights)][1], "."
+    )
+  }
+  check_size(sum(weights), length(data$columns))
+  data$weights <- NULL
+  data$model$frame <- NULL
+  select_rows(data, rep(seq_along(weights), weights))
+}

@@ -1,0 +1,99 @@
+#' Goodness of fit
+#'
+#' Tests each margin, and the joint distribution. All p-values come from one parametric bootstrap
+#' that refits the model, so they allow for estimation, and they follow [set.seed()].
+#'
+#' Each margin gets the modified Cramér-von Mises and Anderson-Darling statistics, W* and A*, of Chen
+#' and Balakrishnan (1995).
+#'
+#' Good margins do not make a good joint model. The joint test takes the Rosenblatt transform, which
+#' gives independent uniform columns if the model holds. Its statistic is Neyman's smooth one: the
+#' sum of the squared, standardised means of Legendre polynomials, up to degree 4 in each column and
+#' degree 2 in each of a pair, and of the product of all columns. It depends on their order.
+#'
+#' @param fit A fit from [fit_smvbs()] of complete data. For censored data, see the `"survival"`
+#'   picture of [plot.smvbs_fit()].
+#' @inheritParams bootstrap_smvbs
+#' @return A list of class `smvbs_gof`: `margins`, a data frame with `W`, `A` and their p-values `p_W`
+#'   and `p_A`; `joint`, an `htest`; and the bootstrap's counts `R`, `infinite` and `failed`.
+#' @references Chen, G. and Balakrishnan, N. (1995). A general purpose approximate goodness-of-fit
+#'   test. *Journal of Quality Technology*, 27, 154-161.
+#' @examples
+#' set.seed(1)
+#' gof_smvbs(fit_smvbs(volle), R = 199)
+#' @export
+gof_smvbs <- function(fit, R = 999, progress = interactive()) {
+  label <- short_label(substitute(fit))
+  fit <- check_fit(fit)
+  R <- check_count(R, "R", 1, limits$replicates)
+  progress <- check_flag(progress, "progress")
+  check_complete(fit, "gof_smvbs()", "Compare it with Kaplan-Meier curves by plot(fit, which = \"survival\").")
+  job <- bootstrap_job(fit, "parametric")
+  found <- run_bootstrap(job, R, progress)
+  covariates <- own_covariates(list(data = job$data))
+  statistics <- function(values, coefficients) {
+    fit_statistics(values, distribution_at(fit, covariates, coefficients))
+  }
+  observed <- statistics(job$data$lower, fit$coefficients)
+  usable <- which(found$status != "failed")
+  if (length(usable) == 0) abort("No bootstrap replicate converged, so there are no p-values.")
+  exceeded <- Reduce(`+`, in_batches(length(usable), progress, 16, function(first, number) {
+    rowSums(vapply(usable[first + seq_len(number)], function(r) {
+      values <- cpp_replicate(job$problem, job$theta, job$key, r - 1, thread_count())
+      statistics(values, found$estimates[r, ]) >= observed
+    }, logical(length(observed))))
+  }))
+  p_values <- (1 + exceeded) / (1 + length(usable))
+  by_margin <- matrix(c(observed[-1], p_values[-1]), ncol = 4, dimnames = list(fit$data$columns, c("W", "A", "p_W", "p_A")))
+  joint <- structure(list(
+    statistic = c(smooth = observed[[1]]), parameter = c(replicates = length(usable)),
+    p.value = p_values[[1]], data.name = label,
+    method = "Joint goodness of fit (Rosenblatt transform, parametric bootstrap)"
+  ), class = "htest")
+  structure(
+    list(margins = as.data.frame(by_margin), joint = joint, R = R, infinite = found$infinite, failed = found$failed),
+    class = "smvbs_gof"
+  )
+}
+
+# The joint statistic, each W*, and each A*.
+fit_statistics <- function(values, law) {
+  latent <- latent_cells(values, law)
+  scores <- as_normal(latent, law$generators)
+  margins <- vapply(seq_len(ncol(scores)), function(j) chen_balakrishnan(scores[, j]), numeric(2))
+  c(smooth_statistic(pnorm(rosenblatt_scores(latent, law))), margins[1, ], margins[2, ])
+}
+
+chen_balakrishnan <- function(scores) {
+  n <- length(scores)
+  centred <- scores[order(scores)] - sum(scores) / n
+  z <- centred / sqrt(sum(centred^2) / (n - 1))
+  odd <- 2 * seq_len(n) - 1
+  w <- sum((pnorm(z) - odd / (2 * n))^2) + 1 / (12 * n)
+  a <- -n - sum(odd * (pnorm(z, log.p = TRUE) + pnorm(-z[n:1], log.p = TRUE))) / n
+  c(w * (1 + 0.5 / n), a * (1 + 0.75 / n + 2.25 / n^2))
+}
+
+smooth_statistic <- function(uniform) {
+  x <- 2 * uniform - 1
+  p <- ncol(x)
+  low <- cbind(sqrt(3) * x, sqrt(5) * (3 * x^2 - 1) / 2)
+  high <- cbind(sqrt(7) * (5 * x^2 - 3) * x / 2, 3 * (35 * x^4 - 30 * x^2 + 3) / 8)
+  column <- rep(seq_len(p), 2)
+  pairs <- crossprod(low)[outer(column, column, `<`)]
+  everything <- if (p > 2) sum(Reduce(`*`, lapply(seq_len(p), function(j) low[, j])))
+  sum(c(colSums(low), colSums(high), pairs, everything)^2) / nrow(x)
+}
+
+#' @export
+print.smvbs_gof <- function(x, digits = max(3, getOption("digits") - 3), ...) {
+  cat("Goodness of fit of each margin (W* and A*)\n\n")
+  print(x$margins, digits = digits)
+  cat(
+    "\nJoint test: smooth statistic ", significant(x$joint$statistic, digits), ", p = ",
+    signif(x$joint$p.value, 3), "\np-values are from ", counted(x$R, "bootstrap replicate"), ": ",
+    x$infinite, " with infinite lambda (kept), ", x$failed, " failed (left out)\n",
+    sep = ""
+  )
+  invisible(x)
+}

@@ -1,0 +1,81 @@
+# From what a user hands over to a matrix of doubles. Names stay text: none is parsed or evaluated.
+
+column_labels <- function(names, p) {
+  if (is.null(names)) return(paste0("T", seq_len(p)))
+  blank <- is.na(names) | !nzchar(names)
+  if (any(blank)) names[blank] <- paste0("T", which(blank))
+  if (anyDuplicated(names)) make.unique(names) else names
+}
+
+# A vector, matrix, data frame or list of columns. A matrix of doubles is not copied.
+numeric_columns <- function(x, allow_empty = FALSE) {
+  if (is.matrix(x) && is.double(x) && !is.object(x)) return(x)
+  if (length(dim(x)) > 2 || is.null(x) || !(is.atomic(x) || is.list(x))) {
+    abort("`x` must be a matrix, a data frame, a vector or a formula, but it is ", described(x), ".")
+  }
+  columns <- split_columns(x)
+  if (length(columns) == 0) abort("The data have no columns.")
+  labels <- column_labels(names(columns), length(columns))
+  rows <- check_equal_lengths(columns, labels)
+  check_size(rows, length(columns))
+  for (j in seq_along(columns)) {
+    columns[[j]] <- numeric_column(columns[[j]], labels[j], allow_empty)
+  }
+  result <- unlist(columns, use.names = FALSE)
+  attributes(result) <- list(dim = c(rows, length(columns)), dimnames = list(row_labels(x), labels))
+  result
+}
+
+# A list of vectors, with any matrix or data frame among them taken apart.
+split_columns <- function(x, name = "") {
+  if (inherits(x, "Surv") || (is.atomic(x) && length(dim(x)) < 2)) return(setNames(list(x), name))
+  if (is.matrix(x)) {
+    names <- colnames(x) %||% if (nzchar(name) && ncol(x) == 1) name else character(ncol(x))
+    return(setNames(lapply(seq_len(ncol(x)), function(j) x[, j]), names))
+  }
+  if (!is.data.frame(x) && nzchar(name)) return(setNames(list(x), name))
+  x <- unclass(x)
+  if (!any(vapply(x, is.array, NA) | vapply(x, is.list, NA))) return(x)
+  do.call(c, unname(Map(split_columns, x, names(x) %||% character(length(x)))))
+}
+
+check_equal_lengths <- function(columns, labels) {
+  rows <- vapply(columns, NROW, 0, USE.NAMES = FALSE)
+  odd <- match(TRUE, rows != rows[1])
+  if (!is.na(odd)) {
+    abort(
+      "Column `", labels[odd], "` has ", counted(rows[odd], "value"), ", but `", labels[1],
+      "` has ", rows[1], ". Each needs one for every unit; use NA where it is missing."
+    )
+  }
+  rows[1]
+}
+
+row_labels <- function(x) {
+  if (!is.data.frame(x)) return(rownames(x))
+  if (.row_names_info(x) > 0) row.names(x)
+}
+
+numeric_column <- function(column, name, allow_empty = FALSE) {
+  if (inherits(column, "Surv")) {
+    abort("Column `", name, "` is a Surv object. Join censored columns with lifetimes().")
+  }
+  if (is.numeric(column) || inherits(column, "difftime")) return(as.double(column))
+  if (is.atomic(column) && all(is.na(column))) {
+    if (!allow_empty && length(column) > 0) abort_empty_column(name)
+    return(rep(NA_real_, length(column)))
+  }
+  if (is.character(column) || is.factor(column)) abort_text_column(column, name)
+  abort(
+    "Column `", name, "` is of class ", class(column)[1], ", not numeric: its first value is ",
+    toString(format(column[[1]]), 40), ". ",
+    if (inherits(column, c("Date", "POSIXt"))) "Subtract the start date to get a duration." else "Remove it."
+  )
+}
+
+abort_empty_column <- function(name) {
+  abort(
+    "Column `", name, "` is empty: every value is NA. A separator at the end of each line of a ",
+    "file gives such a column. Remove it."
+  )
+}

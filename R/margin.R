@@ -1,0 +1,120 @@
+#' The generalized Birnbaum-Saunders distribution
+#'
+#' Density, distribution function, quantile function, random draws and hazard of one margin. With
+#' the default generator this is the ordinary Birnbaum-Saunders (fatigue-life) distribution.
+#'
+#' The latent score \eqn{a = (t - \beta) / (\alpha \sqrt{t \beta})}{a = (t - beta) / (alpha sqrt(t
+#' beta))} follows the generator. Each tail is computed directly and on the log scale, so neither
+#' loses digits.
+#'
+#' These behave as [dnorm()] and its family do: arguments are recycled, `NA` gives `NA`, and a
+#' parameter out of range gives `NaN` with a warning. So they work as the distribution `"gbs"` in
+#' `fitdistrplus::fitdist()` and `flexsurv::flexsurvreg()`.
+#'
+#' @param x,q Numeric vector of lifetimes.
+#' @param p Numeric vector of probabilities.
+#' @param n Number of draws; or a longer vector, whose length is taken.
+#' @param alpha Numeric vector of positive shapes.
+#' @param beta Numeric vector of positive scales. The scale is also the median.
+#' @param log,log.p Logical: whether densities, hazards and probabilities are on the log scale.
+#' @param lower.tail Logical: `TRUE` for \eqn{P(T \le q)}{P(T <= q)}, `FALSE` for \eqn{P(T > q)}.
+#' @param generator A [generator][generators].
+#' @return A numeric vector.
+#' @examples
+#' dgbs(c(80, 130, 180), alpha = 0.17, beta = 132)
+#' qgbs(0.1, alpha = 0.17, beta = 132) # the B10 life
+#' pgbs(1e4, alpha = 0.17, beta = 132, lower.tail = FALSE, log.p = TRUE)
+#' hgbs(150, alpha = 0.17, beta = 132, generator = gen_t(4))
+#' rgbs(3, alpha = 0.17, beta = 132)
+#' @name gbs
+NULL
+
+map_margin <- function(kernel, x, name, alpha, beta, generator, ...) {
+  x <- check_numeric(x, name)
+  result <- kernel(
+    x, check_numeric(alpha, "alpha"), check_numeric(beta, "beta"), list(check_generator(generator)),
+    ..., thread_count()
+  )
+  if (!is.null(attr(result, "produced_nan"))) {
+    attributes(result) <- NULL
+    warn(
+      "nan", "NaNs produced: `alpha` and `beta` must be positive and finite",
+      if (name == "p") ", and `p` a probability", "."
+    )
+  }
+  shaped_like(result, x)
+}
+
+#' @rdname gbs
+#' @export
+dgbs <- function(x, alpha, beta = 1, log = FALSE, generator = gen_normal()) {
+  map_margin(cpp_margin_density, x, "x", alpha, beta, generator, check_flag(log, "log"))
+}
+
+#' @rdname gbs
+#' @export
+pgbs <- function(q, alpha, beta = 1, lower.tail = TRUE, log.p = FALSE, generator = gen_normal()) {
+  map_margin(
+    cpp_margin_probability, q, "q", alpha, beta, generator,
+    check_flag(lower.tail, "lower.tail"), check_flag(log.p, "log.p")
+  )
+}
+
+#' @rdname gbs
+#' @export
+qgbs <- function(p, alpha, beta = 1, lower.tail = TRUE, log.p = FALSE, generator = gen_normal()) {
+  map_margin(
+    cpp_margin_quantile, p, "p", alpha, beta, generator,
+    check_flag(lower.tail, "lower.tail"), check_flag(log.p, "log.p")
+  )
+}
+
+#' @rdname gbs
+#' @export
+rgbs <- function(n, alpha, beta = 1, generator = gen_normal()) {
+  n <- check_draws(n)
+  alpha <- check_numeric(alpha, "alpha")
+  beta <- check_numeric(beta, "beta")
+  generators <- list(check_generator(generator))
+  valid <- function(x) !is.na(x) & x > 0 & x < Inf
+  if (length(alpha) == 1 && length(beta) == 1 && valid(alpha) && valid(beta)) {
+    margin <- list(alpha = alpha, beta = beta, lambda = 0, generators = generators)
+    return(cpp_joint_draws(n, margin, NULL, random_key(), FALSE, thread_count()))
+  }
+  alpha <- rep_len(alpha, n)
+  beta <- rep_len(beta, n)
+  draws <- to_lifetime(latent_draws(generator, n), alpha, beta)
+  invalid <- !(valid(alpha) & valid(beta))
+  draws[invalid & !is.na(alpha + beta)] <- NaN
+  if (any(invalid)) warn("nan", "NAs produced: `alpha` and `beta` must be positive and finite.")
+  draws
+}
+
+#' @rdname gbs
+#' @export
+hgbs <- function(x, alpha, beta = 1, log = FALSE, generator = gen_normal()) {
+  map_margin(cpp_margin_hazard, x, "x", alpha, beta, generator, check_flag(log, "log"))
+}
+
+latent_draws <- function(generator, n) {
+  cpp_generator_draws(n, list(generator), random_key(), thread_count())
+}
+
+to_lifetime <- function(z, alpha, beta) beta * exp(2 * asinh(alpha * z / 2))
+
+to_latent <- function(t, alpha, beta) {
+  a <- (t - beta) / (sqrt(abs(t)) * sqrt(beta)) / alpha
+  a[which(rep_len(t <= 0, length(a)))] <- -Inf
+  a[which(rep_len(t == Inf, length(a)))] <- Inf
+  a
+}
+
+# The latent scores of a matrix, with a parameter for each column.
+latent_columns <- function(x, alpha, beta) {
+  to_latent(x, rep(alpha, each = nrow(x)), rep(beta, each = nrow(x)))
+}
+
+# log(da / dt)
+log_jacobian <- function(t, alpha, beta) {
+  log(t / 2 + beta / 2) - log(alpha) - log(beta) / 2 - 1.5 * log(t)
+}

@@ -1,0 +1,134 @@
+#' Basic methods for a fit
+#'
+#' @param object,x A fit from [fit_smvbs()].
+#' @param formula. Formula: a change to the fit's formula, as in [update.formula()].
+#' @param evaluate Logical: `FALSE` returns the new call instead of fitting it.
+#' @param nsim Whole number of data sets to simulate.
+#' @param seed `NULL`, or a number for [set.seed()] that leaves the caller's stream as it was.
+#' @param ... For `update()`, named arguments of [fit_smvbs()] to change.
+#' @return
+#' * `coef()` gives every parameter, fixed ones included.
+#' * `logLik()` counts the estimated parameters as its degrees of freedom, for [AIC()] and [BIC()].
+#' * `nobs()` gives the number of rows, or the sum of their weights.
+#' * `fitted()` gives a matrix of each row's fitted medians, which are its betas.
+#' * `simulate()` gives a data frame with a matrix column for each simulation, as for a multivariate
+#'   [lm()]. The draws are complete lifetimes at the fit's covariates, one for each row whatever its
+#'   weight; nothing is censored.
+#' * `update()` gives a new fit. It reuses the data that the fit holds, unless the formula or the
+#'   data change.
+#' @seealso [summary.smvbs_fit()], [vcov.smvbs_fit()], [confint.smvbs_fit()],
+#'   [residuals.smvbs_fit()], [predict.smvbs_fit()], [plot.smvbs_fit()], [lr_test()], [tidiers]
+#' @examples
+#' fit <- fit_smvbs(volle)
+#' coef(fit)
+#' AIC(fit, update(fit, dependence = "gaussian"))
+#' head(simulate(fit, seed = 1)$sim_1)
+#' @name smvbs_fit
+NULL
+
+#' @rdname smvbs_fit
+#' @export
+coef.smvbs_fit <- function(object, ...) check_fit(object)$coefficients
+
+#' @rdname smvbs_fit
+#' @export
+logLik.smvbs_fit <- function(object, ...) {
+  fit <- check_fit(object)
+  structure(fit$loglik, df = sum(fit$free), nobs = nobs(fit), class = "logLik")
+}
+
+#' @rdname smvbs_fit
+#' @export
+nobs.smvbs_fit <- function(object, ...) total_weight(check_fit(object)$data)
+
+#' @rdname smvbs_fit
+#' @export
+fitted.smvbs_fit <- function(object, ...) {
+  fit <- check_fit(object)
+  by_row_and_column(fit, distribution_at(fit)$beta)
+}
+
+# Labels a matrix of one value for each cell, and restores the rows that na.exclude() set aside.
+by_row_and_column <- function(fit, values) {
+  dimnames(values) <- list(fit$data$rows, fit$data$columns)
+  naresid(fit$na.action, values)
+}
+
+#' @rdname smvbs_fit
+#' @export
+simulate.smvbs_fit <- function(object, nsim = 1, seed = NULL, ...) {
+  check_no_dots(...)
+  fit <- check_fit(object)
+  nsim <- check_count(nsim, "nsim", 1, limits$replicates)
+  check_size(nrow(fit$data$lower) * nsim, length(fit$data$columns))
+  if (is.null(seed)) {
+    if (is.null(globalenv()$.Random.seed)) runif(1)
+    state <- globalenv()$.Random.seed
+    key <- random_key()
+  } else {
+    state <- structure(seed, kind = as.list(RNGkind()))
+    key <- preserving_seed({
+      with_context("`seed` is not valid", set.seed(seed))
+      random_key()
+    })
+  }
+  problem <- core_problem(fit$data, fit, fit$bases)
+  draws <- lapply(seq_len(nsim) - 1, function(number) {
+    values <- cpp_replicate(problem, generating_theta(fit), key, number, thread_count())
+    drop_single(`dimnames<-`(values, list(NULL, fit$data$columns)))
+  })
+  rows <- if (is.null(fit$data$rows)) seq_len(nrow(fit$data$lower)) else make.unique(as.character(fit$data$rows))
+  structure(draws, names = paste0("sim_", seq_len(nsim)), row.names = rows, class = "data.frame", seed = state)
+}
+
+drop_single <- function(values) if (ncol(values) == 1) values[, 1] else values
+
+# The working parameters, with an infinite lambda as it is.
+generating_theta <- function(fit) {
+  fit$theta * ifelse(fit$boundary & fit$kinds == "lambda", Inf, 1)
+}
+
+#' @rdname smvbs_fit
+#' @export
+update.smvbs_fit <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name_linter.
+  fit <- check_fit(object)
+  call <- fit$call
+  call[[1]] <- quote(smvbs::fit_smvbs)
+  changes <- match.call(expand.dots = FALSE)$...
+  if (length(changes) > 0 && (is.null(names(changes)) || !all(nzchar(names(changes))))) {
+    abort("Each change in update() must be named, as in update(fit, dependence = \"gaussian\").")
+  }
+  if (!missing(formula.)) call$x <- update(formula(fit), formula.)
+  for (name in names(changes)) {
+    if (!is.null(changes[[name]]) || name %in% names(call)) call[[name]] <- changes[[name]]
+  }
+  if (!evaluate) return(call)
+  settings <- list(
+    dependence = fit$dependence, generator = fit$generators, method = fit$method,
+    control = fit$control, fixed = fit$fixed, start = NULL
+  )
+  if (!missing(formula.) || !all(names(changes) %in% names(settings))) return(eval(call, parent.frame()))
+  settings[names(changes)] <- list(...)
+  model <- check_model(fit$data, settings$dependence, settings$generator, settings$method, settings$control)
+  fit_checked(fit$data, model, settings$fixed, settings$start, call)
+}
+
+#' @rdname smvbs_fit
+#' @export
+formula.smvbs_fit <- function(x, ...) formula_parts(x)$formula
+
+#' @export
+terms.smvbs_fit <- function(x, ...) formula_parts(x)$terms
+
+#' @export
+model.frame.smvbs_fit <- function(formula, ...) formula_parts(formula)$frame
+
+#' @export
+weights.smvbs_fit <- function(object, ...) {
+  weights <- check_fit(object)$data$weights
+  if (!is.null(weights)) naresid(object$na.action, weights)
+}
+
+formula_parts <- function(fit) {
+  check_fit(fit)$data$model %||% abort("This fit was not made from a formula, so it has none.")
+}

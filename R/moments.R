@@ -1,0 +1,135 @@
+#' Moments of the skewed multivariate Birnbaum-Saunders distribution
+#'
+#' `smvbs_moments()` gives the usual summaries. `smvbs_product_moment()` gives
+#' \eqn{E(\prod_j T_j^{r_j})}{E(prod T_j^r_j)} for any real orders. Both use deterministic
+#' quadrature, with about ten significant digits.
+#'
+#' A moment that does not exist is `Inf`, or `NaN` where it has no limit. Under `gen_t(df)`,
+#' \eqn{E(T^r)} exists only for \eqn{2 |r| < df}.
+#'
+#' @inheritParams dsmvbs
+#' @param alpha,beta Numeric vectors with a positive shape and scale for each coordinate. There may
+#'   be just one, if `lambda` is 0.
+#' @param order Numeric vector with an order for each coordinate, or a matrix with a row for each
+#'   moment.
+#' @return `smvbs_product_moment()` gives a number for each row of `order`. `smvbs_moments()` gives a
+#'   list:
+#' * `mean`, `var`, `skewness` and `kurtosis` (3 for a normal variable) of each coordinate;
+#' * `mean_inverse` and `var_inverse`, of each reciprocal;
+#' * the matrices `cov` and `cor`, and `latent_cor` for the latent scores. Past two coordinates they
+#'   are diagonal.
+#' @examples
+#' smvbs_moments(c(0.5, 0.8), c(1, 2), lambda = 1.5)
+#' smvbs_product_moment(c(1, 1), c(0.5, 0.8), c(1, 2), lambda = 1.5)
+#' @export
+smvbs_moments <- function(alpha, beta, lambda = 0, generator = gen_normal()) {
+  parameters <- moment_parameters(alpha, beta, lambda, generator)
+  p <- parameters$p
+  labels <- names(parameters$alpha)
+  beta <- as.vector(parameters$beta)
+  unit <- matrix(parameters$fill %||% NA_real_, 5, p)
+  linked <- rep(parameters$fill %||% 0, 2)
+  if (is.null(parameters$fill)) {
+    unit <- mapply(unit_moments, parameters$alpha, parameters$generators[seq_len(p)])
+    if (p == 2) linked <- unit_covariances(parameters)
+  }
+  square <- function(between, diagonal, defined) {
+    result <- matrix(between, p, p, dimnames = if (!is.null(labels)) list(labels, labels))
+    result[!outer(defined, defined, `&`) & !is.na(result)] <- NaN
+    replace(result, diag(p) == 1, diagonal)
+  }
+  correlation <- function(covariance, variance) {
+    square(covariance / prod(sqrt(variance)), variance / variance, is.finite(variance))
+  }
+  margins <- list(
+    mean = beta * unit[1, ], var = beta^2 * unit[2, ], skewness = unit[3, ], kurtosis = unit[4, ],
+    mean_inverse = unit[1, ] / beta, var_inverse = unit[2, ] / beta^2
+  )
+  c(lapply(margins, setNames, labels), list(
+    cov = square(if (p == 2) linked[1] * prod(beta) else linked[1], margins$var, is.finite(unit[1, ])),
+    cor = correlation(linked[1], if (p == 2) unit[2, ] else unit[2, ] / unit[2, ]),
+    latent_cor = correlation(linked[2], if (p == 2) unit[5, ] else unit[5, ] / unit[5, ])
+  ))
+}
+
+#' @rdname smvbs_moments
+#' @export
+smvbs_product_moment <- function(order, alpha, beta, lambda = 0, generator = gen_normal()) {
+  parameters <- moment_parameters(alpha, beta, lambda, generator)
+  order <- as_points(order, parameters$p, "order")
+  if (any(abs(order) > 1000, na.rm = TRUE)) {
+    abort("`order` has ", order[which.max(abs(order))], ", past the limit of 1000 in size.")
+  }
+  if (!is.null(parameters$fill)) return(rep(parameters$fill, nrow(order)))
+  result <- missing_or(order, 0)
+  for (i in which(!is.na(result))) result[i] <- product_moment(order[i, ], parameters)
+  result
+}
+
+moment_parameters <- function(alpha, beta, lambda, generator) {
+  joint_parameters(alpha, beta, lambda, generator, least = if (isTRUE(lambda == 0)) 1 else 2)
+}
+
+# The mean, variance, skewness and kurtosis of T / beta, and the variance of Z.
+#
+# With v = (alpha Z)^2, T / beta is 1 + v / 2 plus an odd term whose square is v + v^2 / 4. So each
+# is a polynomial in alpha^2, here divided through so that neither end of its range overflows.
+unit_moments <- function(alpha, generator) {
+  m <- vapply(c(2, 4, 6, 8), latent_moment, 0, generator = generator)
+  y <- alpha^2 / (1 + alpha^2)
+  x <- 1 / (1 + alpha^2)
+  second <- x * m[1] + y * (m[2] / 2 - m[1]^2 / 4)
+  third <- sqrt(y) * (x * 1.5 * (m[2] - m[1]^2) + y * (m[3] / 2 - 0.75 * m[1] * m[2] + m[1]^3 / 4))
+  fourth <- x^2 * m[2] + x * y * (2 * m[3] - 3 * m[1] * m[2] + 1.5 * m[1]^3) +
+    y^2 * (m[4] / 2 - m[1] * m[3] + 0.75 * m[1]^2 * m[2] - 3 / 16 * m[1]^4)
+  standardized <- ifelse(is.finite(m[3:4]), c(third / second^1.5, fourth / second^2), Inf)
+  if (!is.finite(m[2])) return(c(1 + alpha^2 * m[1] / 2, Inf, NaN, NaN, m[1]))
+  c(1 + alpha^2 * m[1] / 2, alpha^2 * second / x, standardized, m[1])
+}
+
+# For p = 2, the covariances of the T / beta and of the Z. Only their odd parts covary.
+unit_covariances <- function(parameters) {
+  generators <- parameters$generators
+  lambda <- parameters$lambda[[1]]
+  if (lambda == 0) return(c(0, 0))
+  if (min(vapply(generators[1:2], tail_index, 0)) <= 2) return(c(NaN, NaN))
+  step <- lattice_step(generators)
+  covariance <- function(log_odd_part, power) {
+    measures <- lapply(1:2, function(j) {
+      lattice_measure(generators[[j]], step, function(z) log_odd_part(z, parameters$alpha[[j]]), power)
+    })
+    sign(lambda) * lattice_integral(Reduce(lattice_convolve, measures), function(s) {
+      log_central(generators[[3]], abs(lambda) * exp(s))
+    })
+  }
+  c(
+    covariance(function(z, alpha) log(alpha * z) + log1p((alpha * z / 2)^2) / 2, 2),
+    covariance(function(z, alpha) log(z), 1)
+  )
+}
+
+# Tracks the weighted law of prod |z| apart for each sign of the product, so that nothing cancels.
+product_moment <- function(order, parameters) {
+  generators <- parameters$generators
+  if (any(2 * abs(order) >= vapply(generators[seq_along(order)], tail_index, 0))) return(Inf)
+  lambda <- parameters$lambda[[1]]
+  step <- lattice_step(generators, 2 * max(abs(order)))
+  by_sign <- lapply(seq_along(order), function(j) {
+    lapply(c(1, -1), function(sign) {
+      log_weight <- function(z) 2 * order[j] * asinh(sign * parameters$alpha[[j]] * z / 2) - log(2)
+      depth <- max(log(parameters$alpha[[j]]), 0)
+      lattice_measure(generators[[j]], step, log_weight, max(2 * sign * order[j], 0), depth)
+    })
+  })
+  product <- Reduce(function(a, b) {
+    list(
+      lattice_add(lattice_convolve(a[[1]], b[[1]]), lattice_convolve(a[[2]], b[[2]])),
+      lattice_add(lattice_convolve(a[[1]], b[[2]]), lattice_convolve(a[[2]], b[[1]]))
+    )
+  }, by_sign)
+  sum(mapply(function(measure, shape) {
+    lattice_integral(measure, function(s) {
+      latent_log_cdf(generators[[length(generators)]], sign(shape) * exp(log(abs(shape)) + s))
+    }, log(2) + sum(order * log(parameters$beta)))
+  }, product, c(lambda, -lambda)))
+}

@@ -1,0 +1,62 @@
+# How two fits stand to each other.
+
+check_same_data <- function(fits, purpose) {
+  observations <- function(fit) lapply(fit$data[c("lower", "upper")], as.vector)
+  for (k in seq_along(fits)[-1]) {
+    same <- identical(dim(fits[[k]]$data$lower), dim(fits[[1]]$data$lower)) &&
+      identical(unname(observations(fits[[k]])), unname(observations(fits[[1]]))) &&
+      identical(row_weights(fits[[k]]$data), row_weights(fits[[1]]$data))
+    if (!same) {
+      abort(
+        purpose, " compares fits of the same data, but fits 1 and ", k, " have different data (",
+        counted(nobs(fits[[1]]), "row"), " and ", big_number(nobs(fits[[k]])),
+        "). Check their responses, weights and missing values."
+      )
+    }
+  }
+}
+
+# Whether every distribution that `small` allows is one that `large` allows.
+is_nested <- function(small, large) {
+  margins <- seq_along(small$data$columns)
+  all(mapply(same_law, small$generators[margins], large$generators[margins])) &&
+    holds_as_much(small, large, "alpha") && dependence_is_nested(small, large) &&
+    all(vapply(margins, scale_is_nested, NA, small, large))
+}
+
+holds_as_much <- function(small, large, kinds) {
+  held <- function(fit) ifelse(fit$free, NA, fit$coefficients)[fit$kinds %in% kinds]
+  all(is.na(held(large)) | (!is.na(held(small)) & held(small) == held(large)))
+}
+
+dependence_is_nested <- function(small, large) {
+  kinds <- c("lambda", "rho")
+  held_at_zero <- function(fit) fit$coefficients[!fit$free & fit$kinds %in% kinds] == 0
+  if (sum(held_at_zero(small)) == sum(small$kinds %in% kinds)) return(all(held_at_zero(large)))
+  skewing <- length(small$generators)
+  small$dependence == large$dependence && holds_as_much(small, large, kinds) &&
+    same_law(small$generators[[skewing]], large$generators[[skewing]])
+}
+
+# A margin's log betas range over a held part plus the span of the free columns.
+scale_is_nested <- function(j, small, large) {
+  space <- function(fit) {
+    at <- scale_positions(fit$data, j)
+    design <- fit$data$design %||% matrix(1, nrow(fit$data$lower))
+    values <- if (is.null(fit$data$design)) log(fit$coefficients[at]) else fit$coefficients[at]
+    held <- design %*% ifelse(fit$free[at], 0, values) + (fit$data$offset[, j] %||% 0)
+    list(held = held, free = design[, fit$free[at], drop = FALSE])
+  }
+  inner <- space(small)
+  outer <- space(large)
+  in_span(cbind(inner$free, inner$held - outer$held), outer$free)
+}
+
+model_label <- function(fit) {
+  toString(c(
+    fit$dependence, generator_label(used_generators(fit)),
+    if (!is.null(fit$data$design)) paste("~", deparse1(fit$data$model$formula[[3]])),
+    if (fit$method != "mle") fit$method,
+    if (length(fit$fixed) > 0) paste(names(fit$fixed), "=", signif(fit$fixed, 4))
+  ))
+}

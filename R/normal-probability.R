@@ -1,0 +1,53 @@
+# log P(Z <= limit) for each row of `limits`, where Z is standard normal with correlation `corr`.
+normal_log_cdf <- function(limits, corr) {
+  # mvtnorm creates a seed, and its quasi-Monte Carlo rule draws from it.
+  results <- preserving_seed(vapply(seq_len(nrow(limits)), function(i) {
+    binding <- limits[i, ] < Inf
+    one_normal_log_cdf(limits[i, binding], corr[binding, binding, drop = FALSE])
+  }, c(log = 0, error = 0)))
+  doubtful <- results["error", ] > pmin(1e-6, 1e-3 * exp(results["log", ]))
+  if (any(doubtful)) {
+    warn(
+      "accuracy", "A normal probability in more than four dimensions, ",
+      signif(exp(results["log", doubtful][1]), 3), ", may be off by ",
+      signif(results["error", doubtful][1], 1), "."
+    )
+  }
+  unname(results["log", ])
+}
+
+one_normal_log_cdf <- function(limit, corr) {
+  p <- length(limit)
+  margins <- pnorm(limit, log.p = TRUE)
+  if (p < 2 || any(margins == -Inf) || all(corr == diag(p))) return(c(sum(margins), 0))
+  # mvtnorm's rule for four dimensions is slower than ours, and less accurate.
+  if (p == 4) return(c(normal_log_cdf_in_tail(limit, corr), 0))
+  found <- mvtnorm_probability(pmin(pmax(limit, -40), 40), corr)
+  if (p < 4 && !isTRUE(abs(found[1] - 0.5) < 0.4999)) return(c(normal_log_cdf_in_tail(limit, corr), 0))
+  c(min(log(max(found[1], 0)), margins), found[2])
+}
+
+# The probability and an estimate of its error.
+mvtnorm_probability <- function(limit, corr) {
+  by <- function(algorithm) mvtnorm::pmvnorm(upper = limit, corr = corr, algorithm = algorithm)
+  if (length(limit) <= 3) return(c(by(mvtnorm::TVPACK(1e-14)), 0))
+  if (length(limit) <= 7) {
+    fine <- c(by(mvtnorm::Miwa(steps = 2048, checkCorr = FALSE)))
+    error <- abs(fine - c(by(mvtnorm::Miwa(steps = 1024, checkCorr = FALSE)))) + 1e-12
+    if (isTRUE(error < min(1e-8, 1e-4 * fine))) return(c(fine, error))
+  }
+  set.seed(1, kind = "Mersenne-Twister")
+  found <- by(mvtnorm::GenzBretz(maxpts = 1e7 / length(limit), abseps = 0, releps = 1e-7))
+  c(found, max(attr(found, "error"), .Machine$double.xmin))
+}
+
+normal_log_cdf_in_tail <- function(limit, corr) {
+  p <- length(limit)
+  if (sum(pnorm(-limit)) > 1e-3) return(cpp_normal_log_box(matrix(-Inf, 1, p), rbind(limit), corr, 1))
+  # Near one, add up the complement by the first coordinate that passes its limit.
+  lower <- matrix(-Inf, p, p)
+  diag(lower) <- limit
+  upper <- matrix(limit, p, p, byrow = TRUE)
+  upper[upper.tri(upper, diag = TRUE)] <- Inf
+  log1p(-sum(exp(cpp_normal_log_box(lower, upper, corr, 1))))
+}

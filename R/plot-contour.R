@@ -1,0 +1,109 @@
+#' Contours of a bivariate density
+#'
+#' Draws the density of the skewed model, or with `corr` that of the Gaussian one, from its
+#' parameters. Each contour encloses the probability written on it.
+#'
+#' @inheritParams dsmvbs
+#' @param alpha,beta Numeric vectors of length 2: positive shapes and scales.
+#' @param corr `NULL`, or a correlation as in [dmvbs()], in place of `lambda`.
+#' @param probabilities Numeric vector of the probabilities that the contours enclose.
+#' @param xlim,ylim Numeric vectors of length 2: the axes' ranges. By default they just hold the
+#'   contours.
+#' @param ... Graphical parameters, such as `main`.
+#' @return Invisibly, a list of the grid `x` and `y`, the density `z`, and its contour `levels`.
+#' @examples
+#' contour_smvbs(c(0.2, 0.2), c(1, 1), lambda = 5)
+#' contour_smvbs(c(0.2, 0.2), c(1, 1), corr = 0.8)
+#' @export
+contour_smvbs <- function(alpha, beta, lambda = 0, generator = gen_normal(), corr = NULL,
+                          probabilities = c(0.1, 0.25, 0.5, 0.75, 0.9, 0.95), xlim = NULL,
+                          ylim = NULL, ...) {
+  if (!is.null(corr) && !(missing(lambda) && missing(generator))) {
+    abort("`corr` gives the Gaussian model, which takes no `lambda` or `generator`. Give one or the other.")
+  }
+  law <- if (is.null(corr)) joint_parameters(alpha, beta, lambda, generator) else gaussian_parameters(alpha, beta, corr)
+  if (law$p != 2 || !is.null(law$fill)) {
+    abort("Contours need valid parameters for two coordinates. Check `alpha`, `beta` and the dependence.")
+  }
+  for (probability in probabilities) check_level(probability, "probabilities")
+  surface <- density_surface(law, probabilities)
+  labels <- names(alpha) %||% expression(t[1], t[2])
+  open_panel(xlim %||% surface$xlim, ylim %||% surface$ylim, list(xlab = labels[1], ylab = labels[2]), ...)
+  draw_contours(surface, probabilities)
+  invisible(surface[c("x", "y", "z", "levels")])
+}
+
+# The grid is even in each margin's normal scores, so that it follows the mass at any alpha.
+density_surface <- function(law, probabilities) {
+  reach <- max(4, qnorm(1 - (1 - max(probabilities)) / 100))
+  scores <- seq(-reach, reach, length.out = 240)
+  axes <- lapply(1:2, function(j) {
+    values <- qgbs(pnorm(scores), law$alpha[[j]], law$beta[[j]], generator = law$generators[[j]])
+    unique(values[values > 0 & values < Inf])
+  })
+  points <- as.matrix(expand.grid(axes))
+  z <- if (is.null(law$corr)) {
+    dsmvbs(points, law$alpha, law$beta, law$lambda, generator = law$generators)
+  } else {
+    dmvbs(points, law$alpha, law$beta, law$corr)
+  }
+  widths <- lapply(axes, function(axis) (c(diff(axis), 0) + c(0, diff(axis))) / 2)
+  mass <- z * outer(widths[[1]], widths[[2]])
+  order <- order(z, decreasing = TRUE)
+  levels <- z[order][pmin(findInterval(probabilities, cumsum(mass[order]) / sum(mass)) + 1, length(z))]
+  inside <- points[z >= min(levels), , drop = FALSE]
+  list(
+    x = axes[[1]], y = axes[[2]], z = matrix(z, length(axes[[1]])), levels = levels,
+    xlim = range(inside[, 1]), ylim = range(inside[, 2])
+  )
+}
+
+draw_contours <- function(surface, probabilities) {
+  graphics::contour(
+    surface$x, surface$y, surface$z,
+    levels = surface$levels, labels = paste0(100 * probabilities, "%"), col = colours$fit, add = TRUE
+  )
+}
+
+contour_panels <- function(fit, level) {
+  data <- plotted_data(fit)
+  p <- length(data$labels)
+  if (p == 1) return(list(histogram_panel(data)))
+  pairs <- correlation_pairs(p)
+  lapply(seq_len(nrow(pairs)), function(k) {
+    function(...) {
+      pair <- pairs[k, ]
+      law <- data$law
+      probabilities <- c(0.25, 0.5, 0.75, 0.95)
+      surface <- density_surface(list(
+        alpha = law$alpha[pair], beta = law$beta[pair], lambda = if (p == 2) law$lambda else 0,
+        generators = law$generators[c(pair, p + 1)], corr = law$corr[pair, pair]
+      ), probabilities)
+      rows <- thinned(which(rowSums(data$missing[, pair]) == 0))
+      points <- data$shown[rows, pair, drop = FALSE]
+      defaults <- list(xlab = data$labels[pair[1]], ylab = data$labels[pair[2]])
+      open_panel(c(points[, 1], surface$xlim), c(points[, 2], surface$ylim), defaults, ...)
+      censored <- rowSums(data$censored[rows, pair, drop = FALSE]) > 0
+      graphics::points(
+        points, pch = ifelse(censored, 2, 20), col = ifelse(censored, colours$mark, "grey20"),
+        cex = if (length(rows) > 500) 0.3 else 1
+      )
+      draw_contours(surface, probabilities)
+    }
+  })
+}
+
+histogram_panel <- function(data) {
+  if (any(data$censored)) abort("A histogram needs uncensored values. Use which = \"survival\".")
+  function(...) {
+    values <- data$shown[, 1]
+    breaks <- pretty(values, grDevices::nclass.Sturges(values))
+    bins <- cut(values, breaks, include.lowest = TRUE)
+    heights <- tapply(data$weights, bins, sum, default = 0) / sum(data$weights) / diff(breaks)
+    grid <- seq(min(breaks), max(breaks), length.out = 400)
+    density <- dgbs(grid, data$law$alpha, data$law$beta, generator = data$law$generators[[1]])
+    open_panel(grid, c(0, heights, density[is.finite(density)]), list(xlab = data$labels, ylab = "Density"), ...)
+    graphics::rect(breaks[-length(breaks)], 0, breaks[-1], heights, col = "grey90", border = "grey60")
+    graphics::lines(grid, density, col = colours$fit, lwd = 2)
+  }
+}

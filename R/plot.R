@@ -1,0 +1,167 @@
+#' Plot a fit
+#'
+#' @param x A fit from [fit_smvbs()].
+#' @param which Strings: any of
+#' * `"contour"`: the data over contours of the fitted density, for each pair of columns; or, for one
+#'   column, a histogram under it. A triangle marks a row with a censored value, at its limit.
+#' * `"qq"`: for each column, its quantile residuals against normal quantiles, with a pointwise
+#'   envelope. The envelope takes the parameters as known, so it is a little wide. It needs
+#'   uncensored data.
+#' * `"profile"`: the profile likelihood of lambda.
+#' * `"survival"`: for each column, the Kaplan-Meier curve (Turnbull's, for left or interval
+#'   censoring) and the fitted one. It needs the survival package.
+#'
+#'   The default is all that suit the fit, with `"survival"` in place of `"qq"` for censored data.
+#' @param level Number: the confidence level of envelopes, bands and the profile's cutoff.
+#' @param ask Logical: whether to wait before each new page.
+#' @param ... Graphical parameters for each panel.
+#' @details With covariates, each value is shown as a multiple of its own fitted median, so that all
+#'   rows share one distribution. The pairs of a skewed model with three or more columns are
+#'   independent, and their contours show it.
+#' @return `x`, invisibly.
+#' @seealso [contour_smvbs()]
+#' @examples
+#' plot(fit_smvbs(volle))
+#' @export
+plot.smvbs_fit <- function(x, which = NULL, level = 0.95, ask = grDevices::dev.interactive(TRUE), ...) {
+  fit <- check_fit(x)
+  check_level(level)
+  pictures <- list(contour = contour_panels, qq = qq_panels, profile = profile_panels, survival = survival_panels)
+  if (is.numeric(which)) which <- names(pictures)[which]
+  which <- vapply(which %||% default_pictures(fit), check_choice, "", "which", names(pictures))
+  panels <- do.call(c, lapply(unname(pictures[which]), function(picture) picture(fit, level)))
+  draw_panels(panels, ask, ...)
+  invisible(x)
+}
+
+default_pictures <- function(fit) {
+  censored <- any(cell_kinds(fit$data)$censored)
+  c(
+    if (!censored || length(fit$data$columns) > 1) "contour",
+    if (censored) "survival" else "qq",
+    if (any(fit$free & fit$kinds == "lambda") && fit$method != "mme") "profile"
+  )
+}
+
+# A panel is a function of graphical parameters. One panel respects the caller's layout.
+draw_panels <- function(panels, ask, ...) {
+  if (length(panels) > 1) {
+    shown <- min(length(panels), 12)
+    across <- ceiling(sqrt(shown))
+    old <- graphics::par(mfrow = c(ceiling(shown / across), across), mar = c(3.6, 3.6, 2, 1), mgp = c(2.2, 0.7, 0))
+    on.exit(graphics::par(old))
+    if (ask && length(panels) > shown) {
+      asked <- grDevices::devAskNewPage(TRUE)
+      on.exit(grDevices::devAskNewPage(asked), add = TRUE)
+    }
+  }
+  for (panel in panels) panel(...)
+}
+
+# Starts a panel, with the caller's graphical parameters in place of the defaults.
+open_panel <- function(x, y, defaults, ...) {
+  settings <- utils::modifyList(c(list(x = range(x), y = range(y), type = "n"), defaults), list(...))
+  do.call(graphics::plot.default, settings)
+}
+
+colours <- list(fit = "#0072B2", band = "#D3E5F0", mark = "#D55E00")
+
+# The data that count and their fitted law, rescaled under covariates to have a common median of 1.
+plotted_data <- function(fit) {
+  fit$data <- counted_rows(fit$data)
+  data <- fit$data
+  law <- distribution_at(fit)
+  scale <- if (is.null(data$design)) 1 else law$beta
+  law$beta <- (law$beta / scale)[1, ]
+  lower <- data$lower / scale
+  upper <- (data$upper %||% data$lower) / scale
+  c(cell_kinds(data), list(
+    law = law, lower = lower, upper = upper, weights = row_weights(data),
+    shown = ifelse(lower > 0, lower, upper),
+    labels = paste0(data$columns, if (!is.null(data$design)) " / fitted median")
+  ))
+}
+
+# At most this many points are drawn, evenly spaced among those given.
+thinned <- function(rows, most = 5000) {
+  if (length(rows) <= most) rows else rows[round(seq(1, length(rows), length.out = most))]
+}
+
+qq_panels <- function(fit, level) {
+  if (any(cell_kinds(fit$data)$censored)) {
+    abort("A QQ plot needs uncensored values. Use which = \"survival\".")
+  }
+  fit$data <- expand_weights(fit$data, "A QQ plot")
+  scores <- normal_scores(fit)
+  lapply(seq_along(fit$data$columns), function(j) {
+    function(...) {
+      sorted <- sort(scores[, j])
+      n <- length(sorted)
+      ranks <- unique(sort(c(thinned(seq_len(n)), utils::head(seq_len(n), 200), utils::tail(seq_len(n), 200))))
+      expected <- qnorm(ppoints(n)[ranks])
+      envelope <- qnorm(c(qbeta((1 - level) / 2, ranks, n + 1 - ranks), rev(qbeta((1 + level) / 2, ranks, n + 1 - ranks))))
+      open_panel(expected, c(sorted, envelope), list(xlab = "Normal quantile", ylab = "Quantile residual", main = fit$data$columns[j]), ...)
+      graphics::polygon(c(expected, rev(expected)), envelope, col = colours$band, border = NA)
+      graphics::abline(0, 1, col = colours$fit)
+      graphics::points(expected, sorted[ranks], pch = 20)
+    }
+  })
+}
+
+profile_panels <- function(fit, level) {
+  if (fit$dependence != "skew") abort("This fit has no lambda to profile. See profile() for its other parameters.")
+  curve_panels(profile(fit, "lambda", level = 1 - (1 - level) / 5), level)
+}
+
+#' @rdname profile.smvbs_fit
+#' @export
+plot.smvbs_profile <- function(x, level = 0.95, ...) {
+  draw_panels(curve_panels(x, check_level(level)), grDevices::dev.interactive(TRUE), ...)
+  invisible(x)
+}
+
+curve_panels <- function(profile, level) {
+  lapply(unique(profile$parameter), function(name) {
+    function(...) {
+      curve <- profile[profile$parameter == name & is.finite(profile$loglik), ]
+      # A lambda that spans decades is drawn on a scale that is logarithmic away from zero.
+      wide <- name == "lambda" && max(abs(curve$value)) > 30
+      place <- if (wide) asinh else identity
+      cutoff <- -qchisq(level, 1) / 2
+      defaults <- list(xlab = name, ylab = "Log-likelihood less its maximum", xaxt = if (wide) "n" else "s")
+      open_panel(place(curve$value), c(-curve$deviance / 2, cutoff, 0), defaults, ...)
+      ticks <- c(-10^(12:0), 0, 10^(0:12))
+      if (wide) graphics::axis(1, asinh(ticks), formatC(ticks, format = "g"))
+      graphics::abline(h = cutoff, lty = 2, col = colours$mark)
+      graphics::abline(v = Filter(is.finite, place(attr(profile, "estimates")[[name]])), lty = 3)
+      graphics::lines(place(curve$value), -curve$deviance / 2, col = colours$fit, lwd = 2)
+    }
+  })
+}
+
+survival_panels <- function(fit, level) {
+  require_package("survival", "A Kaplan-Meier plot")
+  data <- plotted_data(fit)
+  lapply(seq_along(data$labels), function(j) {
+    function(...) {
+      present <- !data$missing[, j]
+      curve <- kaplan_meier(data$lower[present, j], data$upper[present, j], data$weights[present], level)
+      times <- seq(0, max(data$shown[present, j], curve$time), length.out = 400)
+      open_panel(times, 0:1, list(xlab = data$labels[j], ylab = "Survival"), ...)
+      graphics::lines(curve, conf.int = TRUE, mark.time = sum(present) <= 200, col = "grey30")
+      law <- data$law
+      graphics::lines(times, pgbs(times, law$alpha[j], law$beta[j], FALSE, generator = law$generators[[j]]), col = colours$fit, lwd = 2)
+      graphics::legend("topright", c("Kaplan-Meier", "Fit"), col = c("grey30", colours$fit), lwd = 1:2, bty = "n")
+    }
+  })
+}
+
+kaplan_meier <- function(lower, upper, weights, level) {
+  response <- if (all(lower == upper | upper == Inf)) {
+    survival::Surv(lower, lower == upper)
+  } else {
+    survival::Surv(replace(lower, lower == 0, NA), replace(upper, upper == Inf, NA), type = "interval2")
+  }
+  frame <- data.frame(response = response, weights = weights)
+  survival::survfit(response ~ 1, frame, weights = weights, conf.int = level)
+}

@@ -1,0 +1,150 @@
+#' Print and summarise a fit
+#'
+#' Both say what was fitted, count the rows that were dropped or censored, and add a note when the
+#' fit is in doubt or the data have correlation that the skewed model cannot express.
+#'
+#' The summary tests the dependence by likelihood ratio, since the Wald test of lambda misleads: its
+#' likelihood is far from quadratic. Only regression coefficients get a Wald test.
+#'
+#' @param object,x A fit from [fit_smvbs()].
+#' @param type String: the kind of standard error, as in [vcov.smvbs_fit()].
+#' @param digits Whole number of significant digits.
+#' @param ... Must be empty for `summary()`, and is ignored by `print()`.
+#' @return `summary()` gives a list of class `summary.smvbs_fit`, with the matrix `coefficients`, the
+#'   `loglik`, the `aic` and `bic`, and the dependence's test in `lr_test`.
+#' @examples
+#' summary(fit_smvbs(volle), type = "expected")
+#' @export
+summary.smvbs_fit <- function(object, type = c("observed", "expected", "sandwich"), ...) {
+  check_no_dots(...)
+  fit <- check_fit(object)
+  type <- check_covariance_type(type)
+  table <- cbind(Estimate = fit$coefficients, "Std. Error" = standard_errors(fit, type))
+  if (any(fit$kinds == "term")) {
+    z <- ifelse(fit$kinds == "term", table[, 1] / table[, 2], NA)
+    table <- cbind(table, "z value" = z, "Pr(>|z|)" = 2 * pnorm(-abs(z)))
+  }
+  null <- independence_constraint(fit)
+  source <- information_source(fit, type)
+  structure(list(
+    heading = fit_heading(fit), coefficients = table, fixed = !fit$free, loglik = logLik(fit),
+    aic = AIC(fit), bic = BIC(fit), notes = fit_notes(fit),
+    lr_test = if (length(null) > 0 && fit$method != "mme") lr_test(fit, null),
+    errors = paste0(
+      "Standard errors are from ", source, if (type == "sandwich") ", in a sandwich",
+      if (fit$boundary) " of independent margins, and only a rough guide", "."
+    )
+  ), class = "summary.smvbs_fit")
+}
+
+#' @export
+print.summary.smvbs_fit <- function(x, digits = max(3, getOption("digits") - 2), ...) {
+  cat(x$heading, "", sep = "\n")
+  table <- x$coefficients
+  text <- array(significant(table, digits), dim(table), dimnames(table))
+  if (ncol(table) > 2) {
+    text[, 3] <- formatC(table[, 3], format = "f", digits = 2)
+    text[, 4] <- vapply(table[, 4], format.pval, "", digits = 3)
+    text[is.na(table[, 3]), 3:4] <- ""
+  }
+  text[x$fixed, 2] <- "fixed"
+  print(text, quote = FALSE, right = TRUE)
+  cat(strwrap(x$errors), "", likelihood_line(x$loglik), sep = "\n")
+  if (!is.null(x$lr_test)) {
+    p_value <- format.pval(x$lr_test$p.value, digits = 3)
+    cat(
+      x$lr_test$method, " of ", if ("lambda" %in% names(x$lr_test$null.value)) "lambda" else "rho",
+      " = 0: ", significant(x$lr_test$statistic, digits), " on ", x$lr_test$parameter, " df, p ",
+      if (!startsWith(p_value, "<")) "= ", p_value, "\n",
+      sep = ""
+    )
+  }
+  print_notes(x$notes)
+  invisible(x)
+}
+
+#' @rdname summary.smvbs_fit
+#' @export
+print.smvbs_fit <- function(x, digits = max(3, getOption("digits") - 2), ...) {
+  fit <- check_fit(x)
+  cat(fit_heading(fit), "", sep = "\n")
+  print(setNames(significant(fit$coefficients, digits), names(fit$kinds)), quote = FALSE, right = TRUE)
+  if (!all(fit$free)) cat("Fixed: ", toString(names(fit$kinds)[!fit$free]), "\n", sep = "")
+  cat("", likelihood_line(logLik(fit)), sep = "\n")
+  print_notes(fit_notes(fit))
+  invisible(x)
+}
+
+# Each value to its own significant digits, since alpha and beta differ so in size.
+significant <- function(x, digits) {
+  sub("[.]$", "", trimws(formatC(as.vector(x), digits = digits, format = "g", flag = "#")))
+}
+
+likelihood_line <- function(loglik) {
+  sprintf("Log-likelihood %.4f on %d df, AIC %.2f, BIC %.2f", loglik, attr(loglik, "df"), AIC(loglik), BIC(loglik))
+}
+
+print_notes <- function(notes) {
+  for (note in notes) cat("", strwrap(paste("Note:", note)), sep = "\n")
+}
+
+used_generators <- function(fit) {
+  fit$generators[seq_len(length(fit$data$columns) + (fit$dependence == "skew"))]
+}
+
+fit_heading <- function(fit) {
+  data <- fit$data
+  title <- switch(fit$dependence,
+    skew = "Skewed multivariate Birnbaum-Saunders fit",
+    gaussian = "Multivariate Birnbaum-Saunders fit with Gaussian dependence",
+    if (length(data$columns) == 1) "Birnbaum-Saunders fit" else "Independent Birnbaum-Saunders fit"
+  )
+  method <- c(mle = "maximum likelihood", mme = "modified moments", penalized = "penalized likelihood")
+  cells <- if (!is.null(data$upper)) vapply(cell_kinds(data), sum, 0)[c("censored", "missing")]
+  size <- c(
+    paste(counted(nrow(data$lower), "row"), "of", counted(length(data$columns), "column")),
+    if (!is.null(data$weights)) paste("total weight", big_number(total_weight(data))),
+    paste(vapply(cells, counted, "", "cell"), names(cells))[cells > 0],
+    if (length(fit$na.action) > 0) paste(counted(length(fit$na.action), "row"), "dropped for missing values")
+  )
+  c(
+    title,
+    if (!is.null(data$model)) paste("Formula:", deparse1(data$model$formula)),
+    paste0("Generator: ", generator_label(used_generators(fit)), "; method: ", method[[fit$method]]),
+    paste("Data:", paste(size, collapse = "; "))
+  )
+}
+
+fit_notes <- function(fit) {
+  gaps <- fit$objective - fit$search$objective[-1]
+  c(
+    if (!fit$converged) convergence_advice(fit),
+    if (fit$boundary) boundary_advice(fit),
+    if (any(gaps > 1e-3 & gaps < 0.5) && fit$dependence == "skew" && !fit$boundary) {
+      "Another peak of the likelihood is almost as high, so prefer confint() to standard errors."
+    },
+    if (fit$dependence == "skew") correlation_advice(fit)
+  )
+}
+
+# The normal scores of the skewed model have a correlation within 2 / pi for two columns, and none
+# for more. Fisher's z tests the strongest pair against that.
+correlation_advice <- function(fit) {
+  fit$data <- counted_rows(fit$data)
+  p <- length(fit$data$columns)
+  scores <- normal_scores(fit)
+  scores[!is.finite(scores)] <- 0
+  correlation <- cov.wt(scores, row_weights(fit$data), cor = TRUE)$cor
+  pairs <- correlation_pairs(p)
+  pair <- pairs[which.max(abs(correlation[pairs])), ]
+  strongest <- correlation[rbind(pair)]
+  excess <- atanh(pmin(abs(strongest), 1)) - if (p == 2) atanh(2 / pi) else 0
+  critical <- qnorm(if (p == 2) 0.05 else 0.005 / nrow(pairs), lower.tail = FALSE)
+  if (!isTRUE(excess * sqrt(max(nobs(fit) - 2 - NCOL(fit$data$design), 0)) > critical)) return(NULL)
+  paste0(
+    "`", fit$data$columns[pair[1]], "` and `", fit$data$columns[pair[2]], "` have a latent correlation of ",
+    sprintf("%.2f", strongest), ", which the skewed model cannot express: ",
+    if (p == 2) "its limit is 0.64." else "with three or more columns, every pair is independent.",
+    " Try dependence = \"gaussian\"."
+  )
+}

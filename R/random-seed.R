@@ -1,0 +1,18 @@
+# The key of a counter-based stream in C++. Taking it from R's generator makes draws follow
+# set.seed().
+random_key <- function() floor(runif(2) * 2^32)
+
+# Evaluates an expression, and leaves the random seed as it was, or absent.
+preserving_seed <- function(expression) {
+  seed <- globalenv()$.Random.seed
+  kind <- RNGkind()
+  on.exit({
+    if (is.null(seed)) {
+      suppressWarnings(do.call(RNGkind, as.list(kind)))
+      rm(list = intersect(".Random.seed", names(globalenv())), envir = globalenv())
+    } else {
+      assign(".Random.seed", seed, envir = globalenv())
+    }
+  })
+  expression
+}

@@ -1,0 +1,46 @@
+#' smvbs: skewed multivariate Birnbaum-Saunders distributions
+#'
+#' Distribution functions and likelihood inference for one or several positive measurements for
+#' each unit. Start with [fit_smvbs()], or with `vignette("smvbs")`.
+#'
+#' @section Threads:
+#' `options(smvbs.threads = )` sets the number of threads. Without it, the setting of
+#' [RcppParallel::setThreadOptions()] holds, and without that, 2. Results are identical, bit for
+#' bit, for any number. Small jobs and forked processes, as in `parallel::mclapply()`, use one.
+#'
+#' @section Conditions:
+#' Errors have class `smvbs_error`. Warnings have class `smvbs_warning`, and one of:
+#' * `smvbs_boundary`: lambda is infinite.
+#' * `smvbs_convergence`: a fit, or a refit behind an interval or a test, is in doubt.
+#' * `smvbs_input`: the data look misread, as when a column holds row numbers.
+#' * `smvbs_nan`: an argument is out of range, and the result is `NaN`.
+#' * `smvbs_accuracy`: a probability has less than its usual accuracy.
+#'
+#' @section Limits:
+#' A request past these is refused before anything is allocated.
+#'
+#' | What | Limit |
+#' |---|---|
+#' | Columns in a distribution function | 500 |
+#' | Columns in a fit or a likelihood | 200, or 50 under Gaussian dependence |
+#' | Parameters in a fit | 2,000 |
+#' | Cells (rows times columns) in data or draws | 1e9 |
+#' | Monte Carlo draws | 1e10 |
+#' | Bootstrap replicates | 1e7 |
+#' | Censored cells in one row | 10 under skew dependence, 4 under Gaussian |
+#'
+#' @references Lemonte, A. J., Martínez-Flórez, G. and Moreno-Arenas, G. (2012). Skewed multivariate
+#'   Birnbaum-Saunders distributions. \doi{10.48550/arXiv.1204.6286}
+#' @useDynLib smvbs, .registration = TRUE
+#' @importFrom Rcpp sourceCpp
+#' @importFrom RcppParallel RcppParallelLibs
+#' @import stats
+#' @keywords internal
+"_PACKAGE"
+
+limits <- list(
+  columns = 500, fit_columns = 200, gaussian_columns = 50, parameters = 2000, cells = 1e9,
+  draws = 1e10, replicates = 1e7, censored = c(skew = 10, gaussian = 4, independent = Inf)
+)
+
+`%||%` <- function(x, default) if (is.null(x)) default else x

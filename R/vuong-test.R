@@ -1,0 +1,44 @@
+#' Vuong's test for models that are not nested
+#'
+#' Tests whether two models are equally close to the truth. The statistic is the sum of the rows'
+#' log-likelihood differences, divided by their standard deviation (with divisor `n`) and by
+#' `sqrt(n)`. It is standard normal under the null hypothesis.
+#'
+#' The skewed and Gaussian models share the case of independence, where the normal reference fails.
+#' So reject independence first, with [lr_test()].
+#'
+#' @param fit1,fit2 Fits from [fit_smvbs()] of the same data. Neither may be a special case of the
+#'   other.
+#' @param correction String: `"aic"` or `"bic"` charges each model for its parameters.
+#' @return An object of class `htest`, with a two-sided p-value. A positive statistic favours `fit1`.
+#' @references Vuong, Q. H. (1989). Likelihood ratio tests for model selection and non-nested
+#'   hypotheses. *Econometrica*, 57, 307-333.
+#' @examples
+#' vuong_test(fit_smvbs(volle), fit_smvbs(volle, dependence = "gaussian"))
+#' @export
+vuong_test <- function(fit1, fit2, correction = c("none", "aic", "bic")) {
+  label <- paste(short_label(substitute(fit1)), "against", short_label(substitute(fit2)))
+  correction <- check_choice(correction, "correction", c("none", "aic", "bic"))
+  fits <- lapply(list(fit1, fit2), check_likelihood_fit, "Vuong's test")
+  check_same_data(fits, "vuong_test()")
+  if (is_nested(fit1, fit2) || is_nested(fit2, fit1)) {
+    abort("These models are nested, so Vuong's statistic is not normal. Use anova() or lr_test().")
+  }
+  rows <- lapply(fits, function(fit) row_likelihood(fit, counted_rows(fit$data))$values)
+  difference <- rows[[1]] - rows[[2]]
+  weights <- row_weights(counted_rows(fit1$data))
+  n <- sum(weights)
+  mean <- sum(weights * difference) / n
+  spread <- sqrt(sum(weights * (difference - mean)^2) / n)
+  if (!isTRUE(spread > 1e-8)) {
+    abort("The two fits give every row the same likelihood, so they cannot be told apart.")
+  }
+  charge <- c(none = 0, aic = 1, bic = log(n) / 2)[[correction]] * (sum(fit1$free) - sum(fit2$free))
+  statistic <- (n * mean - charge) / (sqrt(n) * spread)
+  structure(list(
+    statistic = c(z = statistic), p.value = 2 * pnorm(-abs(statistic)),
+    estimate = c("log-likelihood difference" = n * mean),
+    alternative = "one model is closer to the truth (the first, if z is positive)",
+    method = "Vuong's test for non-nested models", data.name = label
+  ), class = "htest")
+}

@@ -1,0 +1,96 @@
+// The expected information of one observation by Monte Carlo, as the mean outer product of the
+// score.
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <vector>
+
+#include "smvbs/distribution/sampling.h"
+#include "smvbs/linear_algebra.h"
+
+namespace smvbs {
+
+struct MonteCarloInformation {
+  Matrix mean;
+  Matrix standard_error;
+};
+
+// Scores for (log alpha, log beta, lambda) at the latent draws `z`, one row each.
+inline void latent_scores(const Joint& joint, const Matrix& z, Matrix& scores) {
+  const Index p = z.cols();
+  const Eigen::ArrayXd product = z.array().rowwise().prod();
+  Eigen::ArrayXd ratio = joint.lambda * product;
+  if (joint.skewing().is_normal()) {
+    kernels().reversed_hazard(ratio.data(), ratio.size());
+  } else {
+    for (Index i = 0; i < ratio.size(); ++i) ratio[i] = joint.skewing().cdf_shape(ratio[i]).slope;
+  }
+  scores.col(2 * p) = ratio * product;
+  Eigen::ArrayXd slope(z.rows());
+  for (Index j = 0; j < p; ++j) {
+    const auto a = z.col(j).array();
+    if (joint.generators[j]->is_normal()) {
+      slope = -a;
+    } else {
+      for (Index i = 0; i < z.rows(); ++i)
+        slope[i] = joint.generators[j]->density_shape(a[i]).slope;
+    }
+    slope += joint.lambda * scores.col(2 * p).array() / a;
+    const Eigen::ArrayXd d = (a.square() + 4 / square(joint.alpha[j])).sqrt();
+    scores.col(j) = -1 - a * slope;
+    scores.col(p + j) = -0.5 * (slope * d + a / d);
+  }
+}
+
+// Whether the model's sign symmetries make an entry zero, for row >= column.
+inline bool information_vanishes(Index row, Index column, Index p) {
+  const auto is_beta = [&](Index k) { return k >= p && k < 2 * p; };
+  return is_beta(row) != is_beta(column) || (is_beta(row) && row != column && p > 2);
+}
+
+inline MonteCarloInformation monte_carlo_information(const Joint& joint, std::uint64_t key,
+                                                     Index draws, int threads) {
+  const Index p = joint.columns();
+  const Index size = 2 * p + 1;
+  const Blocks blocks(draws, 16 * kTile, 32);
+  // Each block's sums of the products are below the diagonal, and of their squares above it.
+  std::vector<Matrix> partial(blocks.count(), Matrix::Zero(size + 1, size));
+  blocks.run(threads, [&](Index block, Index begin, Index end) {
+    Matrix z;
+    Matrix scores;
+    for (Index first = begin; first < end; first += kTile) {
+      poll_interrupt();
+      const Index rows = std::min(kTile, end - first);
+      z.resize(rows, p);
+      scores.resize(rows, size);
+      draw_latent_tile(joint, key, first, {z.data(), rows, rows, p});
+      latent_scores(joint, z, scores);
+      for (Index row = 0; row < size; ++row) {
+        for (Index column = 0; column <= row; ++column) {
+          if (information_vanishes(row, column, p)) continue;
+          const auto terms = scores.col(row).cwiseProduct(scores.col(column));
+          partial[block](row + 1, column) += terms.sum();
+          partial[block](column, row) += terms.squaredNorm();
+        }
+      }
+    }
+  });
+  for (Index block = 1; block < blocks.count(); ++block) partial[0] += partial[block];
+
+  const auto n = static_cast<double>(draws);
+  MonteCarloInformation result{Matrix(size, size), Matrix(size, size)};
+  for (Index row = 0; row < size; ++row) {
+    for (Index column = 0; column <= row; ++column) {
+      const double mean = partial[0](row + 1, column) / n;
+      const double variance = std::max(partial[0](column, row) / n - mean * mean, 0.0);
+      result.mean(row, column) = mean;
+      result.standard_error(row, column) = std::sqrt(variance / (n - 1));
+    }
+  }
+  mirror_lower(result.mean);
+  mirror_lower(result.standard_error);
+  return result;
+}
+
+}  // namespace smvbs

@@ -1,0 +1,25 @@
+// The type II logistic generator: the ordinary logistic distribution.
+#pragma once
+
+#include <cmath>
+
+#include "smvbs/generators/generator.h"
+
+namespace smvbs {
+
+class Logistic2 final : public Generator {
+ public:
+  double log_density(double z) const override { return -std::abs(z) - 2 * log_mills(std::abs(z)); }
+  double log_mills(double z) const override { return std::log1p(std::exp(-z)); }
+
+  LogShape density_shape(double z) const override {
+    const double value = log_density(z);
+    return {value, -std::tanh(z / 2), -2 * std::exp(value)};
+  }
+
+  double tail_quantile(double log_tail) const override {
+    return std::max(log_complement(log_tail) - log_tail, 0.0);
+  }
+};
+
+}  // namespace smvbs

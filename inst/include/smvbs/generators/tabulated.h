@@ -1,0 +1,75 @@
+// A generator that is defined by its density alone. Its Mills ratio comes from quadrature, on the
+// log scale (library cdfs underflow in the far tail), and is cached as it is first needed.
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <cmath>
+#include <cstdint>
+#include <mutex>
+
+#include "smvbs/generators/generator.h"
+#include "smvbs/lanes/lanes.h"
+#include "smvbs/numerics/chebyshev.h"
+
+namespace smvbs {
+
+class TabulatedGenerator : public Generator {
+ public:
+  double log_mills(double z) const final {
+    // The exponent and two mantissa bits choose a piece; the other bits are the place within it.
+    const auto bits = lanes::reinterpret<std::uint64_t>(z);
+    const std::uint64_t number = (bits >> 50) - kFirstPiece;
+    if (number >= pieces_.size()) return exact_log_mills(z);
+    Piece& piece = pieces_[number];
+    if (!piece.built.load(std::memory_order_acquire)) build(piece, bits >> 50);
+    if (!piece.accurate) return exact_log_mills(z);
+    return piece.curve(static_cast<double>(bits & ((std::uint64_t{1} << 50) - 1)) * 0x1p-49 - 1);
+  }
+
+ protected:
+  virtual double exact_log_mills(double z) const {
+    const LogShape at = density_shape(z);
+    // Differences of the log density drown in its rounding here, and the expansion is exact enough.
+    const double bend = at.curvature / at.slope / at.slope;
+    if (at.value < -1e5 && !(std::abs(bend) > 1e-4)) {
+      return (std::isfinite(bend) ? bend : 0) - std::log(-at.slope);
+    }
+    return integrated_log_mills(z, kInf);
+  }
+
+  // log(P(z < Z < end) / f(z))
+  double integrated_log_mills(double z, double end) const {
+    const auto from_z = [&](double x) { return log_density(z + x); };
+    return log_integral(from_z, end - z, 1 + z, 1e-13) - log_density(z);
+  }
+
+ private:
+  static constexpr int kNodes = 14;
+  static constexpr std::uint64_t kFirstPiece = std::uint64_t{1023 - 48} * 4;
+
+  struct Piece {
+    std::atomic<bool> built{false};
+    bool accurate = false;
+    Chebyshev<kNodes> curve;
+  };
+
+  void build(Piece& piece, std::uint64_t leading_bits) const {
+    const std::lock_guard<std::mutex> lock(building_);
+    if (piece.built.load()) return;
+    const auto from = lanes::reinterpret<double>(leading_bits << 50);
+    const auto to = lanes::reinterpret<double>((leading_bits + 1) << 50);
+    std::array<double, kNodes> values{};
+    for (int k = 0; k < kNodes; ++k) {
+      values[k] = exact_log_mills(from + (to - from) * (1 + Chebyshev<kNodes>::node(k)) / 2);
+    }
+    piece.curve.fit(values);
+    piece.accurate = piece.curve.error() < 1e-14 * (2 + std::abs(log_density(from)));
+    piece.built.store(true, std::memory_order_release);
+  }
+
+  mutable std::array<Piece, std::size_t{96} * 4> pieces_;
+  mutable std::mutex building_;
+};
+
+}  // namespace smvbs

@@ -1,0 +1,110 @@
+// The likelihood of complete, unweighted data under the normal generator, from the vector kernel.
+#pragma once
+
+#include <cmath>
+#include <vector>
+
+#include "smvbs/likelihood/model.h"
+#include "smvbs/likelihood/sample.h"
+#include "smvbs/runner.h"
+
+namespace smvbs {
+
+class VectorPass {
+ public:
+  static bool suits(const Model& model, const Sample& sample) {
+    return sample.plain() && model.dependence != Dependence::kGaussian &&
+           all_normal(model.generators);
+  }
+
+  VectorPass(const Model& model, const Sample& sample, int threads)
+      : model_(model),
+        x_{sample.lower, sample.rows, sample.rows, sample.columns},
+        threads_(threads),
+        blocks_(sample.rows, kVectorBlock, 128),
+        alpha_(sample.columns),
+        beta_(sample.columns),
+        scratch_(model.skewed() ? sample.columns * kTile : 0),
+        sums_(PassSums::size(sample.columns), blocks_.count()) {}
+
+  // False when the parameters are too extreme for the kernel.
+  bool evaluate(const Vector& theta, Derivatives& out) {
+    const Index p = x_.columns;
+    for (Index j = 0; j < p; ++j) {
+      alpha_[j] = std::exp(theta[j]);
+      beta_[j] = model_.origin[j] * std::exp(theta[p + j]);
+    }
+    const SkewParameters at{alpha_.data(), beta_.data(), model_.skewed() ? theta[2 * p] : 0};
+    if (!(std::abs(at.lambda) < 1e100)) return false;
+    sums_.setZero();
+    if (blocks_.count() == 1) {
+      kernels().likelihood(x_, at, model_.skewed(), scratch_.data(), sums_.data());
+    } else {
+      sum_blocks(at);
+    }
+    assemble(theta, at.lambda, out);
+    for (Index j = 0; j < p; ++j) {
+      // This bounds every t / beta, which the kernel cubes.
+      if (!(sums_(PassSums::column_at(j) + PassSums::kSquare) < 1e60)) return false;
+    }
+    return out.value > -1e200 && std::isfinite(out.hessian.sum());
+  }
+
+ private:
+  void sum_blocks(SkewParameters at) {
+    blocks_.run(threads_, [&](Index block, Index begin, Index end) {
+      std::vector<double> scratch(scratch_.size());
+      Vector sums = Vector::Zero(sums_.rows());
+      kernels().likelihood(x_.slice(begin, end), at, model_.skewed(), scratch.data(), sums.data());
+      sums_.col(block) = sums;
+    });
+    for (Index block = 1; block < sums_.cols(); ++block) sums_.col(0) += sums_.col(block);
+  }
+
+  void assemble(const Vector& theta, double lambda, Derivatives& out) const {
+    const Index p = x_.columns;
+    const auto n = static_cast<double>(x_.rows);
+    const double* sums = sums_.data();
+    const double wu = lambda * sums[PassSums::kWP];
+    const double e = sums[PassSums::kWP] + lambda * sums[PassSums::kCPP];
+    Matrix& hessian = out.hessian;
+    out.value = sums[PassSums::kLogTerms];
+    for (Index j = 0; j < p; ++j) {
+      const double* column = sums + PassSums::column_at(j);
+      const double precision = 1 / square(alpha_[j]);
+      const double squares = column[PassSums::kSquare] * precision;
+      const double odd = column[PassSums::kOdd] * precision;
+      out.value -= squares / 2 + n * (kLogRoot2Pi + theta[j] + std::log(beta_[j]));
+      out.gradient[j] = squares - n - wu;
+      out.gradient[p + j] = (odd - column[PassSums::kTanh]) / 2 + lambda * column[PassSums::kWPR];
+      for (Index k = 0; k < p; ++k) hessian(p + j, k) = -lambda * column[PassSums::kER];
+      for (Index k = 0; k < j; ++k) {
+        hessian(j, k) = lambda * e;
+        hessian(p + j, p + k) = lambda * sums[PassSums::pair_at(p, j, k)];
+      }
+      hessian(j, j) = lambda * e - 2 * squares;
+      hessian(p + j, j) -= odd;
+      hessian(p + j, p + j) = (n - column[PassSums::kTanhSquare] + wu) / 4 - squares / 2 -
+                              n * precision + lambda * (lambda * column[PassSums::kCPPRR]);
+      if (!model_.skewed()) continue;
+      hessian(2 * p, j) = -e;
+      hessian(2 * p, p + j) = column[PassSums::kER];
+    }
+    if (model_.skewed()) {
+      out.gradient[2 * p] = sums[PassSums::kWP];
+      hessian(2 * p, 2 * p) = sums[PassSums::kCPP];
+    }
+    mirror_lower(hessian);
+  }
+
+  const Model& model_;
+  Rows<const double> x_;
+  int threads_;
+  Blocks blocks_;
+  std::vector<double> alpha_;
+  std::vector<double> beta_;
+  std::vector<double> scratch_;
+  Matrix sums_;
+};
+
+}  // namespace smvbs

@@ -1,0 +1,63 @@
+// Quick looks at large inputs, for R's checks and quadrature.
+#include <cmath>
+
+#include "glue.h"
+
+using smvbs::Index;
+
+// The least and greatest value of each column, as two rows. A column with an NA gets NA.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_column_ranges(SEXP matrix, int threads) {
+  const auto x = glue::rows(matrix);
+  const smvbs::Blocks blocks(x.rows, 8 * smvbs::kVectorBlock);
+  std::vector<smvbs::ValueRange> parts(blocks.count() * x.columns);
+  blocks.run(threads, [&](Index block, Index begin, Index end) {
+    for (Index j = 0; j < x.columns; ++j) {
+      parts[block * x.columns + j] = smvbs::kernels().range(x.column(j) + begin, end - begin);
+    }
+  });
+  Rcpp::RObject result = glue::new_matrix(2, x.columns);
+  for (Index j = 0; j < x.columns; ++j) {
+    smvbs::ValueRange all;
+    for (Index block = 0; block < blocks.count(); ++block) {
+      const smvbs::ValueRange& part = parts[block * x.columns + j];
+      all = {std::min(all.least, part.least), std::max(all.most, part.most),
+             all.has_nan || part.has_nan};
+    }
+    REAL(result)[2 * j] = all.has_nan ? NA_REAL : all.least;
+    REAL(result)[2 * j + 1] = all.has_nan ? NA_REAL : all.most;
+  }
+  return result;
+}
+
+// The first two columns whose ratio, or else whose product, is constant, counting from 1; empty if
+// there are none.
+// [[Rcpp::export(rng = false)]]
+std::vector<int> cpp_proportional_columns(SEXP matrix, bool inversely) {
+  const auto x = glue::rows(matrix);
+  for (int k = 1; k < x.columns; ++k) {
+    for (int j = 0; j < k; ++j) {
+      const double* a = x.column(j);
+      const double* b = x.column(k);
+      const auto agrees = [&](Index i) {
+        return std::abs(a[i] / a[0] * (inversely ? b[i] / b[0] : b[0] / b[i]) - 1) < 1e-13;
+      };
+      Index i = 1;
+      while (i < x.rows && agrees(i)) ++i;
+      if (i == x.rows) return {j + 1, k + 1};
+    }
+  }
+  return {};
+}
+
+// The full discrete convolution. Unlike an FFT, it keeps small terms to full relative accuracy.
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_convolve(const std::vector<double>& a, const std::vector<double>& b) {
+  if (a.empty() || b.empty()) return {};
+  std::vector<double> result(a.size() + b.size() - 1);
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    if (i % 64 == 0) smvbs::poll_interrupt();
+    for (std::size_t k = 0; k < b.size(); ++k) result[i + k] += a[i] * b[k];
+  }
+  return result;
+}

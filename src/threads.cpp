@@ -1,0 +1,97 @@
+// Threads and interrupts for the core.
+#include <RcppParallel.h>
+#include <Rcpp/Lightest>
+
+#include <atomic>
+#include <chrono>
+#include <exception>
+#include <mutex>
+#include <thread>
+
+#ifndef _WIN32
+#include <unistd.h>
+#endif
+
+#include "smvbs/runner.h"
+
+namespace {
+
+using Clock = std::chrono::steady_clock;
+using smvbs::Index;
+
+const std::thread::id main_thread = std::this_thread::get_id();
+Clock::time_point next_check;
+// Set when one task of a parallel run has thrown, so that the others give up.
+std::atomic<bool> cancelled{false};
+struct Cancelled {};
+
+#ifdef _WIN32
+bool forked() { return false; }
+#else
+const pid_t loading_process = getpid();
+// TBB's threads do not survive a fork, as in parallel::mclapply().
+bool forked() { return getpid() != loading_process; }
+#endif
+
+// Each worker takes tasks from one queue, so no back end can use more threads than were asked for.
+struct TaskQueue : RcppParallel::Worker {
+  TaskQueue(Index tasks, const std::function<void(Index)>& task) : tasks(tasks), task(task) {}
+
+  void operator()(std::size_t, std::size_t) override {
+    try {
+      // A wave ends in time for the main thread, which may be idle, to look for an interrupt.
+      do {
+        const Index taken = next++;
+        if (taken >= tasks) break;
+        smvbs::poll_interrupt();
+        task(taken);
+      } while (Clock::now() < wave_end);
+    } catch (...) {
+      const std::lock_guard<std::mutex> lock(failing);
+      if (!failure) failure = std::current_exception();
+      cancelled = true;
+    }
+  }
+
+  Index tasks;
+  const std::function<void(Index)>& task;
+  std::atomic<Index> next{0};
+  Clock::time_point wave_end;
+  std::mutex failing;
+  std::exception_ptr failure;
+};
+
+}  // namespace
+
+void smvbs::poll_interrupt() {
+  if (cancelled.load(std::memory_order_relaxed)) throw Cancelled{};
+  thread_local const bool on_main_thread = std::this_thread::get_id() == main_thread;
+  if (!on_main_thread || Clock::now() < next_check) return;
+  next_check = Clock::now() + std::chrono::milliseconds(50);
+  // R's jump becomes a C++ exception, and resumes once the stack has unwound.
+  Rcpp::unwindProtect(
+      [](void*) {
+        R_CheckUserInterrupt();
+        return R_NilValue;
+      },
+      nullptr);
+}
+
+void smvbs::run_tasks(Index tasks, int threads, const std::function<void(Index)>& task) {
+  if (threads <= 1 || tasks <= 1 || forked()) {
+    for (Index k = 0; k < tasks; ++k) {
+      poll_interrupt();
+      task(k);
+    }
+    return;
+  }
+  const int workers = static_cast<int>(std::min<Index>(threads, tasks));
+  TaskQueue queue(tasks, task);
+  while (queue.next < tasks && !queue.failure) {
+    poll_interrupt();
+    queue.wave_end = Clock::now() + std::chrono::milliseconds(250);
+    RcppParallel::parallelFor(0, workers, queue, 1, workers);
+  }
+  cancelled = false;
+  if (queue.failure) std::rethrow_exception(queue.failure);
+}

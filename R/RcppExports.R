@@ -77,6 +77,10 @@ cpp_has_cusp <- function(generator) {
     .Call(`_smvbs_cpp_has_cusp`, generator)
 }
 
+cpp_bind_columns <- function(columns) {
+    .Call(`_smvbs_cpp_bind_columns`, columns)
+}
+
 cpp_column_ranges <- function(matrix, threads) {
     .Call(`_smvbs_cpp_column_ranges`, matrix, threads)
 }

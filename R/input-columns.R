@@ -7,9 +7,10 @@ column_labels <- function(names, p) {
   if (anyDuplicated(names)) make.unique(names) else names
 }
 
-# A vector, matrix, data frame or list of columns. A matrix of doubles is not copied.
+# A vector, matrix, data frame or list of columns. A plain matrix or vector is not copied.
 numeric_columns <- function(x, allow_empty = FALSE) {
   if (is.matrix(x) && is.double(x) && !is.object(x)) return(x)
+  if (is.double(x) && is.null(attributes(x))) return(`attr<-`(x, "dim", c(length(x), 1L)))
   if (length(dim(x)) > 2 || is.null(x) || !(is.atomic(x) || is.list(x))) {
     abort("`x` must be a matrix, a data frame, a vector or a formula, but it is ", described(x), ".")
   }
@@ -21,8 +22,8 @@ numeric_columns <- function(x, allow_empty = FALSE) {
   for (j in seq_along(columns)) {
     columns[[j]] <- numeric_column(columns[[j]], labels[j], allow_empty)
   }
-  result <- unlist(columns, use.names = FALSE)
-  attributes(result) <- list(dim = c(rows, length(columns)), dimnames = list(row_labels(x), labels))
+  result <- cpp_bind_columns(columns)
+  dimnames(result) <- list(row_labels(x), labels)
   result
 }
 

@@ -265,6 +265,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_bind_columns
+SEXP cpp_bind_columns(SEXP columns);
+RcppExport SEXP _smvbs_cpp_bind_columns(SEXP columnsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_bind_columns(columns));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_column_ranges
 SEXP cpp_column_ranges(SEXP matrix, int threads);
 RcppExport SEXP _smvbs_cpp_column_ranges(SEXP matrixSEXP, SEXP threadsSEXP) {
@@ -338,6 +348,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_smvbs_cpp_generator", (DL_FUNC) &_smvbs_cpp_generator, 3},
     {"_smvbs_cpp_tail_index", (DL_FUNC) &_smvbs_cpp_tail_index, 1},
     {"_smvbs_cpp_has_cusp", (DL_FUNC) &_smvbs_cpp_has_cusp, 1},
+    {"_smvbs_cpp_bind_columns", (DL_FUNC) &_smvbs_cpp_bind_columns, 1},
     {"_smvbs_cpp_column_ranges", (DL_FUNC) &_smvbs_cpp_column_ranges, 2},
     {"_smvbs_cpp_proportional_columns", (DL_FUNC) &_smvbs_cpp_proportional_columns, 2},
     {"_smvbs_cpp_convolve", (DL_FUNC) &_smvbs_cpp_convolve, 2},

@@ -2,6 +2,7 @@
 
 #include <cstring>
 #include <map>
+#include <memory>
 #include <string>
 #include <utility>
 
@@ -53,23 +54,38 @@ std::uint64_t key(SEXP halves) {
   return static_cast<std::uint64_t>(parts.at(0)) << 32 | static_cast<std::uint64_t>(parts.at(1));
 }
 
-Rcpp::RObject new_vector(Index size) {
-  Rcpp::RObject result = Rcpp::unwindProtect(
-      [](void* length) { return Rf_allocVector(REALSXP, *static_cast<Index*>(length)); }, &size);
+SEXP new_vector(Index size) {
+  // The result leaves by a side door, since the continuation token would keep a reference to it.
+  struct Request {
+    Index size;
+    SEXP result;
+  } request{size, R_NilValue};
+  Rcpp::unwindProtect(
+      [](void* data) {
+        auto* wanted = static_cast<Request*>(data);
+        wanted->result = Rf_allocVector(REALSXP, wanted->size);
+        return R_NilValue;
+      },
+      &request);
+  SEXP result = request.result;
 #ifdef MADV_HUGEPAGE
   // Touching fresh small pages would take longer than the kernels that fill them.
   constexpr std::size_t kHugePage = std::size_t{1} << 21;
   void* first = REAL(result);
   std::size_t bytes = size * sizeof(double);
-  if (std::align(kHugePage, kHugePage, first, bytes))
+  if (std::align(kHugePage, kHugePage, first, bytes)) {
     madvise(first, bytes / kHugePage * kHugePage, MADV_HUGEPAGE);
+  }
 #endif
   return result;
 }
 
-Rcpp::RObject new_matrix(Index rows, Index columns) {
-  Rcpp::RObject result = new_vector(rows * columns);
-  result.attr("dim") = std::vector<int>{static_cast<int>(rows), static_cast<int>(columns)};
+SEXP new_matrix(Index rows, Index columns) {
+  const Result result(new_vector(rows * columns));
+  const Result dimensions(Rf_allocVector(INTSXP, 2));
+  INTEGER(dimensions)[0] = static_cast<int>(rows);
+  INTEGER(dimensions)[1] = static_cast<int>(columns);
+  Rf_setAttrib(result, R_DimSymbol, dimensions);
   return result;
 }
 

@@ -19,9 +19,12 @@ smvbs::Joint joint(SEXP parameters);
 // From two whole numbers below 2^32.
 std::uint64_t key(SEXP halves);
 
-// Uninitialised results. A failure to allocate is an ordinary R error.
-Rcpp::RObject new_vector(Index size);
-Rcpp::RObject new_matrix(Index rows, Index columns);
+// Protects a result. Rcpp's own classes would leave it marked as shared, and R would then copy it.
+using Result = Rcpp::Shield<SEXP>;
+
+// Uninitialised and unprotected. A failure to allocate is an ordinary R error.
+SEXP new_vector(Index size);
+SEXP new_matrix(Index rows, Index columns);
 
 inline smvbs::Rows<const double> rows(SEXP matrix) {
   return {REAL_RO(matrix), Rf_nrows(matrix), Rf_nrows(matrix), Rf_ncols(matrix)};

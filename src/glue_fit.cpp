@@ -17,10 +17,10 @@ Vector as_vector(SEXP x) { return Eigen::Map<const Vector>(REAL_RO(x), Rf_xlengt
 
 template <class Dense>
 Rcpp::RObject to_r(const Dense& x) {
-  Rcpp::RObject result = Dense::ColsAtCompileTime == 1 ? glue::new_vector(x.size())
-                                                       : glue::new_matrix(x.rows(), x.cols());
+  const glue::Result result(Dense::ColsAtCompileTime == 1 ? glue::new_vector(x.size())
+                                                          : glue::new_matrix(x.rows(), x.cols()));
   std::copy_n(x.data(), x.size(), REAL(result));
-  return result;
+  return static_cast<SEXP>(result);
 }
 
 smvbs::Sample as_sample(SEXP problem) {
@@ -78,7 +78,7 @@ Rcpp::RObject peak_table(const std::vector<smvbs::Peak>& peaks, Index size) {
 
 // R names the items.
 SEXP list_of(std::initializer_list<Rcpp::RObject> items) {
-  Rcpp::RObject list = Rf_allocVector(VECSXP, smvbs::count(items));
+  const glue::Result list(Rf_allocVector(VECSXP, smvbs::count(items)));
   Index k = 0;
   for (const Rcpp::RObject& item : items) SET_VECTOR_ELT(list, k++, item);
   return list;
@@ -101,10 +101,10 @@ SEXP cpp_likelihood(SEXP problem, SEXP theta, int threads) {
 SEXP cpp_row_likelihood(SEXP problem, SEXP theta, int threads) {
   const smvbs::Model model = as_model(problem);
   const smvbs::Sample sample = as_sample(problem);
-  const Rcpp::RObject values = glue::new_vector(sample.rows);
-  const Rcpp::RObject scores = glue::new_matrix(sample.rows, model.size());
+  const glue::Result values(glue::new_vector(sample.rows));
+  const glue::Result scores(glue::new_matrix(sample.rows, model.size()));
   smvbs::Likelihood(model, sample, threads).by_row(as_vector(theta), REAL(values), REAL(scores));
-  return list_of({values, scores});
+  return list_of({static_cast<SEXP>(values), static_cast<SEXP>(scores)});
 }
 
 // The peaks, the Hessian at the best, the number of starts, and the penalty at the best.

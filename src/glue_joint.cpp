@@ -12,7 +12,7 @@ using smvbs::Index;
 
 template <class Function>
 SEXP map_rows(Index n, Index block, int threads, const Function& f) {
-  Rcpp::RObject result = glue::new_vector(n);
+  const glue::Result result(glue::new_vector(n));
   double* out = REAL(result);
   smvbs::Blocks(n, block).run(threads, [&](Index, Index begin, Index end) {
     for (Index i = begin; i < end; ++i) out[i] = f(i);
@@ -24,7 +24,7 @@ SEXP map_rows(Index n, Index block, int threads, const Function& f) {
 
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_joint_density(SEXP x, SEXP parameters, bool log, int threads) {
-  Rcpp::RObject result = glue::new_vector(Rf_nrows(x));
+  const glue::Result result(glue::new_vector(Rf_nrows(x)));
   smvbs::joint_density(glue::joint(parameters), glue::rows(x), log, threads, REAL(result));
   return result;
 }
@@ -45,8 +45,8 @@ SEXP cpp_joint_draws(double n, SEXP parameters, SEXP factor, SEXP key, bool as_m
   const smvbs::Joint joint = glue::joint(parameters);
   const auto rows = static_cast<Index>(n);
   const std::vector<double> cholesky = glue::doubles(factor);
-  Rcpp::RObject result =
-      as_matrix ? glue::new_matrix(rows, joint.columns()) : glue::new_vector(rows);
+  const glue::Result result(as_matrix ? glue::new_matrix(rows, joint.columns())
+                                      : glue::new_vector(rows));
   smvbs::draw_joint(joint, glue::key(key), {REAL(result), rows, rows, joint.columns()}, threads,
                     [&](smvbs::Rows<double> tile) {
                       if (!cholesky.empty()) smvbs::correlate_normal(cholesky.data(), tile);

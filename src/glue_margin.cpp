@@ -26,7 +26,7 @@ SEXP map_margin(SEXP x, SEXP alpha, SEXP beta, SEXP generator, int threads, cons
   const Index n = std::min(sizes) == 0 ? 0 : std::max(sizes);
   const bool shared = n > 0 && alphas.size() == 1 && betas.size() == 1 &&
                       smvbs::Joint{{alphas[0]}, {betas[0]}, 0, generators}.suits_kernels();
-  Rcpp::RObject result = glue::new_vector(n);
+  const glue::Result result(glue::new_vector(n));
   double* out = REAL(result);
   std::atomic<bool> produced_nan{false};
   smvbs::Blocks(n, shared ? smvbs::kVectorBlock : 2048)
@@ -48,7 +48,10 @@ SEXP map_margin(SEXP x, SEXP alpha, SEXP beta, SEXP generator, int threads, cons
           if (std::isnan(out[i])) produced_nan = true;
         }
       });
-  if (produced_nan) result.attr("produced_nan") = true;
+  if (produced_nan) {
+    const glue::Result flag(Rf_ScalarLogical(1));
+    Rf_setAttrib(result, Rf_install("produced_nan"), flag);
+  }
   return result;
 }
 
@@ -103,7 +106,7 @@ SEXP cpp_margin_quantile(SEXP p, SEXP alpha, SEXP beta, SEXP generator, bool low
 SEXP cpp_generator_draws(double n, SEXP generator, SEXP key, int threads) {
   const smvbs::Generators generators = glue::generators(generator);
   const std::uint64_t stream = smvbs::stream(glue::key(key), 0);
-  Rcpp::RObject result = glue::new_vector(static_cast<Index>(n));
+  const glue::Result result(glue::new_vector(static_cast<Index>(n)));
   double* out = REAL(result);
   smvbs::Blocks(static_cast<Index>(n), 4096).run(threads, [&](Index, Index begin, Index end) {
     smvbs::draw_symmetric(*generators[0], stream, begin, end - begin, out + begin);
@@ -118,7 +121,7 @@ SEXP cpp_generator(SEXP z, SEXP generator, const std::string& what) {
   const smvbs::Generators generators = glue::generators(generator);
   const smvbs::Generator& law = *generators[0];
   const Recycled values(z);
-  Rcpp::RObject result = glue::new_vector(values.size());
+  const glue::Result result(glue::new_vector(values.size()));
   const auto fill = [&](const auto& f) {
     double* out = REAL(result);
     for (Index i = 0; i < values.size(); ++i) {

@@ -5,6 +5,17 @@
 
 using smvbs::Index;
 
+// A matrix from a list of vectors of doubles, all of one length. unlist() takes longer than a fit.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_bind_columns(SEXP columns) {
+  const Index rows = Rf_xlength(VECTOR_ELT(columns, 0));
+  const glue::Result result(glue::new_matrix(rows, Rf_xlength(columns)));
+  for (Index j = 0; j < Rf_xlength(columns) && rows > 0; ++j) {
+    std::copy_n(REAL_RO(VECTOR_ELT(columns, j)), rows, REAL(result) + j * rows);
+  }
+  return result;
+}
+
 // The least and greatest value of each column, as two rows. A column with an NA gets NA.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_column_ranges(SEXP matrix, int threads) {
@@ -16,7 +27,7 @@ SEXP cpp_column_ranges(SEXP matrix, int threads) {
       parts[block * x.columns + j] = smvbs::kernels().range(x.column(j) + begin, end - begin);
     }
   });
-  Rcpp::RObject result = glue::new_matrix(2, x.columns);
+  const glue::Result result(glue::new_matrix(2, x.columns));
   for (Index j = 0; j < x.columns; ++j) {
     smvbs::ValueRange all;
     for (Index block = 0; block < blocks.count(); ++block) {

@@ -1,16 +1,15 @@
-// The little of Eigen that the core uses.
+// Dense matrices, and the one factorization that the core needs.
 #pragma once
 
-#include <Eigen/Cholesky>
 #include <Eigen/Core>
+#include <cmath>
 
-#include "smvbs/numerics/arithmetic.h"
+#include "smvbs/runner.h"
 
 namespace smvbs {
 
 using Vector = Eigen::VectorXd;
 using Matrix = Eigen::MatrixXd;
-using Cholesky = Eigen::LLT<Matrix>;
 
 inline void mirror_lower(Matrix& matrix) {
   for (Index column = 0; column < matrix.cols(); ++column) {
@@ -18,21 +17,66 @@ inline void mirror_lower(Matrix& matrix) {
   }
 }
 
-inline bool positive_definite(const Cholesky& cholesky) {
-  return cholesky.info() == Eigen::Success && cholesky.matrixLLT().diagonal().allFinite();
-}
+// Plain loops, because Eigen's LLT cannot be interrupted, and at five parameters its overhead was a
+// third of a bootstrap refit.
+class Cholesky {
+ public:
+  Cholesky() = default;
+  explicit Cholesky(const Matrix& matrix, double shift = 0) { compute(matrix, shift); }
 
-inline double log_determinant(const Cholesky& cholesky) {
-  return 2 * cholesky.matrixLLT().diagonal().array().log().sum();
-}
-
-inline Matrix inverse(const Cholesky& cholesky) {
-  Matrix result(cholesky.rows(), cholesky.rows());
-  for (Index j = 0; j < result.cols(); ++j) {
-    const Vector unit = Vector::Unit(result.rows(), j);
-    result.col(j) = cholesky.solve(unit);
+  // Factors the lower triangle of matrix + shift I, and returns whether it is positive definite.
+  bool compute(const Matrix& matrix, double shift = 0) {
+    const Index n = matrix.rows();
+    factor_ = matrix;
+    positive_ = false;
+    for (Index j = 0; j < n; ++j) {
+      if (j % 64 == 63) poll_interrupt();
+      double* column = &factor_(0, j);
+      column[j] += shift;
+      for (Index k = 0; k < j; ++k) {
+        const double* earlier = &factor_(0, k);
+        const double multiple = earlier[j];
+        for (Index i = j; i < n; ++i) column[i] -= multiple * earlier[i];
+      }
+      if (!(column[j] > 0 && column[j] < kInf)) return false;
+      const double scale = 1 / std::sqrt(column[j]);
+      for (Index i = j; i < n; ++i) column[i] *= scale;
+    }
+    return positive_ = true;
   }
-  return result;
-}
+
+  bool positive_definite() const { return positive_; }
+  // In the lower triangle.
+  const Matrix& factor() const { return factor_; }
+
+  void solve_in_place(double* x) const {
+    const Index n = factor_.rows();
+    for (Index j = 0; j < n; ++j) {
+      x[j] *= 1 / factor_(j, j);
+      for (Index i = j + 1; i < n; ++i) x[i] -= factor_(i, j) * x[j];
+    }
+    for (Index j = n - 1; j >= 0; --j) {
+      double sum = x[j];
+      for (Index i = j + 1; i < n; ++i) sum -= factor_(i, j) * x[i];
+      x[j] = sum * (1 / factor_(j, j));
+    }
+  }
+
+  double log_determinant() const {
+    double sum = 0;
+    for (Index j = 0; j < factor_.rows(); ++j) sum += 2 * std::log(factor_(j, j));
+    return sum;
+  }
+
+  Matrix inverse() const {
+    Matrix result = Matrix::Identity(factor_.rows(), factor_.rows());
+    for (Index j = 0; j < result.cols(); ++j) solve_in_place(&result(0, j));
+    return result;
+  }
+
+ private:
+  Matrix factor_;
+  bool positive_ = false;
+};
 
 }  // namespace smvbs

@@ -27,7 +27,7 @@ class Simulator {
       }
     }
     if (model.dependence == Dependence::kGaussian)
-      factor_ = Cholesky(model.correlation(theta)).matrixLLT();
+      factor_ = Cholesky(model.correlation(theta)).factor();
   }
 
   Matrix operator()(std::uint64_t key, int threads) const {

@@ -66,9 +66,9 @@ class Climber {
       next.iterations += stage.iterations;
       const double gain = next.value - stage.value;
       if (gain < -1e-7 - objective_.noise(stage.value)) {
-        // Past about 1e12 a fall is a loss of precision, not a peak.
+        // This close to the limit, a fall is a loss of precision.
         if (number > 0 && move.lpNorm<Eigen::Infinity>() < 1e-7) break;
-        return finite_peak_near(stage);
+        return peak_near(stage);
       }
       const double previous = move.lpNorm<Eigen::Infinity>();
       move = next.theta - stage.theta;
@@ -82,9 +82,13 @@ class Climber {
   }
 
  private:
-  Peak finite_peak_near(const Peak& stage) {
+  // The finite peak that a fall suggests. If lambda only climbs again, the ridge was hard to
+  // follow.
+  Peak peak_near(const Peak& stage) {
     Peak peak = maximize(stage.theta, problem_.free, tight(), 1e-3, kInf);
     peak.iterations += stage.iterations;
+    const double height = std::abs(peak.theta[peak.theta.size() - 1]) - ridge_start_;
+    if (height > (peak.outcome == Outcome::kConverged ? 16 : 8)) peak.outcome = Outcome::kBoundary;
     return peak;
   }
 

@@ -36,8 +36,8 @@ class Newton {
       };
       if (promise_ < settings.tolerance) {
         if (!concave) return stop(Outcome::kStalled);
-        // So small a step needs no check, unless it is long because the surface is flat.
-        if (length_ < 1e-4 && promise_ < 1e-7) {
+        // So small a step needs no check, unless the surface is flat or a large lambda walls it in.
+        if (length_ < 1e-4 && promise_ < 1e-7 && !objective_.has_walls(theta)) {
           for (Index k = 0; k < count(free); ++k) theta[free[k]] += step_[k];
           current_.value += promise_ / 2;
         }
@@ -54,7 +54,7 @@ class Newton {
   // The variance that the curvature implies for a free parameter, just after a converged run.
   double variance(Index place) {
     step_ = Vector::Unit(scale_.size(), place);
-    cholesky_.solveInPlace(step_);
+    cholesky_.solve_in_place(step_.data());
     return step_[place] * square(scale_[place]);
   }
 
@@ -95,7 +95,7 @@ class Newton {
       // A shift that only just succeeds would give a wild step.
       factorize(1.5 * shift);
     }
-    cholesky_.solveInPlace(step_);
+    cholesky_.solve_in_place(step_.data());
     for (Index k = 0; k < size; ++k) {
       step_[k] *= scale_[k];
       promise_ += step_[k] * current_.gradient[free[k]];
@@ -104,12 +104,7 @@ class Newton {
     return concave;
   }
 
-  bool factorize(double shift) {
-    scaled_.diagonal().array() += shift;
-    cholesky_.compute(scaled_);
-    scaled_.diagonal().array() -= shift;
-    return positive_definite(cholesky_);
-  }
+  bool factorize(double shift) { return cholesky_.compute(scaled_, shift); }
 
   bool line_search(Vector& theta, const std::vector<Index>& free) {
     const double noise = objective_.noise(current_.value);

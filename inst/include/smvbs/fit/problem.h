@@ -59,6 +59,11 @@ class Objective {
   double total_weight() const { return weight_; }
   void set_rounding(double width) { rounding_ = width; }
 
+  // A very large lambda makes the likelihood fall off a cliff where a latent score changes sign.
+  bool has_walls(const Vector& theta) const {
+    return likelihood_.model().skewed() && std::abs(theta[theta.size() - 1]) > 8;
+  }
+
   // How much of a value may be rounding or quadrature error.
   double noise(double value) const {
     return 1e-14 * std::abs(value) + (likelihood_.sample().upper ? 1e-11 : 1e-13) * weight_;

@@ -91,7 +91,7 @@ inline void fill_coefficients(const Model& model, const Sample& sample, Index j,
       for (Index b = 0; b <= a; ++b) cross(a, b) += x * sample.covariate(i, j, open[b]);
     }
   }
-  Cholesky(cross).solveInPlace(right);
+  Cholesky(cross).solve_in_place(right.data());
   for (Index a = 0; a < count(open); ++a) theta[at + open[a]] = right[a];
 }
 
@@ -142,18 +142,16 @@ inline void fill_correlations(const Model& model, const Sample& sample, Vector& 
 inline void make_correlation_feasible(const Problem& problem, Vector& theta) {
   const Model& model = problem.model;
   const Index p = model.columns();
-  const auto with_ridge = [&](double ridge) {
-    return Cholesky(model.correlation(theta) + ridge * Matrix::Identity(p, p));
-  };
+  const auto with_ridge = [&](double ridge) { return Cholesky(model.correlation(theta), ridge); };
   auto ridge = static_cast<double>(p);
-  for (int sweep = 0; sweep < 100 && !positive_definite(with_ridge(-1e-12)); ++sweep) {
-    while (ridge > 1e-12 && positive_definite(with_ridge(0.7 * ridge))) ridge *= 0.8;
+  for (int sweep = 0; sweep < 100 && !with_ridge(-1e-12).positive_definite(); ++sweep) {
+    while (ridge > 1e-12 && with_ridge(0.7 * ridge).positive_definite()) ridge *= 0.8;
     Index at = model.dependence_at();
     for (Index j = 0; j < p; ++j) {
       poll_interrupt();
       for (Index k = j + 1; k < p; ++k, ++at) {
         if (!problem.is_free(at)) continue;
-        const Matrix precision = inverse(with_ridge(ridge));
+        const Matrix precision = with_ridge(ridge).inverse();
         theta[at] +=
             precision(j, k) / (precision(j, j) * precision(k, k) - square(precision(j, k)));
       }

@@ -54,12 +54,13 @@ class Generator {
     return log_cdf(-1e300) - tail_index() * (product.log_abs() - std::log(1e300));
   }
 
+  // For a likelihood: near 1 its value has absolute accuracy only.
   virtual LogShape cdf_shape(double z) const {
     const LogShape density = density_shape(z);
     if (std::isinf(z) || density.value == -kInf) return {z < 0 ? -kInf : 0, 0, 0};
     const double mills = log_mills(std::abs(z));
     const double value =
-        z < 0 ? density.value + mills : std::log1p(-std::exp(density.value + mills));
+        z < 0 ? density.value + mills : std::log(1 - std::exp(density.value + mills));
     const double slope = std::exp(z < 0 ? -mills : density.value - value);
     return {value, slope, slope * (density.slope - slope)};
   }

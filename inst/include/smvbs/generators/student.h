@@ -20,9 +20,10 @@ class Student final : public TabulatedGenerator {
 
   double log_density(double z) const override {
     const double x = std::abs(z) * inverse_scale_;
-    return log_constant_ - (r_ + 1) * (x < 1e100
-                                           ? 0.5 * std::log1p(x * x)
-                                           : std::log(std::abs(z)) + std::log(inverse_scale_));
+    if (x > 1e100)
+      return log_constant_ - (r_ + 1) * (std::log(std::abs(z)) + std::log(inverse_scale_));
+    // log1p is slow, and only a large r magnifies the rounding that it would save.
+    return log_constant_ - 0.5 * (r_ + 1) * (r_ < 20 ? std::log(1 + x * x) : std::log1p(x * x));
   }
 
   LogShape density_shape(double z) const override {

@@ -94,7 +94,7 @@ class Likelihood {
  private:
   bool feasible(const Vector& theta) const {
     return model_.dependence != Dependence::kGaussian ||
-           positive_definite(Cholesky(model_.correlation(theta)));
+           Cholesky(model_.correlation(theta)).positive_definite();
   }
 
   const Model& model_;

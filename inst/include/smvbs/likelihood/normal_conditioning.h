@@ -38,13 +38,13 @@ class NormalConditioning {
     }
     const Cholesky cholesky(padded);
     NormalSplit result;
-    result.precision = inverse(cholesky);
+    result.precision = cholesky.inverse();
     for (Index j = 0; j < p; ++j) {
       if (!known[j]) result.precision(j, j) = 0;
     }
     result.regression = correlation_.lazyProduct(result.precision);
     result.covariance = correlation_ - result.regression.lazyProduct(correlation_);
-    result.log_constant = -dimension * kLogRoot2Pi - log_determinant(cholesky) / 2;
+    result.log_constant = -dimension * kLogRoot2Pi - cholesky.log_determinant() / 2;
     return result;
   }
 

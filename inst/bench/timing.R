@@ -1,0 +1,63 @@
+# Timing helpers for the benchmark.
+
+seconds <- function(job) {
+  started <- Sys.time()
+  job()
+  as.numeric(Sys.time() - started, units = "secs")
+}
+
+# The median time of each job. The jobs take turns, so that they meet the same conditions, and a
+# quick one is repeated within its turn. Garbage collection counts against the job that causes it.
+median_times <- function(jobs, rounds = 7) {
+  repeats <- vapply(jobs, function(job) ceiling(0.1 / max(seconds(job), 1e-4)), 0)
+  times <- replicate(rounds, mapply(function(job, count) {
+    gc()
+    seconds(function() for (k in seq_len(count)) job()) / count
+  }, jobs, repeats))
+  apply(matrix(times, length(jobs)), 1, stats::median)
+}
+
+with_threads <- function(threads, job) {
+  function() {
+    old <- options(smvbs.threads = threads)
+    on.exit(options(old))
+    job()
+  }
+}
+
+milliseconds <- function(time) {
+  paste(format(signif(1000 * time, 3), big.mark = ",", scientific = FALSE), "ms")
+}
+
+agree <- function(ours, theirs, tolerance, what) {
+  gap <- max(abs(as.vector(ours) / as.vector(theirs) - 1))
+  if (!isTRUE(gap < tolerance)) stop("The answers differ by ", gap, " for ", what, ".")
+}
+
+processor_name <- function() {
+  if (!file.exists("/proc/cpuinfo")) return(Sys.info()[["machine"]])
+  sub(".*: *", "", grep("model name|Processor", readLines("/proc/cpuinfo"), value = TRUE)[1])
+}
+
+# Bytes by which a job raises the peak resident memory of a fresh process, C++ included. Linux only.
+peak_extra_memory <- function(rows) {
+  if (!file.exists("/proc/self/clear_refs")) return(NA)
+  script <- c(
+    sprintf("x <- smvbs::rsmvbs(%.0f, c(0.5, 0.8), c(1, 2), 1.5)", rows),
+    "status <- function() readLines('/proc/self/status')",
+    "kilobytes <- function(name) as.numeric(gsub('[^0-9]', '', grep(name, status(), value = TRUE)))",
+    "invisible(gc()); before <- kilobytes('VmRSS')",
+    "invisible(vcov(smvbs::fit_smvbs(x))); cat(kilobytes('VmHWM') - before)"
+  )
+  path <- tempfile(fileext = ".R")
+  writeLines(script, path)
+  1024 * as.numeric(system2(file.path(R.home("bin"), "Rscript"), path, stdout = TRUE))
+}
+
+print_table <- function(table) {
+  row <- function(cells) cat("| ", paste(cells, collapse = " | "), " |\n", sep = "")
+  row(names(table))
+  row(rep("---", ncol(table)))
+  for (i in seq_len(nrow(table))) row(unlist(table[i, ]))
+  cat("\n")
+}

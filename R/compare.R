@@ -14,11 +14,14 @@
 #' @export
 compare_smvbs <- function(...) {
   if (...length() == 0) abort("compare_smvbs() needs a data set, or some fits.")
-  if (inherits(..1, "smvbs_fit")) {
-    fits <- lapply(list(...), check_fit, "...")
+  listed <- is.list(..1) && length(..1) > 0 && inherits(..1[[1]], "smvbs_fit")
+  if (listed || inherits(..1, "smvbs_fit")) {
+    fits <- lapply(if (listed) c(...) else list(...), check_fit, "...")
     check_same_data(fits, "compare_smvbs()")
   } else {
-    fits <- candidate_fits(match.call(), ..1, parent.frame())
+    call <- match.call(fit_smvbs, match.call())
+    x <- if (identical(call$x, match.call()[[2]])) ..1 else call$x
+    fits <- candidate_fits(call, x, parent.frame())
   }
   table <- do.call(rbind, lapply(fits, comparison_row))
   named <- nzchar(names(fits) %||% character(length(fits)))
@@ -38,12 +41,11 @@ candidate_fits <- function(call, x, env) {
   }
   # The data are evaluated once, in case they are random.
   evaluated <- call
-  evaluated[[2]] <- x
-  names(evaluated)[2] <- "x"
+  evaluated$x <- x
   evaluated$dependence <- "independent"
   quietly <- function(expression) suppressWarnings(expression, c("smvbs_boundary", "smvbs_convergence"))
   base <- quietly(eval(evaluated, env))
-  base$call <- match.call(fit_smvbs, call)
+  base$call <- call
   generators <- list(gen_normal(), gen_t(4), gen_logistic2())
   dependence <- c(rep(c("independent", "skew"), each = 3), "gaussian")
   if (length(base$data$columns) == 1) dependence <- dependence[1:3]

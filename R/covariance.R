@@ -3,7 +3,8 @@
 #' @param object A fit from [fit_smvbs()].
 #' @param type String: the inverse of the `"observed"` information or of the `"expected"`
 #'   information, or the `"sandwich"` estimate, which stays valid when the model is wrong.
-#' @param ... Ignored, since other packages pass arguments of their own.
+#' @param complete Logical: ignored, and there because other packages pass it.
+#' @param ... Must be empty.
 #' @details
 #' The expected information depends on how cells came to be censored or missing, so it is refused
 #' for such data. Three kinds of fit have no valid observed information, and get a substitute, which
@@ -19,7 +20,8 @@
 #' sqrt(diag(vcov(fit)))
 #' sqrt(diag(vcov(fit, type = "expected")))
 #' @export
-vcov.smvbs_fit <- function(object, type = c("observed", "expected", "sandwich"), ...) {
+vcov.smvbs_fit <- function(object, type = c("observed", "expected", "sandwich"), complete = TRUE, ...) {
+  check_no_dots(...)
   fit <- check_fit(object)
   regular <- regular_parameters(fit)
   jacobian <- working_jacobian(fit)[regular, regular, drop = FALSE]

@@ -8,32 +8,38 @@
 #   model          for a formula: its frame, terms, factor levels and contrasts
 
 data_from_columns <- function(x, weights, subset, na_action) {
-  censored <- inherits(x, c("smvbs_lifetimes", "Surv")) ||
-    (is.list(x) && any(vapply(x, inherits, NA, c("smvbs_lifetimes", "Surv"))))
-  if (censored) {
-    columns <- if (is.list(x)) as.list(x) else list(x)
-    x <- as_lifetimes(setNames(columns, names(columns) %||% character(length(columns))))
-  }
-  data <- if (censored) lifetime_limits(x) else list(lower = numeric_columns(x))
+  censored <- is_censorable(x) || (is.list(x) && any(vapply(x, is_censorable, NA)))
+  data <- if (censored) lifetime_limits(as_lifetimes(split_columns(x))) else list(lower = numeric_columns(x))
   n <- nrow(data$lower)
   check_size(n, ncol(data$lower), limits$fit_columns)
   if (length(data$lower) == 0) abort("The data have no ", if (n == 0) "rows." else "columns.")
   data$columns <- column_labels(dimnames(data$lower)[[2]], ncol(data$lower))
   data$rows <- dimnames(data$lower)[[1]]
-  if (!censored) warn_if_misread(x, data$lower, data$columns)
+  check_misreading(x, data$lower, data$columns)
   if (!is.null(weights)) data$weights <- check_weights(weights, n)
   if (!is.null(subset)) data <- select_rows(data, check_subset(subset, data))
   finish_data(data, na_action)
 }
 
-check_weights <- function(weights, n) {
+# As with a formula, `weights` and `subset` may name the columns of a data frame.
+within_columns <- function(x, call, name, value, env) {
+  own <- is.list(x) && any(all.vars(call[[name]]) %in% names(x))
+  with_context(paste0("`", name, "` could not be evaluated"), if (own) eval(call[[name]], x, env) else value)
+}
+
+without_weights <- function(x, weights) {
+  if (is.name(weights) && is.list(x) && as.character(weights) %in% names(x)) x[[as.character(weights)]] <- NULL
+  x
+}
+
+check_weights <- function(weights, n, rows = seq_len(n)) {
   weights <- as.vector(check_numeric(weights, "weights"))
   if (length(weights) != n) {
     abort("`weights` must have a value for each of the ", n, " rows, but it has ", length(weights), ".")
   }
   bad <- match(TRUE, weights < 0 | weights == Inf)
   if (!is.na(bad)) {
-    abort("`weights` must be finite and not negative, but row ", bad, " has ", weights[bad], ".")
+    abort("`weights` must be finite and not negative, but row ", rows[bad], " has ", weights[bad], ".")
   }
   weights
 }
@@ -86,8 +92,8 @@ check_lifetime_values <- function(data) {
   abort(
     "Column `", data$columns[cell[2]], "` has ", value, " in row ", data$rows[cell[1]] %||% cell[1],
     if (nrow(bad) > 1) paste0(" (one of ", nrow(bad), " such values)"),
-    ", but lifetimes must be positive and finite. Correct it, set it to NA, or mark it as censored ",
-    "with Surv()."
+    ", but lifetimes and their limits must be positive and finite. Correct it, or set it to NA. ",
+    "For a time known only to be below or above a limit, or for status codes, see lifetimes()."
   )
 }
 

@@ -1,8 +1,16 @@
 # The data of a formula call, read as lm() reads them.
 data_from_formula <- function(formula, call, data, na_action, env) {
-  if (length(formula) != 3) {
-    abort("The formula needs a response on its left, as in cbind(t1, t2) ~ stress.")
+  explained <- function(expression) {
+    withCallingHandlers(expression, error = function(error) {
+      if (inherits(error, "smvbs_error")) return()
+      diagnose_formula_data(formula, data)
+      abort(
+        "The formula could not be evaluated: ", conditionMessage(error),
+        if (is.data.frame(data)) paste0(". The columns of `data` are ", quoted(names(data), 12), ".")
+      )
+    })
   }
+  explained(check_formula(formula, data))
   response <- formula[[2]]
   # cbind() would turn a factor into its codes, and a Surv object into two columns.
   if (is.call(response) && deparse1(response[[1]]) %in% c("cbind", "base::cbind", "lifetimes")) {
@@ -13,23 +21,28 @@ data_from_formula <- function(formula, call, data, na_action, env) {
   request$formula <- formula
   if (!is.null(data)) request$data <- quote(data)
   request$drop.unused.levels <- TRUE
-  request$na.action <- function(frame) {
-    frame[[1]] <- as_lifetimes(setNames(list(frame[[1]]), response_label(response)))
-    useless <- rowSums(!is.na(unclass(frame[[1]]))) == 0
-    if (ncol(frame) > 1) useless <- useless | !complete.cases(frame[-1])
-    apply_na_action(frame, na_action, useless)
-  }
-  frame <- with_context("The formula could not be evaluated", eval(request, list(data = data), env))
+  request$na.action <- function(frame) drop_unusable(frame, response, na_action)
+  frame <- explained(eval(request, list(data = data), env))
   # model.frame() gives each column its former attributes back.
-  frame[[1]] <- structure(unclass(frame[[1]])[, , drop = FALSE], class = "smvbs_lifetimes")
+  frame[[1]] <- new_lifetimes(unclass(frame[[1]])[, , drop = FALSE])
   result <- lifetime_limits(frame[[1]])
   result$columns <- colnames(result$lower)
   check_size(nrow(frame), length(result$columns), limits$fit_columns)
   result$rows <- attr(frame, "row.names")
   result$na.action <- attr(frame, "na.action")
-  if (!is.null(model.weights(frame))) result$weights <- check_weights(model.weights(frame), nrow(frame))
+  if (!is.null(model.weights(frame))) result$weights <- check_weights(model.weights(frame), nrow(frame), result$rows)
   if (nrow(frame) > 0) result <- add_covariates(result, frame, response)
   finish_data(result, na_action)
+}
+
+drop_unusable <- function(frame, response, na_action) {
+  frame[[1]] <- as_lifetimes(setNames(list(frame[[1]]), response_label(response)))
+  absent <- is.na(frame[[1]])
+  empty <- c(colSums(!absent) == 0, vapply(frame[-1], function(x) all(is.na(x)), NA))
+  if (nrow(frame) > 0 && any(empty)) abort_empty_column(names(empty)[empty][1])
+  useless <- rowSums(!absent) == 0
+  if (ncol(frame) > 1) useless <- useless | !complete.cases(frame[-1])
+  apply_na_action(frame, na_action, useless)
 }
 
 add_covariates <- function(data, frame, response) {
@@ -68,50 +81,42 @@ offset_matrix <- function(frame, p) {
 
 # A numeric covariate that was read as text would silently become a factor with many levels.
 check_text_covariates <- function(frame) {
-  for (j in which(vapply(frame, is.character, NA))) {
-    values <- unique(frame[[j]])
-    numeric <- !is.na(suppressWarnings(as.numeric(values)))
-    with_comma <- grepl("^[-+]?[0-9]+,[0-9]+$", values, useBytes = TRUE)
-    if (mean(numeric | with_comma) > 0.7 && !all(numeric)) {
+  wrapped <- grepl("factor(", names(frame), fixed = TRUE)
+  for (j in which(!wrapped & vapply(frame, function(x) is.character(x) || is.factor(x), NA))) {
+    stray <- stray_text(frame[[j]])
+    if (!is.null(stray)) {
       warn(
-        "input", "The covariate `", names(frame)[j], "` is text, so it is fitted as a factor, but ",
-        "it looks numeric apart from values such as \"", values[!numeric][1], "\". See dec and ",
-        "na.strings in read.csv(), or wrap it in factor() if that is meant."
+        "input", "The covariate `", names(frame)[j], "` is fitted as a factor, but it looks numeric ",
+        "apart from values such as \"", stray, "\". See dec and na.strings in read.csv(), or wrap it ",
+        "in factor() if that is meant."
       )
     }
   }
 }
 
-# The design and offset of new data, with NA in the rows that have one.
-new_covariates <- function(data, newdata) {
-  if (!is.list(newdata)) abort("`newdata` must be a data frame, but it is ", described(newdata), ".")
-  if (is.null(data$design)) return(list(size = nrow(as.data.frame(newdata)), rows = row_labels(newdata)))
-  terms <- delete.response(data$model$terms)
-  read <- function(...) {
-    with_context("`newdata` does not suit the formula", model.frame(terms, newdata, na.action = na.pass, ...))
-  }
-  frame <- read()
-  classes <- attr(terms, "dataClasses")
-  for (name in names(frame)) {
-    frame[[name]] <- as_fitted_type(frame[[name]], name, data$model$levels[[name]], classes[[name]])
-  }
-  with_context("`newdata` does not suit the formula", .checkMFClasses(classes, frame))
-  list(
-    size = nrow(frame), rows = row_labels(newdata), offset = offset_matrix(frame, length(data$columns)),
-    design = model.matrix(terms, frame, contrasts.arg = data$model$contrasts)
-  )
+# Every call to one of the named functions within an expression.
+calls_to <- function(expression, names) {
+  if (!is.call(expression)) return(list())
+  own <- sub(".*::", "", deparse1(expression[[1]])) %in% names
+  inner <- lapply(Filter(is.call, as.list(expression)[-1]), calls_to, names)
+  c(if (own) list(expression), unlist(inner, recursive = FALSE))
 }
 
-as_fitted_type <- function(values, name, levels, class) {
-  if (is.null(levels)) {
-    return(if (is.logical(values) && all(is.na(values)) && class == "numeric") as.double(values) else values)
+check_formula <- function(formula, data) {
+  if (length(formula) != 3) {
+    abort("The formula needs a response on its left, as in cbind(t1, t2) ~ stress.")
   }
-  unseen <- setdiff(as.character(values[!is.na(values)]), levels)
-  if (length(unseen) > 0) {
+  special <- calls_to(formula[[3]], c("cluster", "strata", "frailty", "pspline", "ridge", "tt"))
+  if (length(special) > 0) {
     abort(
-      "`", name, "` has the new level ", quoted(unseen), " in `newdata`, which the fit has not seen. ",
-      "Its levels are ", quoted(levels), "."
+      "The term ", deparse1(special[[1]]), " is not supported, and would be fitted as an ordinary ",
+      "covariate. For clusters, see sandwich::vcovCL(); for smooth terms, splines::ns()."
     )
   }
-  factor(as.character(values), levels, ordered = class == "ordered")
+  # Deeper in the response, cbind() stays as it is, so it must be given plain numbers.
+  for (call in setdiff(calls_to(formula[[2]], "cbind"), list(formula[[2]]))) {
+    for (argument in as.list(call)[-1]) {
+      numeric_column(eval(argument, data, environment(formula)), deparse1(argument), TRUE)
+    }
+  }
 }

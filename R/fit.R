@@ -42,7 +42,8 @@
 #' @param fixed,start Named numeric vectors of parameters to hold, and to start from. The names are
 #'   those of [coef()]: `alpha.<column>`, then `beta.<column>` or `<column>:<term>`, then `lambda` or
 #'   `rho.<column>.<column>`. Unnamed columns are `T1`, `T2` and so on.
-#' @param weights Numeric vector of frequency weights: 2 equals a repeated row.
+#' @param weights Numeric vector of frequency weights: 2 equals a repeated row. It may name a
+#'   column of the data, which is then not a response.
 #' @param subset Logical or index vector of the rows to fit.
 #' @param na.action Function for rows with `NA`. The default drops them, and the printed fit counts
 #'   them. [na.pass()] keeps a partly observed row through its marginal likelihood, which assumes
@@ -66,8 +67,8 @@ fit_smvbs <- function(x, data, dependence = c("skew", "independent", "gaussian")
                       generator = gen_normal(), method = c("mle", "mme", "penalized"),
                       fixed = NULL, start = NULL, weights, subset, na.action,
                       control = smvbs_control(), ...) {
+  if (missing(x)) abort("`x` is missing. It takes a matrix, a data frame, a vector or a formula.")
   check_no_dots(...)
-  if (missing(x)) abort("`x` is missing. Give a matrix, a data frame, a vector or a formula.")
   call <- match.call()
   env <- parent.frame()
   na_action <- if (!missing(na.action)) na.action %||% na.pass
@@ -75,13 +76,9 @@ fit_smvbs <- function(x, data, dependence = c("skew", "independent", "gaussian")
     checked <- data_from_formula(x, call, if (!missing(data)) data, na_action, env)
   } else {
     if (!missing(data)) abort("`data` goes with a formula, but `x` is ", described(x), ".")
-    # As with a formula, these may name the columns of a data frame.
-    within_x <- function(expression, value) {
-      if (is.list(x) && any(all.vars(expression) %in% names(x))) eval(expression, x, env) else value
-    }
     checked <- data_from_columns(
-      x, if (!missing(weights)) within_x(call$weights, weights),
-      if (!missing(subset)) within_x(call$subset, subset), na_action
+      without_weights(x, call$weights), if (!missing(weights)) within_columns(x, call, "weights", weights, env),
+      if (!missing(subset)) within_columns(x, call, "subset", subset, env), na_action
     )
   }
   model <- check_model(checked, dependence, generator, method, control)

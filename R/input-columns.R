@@ -2,6 +2,8 @@
 
 column_labels <- function(names, p) {
   if (is.null(names)) return(paste0("T", seq_len(p)))
+  invalid <- !validEnc(names)
+  if (any(invalid)) names[invalid] <- iconv(names[invalid], "UTF-8", "UTF-8", sub = "byte")
   blank <- is.na(names) | !nzchar(names)
   if (any(blank)) names[blank] <- paste0("T", which(blank))
   if (anyDuplicated(names)) make.unique(names) else names
@@ -57,9 +59,11 @@ row_labels <- function(x) {
   if (.row_names_info(x) > 0) row.names(x)
 }
 
+is_censorable <- function(x) inherits(x, c("Surv", "smvbs_lifetimes"))
+
 numeric_column <- function(column, name, allow_empty = FALSE) {
-  if (inherits(column, "Surv")) {
-    abort("Column `", name, "` is a Surv object. Join censored columns with lifetimes().")
+  if (is_censorable(column)) {
+    abort("Column `", name, "` may be censored, and cannot be used as plain numbers. See lifetimes().")
   }
   if (is.numeric(column) || inherits(column, "difftime")) return(as.double(column))
   if (is.atomic(column) && all(is.na(column))) {

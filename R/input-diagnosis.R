@@ -63,38 +63,69 @@ diagnose_text <- function(text, offending, number) {
 }
 
 # Numeric data that are probably not what the file meant.
-warn_if_misread <- function(x, values, columns) {
-  for (j in which(values[1, ] %in% 0:1)) {
-    present <- values[!is.na(values[, j]), j]
-    if (length(present) >= 4 && all(diff(present) == 1)) {
+check_misreading <- function(x, values, columns) {
+  first <- values[1, ]
+  for (j in which(first %in% 0:1 | columns %in% c("X", "...1"))) {
+    if (is_row_number(values[!is.na(values[, j]), j], columns[j], length(columns))) {
       warn(
-        "input", "Column `", columns[j], "` runs from ", present[1], " to ", max(present),
-        " like row numbers, and is being fitted as lifetimes. To leave it out, read the file with ",
-        "row.names = 1."
+        "input", "Column `", columns[j], "` looks like row numbers, and is being fitted as lifetimes. ",
+        "To leave it out, read the file with row.names = 1."
       )
     }
   }
   if (!is.data.frame(x)) return(invisible())
-  if (all(startsWith(columns, "X")) && is_numeric_header(columns)) {
+  if (all(startsWith(columns, "X")) && is_numeric_header(columns, values)) {
     warn(
       "input", "The column names ", quoted(columns), " look like data. If the file has no header, ",
       "its first row is lost: read it with header = FALSE."
     )
   }
-  if (length(columns) == 1 && is.integer(x[[1]]) && is_split_decimal(attr(x, "row.names"))) {
-    warn(
-      "input", "Column `", columns, "` has whole numbers for row names, such as \"", row.names(x)[1],
-      "\". If the file has decimal commas, each value was split in two: use read.csv2()."
-    )
+  if (length(columns) == 1) check_split_decimals(attr(x, "row.names"), x[[1]], columns)
+}
+
+is_row_number <- function(values, name, columns) {
+  if (length(values) < 4) return(FALSE)
+  steps <- diff(values)
+  # These are the names that R's readers give to the unnamed column that write.csv() adds.
+  if (name %in% c("X", "...1")) return(all(steps >= 1 & steps == round(steps)) && mean(steps == 1) > 0.3)
+  columns > 1 && all(steps == 1)
+}
+
+is_numeric_header <- function(columns, values) {
+  header <- suppressWarnings(as.numeric(substring(columns, 2)))
+  # X1, X2, ... are R's own default names.
+  if (anyNA(header) || all(header %in% 1:200 & c(1, diff(header)) %in% 1:3)) return(FALSE)
+  ranges <- suppressWarnings(apply(values, 2, range, na.rm = TRUE))
+  all(header > ranges[1, ] / 3 & header < ranges[2, ] * 3)
+}
+
+# With one more comma in each line than in the header, read.csv() takes what comes before that comma
+# as the row's name, and the decimals as its value.
+check_split_decimals <- function(row_names, values, name) {
+  if (!is.character(row_names) || !is.integer(values)) return(invisible())
+  cause <- paste0(
+    "Column `", name, "` has row names such as \"", row_names[1], "\". If the file has decimal ",
+    "commas, each line was split at its comma: read it with read.csv2() or read.delim2()."
+  )
+  if (any(grepl("[;\t] *[0-9]+$", row_names, useBytes = TRUE))) abort(cause)
+  if (all(grepl("^[0-9]+$", row_names, useBytes = TRUE))) warn("input", cause)
+}
+
+# What is wrong with the data that a formula failed on, if that can be told.
+diagnose_formula_data <- function(formula, data) {
+  if (!is.data.frame(data)) return(invisible())
+  used <- if (ncol(data) == 1) names(data) else intersect(all.vars(formula), names(data))
+  for (name in used) {
+    column <- data[[name]]
+    text <- is.character(column) || is.factor(column)
+    if (text && (ncol(data) == 1 || !is.null(stray_text(column)))) abort_text_column(column, name)
   }
 }
 
-is_numeric_header <- function(columns) {
-  header <- suppressWarnings(as.numeric(sub("^X([0-9]*[.]?[0-9]+).*$", "\\1", columns, useBytes = TRUE)))
-  # X1, X2, ... are R's own default names.
-  !anyNA(header) && !all(header %in% 1:20 & !duplicated(header))
-}
-
-is_split_decimal <- function(row_names) {
-  is.character(row_names) && all(grepl("^[0-9]+$", row_names, useBytes = TRUE))
+# The first value that is not a number, in text that is mostly numbers; otherwise NULL.
+stray_text <- function(column) {
+  values <- unique(as.character(column[!is.na(column)]))
+  number <- grepl("^ *[-+]?[0-9]*[.]?[0-9]+([eE][-+]?[0-9]+)? *$", values, useBytes = TRUE)
+  with_comma <- grepl("^[-+]?[0-9]+,[0-9]+$", values, useBytes = TRUE)
+  if (length(values) > 0 && mean(number | with_comma) > 0.7 && !all(number)) values[!number][1]
 }

@@ -19,7 +19,7 @@
 #'   residual in `.resid.<column>`. For censored data, `.censored.<column>` marks the residuals that
 #'   are only conditional means.
 #' * `estfun()`: each row's score for the estimated parameters. A row is repeated as often as its
-#'   weight says.
+#'   weight says, so the `cluster` of `vcovCL()` must be repeated likewise.
 #' * `bread()`: [vcov()] times [nobs()].
 #'
 #' The first three are tibbles if that package is installed.
@@ -49,6 +49,8 @@ tidy.smvbs_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
   )
   if (check_flag(conf.int, "conf.int")) {
     table[c("conf.low", "conf.high")] <- unname(confint(fit, names(fit$kinds), conf.level, ...))
+  } else {
+    check_no_dots(...)
   }
   as_tidy(table)
 }
@@ -67,6 +69,7 @@ glance.smvbs_fit <- function(x, ...) {
 #' @rdname tidiers
 #' @exportS3Method generics::augment
 augment.smvbs_fit <- function(x, data = NULL, newdata = NULL, ...) {
+  check_no_dots(...)
   fit <- check_fit(x)
   labelled <- function(prefix, values) {
     setNames(as.data.frame(unname(values[, , drop = FALSE])), paste0(prefix, fit$data$columns))

@@ -18,4 +18,19 @@ estfun.smvbs_fit <- function(x, ...) {
 #' @exportS3Method sandwich::bread
 bread.smvbs_fit <- function(x, ...) vcov(x) * nobs(x)
 
+#' @exportS3Method sandwich::vcovHC
+vcovHC.smvbs_fit <- function(x, ...) {
+  abort("vcovHC() needs the leverages of a linear model. Use vcov(fit, type = \"sandwich\").")
+}
+
+# lmtest pairs coef() with vcov() by position, and fixed parameters are in the first only.
+#' @exportS3Method lmtest::waldtest
+waldtest.smvbs_fit <- function(object, ...) {
+  fits <- Filter(function(x) inherits(x, "smvbs_fit"), list(object, ...))
+  if (!all(unlist(lapply(fits, `[[`, "free")))) {
+    abort("waldtest() cannot handle fixed parameters. Use lr_test() or anova().")
+  }
+  NextMethod()
+}
+
 # nolint end

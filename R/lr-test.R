@@ -10,6 +10,7 @@
 #' @param fixed Named numeric vector: the null hypothesis, on parameters that the fit estimated. The
 #'   default is independence, which under Gaussian dependence sets every correlation to zero.
 #' @param ... More fits of the same data.
+#' @param test String: `"Chisq"` or `"LRT"`, which mean the same.
 #' @return An object of class `htest`, or a table of class `anova`.
 #' @seealso [vuong_test()] for models that are not nested.
 #' @examples
@@ -21,9 +22,9 @@
 lr_test <- function(fit, fixed = c(lambda = 0)) {
   label <- short_label(substitute(fit))
   fit <- check_likelihood_fit(fit, "A likelihood ratio test")
-  if (missing(fixed) && fit$dependence == "gaussian") fixed <- independence_constraint(fit)
+  if (missing(fixed) && fit$dependence != "skew") fixed <- independence_constraint(fit)
   fixed <- check_parameter_values(fixed, "fixed", fit$kinds)
-  if (length(fixed) == 0) abort("`fixed` must give at least one parameter to test.")
+  if (length(fixed) == 0) abort("There is nothing to test: no dependence was estimated, or `fixed` is empty. Name a parameter in `fixed`.")
   held <- intersect(names(fixed), names(fit$fixed))
   if (length(held) > 0) abort(quoted(held), " is already fixed in this fit, so it cannot be tested.")
   statistic <- likelihood_ratio(restricted_fit(fit, fixed), fit)
@@ -66,10 +67,9 @@ likelihood_ratio <- function(small, large) {
 
 #' @rdname lr_test
 #' @export
-anova.smvbs_fit <- function(object, ...) {
-  fits <- list(object, ...)
-  fits$test <- NULL
-  fits <- lapply(fits, check_likelihood_fit, "A likelihood ratio test")
+anova.smvbs_fit <- function(object, ..., test = "Chisq") {
+  check_choice(test, "test", c("Chisq", "LRT"))
+  fits <- lapply(list(object, ...), check_likelihood_fit, "A likelihood ratio test")
   if (length(fits) == 1) fits <- sequential_fits(object) else names(fits) <- NULL
   check_same_data(fits, "anova()")
   df <- vapply(fits, function(fit) sum(fit$free), 0)

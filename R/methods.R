@@ -44,6 +44,7 @@ nobs.smvbs_fit <- function(object, ...) total_weight(check_fit(object)$data)
 #' @rdname smvbs_fit
 #' @export
 fitted.smvbs_fit <- function(object, ...) {
+  if (...length() > 0) abort("fitted() takes only the fit. For new data, use predict().")
   fit <- check_fit(object)
   by_row_and_column(fit, distribution_at(fit)$beta)
 }
@@ -109,6 +110,7 @@ update.smvbs_fit <- function(object, formula., ..., evaluate = TRUE) { # nolint:
   )
   if (!missing(formula.) || !all(names(changes) %in% names(settings))) return(eval(call, parent.frame()))
   settings[names(changes)] <- list(...)
+  if (is.null(settings$start)) call$start <- NULL
   model <- check_model(fit$data, settings$dependence, settings$generator, settings$method, settings$control)
   fit_checked(fit$data, model, settings$fixed, settings$start, call)
 }
@@ -122,6 +124,15 @@ terms.smvbs_fit <- function(x, ...) formula_parts(x)$terms
 
 #' @export
 model.frame.smvbs_fit <- function(formula, ...) formula_parts(formula)$frame
+
+#' @export
+model.matrix.smvbs_fit <- function(object, ...) {
+  model <- formula_parts(object)
+  model.matrix(delete.response(model$terms), model$frame, model$contrasts)
+}
+
+#' @export
+extractAIC.smvbs_fit <- function(fit, scale = 0, k = 2, ...) c(sum(check_fit(fit)$free), AIC(fit, k = k))
 
 #' @export
 weights.smvbs_fit <- function(object, ...) {

@@ -27,7 +27,7 @@ plot.smvbs_fit <- function(x, which = NULL, level = 0.95, ask = grDevices::dev.i
   fit <- check_fit(x)
   check_level(level)
   pictures <- list(contour = contour_panels, qq = qq_panels, profile = profile_panels, survival = survival_panels)
-  if (is.numeric(which)) which <- names(pictures)[which]
+  if (is.numeric(which) && all(which %in% 1:4)) which <- names(pictures)[which]
   which <- vapply(which %||% default_pictures(fit), check_choice, "", "which", names(pictures))
   panels <- do.call(c, lapply(unname(pictures[which]), function(picture) picture(fit, level)))
   draw_panels(panels, ask, ...)

@@ -62,11 +62,19 @@ prediction_points <- function(type, p, times) {
     abort("`", name, "` is not used by type = \"", type, "\". Choose the `type` that takes it.")
   }
   if (needed == "none") return(0.5)
+  check_unitless(list(times), "times")
   at <- as.vector(check_numeric(supplied[[needed]] %||% abort("type = \"", type, "\" needs `", needed, "`."), needed))
   if (needed == "p" && any(at < 0 | at > 1, na.rm = TRUE)) {
     abort("`p` must hold probabilities, but it has ", at[which(at < 0 | at > 1)[1]], ".")
   }
   at
+}
+
+# A fit keeps only the numbers of its data, so it cannot convert a duration to their units.
+check_unitless <- function(columns, name) {
+  if (any(vapply(columns, inherits, NA, "difftime"))) {
+    abort("`", name, "` holds a difftime. Give plain numbers in the units of the fitted data, as from as.numeric(x, units = ).")
+  }
 }
 
 prediction_request <- function(fit, newdata, given, system) {
@@ -96,6 +104,7 @@ default_covariates <- function(fit) {
 }
 
 check_given <- function(given, columns) {
+  check_unitless(if (is.list(given)) given else list(given), "given")
   if (is.atomic(given) && is.null(dim(given))) given <- as.list(given)
   names <- if (is.list(given)) names(given) else colnames(given)
   if (is.null(names) || !all(names %in% columns) || anyDuplicated(names) || all(columns %in% names)) {
@@ -142,8 +151,10 @@ prediction_intervals <- function(fit, request, estimate, level) {
   }
   survival <- request$type == "survival"
   link <- function(log_value) c(if (survival) log(-log_value) else log_value)
+  covariance <- covariance_of_theta(fit, "observed")
+  if (anyNA(covariance)) abort("This fit has no standard errors, so its predictions have no intervals.")
   # Central differences along the columns of a square root of the covariance.
-  covariance <- eigen(covariance_of_theta(fit, "observed") + diag(0, sum(fit$free)), symmetric = TRUE)
+  if (any(fit$free)) covariance <- eigen(covariance, symmetric = TRUE)
   variance <- 0
   for (k in seq_len(sum(fit$free))) {
     move <- replace(0 * fit$theta, fit$free, 1e-3 * covariance$vectors[, k] * sqrt(max(covariance$values[k], 0)))

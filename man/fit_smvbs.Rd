@@ -36,7 +36,8 @@ skewing one.}
 those of \code{\link[=coef]{coef()}}: \verb{alpha.<column>}, then \verb{beta.<column>} or \verb{<column>:<term>}, then \code{lambda} or
 \verb{rho.<column>.<column>}. Unnamed columns are \code{T1}, \code{T2} and so on.}
 
-\item{weights}{Numeric vector of frequency weights: 2 equals a repeated row.}
+\item{weights}{Numeric vector of frequency weights: 2 equals a repeated row. It may name a
+column of the data, which is then not a response.}
 
 \item{subset}{Logical or index vector of the rows to fit.}
 

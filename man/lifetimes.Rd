@@ -12,7 +12,7 @@ interval-censored \code{survival::Surv()} objects. Their names name the columns.
 }
 \value{
 An object of class \code{smvbs_lifetimes}, which can be a column of a data frame. It is a
-matrix of each cell's lower limit, then of each upper limit.
+matrix with a cell for each lifetime, which can be subset and assigned to.
 }
 \description{
 Builds the response of a fit from columns that may be censored, each in its own way.

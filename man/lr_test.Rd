@@ -7,7 +7,7 @@
 \usage{
 lr_test(fit, fixed = c(lambda = 0))
 
-\method{anova}{smvbs_fit}(object, ...)
+\method{anova}{smvbs_fit}(object, ..., test = "Chisq")
 }
 \arguments{
 \item{fit, object}{A fit from \code{\link[=fit_smvbs]{fit_smvbs()}}.}
@@ -16,6 +16,8 @@ lr_test(fit, fixed = c(lambda = 0))
 default is independence, which under Gaussian dependence sets every correlation to zero.}
 
 \item{...}{More fits of the same data.}
+
+\item{test}{String: \code{"Chisq"} or \code{"LRT"}, which mean the same.}
 }
 \value{
 An object of class \code{htest}, or a table of class \code{anova}.

@@ -42,7 +42,7 @@ single correlation, has the likelihood ratio test, with its signed root as the s
 residual in \verb{.resid.<column>}. For censored data, \verb{.censored.<column>} marks the residuals that
 are only conditional means.
 \item \code{estfun()}: each row's score for the estimated parameters. A row is repeated as often as its
-weight says.
+weight says, so the \code{cluster} of \code{vcovCL()} must be repeated likewise.
 \item \code{bread()}: \code{\link[=vcov]{vcov()}} times \code{\link[=nobs]{nobs()}}.
 }
 

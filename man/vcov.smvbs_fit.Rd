@@ -4,7 +4,12 @@
 \alias{vcov.smvbs_fit}
 \title{Covariance of the estimates}
 \usage{
-\method{vcov}{smvbs_fit}(object, type = c("observed", "expected", "sandwich"), ...)
+\method{vcov}{smvbs_fit}(
+  object,
+  type = c("observed", "expected", "sandwich"),
+  complete = TRUE,
+  ...
+)
 }
 \arguments{
 \item{object}{A fit from \code{\link[=fit_smvbs]{fit_smvbs()}}.}
@@ -12,7 +17,9 @@
 \item{type}{String: the inverse of the \code{"observed"} information or of the \code{"expected"}
 information, or the \code{"sandwich"} estimate, which stays valid when the model is wrong.}
 
-\item{...}{Ignored, since other packages pass arguments of their own.}
+\item{complete}{Logical: ignored, and there because other packages pass it.}
+
+\item{...}{Must be empty.}
 }
 \value{
 A matrix for the parameters that were estimated. Fixed ones are left out.

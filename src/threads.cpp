@@ -85,7 +85,9 @@ void smvbs::run_tasks(Index tasks, int threads, const std::function<void(Index)>
     }
     return;
   }
-  const int workers = static_cast<int>(std::min<Index>(threads, tasks));
+  // TBB complains when asked for more threads than there are cores.
+  static const Index cores = std::max(std::thread::hardware_concurrency(), 1U);
+  const int workers = static_cast<int>(std::min<Index>({threads, tasks, cores}));
   TaskQueue queue(tasks, task);
   while (queue.next < tasks && !queue.failure) {
     poll_interrupt();

@@ -1,0 +1,29 @@
+template:
+  bootstrap: 5
+
+reference:
+- title: Fitting
+  contents: [fit_smvbs, smvbs_control, lifetimes, generators]
+- title: Reading a fit
+  contents:
+  - smvbs_fit
+  - summary.smvbs_fit
+  - predict.smvbs_fit
+  - residuals.smvbs_fit
+  - plot.smvbs_fit
+  - tidiers
+- title: Uncertainty
+  contents: [confint.smvbs_fit, vcov.smvbs_fit, profile.smvbs_fit, bootstrap_smvbs]
+- title: Tests and model choice
+  contents: [lr_test, vuong_test, gof_smvbs, compare_smvbs]
+- title: Distributions
+  contents: [gbs, dsmvbs, dsmvbs_cond, dmvbs, smvbs_moments, contour_smvbs]
+- title: Likelihood
+  contents: [smvbs_loglik, smvbs_information]
+- title: Data, threads and limits
+  contents: [volle, smvbs-package]
+
+articles:
+- title: Guides
+  navbar: ~
+  contents: [smvbs, application, lifetimes, methods]

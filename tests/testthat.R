@@ -1,0 +1,4 @@
+library(testthat)
+library(smvbs)
+
+test_check("smvbs")

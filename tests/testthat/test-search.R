@@ -1,0 +1,76 @@
+test_that("the hard samples reach their best known log-likelihood", {
+  table <- read_fixture("hard_fits.csv")
+  for (row in split(table, seq_len(nrow(table)))) {
+    x <- matrix(numbers(row$x_by_column), ncol = row$p)
+    fit <- quiet_fit(x)
+    expect_gt(logLik(fit) - row$best_known_loglik, -1e-3)
+    expect_close(logLik(fit), plain_loglik(coef(fit), x), 1e-9)
+  }
+})
+
+test_that("an infinite lambda is reported, with the supremum", {
+  expect_warning(fit <- fit_smvbs(women), "penalized.*gaussian", class = "smvbs_boundary")
+  expect_identical(coef(fit)[["lambda"]], Inf)
+  expect_printed(logLik(fit), -94.5564, 4)
+  mirrored <- quiet_fit(transform(women, height = 1 / height))
+  expect_identical(coef(mirrored)[["lambda"]], -Inf)
+  expect_true(quiet_fit(women, control = smvbs_control(search = FALSE))$boundary)
+})
+
+test_that("the supremum is the best over every cell of the data", {
+  set.seed(1)
+  profile <- function(t, beta) sum(dgbs(t, sqrt(mean(t / beta + beta / t - 2)), beta, TRUE))
+  for (case in 1:10) {
+    x <- rsmvbs(9, rep(0.5, 3), 1:3, 5)
+    # Within a cell, a margin is best at its own maximum or at an edge.
+    betas <- lapply(1:3, function(j) c(coef(fit_smvbs(x[, j]))[[2]], outer(x[, j], 1 + c(-1e-12, 1e-12))))
+    values <- lapply(1:3, function(j) vapply(betas[[j]], profile, 0, t = x[, j]))
+    cells <- as.matrix(expand.grid(1:19, 1:19, 1:19))
+    signs <- Reduce(`*`, lapply(1:3, function(j) sign(outer(betas[[j]][cells[, j]], x[, j], `-`))))
+    totals <- Reduce(`+`, lapply(1:3, function(j) values[[j]][cells[, j]]))
+    supremum <- max(totals[abs(rowSums(signs)) == 9], -Inf) + 9 * log(2)
+    fit <- quiet_fit(x)
+    expect_gt(logLik(fit) - supremum, -1e-6)
+    if (fit$boundary) expect_close(logLik(fit), supremum, 1e-6, 1)
+  }
+})
+
+test_that("a supremum pinned on tied values is found", {
+  x <- cbind(c(1:4, 5, 5, 6:9), c(1:4, 4.6, 5.4, 6:9)) + 10
+  x[5:6, 2] <- c(11.5, 18.5)
+  fit <- quiet_fit(x)
+  expect_true(fit$boundary)
+  expect_close(coef(fit)[3], 15, 1e-8)
+  along_ridge <- function(v) -plain_loglik(c(v[1:2], 15 + v[4] / 1e7, v[3], 1e7), x)
+  expect_close(logLik(fit), -nlminb(c(0.2, 0.2, 15, 0), along_ridge, lower = c(0.01, 0.01, 1, -Inf))$objective, 1e-6)
+})
+
+test_that("infinite lambda is recognised in large samples and with covariates", {
+  set.seed(2)
+  expect_true(quiet_fit(rsmvbs(5000, c(0.5, 0.8), 1:2, Inf))$boundary)
+  units <- data.frame(s = runif(30))
+  units$y <- rsmvbs(30, c(0.5, 0.8), 1:2, -Inf) * exp(units$s)
+  expect_identical(coef(quiet_fit(y ~ s, units))[["lambda"]], -Inf)
+})
+
+test_that("the penalized fit maximises the Jeffreys-penalized likelihood", {
+  expect_silent(fit <- fit_smvbs(women, method = "penalized"))
+  objective <- function(theta) {
+    plain_loglik(theta, women) + log(smvbs_information(c(1, 1), c(1, 1), theta[5])[5, 5]) / 2
+  }
+  theta <- coef(fit)
+  slopes <- vapply(1:5, function(k) {
+    step <- replace(0 * theta, k, 1e-5 * theta[k])
+    (objective(theta + step) - objective(theta - step)) / 2e-5
+  }, 0)
+  expect_lt(max(abs(slopes)), 1e-4)
+  expect_close(logLik(fit), plain_loglik(theta, women), 1e-10)
+  expect_true(all(is.finite(coef(fit_smvbs(women, method = "penalized", generator = gen_cauchy())))))
+})
+
+test_that("a fit is deterministic and leaves the seed alone", {
+  set.seed(3)
+  before <- globalenv()$.Random.seed
+  expect_identical(coef(quiet_fit(trees)), coef(quiet_fit(trees)))
+  expect_identical(globalenv()$.Random.seed, before)
+})

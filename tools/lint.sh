@@ -1,0 +1,19 @@
+#!/usr/bin/env bash
+# lintr on all R code, and clang-format, the compilers' warnings and clang-tidy on the C++.
+set -euo pipefail
+
+Rscript -e 'found <- lintr::lint_dir(); print(found); quit(status = length(found) > 0)'
+
+sources=$(ls src/*.cpp | grep -v RcppExports)
+clang-format --dry-run --Werror $sources $(find src inst -name '*.h') inst/bench/*.cpp
+
+# Other packages' headers count as system headers, whose warnings are not ours.
+flags="-std=gnu++17 -DNDEBUG -Iinst/include $(Rscript -e '
+  folders <- vapply(c("Rcpp", "RcppEigen", "RcppParallel"), function(package) system.file("include", package = package), "")
+  cat(paste("-isystem", c(R.home("include"), folders[nzchar(folders)])))')"
+for compiler in g++ clang++; do
+  echo "Warnings from $compiler"
+  echo $sources | xargs -n 1 -P 2 $compiler $flags -O2 -Wall -Wextra -Wpedantic -Werror -c -o /dev/null
+done
+echo "clang-tidy"
+echo $sources | xargs -n 1 -P 2 sh -c 'clang-tidy --quiet "$1" -- $0' "$flags"

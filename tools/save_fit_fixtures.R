@@ -1,0 +1,27 @@
+# Saves one fit of each kind in the current format, for later releases to open. Run it once for each
+# new format, from the root.
+library(smvbs)
+holed <- replace(volle, cbind(c(2, 9), 1:2), NA)
+fits <- list(
+  skew = fit_smvbs(volle),
+  one_column = fit_smvbs(volle$eating),
+  independent = fit_smvbs(holed, dependence = "independent", na.action = na.exclude),
+  gaussian = fit_smvbs(trees, dependence = "gaussian"),
+  infinite = suppressWarnings(fit_smvbs(women)),
+  penalized = fit_smvbs(women, method = "penalized"),
+  moments = fit_smvbs(volle, method = "mme"),
+  generators = fit_smvbs(volle, generator = list(gen_t(4), gen_powerexp(0.5), gen_logistic2())),
+  fixed_weighted = fit_smvbs(volle, fixed = c(lambda = 1), weights = rep(1:2, 14)),
+  missing = fit_smvbs(holed, na.action = na.pass),
+  regression = fit_smvbs(cbind(mpg, qsec) ~ log(wt) + factor(am), mtcars, "gaussian"),
+  censored = fit_smvbs(survival::Surv(time, status) ~ disease, survival::kidney)
+)
+saved <- lapply(fits, function(fit) {
+  list(
+    fit = fit, coef = coef(fit), loglik = logLik(fit), vcov = vcov(fit),
+    mean = predict(fit, type = "mean"), residuals = residuals(fit)
+  )
+})
+path <- sprintf("tests/testthat/fixtures/fits-format-%d.rds", fits$skew$format)
+stopifnot(!file.exists(path))
+saveRDS(saved, path, compress = "xz")

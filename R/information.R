@@ -9,7 +9,8 @@
 #'
 #' Very heavy tails make some entries infinite: lambda's at `lambda = 0` when a margin has no
 #' variance, and otherwise a beta's when another margin has no mean, as under [gen_cauchy()]. Short
-#' of that, heavy tails can still make the Monte Carlo standard error unreliable.
+#' of that, rare draws dominate some entries under heavy tails, a large lambda or many
+#' coordinates, and the Monte Carlo standard error is then too small.
 #'
 #' @inheritParams dsmvbs
 #' @param lambda Number: the dependence, which must be finite.
@@ -32,9 +33,17 @@ smvbs_information <- function(alpha, beta, lambda, method = c("quadrature", "mon
     matrix(t(x / scale) / scale, length(labels), dimnames = list(labels, labels))
   }
   if (!is.null(parameters$fill)) return(natural(diag(length(labels)) * parameters$fill))
-  if (method == "quadrature") return(natural(skew_information(parameters)))
+  if (method == "quadrature") return(warn_of_overflow(natural(skew_information(parameters))))
   found <- cpp_monte_carlo_information(parameters, draws, random_key(), thread_count())
-  structure(natural(mark_infinite(found[[1]], parameters)), se = natural(found[[2]]))
+  if (any(diag(found[[2]]) > 0.25 * diag(found[[1]]), na.rm = TRUE)) {
+    warn("accuracy", "A few draws dominate the estimate, so its error may be far larger than `se`. Use quadrature.")
+  }
+  structure(warn_of_overflow(natural(mark_infinite(found[[1]], parameters))), se = natural(found[[2]]))
+}
+
+warn_of_overflow <- function(values) {
+  if (anyNA(values)) warn("nan", "NaNs produced: the result overflows at parameters this extreme.")
+  values
 }
 
 mark_infinite <- function(information, parameters) {
@@ -94,11 +103,11 @@ skew_information <- function(parameters) {
     parts <- lapply(distinct, skewing$measure, squared)[kind[-match(k, kind)]]
     skewing$mean(c(plain[k], parts), skewing$log_v)
   }, 0)
-  information[shapes, shapes] <- information[shapes, shapes] + lambda^2 * whole
+  information[shapes, shapes] <- information[shapes, shapes] + lambda * (lambda * whole)
   information[shapes, last] <- information[last, shapes] <- -lambda * whole
   information[last, last] <- whole
   diag(information)[p + shapes] <- diag(information)[p + shapes] +
-    lambda^2 * (whole / 4 + leaving_out[kind] / alpha^2)
+    lambda * (lambda * (whole / 4 + leaving_out[kind] / alpha^2))
   if (p == 2) information[3, 4] <- information[4, 3] <- between_scales(parameters, skewing)
   mark_infinite(information, parameters)
 }

@@ -9,17 +9,24 @@ lattice_step <- function(generators, power = 0) {
   steepness <- vapply(unique(generators), function(generator) {
     1 + diff(log(-latent_slope(generator, c(1.05, 1.06)))) / log(1.06 / 1.05)
   }, 0)
-  max(min(0.1, 0.2 / pmax(steepness, 2), na.rm = TRUE) / sqrt(max(1, power / 8)), 5e-4)
+  step <- 0.2 / max(steepness, 2)
+  if (!isTRUE(step >= 1e-3)) {
+    abort(
+      "Moments and information cannot be computed for a generator this close to uniform: ",
+      generator_label(generators), ". For gen_powerexp(), use k >= -0.98."
+    )
+  }
+  min(step, 0.1 / sqrt(max(1, power / 8)))
 }
 
 # The law of log|Z|, weighted by exp(log_weight(|z|)), which grows like |z|^power. `depth` widens
 # the range, for integrands that live far out.
 lattice_measure <- function(generator, step, log_weight = function(z) 0, power = 0, depth = 0) {
   rate <- tail_index(generator) - power
-  centre <- log(-latent_quantile(generator, log(0.25)))
-  reach <- min(log(-latent_quantile(generator, -745 - 100 * power)) + 0.1, 200)
+  centre <- -log(2) - latent_log_density(generator, 0)
+  reach <- min(log(-latent_quantile(generator, -745 - 100 * power)) + 0.1, centre + 200)
   if (is.finite(rate)) reach <- min(reach, centre + 5 + (37 + depth) / rate)
-  nodes <- seq(floor((min(centre, 100) - 37 - depth) / step), ceiling(reach / step))
+  nodes <- seq(floor((centre - 37 - depth) / step), ceiling(reach / step))
   z <- exp(step * nodes)
   log_mass <- log(2 * step * z) + latent_log_density(generator, z) + log_weight(z)
   last <- length(nodes)
@@ -68,5 +75,5 @@ latent_moment <- function(generator, power) {
 # log(2 F(u) - 1) for u >= 0, which is linear in u where the difference would cancel.
 log_central <- function(generator, u) {
   linear <- log(2 * u) + latent_log_density(generator, u / sqrt(3))
-  ifelse(u < 1e-4 & linear < -9, linear, log(abs(expm1(log(2) + latent_log_cdf(generator, -u)))))
+  ifelse(log(2 * u) + latent_log_density(generator, 0) < -9, linear, log(abs(expm1(log(2) + latent_log_cdf(generator, -u)))))
 }

@@ -1,7 +1,7 @@
 #' Moments of the skewed multivariate Birnbaum-Saunders distribution
 #'
 #' `smvbs_moments()` gives the usual summaries. `smvbs_product_moment()` gives
-#' \eqn{E(\prod_j T_j^{r_j})}{E(prod T_j^r_j)} for any real orders. Both use deterministic
+#' \eqn{E(\prod_j T_j^{r_j})}{E(prod T_j^r_j)} for real orders up to 100 in size. Both use deterministic
 #' quadrature, with about ten significant digits.
 #'
 #' A moment that does not exist is `Inf`, or `NaN` where it has no limit. Under `gen_t(df)`,
@@ -39,16 +39,17 @@ smvbs_moments <- function(alpha, beta, lambda = 0, generator = gen_normal()) {
     replace(result, diag(p) == 1, diagonal)
   }
   correlation <- function(covariance, variance) {
-    square(covariance / prod(sqrt(variance)), variance / variance, is.finite(variance))
+    square(if (p == 2) covariance / prod(sqrt(variance)) else covariance, variance / variance, is.finite(variance))
   }
+  spread <- as.vector(parameters$alpha * sqrt(1 + parameters$alpha^2))
   margins <- list(
-    mean = beta * unit[1, ], var = beta^2 * unit[2, ], skewness = unit[3, ], kurtosis = unit[4, ],
-    mean_inverse = unit[1, ] / beta, var_inverse = unit[2, ] / beta^2
+    mean = beta * unit[1, ], var = (spread * beta)^2 * unit[2, ], skewness = unit[3, ], kurtosis = unit[4, ],
+    mean_inverse = unit[1, ] / beta, var_inverse = (spread / beta)^2 * unit[2, ]
   )
+  covariance <- if (isTRUE(linked[1] != 0)) linked[1] * prod(spread * beta) else linked[1]
   c(lapply(margins, setNames, labels), list(
-    cov = square(if (p == 2) linked[1] * prod(beta) else linked[1], margins$var, is.finite(unit[1, ])),
-    cor = correlation(linked[1], if (p == 2) unit[2, ] else unit[2, ] / unit[2, ]),
-    latent_cor = correlation(linked[2], if (p == 2) unit[5, ] else unit[5, ] / unit[5, ])
+    cov = square(covariance, margins$var, is.finite(unit[5, ])),
+    cor = correlation(linked[1], unit[2, ]), latent_cor = correlation(linked[2], unit[5, ])
   ))
 }
 
@@ -57,8 +58,8 @@ smvbs_moments <- function(alpha, beta, lambda = 0, generator = gen_normal()) {
 smvbs_product_moment <- function(order, alpha, beta, lambda = 0, generator = gen_normal()) {
   parameters <- moment_parameters(alpha, beta, lambda, generator)
   order <- as_points(order, parameters$p, "order")
-  if (any(abs(order) > 1000, na.rm = TRUE)) {
-    abort("`order` has ", order[which.max(abs(order))], ", past the limit of 1000 in size.")
+  if (any(abs(order) > 100, na.rm = TRUE)) {
+    abort("`order` has ", order[which.max(abs(order))], ", past the limit of 100 in size.")
   }
   if (!is.null(parameters$fill)) return(rep(parameters$fill, nrow(order)))
   result <- missing_or(order, 0)
@@ -70,13 +71,14 @@ moment_parameters <- function(alpha, beta, lambda, generator) {
   joint_parameters(alpha, beta, lambda, generator, least = if (isTRUE(lambda == 0)) 1 else 2)
 }
 
-# The mean, variance, skewness and kurtosis of T / beta, and the variance of Z.
+# The mean, variance, skewness and kurtosis of T / beta, and the variance of Z. The first variance is
+# in units of alpha^2 (1 + alpha^2).
 #
 # With v = (alpha Z)^2, T / beta is 1 + v / 2 plus an odd term whose square is v + v^2 / 4. So each
 # is a polynomial in alpha^2, here divided through so that neither end of its range overflows.
 unit_moments <- function(alpha, generator) {
   m <- vapply(c(2, 4, 6, 8), latent_moment, 0, generator = generator)
-  y <- alpha^2 / (1 + alpha^2)
+  y <- 1 / (1 + alpha^-2)
   x <- 1 / (1 + alpha^2)
   second <- x * m[1] + y * (m[2] / 2 - m[1]^2 / 4)
   third <- sqrt(y) * (x * 1.5 * (m[2] - m[1]^2) + y * (m[3] / 2 - 0.75 * m[1] * m[2] + m[1]^3 / 4))
@@ -84,10 +86,10 @@ unit_moments <- function(alpha, generator) {
     y^2 * (m[4] / 2 - m[1] * m[3] + 0.75 * m[1]^2 * m[2] - 3 / 16 * m[1]^4)
   standardized <- ifelse(is.finite(m[3:4]), c(third / second^1.5, fourth / second^2), Inf)
   if (!is.finite(m[2])) return(c(1 + alpha^2 * m[1] / 2, Inf, NaN, NaN, m[1]))
-  c(1 + alpha^2 * m[1] / 2, alpha^2 * second / x, standardized, m[1])
+  c(1 + alpha^2 * m[1] / 2, second, standardized, m[1])
 }
 
-# For p = 2, the covariances of the T / beta and of the Z. Only their odd parts covary.
+# For p = 2, the covariances of the T / beta, in those units, and of the Z. Only odd parts covary.
 unit_covariances <- function(parameters) {
   generators <- parameters$generators
   lambda <- parameters$lambda[[1]]
@@ -103,7 +105,7 @@ unit_covariances <- function(parameters) {
     })
   }
   c(
-    covariance(function(z, alpha) log(alpha * z) + log1p((alpha * z / 2)^2) / 2, 2),
+    covariance(function(z, alpha) log(z) + log(1 / (1 + alpha^2) + z^2 / (4 + 4 / alpha^2)) / 2, 2),
     covariance(function(z, alpha) log(z), 1)
   )
 }

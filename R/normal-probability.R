@@ -29,14 +29,20 @@ one_normal_log_cdf <- function(limit, corr) {
 
 # The probability and an estimate of its error.
 mvtnorm_probability <- function(limit, corr) {
-  by <- function(algorithm) mvtnorm::pmvnorm(upper = limit, corr = corr, algorithm = algorithm)
-  if (length(limit) <= 3) return(c(by(mvtnorm::TVPACK(1e-14)), 0))
-  if (length(limit) <= 7) {
-    fine <- c(by(mvtnorm::Miwa(steps = 2048, checkCorr = FALSE)))
-    error <- abs(fine - c(by(mvtnorm::Miwa(steps = 1024, checkCorr = FALSE)))) + 1e-12
-    if (isTRUE(error < min(1e-8, 1e-4 * fine))) return(c(fine, error))
+  by <- function(algorithm, order = seq_along(limit)) {
+    mvtnorm::pmvnorm(upper = limit[order], corr = corr[order, order], algorithm = algorithm)
   }
+  if (length(limit) <= 3) return(c(by(mvtnorm::TVPACK(1e-14)), 0))
   set.seed(1, kind = "Mersenne-Twister")
+  if (length(limit) <= 7) {
+    # Miwa's rule can settle on a wrong value, so another order and another rule must confirm it.
+    fine <- c(by(mvtnorm::Miwa(steps = 2048, checkCorr = FALSE)))
+    reversed <- c(by(mvtnorm::Miwa(steps = 1024, checkCorr = FALSE), rev(seq_along(limit))))
+    rough <- by(mvtnorm::GenzBretz(maxpts = 2e4, abseps = 0))
+    error <- abs(fine - reversed) + 1e-12
+    confirmed <- abs(fine - rough) < 5 * attr(rough, "error") + 1e-8
+    if (isTRUE(confirmed && error < min(1e-8, 1e-4 * fine))) return(c(fine, error))
+  }
   found <- by(mvtnorm::GenzBretz(maxpts = 1e7 / length(limit), abseps = 0, releps = 1e-7))
   c(found, max(attr(found, "error"), .Machine$double.xmin))
 }

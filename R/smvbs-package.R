@@ -14,7 +14,7 @@
 #' * `smvbs_convergence`: a fit, or a refit behind an interval or a test, is in doubt.
 #' * `smvbs_input`: the data look misread, as when a column holds row numbers.
 #' * `smvbs_nan`: an argument is out of range, and the result is `NaN`.
-#' * `smvbs_accuracy`: a probability has less than its usual accuracy.
+#' * `smvbs_accuracy`: a probability or a Monte Carlo estimate has less than its usual accuracy.
 #'
 #' @section Limits:
 #' A request past these is refused before anything is allocated.

@@ -24,7 +24,7 @@ Errors have class \code{smvbs_error}. Warnings have class \code{smvbs_warning}, 
 \item \code{smvbs_convergence}: a fit, or a refit behind an interval or a test, is in doubt.
 \item \code{smvbs_input}: the data look misread, as when a column holds row numbers.
 \item \code{smvbs_nan}: an argument is out of range, and the result is \code{NaN}.
-\item \code{smvbs_accuracy}: a probability has less than its usual accuracy.
+\item \code{smvbs_accuracy}: a probability or a Monte Carlo estimate has less than its usual accuracy.
 }
 }
 

@@ -40,7 +40,8 @@ product of the score over exact draws, and follows \code{\link[=set.seed]{set.se
 
 Very heavy tails make some entries infinite: lambda's at \code{lambda = 0} when a margin has no
 variance, and otherwise a beta's when another margin has no mean, as under \code{\link[=gen_cauchy]{gen_cauchy()}}. Short
-of that, heavy tails can still make the Monte Carlo standard error unreliable.
+of that, rare draws dominate some entries under heavy tails, a large lambda or many
+coordinates, and the Monte Carlo standard error is then too small.
 }
 \examples{
 smvbs_information(c(0.2, 0.4), c(113, 91), lambda = 0.9)

@@ -33,7 +33,7 @@ are diagonal.
 }
 \description{
 \code{smvbs_moments()} gives the usual summaries. \code{smvbs_product_moment()} gives
-\eqn{E(\prod_j T_j^{r_j})}{E(prod T_j^r_j)} for any real orders. Both use deterministic
+\eqn{E(\prod_j T_j^{r_j})}{E(prod T_j^r_j)} for real orders up to 100 in size. Both use deterministic
 quadrature, with about ten significant digits.
 }
 \details{

@@ -33,6 +33,14 @@ test_that("probabilities match a one-factor integral, in the tails too", {
   expect_close(pmvbs(lifetime_of(c(10, 11)), c(1, 1), c(1, 1), -0.5, log.p = TRUE), -sum(pnorm(-10:-11)), 1e-10)
 })
 
+test_that("a case that Miwa's rule gets wrong is caught", {
+  v <- c(-1e-4, -0.02, 1e-4, 0.02, 1e-4)
+  limit <- c(0.6, -0.3, 0.7, 0.7, 0.1)
+  given <- function(z) prod(pnorm((limit - v * z) / sqrt(1 - v^2)))
+  expected <- integral(function(z) dnorm(z) * vapply(z, given, 0), -Inf, Inf)
+  expect_close(pmvbs(lifetime_of(limit), rep(1, 5), rep(1, 5), tcrossprod(v) + diag(1 - v^2)), expected, 1e-7)
+})
+
 test_that("probabilities leave the seed alone", {
   withr::local_preserve_seed()
   set.seed(1)

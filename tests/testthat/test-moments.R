@@ -45,3 +45,14 @@ test_that("moments that do not exist are Inf or NaN", {
   expect_identical(smvbs_product_moment(c(-2, 1), c(1, 1), 1:2, 1, gen_t(4)), Inf)
   expect_close(smvbs_moments(1, 1, generator = gen_t(2.01))$mean, 1 + 201 / 2, 1e-9)
 })
+
+test_that("extreme shapes and generators give their limits, or are refused", {
+  correlation <- function(alpha, ...) smvbs_moments(alpha, 1:2, ...)$cor[1, 2]
+  expect_printed(correlation(c(1e-200, 1e-200), 1), 0.45071769, 8)
+  expect_close(correlation(c(1e160, 1e160), 1), correlation(c(1e10, 1e10), 1), 1e-10)
+  for (k in c(1e-6, 1e12)) {
+    expect_close(correlation(c(0.5, 0.8) / k, 1.5 / k, gen_gt(10, 10 * k^2)), correlation(c(0.5, 0.8), 1.5, gen_t(10)), 1e-10)
+  }
+  expect_close(smvbs_information(1:2, 1:2, 0, generator = gen_t(0.01))[1, 1], 0.02 / 3.01, 1e-9)
+  expect_refused(smvbs_moments(1, 1, generator = gen_powerexp(-0.9999)), "close to uniform")
+})

@@ -15,6 +15,13 @@ test_that("a product of many latent scores neither overflows nor underflows", {
     dsmvbs(x[1:6], ones[1:6], ones[1:6], -1, TRUE, gen_cauchy()),
     sum(dgbs(x[1:6], 1, log = TRUE, generator = gen_cauchy())) + log(2 / pi) - 360 * log(10), 1e-13
   )
+  x <- lifetime_of(rep(c(1e-4, 1e4), each = 100))
+  ones <- rep(1, 200)
+  for_each_instruction_set(function() {
+    for (f in list(function(...) dsmvbs(..., log = TRUE), smvbs_loglik)) {
+      expect_close(f(x, ones, ones, -3) - f(x, ones, ones, 0), log(2 * pnorm(-3)), 1e-5)
+    }
+  })
   tiny <- rep(lifetime_of(1e-3), 400)
   expect_identical(dsmvbs(tiny, rep(1, 400), rep(1, 400), -Inf), 0)
   expect_close(dsmvbs(tiny, rep(1, 400), rep(1, 400), Inf, TRUE), log(2) + sum(dgbs(tiny, 1, log = TRUE)), 1e-13)

@@ -15,10 +15,15 @@ namespace smvbs {
 
 class LogInterpolant {
  public:
-  // The function's two weighted values must not be negative.
+  // The function is log-concave in log x. Its first weighted value is minus the derivative of its
+  // logarithm, and its second is not negative.
   template <class Function>
   Weighted operator()(const Function& f, double x, double tolerance) {
-    const double s = std::clamp(std::log(x), -704.0, 707.0);
+    if (x < kSmall) {
+      if (flat_below_ == kInf) find_plateau(f);
+      if (x <= flat_below_) return plateau_;
+    }
+    const double s = std::min(std::log(x), 707.0);
     const double number = std::floor(s / kWidth);
     double from = number * kWidth;
     double width = kWidth;
@@ -38,7 +43,8 @@ class LogInterpolant {
   }
 
  private:
-  static constexpr int kNodes = 20;
+  static constexpr double kSmall = 1e-15;
+ static constexpr int kNodes = 20;
   static constexpr double kWidth = 4;
   static constexpr double kLeastWidth = kWidth / 1024;
 
@@ -48,6 +54,16 @@ class LogInterpolant {
     std::array<Chebyshev<kNodes>, 3> curves;
     std::array<std::unique_ptr<Piece>, 2> halves;
   };
+
+  // Without a floor, each level of a nested integral would reach further down than the one above.
+  template <class Function>
+  void find_plateau(const Function& f) {
+    flat_below_ = kSmall;
+    do {
+      flat_below_ *= 1e-4;
+      plateau_ = f(flat_below_);
+    } while (flat_below_ > 1e-300 && (flat_below_ * plateau_.first > 1e-16 || plateau_.log == -kInf));
+  }
 
   template <class Function>
   static std::unique_ptr<Piece> build(const Function& f, double from, double width,
@@ -75,6 +91,8 @@ class LogInterpolant {
   }
 
   std::map<int, std::unique_ptr<Piece>> pieces_;
+ double flat_below_ = kInf;
+ Weighted plateau_;
 };
 
 }  // namespace smvbs

@@ -36,6 +36,13 @@ class PowerExponential final : public TabulatedGenerator {
             factor * ((power_ - 1) * z * z + width * width) / squared};
   }
 
+ protected:
+  double exact_log_mills(double z) const override {
+    // The density's slope would overflow here.
+    if (power_ * std::log(z) > 200) return -std::log(power_ / 2) - (power_ - 1) * std::log(z);
+    return TabulatedGenerator::exact_log_mills(z);
+  }
+
  private:
   double power_;
   double log_constant_;

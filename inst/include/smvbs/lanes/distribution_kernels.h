@@ -68,12 +68,13 @@ bool density_kernel(Rows<const double> x, SkewParameters at, bool log, double* o
         const V a = (t - beta) * scale * root;
         total[k] += poison_outside(inverse, 1e-100, 1e100) - 0.5 * a * a;
         shape[k] *= a;
+        if (skewed) total[k] += poison_outside(magnitude(shape[k]), 1e-150, 1e100);
         factors[k].multiply((inverse + 1.0) * root);
       }
     }
     for (Index k = 0; skewed && k < packs; ++k) {
       const NormalCdf<V> cdf = normal_cdf(shape[k]);
-      total[k] += cdf.log_factor + poison_outside(magnitude(shape[k]), 0, 1e100);
+      total[k] += cdf.log_factor;
       factors[k].multiply(cdf.numerator / cdf.denominator);
     }
     for (Index k = 0; k < packs; ++k) {

@@ -57,8 +57,8 @@ struct PassSums {
     kWPR,         // w P r
     kER,          // e r
     kCPPRR,       // c P^2 r^2
-    kPerColumn
-  };
+    kTiny,  // the partial products that are about to underflow
+ kPerColumn };
   static Index column_at(Index j) { return kTotals + j * kPerColumn; }
   // e r_j r_k, for k < j
   static Index pair_at(Index p, Index j, Index k) { return column_at(p) + j * (j - 1) / 2 + k; }

@@ -19,6 +19,7 @@ SMVBS_INLINE void margin_sums(const double* t, Index rows, double alpha, double 
   V odd = V{};
   V tanh_sum = V{};
   V tanh_squares = V{};
+ V tiny = V{};
   for (Index i = 0; i < rows; i += kWidth<V>) {
     const V value = load<V>(t + i, rows - i, beta);
     const V x = value * inverse_beta;
@@ -38,12 +39,14 @@ SMVBS_INLINE void margin_sums(const double* t, Index rows, double alpha, double 
     tanh_squares += tanh * tanh;
     squared_jacobian.multiply(mean * mean * inverse);
     if (kSkewed) {
-      product[i / kWidth<V>] *= minus * inverse_alpha * Pack<V>::root(inverse);
+      const V partial = product[i / kWidth<V>] *= minus * inverse_alpha * Pack<V>::root(inverse);
+      tiny += magnitude(partial) < 1e-200 ? magnitude(partial) : V{};
       store(ratio + i, -0.5 * all * x * plus * plus);
     }
   }
   sums[PassSums::kSquare] += Pack<V>::sum(squares);
-  sums[PassSums::kOdd] += Pack<V>::sum(odd);
+  if (kSkewed) sums[PassSums::kTiny] += Pack<V>::sum(tiny);
+ sums[PassSums::kOdd] += Pack<V>::sum(odd);
   sums[PassSums::kTanh] += Pack<V>::sum(tanh_sum);
   sums[PassSums::kTanhSquare] += Pack<V>::sum(tanh_squares);
 }

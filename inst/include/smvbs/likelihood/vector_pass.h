@@ -44,8 +44,9 @@ class VectorPass {
     }
     assemble(theta, at.lambda, out);
     for (Index j = 0; j < p; ++j) {
-      // This bounds every t / beta, which the kernel cubes.
-      if (!(sums_(PassSums::column_at(j) + PassSums::kSquare) < 1e60)) return false;
+      // The first bounds every t / beta, which the kernel cubes.
+      const double* column = sums_.data() + PassSums::column_at(j);
+      if (!(column[PassSums::kSquare] < 1e60) || column[PassSums::kTiny] != 0) return false;
     }
     return out.value > -1e200 && std::isfinite(out.hessian.sum());
   }

@@ -4,6 +4,7 @@ check_estimable <- function(data, model, fixed) {
   if (model$dependence == "gaussian") check_size(0, p, limits$gaussian_columns)
   check_enough_rows(data)
   if (!is.null(data$upper)) check_censoring(data, model$dependence)
+  if (!is.null(data$upper)) check_overlap(data, model$dependence, names(fixed))
   check_variation(data)
   if (is.null(data$design)) return(invisible())
   missing <- cell_kinds(data)$missing
@@ -73,6 +74,27 @@ check_censoring <- function(data, dependence) {
     abort(
       "Row ", data$rows[row] %||% row, " has ", censored[row], " censored cells, past the limit of ",
       most, " under ", dependence, " dependence. Fit fewer columns, or use dependence = \"independent\"."
+    )
+  }
+}
+
+# Dependence shows only in rows that hold all the columns that it joins.
+check_overlap <- function(data, dependence, held) {
+  present <- !cell_kinds(data)$missing
+  if (dependence == "skew" && !"lambda" %in% held && all(rowSums(!present) > 0)) {
+    abort(
+      "Every row has a missing value, and only whole rows say anything about lambda. Use another ",
+      "`dependence`, or fewer columns."
+    )
+  }
+  if (dependence != "gaussian") return(invisible())
+  pairs <- correlation_pairs(length(data$columns))
+  names <- utils::tail(coefficient_names(data$columns, NULL, dependence), nrow(pairs))
+  apart <- match(TRUE, crossprod(present)[pairs] == 0 & !names %in% held)
+  if (!is.na(apart)) {
+    abort(
+      "Columns ", quoted(data$columns[pairs[apart, ]]), " are never present in the same row, so their ",
+      "correlation has no estimate. Hold `", names[apart], "` with `fixed`, or leave one out."
     )
   }
 }

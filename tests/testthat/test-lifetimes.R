@@ -130,3 +130,19 @@ test_that("what has no meaning under censoring says so", {
   expect_refused(plot(fit, "qq"), "uncensored")
   expect_refused(update(fit, method = "mme"), "complete data")
 })
+
+test_that("a dependence that no row informs is refused", {
+  apart <- replace(volle, cbind(1:28, 1:2), NA)
+  expect_refused(fit_smvbs(apart, na.action = na.pass), "only whole rows")
+  expect_refused(fit_smvbs(apart, dependence = "gaussian", na.action = na.pass), "never present")
+})
+
+test_that("very narrow intervals give the fit of exact values", {
+  for (width in c(1e-5, 1e-7, 1e-11)) {
+    y <- do.call(lifetimes, lapply(volle, function(t) survival::Surv(t, t * (1 + width), type = "interval2")))
+    for (dependence in c("skew", "gaussian")) {
+      table <- function(x) summary(fit_smvbs(x, dependence = dependence))$coefficients
+      expect_close(table(y), table(volle), 1e-3)
+    }
+  }
+})

@@ -74,3 +74,12 @@ test_that("a fit is deterministic and leaves the seed alone", {
   expect_identical(coef(quiet_fit(trees)), coef(quiet_fit(trees)))
   expect_identical(globalenv()$.Random.seed, before)
 })
+
+test_that("a separation that needs another slope is found", {
+  for (case in list(c(1, 25, 3, 2, -48.50426), c(48, 50, 2, 10, -60.0942))) {
+    set.seed(case[1])
+    s <- rnorm(case[2])
+    y <- rsmvbs(case[2], rep(0.5, case[3]), rep(1, case[3]), case[4]) * exp(s)
+    expect_gt(logLik(quiet_fit(y ~ s)), case[5] - 1e-4)
+  }
+})

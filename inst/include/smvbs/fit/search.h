@@ -8,8 +8,7 @@
 
 #include "smvbs/distribution/sampling.h"
 #include "smvbs/fit/peaks.h"
-#include "smvbs/fit/separation.h"
-#include "smvbs/fit/start.h"
+#include "smvbs/fit/sloped_separation.h"
 
 namespace smvbs {
 
@@ -22,9 +21,7 @@ class Search {
         sample_(objective.likelihood().sample()),
         objective_(objective),
         climber_(climber),
-        peaks_(peaks) {
-    fit_centre(threads);
-  }
+        peaks_(peaks), centre_(problem, sample_, threads) {}
 
   // Independent normal margins on complete data have one peak.
   static bool is_needed(const Problem& problem, const Sample& sample) {
@@ -47,9 +44,8 @@ class Search {
     int tried = 0;
     for (int idle = 0; tried < most && (problem_.starts > 0 || idle < patience()); ++tried) {
       poll_interrupt();
-      idle = peaks_.climb_from(scattered_start(tried), 1e-3, 0.5 / objective_.total_weight())
-                 ? 0
-                 : idle + 1;
+      const bool found = peaks_.climb_from(scattered_start(tried), 1e-3, 0.5 / objective_.total_weight());
+      idle = found ? 0 : idle + 1;
     }
     return tried;
   }
@@ -57,37 +53,17 @@ class Search {
  private:
   // Nanoseconds, as Likelihood::cost counts them.
   static constexpr double kBudget = 1e8;
+  
 
   // How many starts in a row may find nothing new. Peaks multiply with columns and fade with rows.
   double patience() const {
     const auto p = static_cast<double>(std::min<Index>(model_.columns(), 8));
     const double per_term = objective_.total_weight() / static_cast<double>(model_.terms);
     const double base = model_.skewed() ? 4 * square(p - 1) : 2;
-    const double rugged = all_normal(model_.generators) && !sample_.design ? 1 : 3;
+    const double slopes = model_.skewed() ? static_cast<double>(model_.terms - 1) : 0;
+    const double rugged = (all_normal(model_.generators) && !sample_.design ? 1 : 3) * (1 + slopes);
     const double troubled = count(peaks_.all()) > 1 ? 3 : 1;
     return std::max(2.0, base * rugged * troubled * std::min(1.0, square(100 / per_term)));
-  }
-
-  void fit_centre(int threads) {
-    Problem margins;
-    margins.model = model_;
-    margins.model.dependence = Dependence::kIndependent;
-    margins.start = problem_.start.head(model_.dependence_at());
-    for (const Index k : problem_.free) {
-      if (k >= model_.dependence_at()) break;
-      margins.free.push_back(k);
-      margins.start[k] = kNaN;
-    }
-    Objective objective(margins.model, sample_, margins.penalty, threads);
-    objective.set_rounding(0.3);
-    Newton newton(objective);
-    centre_ = newton.maximize(starting_values(margins, sample_), margins.free, {1e-4, 50});
-    curvature_ = -newton.current().hessian;
-    if (!model_.has_cusp()) return;
-    Derivatives exact;
-    objective.set_rounding(0);
-    objective.evaluate(centre_.theta, exact);
-    centre_.value = exact.value;
   }
 
   // The centre's margins with the best peak's dependence.
@@ -104,7 +80,7 @@ class Search {
     const double spread = 0.8 + 0.5 * (number % 3);
     for (const Index k : problem_.free) {
       if (k < model_.columns() || k >= model_.dependence_at()) continue;
-      theta[k] += spread * noise[k] / std::sqrt(std::max(curvature_(k, k), 0.25));
+      theta[k] += spread * noise[k] / std::sqrt(std::max(centre_.curvature(k, k), 0.25));
     }
     if (problem_.lambda_is_free()) {
       const double size = problem_.lambda_unit * std::exp(0.5 + 3 * uniform_draw(0x1a3bda, number));
@@ -133,64 +109,31 @@ class Search {
     return lean < 0 ? -1 : 1;
   }
 
-  // The change in margin j's free coefficients that adds one to every log beta. The design's free
-  // columns are orthonormal, so it is their means.
-  Vector shift_direction(Index j) const {
-    Vector direction = Vector::Zero(centre_.theta.size());
-    for (Index c = 0; c < model_.terms; ++c) {
-      const Index k = model_.coefficients_at(j) + c;
-      for (Index i = 0; i < sample_.rows && problem_.is_free(k); ++i)
-        direction[k] += sample_.covariate(i, j, c);
-    }
-    return direction / static_cast<double>(sample_.rows);
-  }
-
-  // Log residuals at the centre, columns by rows, of the rows that are wholly observed.
-  Matrix complete_residuals() const {
-    Matrix residuals(model_.columns(), sample_.rows);
-    Index kept = 0;
-    for (Index i = 0; i < sample_.rows; ++i) {
-      Index j = 0;
-      for (; j < model_.columns() && is_observed(sample_.cell(i, j)); ++j) {
-        residuals(j, kept) = log_residual(model_, sample_, centre_.theta, i, j);
-      }
-      if (j == model_.columns()) ++kept;
-    }
-    return residuals.leftCols(kept);
-  }
+  // How much independent log-likelihood a separation may lose, and still beat the best peak.
+  double budget() const { return centre_.value + objective_.total_weight() * kLog2 - peaks_.best_value(); }
 
   void try_separations(double most) {
-    const Index p = model_.columns();
-    const double fixed_psi = problem_.start[model_.dependence_at()];
-    std::vector<double> signs{1, -1};
-    if (!problem_.lambda_is_free()) signs = {fixed_psi < 0 ? -1.0 : 1.0};
-    Matrix directions(centre_.theta.size(), p);
-    Vector errors(p);
-    for (Index j = 0; j < p; ++j) {
-      directions.col(j) = shift_direction(j);
-      const double information = directions.col(j).dot(curvature_.lazyProduct(directions.col(j)));
-      errors[j] = information > 0 ? 1 / std::sqrt(information) : 0;
+    const Vector from = base();
+    climb_from_each(separated_starts(problem_, sample_, centre_, from, budget()), most);
+    // Far from the ceiling, too many rows have the wrong sign for any slopes to mend.
+    if (model_.terms > 1 && climber_.may_escape() && budget() < 15 + 2 * static_cast<double>(model_.size())) {
+      climb_from_each(SlopedSeparation(problem_, sample_, centre_, from).run(budget() + problem_.slack), most);
     }
-    const Matrix residuals = complete_residuals();
-    const double ceiling = centre_.value + objective_.total_weight() * kLog2;
-    SeparationSearch search(residuals, errors, objective_.total_weight());
+  }
+
+  void climb_from_each(const std::vector<SeparatedStart>& starts, double most) {
     int tried = 0;
-    for (const Separation& found :
-         search.run(signs, ceiling - peaks_.best_value(), problem_.slack)) {
-      const double budget = ceiling - peaks_.best_value() + problem_.slack;
-      if (found.cost > SeparationSearch::with_margin(budget) || tried++ >= most) break;
-      Vector theta = base();
-      for (Index j = 0; j < p; ++j)
-        theta.head(directions.rows()) += found.shifts[j] * directions.col(j);
+    for (const SeparatedStart& start : starts) {
+      if (start.cost > SeparationSearch::with_margin(budget() + problem_.slack) || tried++ >= most) break;
+      Vector theta = start.theta;
       double& psi = theta[theta.size() - 1];
+      const double sign = psi < 0 ? -1 : 1;
       if (climber_.may_escape()) {
-        // Large enough that no row would rather cross back.
-        const double log_lambda = std::log(4 / found.least_product) + theta.head(p).sum();
-        psi = found.sign * std::max(climber_.ridge_start(), kLog2 + log_lambda);
+        psi = sign * std::max(climber_.ridge_start(), std::abs(psi));
         peaks_.follow_from(theta);
-        psi = found.sign * (climber_.ridge_start() - 2);
-      } else if (problem_.lambda_is_free()) {
-        psi = found.sign * std::asinh(20 * problem_.lambda_unit);
+        psi = sign * (climber_.ridge_start() - 2);
+      } else {
+        psi = problem_.lambda_is_free() ? sign * std::asinh(20 * problem_.lambda_unit) : problem_.start[theta.size() - 1];
       }
       peaks_.climb_from(theta, 1e-3, 1e-3);
     }
@@ -222,8 +165,7 @@ class Search {
   const Objective& objective_;
   Climber& climber_;
   Peaks& peaks_;
-  Peak centre_;
-  Matrix curvature_;
+  Centre centre_;
 };
 
 }  // namespace smvbs

@@ -24,9 +24,9 @@ struct Separation {
 class SeparationSearch {
  public:
   // `residuals` is columns by rows. `errors` are the standard errors of the shifts, and zero where
-  // beta is fixed.
+  // beta is fixed. 
   SeparationSearch(const Matrix& residuals, const Vector& errors, double total_weight)
-      : residuals_(residuals), errors_(errors), costs_(residuals.rows(), residuals.cols()) {
+ : residuals_(residuals), errors_(errors), costs_(residuals.rows(), residuals.cols()) {
     // The profile likelihood of a normal mean, which a margin's resembles.
     for (Index i = 0; i < residuals.cols(); ++i) {
       for (Index j = 0; j < residuals.rows(); ++j) {
@@ -57,9 +57,12 @@ class SeparationSearch {
   static double with_margin(double cost) { return 1.15 * cost + 0.25; }
 
  private:
-  static constexpr Index kMostWork = 20000000;
+  
 
-  // A latent score is positive where the residual is at least `threshold`.
+  // The cells that the search may look at for either sign, before it gives up.
+ static constexpr Index kMostWork = 20000000;
+
+ // A latent score is positive where the residual is at least `threshold`.
   struct Cut {
     double threshold = 0;
     double least = -kInf;
@@ -167,7 +170,8 @@ class SeparationSearch {
     if (!pinned) bound_ = std::min(bound_, with_margin(cost + slack_));
   }
 
-  const Matrix& residuals_;
+  
+ const Matrix& residuals_;
   const Vector& errors_;
   Matrix costs_;
   std::vector<Cut> cuts_;

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <cstdint>
 #include <mutex>
+#include <vector>
 
 #include "smvbs/generators/generator.h"
 #include "smvbs/lanes/lanes.h"
@@ -19,12 +20,17 @@ class TabulatedGenerator : public Generator {
   double log_mills(double z) const final {
     // The exponent and two mantissa bits choose a piece; the other bits are the place within it.
     const auto bits = lanes::reinterpret<std::uint64_t>(z);
-    const std::uint64_t number = (bits >> 50) - kFirstPiece;
-    if (number >= pieces_.size()) return exact_log_mills(z);
-    Piece& piece = pieces_[number];
-    if (!piece.built.load(std::memory_order_acquire)) build(piece, bits >> 50);
-    if (!piece.accurate) return exact_log_mills(z);
-    return piece.curve(static_cast<double>(bits & ((std::uint64_t{1} << 50) - 1)) * 0x1p-49 - 1);
+    const std::uint64_t number = (bits >> kPlaceBits) - kFirstPiece;
+    if (number >= pieces_.size()) return untabulated_log_mills(z);
+    Piece* piece = &pieces_[number];
+    for (int place_bits = kPlaceBits;; place_bits -= kPartBits) {
+      if (!piece->built.load(std::memory_order_acquire)) build(*piece, bits, place_bits);
+      const std::uint64_t width = std::uint64_t{1} << place_bits;
+      const std::uint64_t place = bits & (width - 1);
+      if (piece->accurate) return piece->curve(2 * static_cast<double>(place) / static_cast<double>(width) - 1);
+      if (piece->parts.empty()) return exact_log_mills(z);
+      piece = &piece->parts[place >> (place_bits - kPartBits)];
+    }
   }
 
  protected:
@@ -46,25 +52,38 @@ class TabulatedGenerator : public Generator {
 
  private:
   static constexpr int kNodes = 14;
+  static constexpr int kPlaceBits = 50;
+  static constexpr int kPartBits = 3;
   static constexpr std::uint64_t kFirstPiece = std::uint64_t{1023 - 48} * 4;
 
+  // One that is not accurate is split into parts, twice at most.
   struct Piece {
     std::atomic<bool> built{false};
     bool accurate = false;
     Chebyshev<kNodes> curve;
+    std::vector<Piece> parts;
   };
 
-  void build(Piece& piece, std::uint64_t leading_bits) const {
+  double untabulated_log_mills(double z) const {
+    const double at = log_density(z);
+    const double near_zero = z < 1 ? z * std::exp(log_density(0)) : kInf;
+    return near_zero < 1e-9 ? std::log(0.5 - near_zero) - at : exact_log_mills(z);
+  }
+
+  void build(Piece& piece, std::uint64_t bits, int place_bits) const {
     const std::lock_guard<std::mutex> lock(building_);
     if (piece.built.load()) return;
-    const auto from = lanes::reinterpret<double>(leading_bits << 50);
-    const auto to = lanes::reinterpret<double>((leading_bits + 1) << 50);
+    const auto from = lanes::reinterpret<double>(bits >> place_bits << place_bits);
+    const auto to = lanes::reinterpret<double>(((bits >> place_bits) + 1) << place_bits);
     std::array<double, kNodes> values{};
     for (int k = 0; k < kNodes; ++k) {
-      values[k] = exact_log_mills(from + (to - from) * (1 + Chebyshev<kNodes>::node(k)) / 2);
+      values[k] = untabulated_log_mills(from + (to - from) * (1 + Chebyshev<kNodes>::node(k)) / 2);
     }
     piece.curve.fit(values);
     piece.accurate = piece.curve.error() < 1e-14 * (2 + std::abs(log_density(from)));
+    if (!piece.accurate && place_bits > kPlaceBits - 2 * kPartBits) {
+      piece.parts = std::vector<Piece>(1 << kPartBits);
+    }
     piece.built.store(true, std::memory_order_release);
   }
 

@@ -63,6 +63,12 @@ class GeneralPass {
     return row_.slots.back().a;
   }
 
+  // So narrow an interval has the density times its width, where its two limits' terms would cancel.
+  bool is_narrow(Interval cell, Index j) const {
+    const double stretch = std::max(inverse_alpha_[j], 1.0) * (cell.lower / beta_[j] + beta_[j] / cell.lower);
+    return (cell.upper - cell.lower) * stretch < 2e-5 * cell.lower;
+  }
+
   // Fills `row_`, and returns the log Jacobian of the observed cells.
   double read_row(Index i) {
     row_.slots.clear();
@@ -72,10 +78,12 @@ class GeneralPass {
     for (Index j = 0; j < sample_.columns; ++j) {
       if (sample_.design) set_beta(j, sample_.predictor(i, j, &theta_[model_.coefficients_at(j)]));
       const Interval cell = sample_.cell(i, j);
-      if (is_observed(cell)) {
-        add_latent(j, 0, cell.lower);
+      if (is_observed(cell) || is_narrow(cell, j)) {
+        const double width = cell.upper - cell.lower;
+        const double t = cell.lower + width / 2;
+        add_latent(j, 0, t);
         jacobian.multiply(row_.slots.back().d);
-        jacobian.multiply(0.5 / cell.lower);
+        jacobian.multiply((width > 0 ? width : 1) / t / 2);
         ++row_.observed;
       } else if (!is_missing(cell)) {
         const double lower = cell.lower > 0 ? add_latent(j, -1, cell.lower) : -kInf;

@@ -1,0 +1,149 @@
+// Separations that need other slopes, which shifting log beta alone cannot reach.
+//
+// Each margin's coefficients give its rows a pattern of signs. Patterns are collected margin by
+// margin, from sampled slopes and every shift, and hashed so that XOR multiplies them. A separation
+// is then one pattern from each margin, with a product that has one sign throughout.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <unordered_map>
+#include <utility>
+#include <vector>
+
+#include "smvbs/distribution/sampling.h"
+#include "smvbs/fit/separated_starts.h"
+
+namespace smvbs {
+
+class SlopedSeparation {
+ public:
+  // `base` holds the centre's margins.
+  SlopedSeparation(const Problem& problem, const Sample& sample, const Centre& centre, const Vector& base)
+      : problem_(problem), sample_(sample), centre_(centre), base_(base), rows_(complete_rows(sample)),
+        residuals_(complete_residuals(problem.model, sample, base)), chosen_(sample.columns) {
+    for (Index k = 0; k < count(rows_); ++k) all_negative_ ^= row_hash(k);
+  }
+
+  // Those that lose at most `budget` of independent log-likelihood, cheapest first.
+  std::vector<SeparatedStart> run(double budget) {
+    bound_ = SeparationSearch::with_margin(budget);
+    for (Index j = 0; j < sample_.columns; ++j) collect_patterns(j);
+    for (Index k = 0; k < count(margins_.back()); ++k) last_margin_[margins_.back()[k].hash] = k;
+    combine(0, 0, 0);
+    std::stable_sort(found_.begin(), found_.end(), [](const auto& a, const auto& b) { return a.cost < b.cost; });
+    return found_;
+  }
+
+ private:
+  struct Pattern {
+    double cost;
+    std::uint64_t hash;
+    double clearance;  // of the nearest row, on the log scale
+    Vector move;       // of the margin's coefficients
+  };
+
+  static std::uint64_t row_hash(Index k) { return stream(0x2ab7157, k); }
+
+  double cost_of(Index j, const Vector& move) const {
+    const double information = centre_.information_along(move, problem_.model.coefficients_at(j));
+    return total_weight_ / 2 * std::log1p(information / total_weight_);
+  }
+
+  // A random change of margin j's slopes, with a cost up to the bound.
+  Vector slope_move(Index j, const Vector& shift, Index number) const {
+    const Index at = problem_.model.coefficients_at(j);
+    Vector move(sample_.terms);
+    kernels().draw(stream(0x510be5, j), number * move.size(), move.size(), move.data());
+    for (Index c = 0; c < move.size(); ++c) move[c] *= problem_.is_free(at + c) ? 1 : 0;
+    move -= move.dot(shift) * shift;
+    const double information = centre_.information_along(move, at);
+    const double reach = information > 1e-12 ? std::sqrt(2 * bound_ / information) : 0;
+    return reach * uniform_draw(0xfa12, number) * move;
+  }
+
+  void collect_patterns(Index j) {
+    const Index n = count(rows_);
+    const Vector shift = shift_direction(problem_, sample_, j);
+    const bool shifts = shift.dot(shift) > 0.999;
+    std::vector<Pattern>& patterns = margins_.emplace_back();
+    std::unordered_map<std::uint64_t, Index> place;
+    std::vector<std::pair<double, Index>> sorted(n);
+    Vector move;
+    const Index samples = std::min(300 * sample_.terms * (sample_.terms - 1), 200000 / (n + 1));
+    for (Index number = 0; number < samples; ++number) {
+      poll_interrupt();
+      const Vector slopes = slope_move(j, shift, number);
+      for (Index k = 0; k < n; ++k) {
+        sorted[k] = {residuals_(j, k), k};
+        for (Index c = 0; c < sample_.terms; ++c) sorted[k].first -= sample_.covariate(rows_[k], j, c) * slopes[c];
+      }
+      std::sort(sorted.begin(), sorted.end());
+      std::uint64_t hash = 0;
+      for (Index k = 0; k + 1 < n; ++k) {
+        hash ^= row_hash(sorted[k].second);
+        const double below = sorted[k].first;
+        const double above = sorted[k + 1].first;
+        if (below == above || (!shifts && below * above >= 0)) continue;
+        const double level = shifts ? std::clamp(0.0, 0.9 * below + 0.1 * above, 0.1 * below + 0.9 * above) : 0;
+        move = slopes + level * shift;
+        const double cost = cost_of(j, move);
+        if (!(cost <= bound_)) continue;
+        const auto [known, added] = place.try_emplace(hash, count(patterns));
+        if (added) patterns.push_back({kInf, hash, 0, move});
+        Pattern& pattern = patterns[known->second];
+        if (cost < pattern.cost) pattern = {cost, hash, std::min(level - below, above - level), move};
+      }
+    }
+    std::stable_sort(patterns.begin(), patterns.end(), [](const auto& a, const auto& b) { return a.cost < b.cost; });
+  }
+
+  void combine(Index j, std::uint64_t hash, double cost) {
+    if (j + 1 < sample_.columns) {
+      for (const Pattern& pattern : margins_[j]) {
+        if (cost + pattern.cost > bound_ || ++work_ > kMostWork) return;
+        chosen_[j] = &pattern;
+        combine(j + 1, hash ^ pattern.hash, cost + pattern.cost);
+      }
+      return;
+    }
+    for (const double sign : {1, -1}) {
+      const auto match = last_margin_.find(sign > 0 ? hash : hash ^ all_negative_);
+      if (match == last_margin_.end()) continue;
+      chosen_[j] = &margins_[j][match->second];
+      if (cost + chosen_[j]->cost <= bound_) record(sign, cost + chosen_[j]->cost);
+    }
+  }
+
+  void record(double sign, double cost) {
+    Vector theta = base_;
+    double least = kInf;
+    for (Index j = 0; j < sample_.columns; ++j) {
+      for (Index c = 0; c < sample_.terms; ++c) theta[problem_.model.coefficients_at(j) + c] += chosen_[j]->move[c];
+      least = std::min(least, chosen_[j]->clearance * std::exp(-theta[j]));
+    }
+    theta[theta.size() - 1] = sign * std::asinh(30 * problem_.lambda_unit / least);
+    found_.push_back({cost, theta});
+    bound_ = std::min(bound_, SeparationSearch::with_margin(cost + problem_.slack) + 0.5);
+  }
+
+  static constexpr Index kMostWork = 2000000;
+
+  const Problem& problem_;
+  const Sample& sample_;
+  const Centre& centre_;
+  const Vector& base_;
+  std::vector<Index> rows_;
+  Matrix residuals_;
+  std::vector<const Pattern*> chosen_;
+  double total_weight_ = sample_.total_weight();
+  std::vector<std::vector<Pattern>> margins_;
+  std::unordered_map<std::uint64_t, Index> last_margin_;
+  std::vector<SeparatedStart> found_;
+  std::uint64_t all_negative_ = 0;
+  double bound_ = 0;
+  Index work_ = 0;
+};
+
+}  // namespace smvbs

@@ -16,8 +16,8 @@
 #'   takes only the second, which is then the default.
 #' @param progress Logical: whether a job of more than two seconds shows a progress bar.
 #' @return A list of class `smvbs_bootstrap`, with the `R` by parameters matrix `estimates`, each
-#'   replicate's `status`, and the counts `infinite` and `failed`. [confint()][confint.smvbs_bootstrap]
-#'   gives percentile intervals.
+#'   replicate's `status`, and the counts `infinite` and `failed`.
+#'   [confint()][confint.smvbs_bootstrap] gives percentile intervals.
 #' @examples
 #' set.seed(1)
 #' replicates <- bootstrap_smvbs(fit_smvbs(volle))
@@ -48,11 +48,14 @@ check_complete <- function(fit, purpose, remedy) {
 
 # Everything that a worker needs to compute any replicate.
 bootstrap_job <- function(fit, type) {
-  if (!fit$converged) warn("convergence", "The bootstrap rests here on a fit that did not converge.")
+  if (!fit$converged) {
+    warn("convergence", "The bootstrap rests here on a fit that did not converge.")
+  }
   data <- expand_weights(fit$data, "The bootstrap")
   values <- ifelse(fit$free, NA_real_, fit$coefficients)
   list(
-    problem = optimization_problem(data, fit, fit, values), key = random_key(), fit = fit, data = data,
+    problem = optimization_problem(data, fit, fit, values), key = random_key(), fit = fit,
+    data = data,
     theta = if (type == "parametric") generating_theta(fit)
   )
 }
@@ -75,9 +78,14 @@ run_bootstrap <- function(job, replicates, progress) {
   estimates[status == "failed", ] <- NA
   failed <- sum(status == "failed")
   if (failed > 0) {
-    warn("convergence", failed, " of ", counted(replicates, "bootstrap replicate"), " did not converge.")
+    warn(
+      "convergence", failed, " of ", counted(replicates, "bootstrap replicate"),
+      " did not converge."
+    )
   }
-  list(estimates = estimates, status = status, infinite = sum(status == "infinite"), failed = failed)
+  list(
+    estimates = estimates, status = status, infinite = sum(status == "infinite"), failed = failed
+  )
 }
 
 # Calls work(first, number) over 0, ..., total - 1, in batches that grow to about a second each.
@@ -112,7 +120,9 @@ print.smvbs_bootstrap <- function(x, digits = max(3, getOption("digits") - 2), .
     sep = ""
   )
   estimates <- x$estimates[, x$free, drop = FALSE]
-  spread <- apply(estimates, 2, function(values) if (any(is.infinite(values))) Inf else sd(values, TRUE))
+  spread <- apply(
+    estimates, 2, function(values) if (any(is.infinite(values))) Inf else sd(values, TRUE)
+  )
   table <- cbind(
     Estimate = x$coefficients[x$free], Median = apply(estimates, 2, median, TRUE),
     "Std. Error" = spread, confint(x)

@@ -9,7 +9,9 @@ check_flag <- function(x, name) {
 
 check_count <- function(x, name, least = 0, most = .Machine$integer.max) {
   if (!is_number(x) || x < least || x != trunc(x)) {
-    abort("`", name, "` must be a whole number of at least ", least, ", but it is ", described(x), ".")
+    abort(
+      "`", name, "` must be a whole number of at least ", least, ", but it is ", described(x), "."
+    )
   }
   if (x > most) {
     abort("`", name, "` is ", big_number(x), ", past the limit of ", big_number(most), ".")

@@ -29,7 +29,9 @@ parameter_fill <- function(alpha, beta, lambda) {
   bad <- match(TRUE, margins <= 0 | margins == Inf)
   if (is.na(bad)) return(NULL)
   name <- if (bad <= length(alpha)) "alpha" else "beta"
-  warn("nan", "NaNs produced: `", name, "` must be positive and finite, but has ", margins[bad], ".")
+  warn(
+    "nan", "NaNs produced: `", name, "` must be positive and finite, but has ", margins[bad], "."
+  )
   NaN
 }
 

@@ -3,8 +3,8 @@
 #' Given a data set, fits the skewed and independent models under the normal, `gen_t(4)` and
 #' `gen_logistic2()` generators, and the Gaussian model. Given fits, ranks those.
 #'
-#' @param ... Fits from [fit_smvbs()] of the same data, optionally named. Or one data set or formula,
-#'   with any of [fit_smvbs()]'s `data`, `weights`, `subset`, `na.action` and `control`.
+#' @param ... Fits from [fit_smvbs()] of the same data, optionally named. Or one data set or
+#'   formula, with any of [fit_smvbs()]'s `data`, `weights`, `subset`, `na.action` and `control`.
 #' @return A data frame, best first, with the columns `model`, `dependence`, `generator`, `df`,
 #'   `logLik`, `AIC`, `delta_AIC`, `BIC` and `note`. The note says when lambda is infinite, or a fit
 #'   is doubtful or impossible. The attribute `"fits"` holds the fits, in the same order.
@@ -37,13 +37,18 @@ candidate_fits <- function(call, x, env) {
   call[[1]] <- quote(smvbs::fit_smvbs)
   chosen <- intersect(names(call), c("dependence", "generator", "method", "fixed", "start"))
   if (length(chosen) > 0) {
-    abort("compare_smvbs() chooses ", quoted(chosen), " itself. To choose, pass it fits instead of data.")
+    abort(
+      "compare_smvbs() chooses ", quoted(chosen),
+      " itself. To choose, pass it fits instead of data."
+    )
   }
   # The data are evaluated once, in case they are random.
   evaluated <- call
   evaluated$x <- x
   evaluated$dependence <- "independent"
-  quietly <- function(expression) suppressWarnings(expression, c("smvbs_boundary", "smvbs_convergence"))
+  quietly <- function(expression) {
+    suppressWarnings(expression, c("smvbs_boundary", "smvbs_convergence"))
+  }
   base <- quietly(eval(evaluated, env))
   base$call <- call
   generators <- list(gen_normal(), gen_t(4), gen_logistic2())
@@ -52,7 +57,9 @@ candidate_fits <- function(call, x, env) {
   Map(function(dependence, generator) {
     tryCatch(
       quietly(do.call(update, list(base, dependence = dependence, generator = generator))),
-      smvbs_error = function(error) list(dependence = dependence, generator = generator, error = error)
+      smvbs_error = function(error) {
+        list(dependence = dependence, generator = generator, error = error)
+      }
     )
   }, dependence, rep_len(generators, length(dependence)), USE.NAMES = FALSE)
 }
@@ -61,7 +68,9 @@ comparison_row <- function(fit) {
   fitted <- inherits(fit, "smvbs_fit")
   generator <- if (fitted) generator_label(used_generators(fit)) else format(fit$generator)
   loglik <- if (fitted) logLik(fit) else structure(NA_real_, df = NA, nobs = NA, class = "logLik")
-  note <- if (!fitted) conditionMessage(fit$error) else if (fit$boundary) "lambda is infinite" else ""
+  note <- if (!fitted) conditionMessage(
+    fit$error
+  ) else if (fit$boundary) "lambda is infinite" else ""
   data.frame(
     model = if (fitted) model_label(fit) else toString(c(fit$dependence, generator)),
     dependence = fit$dependence, generator = generator, df = attr(loglik, "df"), logLik = c(loglik),

@@ -6,8 +6,8 @@
 #' skew-normal distribution.
 #'
 #' @param given Numeric vector of the other `p - 1` coordinates, in order; or a matrix or data frame
-#'   with a row for each such set. When `p = 2`, a vector may hold many values. Its rows and the first
-#'   argument are recycled against each other.
+#'   with a row for each such set. When `p = 2`, a vector may hold many values. Its rows and the
+#'   first argument are recycled against each other.
 #' @param which Whole number: the position of the coordinate that is not given.
 #' @inheritParams gbs
 #' @param alpha,beta Numeric vectors with a positive shape and scale for every coordinate.
@@ -26,7 +26,8 @@
 dsmvbs_cond <- function(x, given, alpha, beta, lambda, which = 1, log = FALSE,
                         generator = gen_normal()) {
   log <- check_flag(log, "log")
-  map_conditional(x, "x", conditional_law(given, alpha, beta, lambda, which, generator), function(x, law) {
+  law <- conditional_law(given, alpha, beta, lambda, which, generator)
+  map_conditional(x, "x", law, function(x) {
     factor <- skew_symmetric("factor", to_latent(x, law$alpha, law$beta), law)
     margin <- rep_len(dgbs(x, law$alpha, law$beta, TRUE, law$generators[[1]]), length(factor))
     value <- margin + factor
@@ -42,7 +43,8 @@ psmvbs_cond <- function(q, given, alpha, beta, lambda, which = 1, lower.tail = T
                         generator = gen_normal()) {
   lower <- check_flag(lower.tail, "lower.tail")
   log <- check_flag(log.p, "log.p")
-  map_conditional(q, "q", conditional_law(given, alpha, beta, lambda, which, generator), function(q, law) {
+  law <- conditional_law(given, alpha, beta, lambda, which, generator)
+  map_conditional(q, "q", law, function(q) {
     on_scale(skew_symmetric("log_probability", to_latent(q, law$alpha, law$beta), law, lower), log)
   })
 }
@@ -53,7 +55,8 @@ qsmvbs_cond <- function(p, given, alpha, beta, lambda, which = 1, lower.tail = T
                         generator = gen_normal()) {
   lower <- check_flag(lower.tail, "lower.tail")
   log <- check_flag(log.p, "log.p")
-  map_conditional(p, "p", conditional_law(given, alpha, beta, lambda, which, generator), function(p, law) {
+  law <- conditional_law(given, alpha, beta, lambda, which, generator)
+  map_conditional(p, "p", law, function(p) {
     outside <- if (log) p > 0 else p < 0 | p > 1
     if (any(outside, na.rm = TRUE)) warn("nan", "NaNs produced: `p` must be a probability.")
     to_lifetime(skew_symmetric("quantile", p, law, lower, log), law$alpha, law$beta)
@@ -91,7 +94,7 @@ map_conditional <- function(x, name, law, compute) {
   x <- check_numeric(x, name)
   sizes <- c(length(x), nrow(law$factors))
   if (min(sizes) == 0) return(numeric())
-  shaped_like(if (is.null(law$fill)) compute(as.vector(x), law) else rep(law$fill, max(sizes)), x)
+  shaped_like(if (is.null(law$fill)) compute(as.vector(x)) else rep(law$fill, max(sizes)), x)
 }
 
 skew_symmetric <- function(what, x, law, lower = TRUE, log = FALSE) {

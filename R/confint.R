@@ -22,7 +22,8 @@
 #' confint(fit)
 #' confint(fit, "lambda", method = "wald", type = "expected")
 #' @export
-confint.smvbs_fit <- function(object, parm, level = 0.95, method = c("profile", "wald", "bootstrap"),
+confint.smvbs_fit <- function(object, parm, level = 0.95,
+                              method = c("profile", "wald", "bootstrap"),
                               type = "observed", ...) {
   fit <- check_fit(object)
   if (missing(method) && fit$method == "mme") method <- "wald"
@@ -30,7 +31,11 @@ confint.smvbs_fit <- function(object, parm, level = 0.95, method = c("profile", 
   parm <- chosen_parameters(fit, if (!missing(parm)) parm)
   check_level(level)
   if (method == "bootstrap") {
-    replicates <- if (missing(type)) bootstrap_smvbs(fit, ...) else bootstrap_smvbs(fit, type = type, ...)
+    replicates <- if (missing(type)) {
+      bootstrap_smvbs(fit, ...)
+    } else {
+      bootstrap_smvbs(fit, type = type, ...)
+    }
     return(confint(replicates, parm, level))
   }
   check_no_dots(...)
@@ -39,9 +44,14 @@ confint.smvbs_fit <- function(object, parm, level = 0.95, method = c("profile", 
     return(label_interval(fit$coefficients[parm] + margin, parm, level))
   }
   if (!identical(type, "observed")) {
-    abort("`type` chooses a standard error, which a profile interval does not use. Add method = \"wald\".")
+    abort(
+      "`type` chooses a standard error, which a profile interval does not use. ",
+      "Add method = \"wald\"."
+    )
   }
-  label_interval(profile_intervals(check_likelihood_fit(fit, "A profile interval"), parm, level), parm, level)
+  label_interval(
+    profile_intervals(check_likelihood_fit(fit, "A profile interval"), parm, level), parm, level
+  )
 }
 
 #' @rdname confint.smvbs_fit
@@ -53,7 +63,9 @@ confint.smvbs_bootstrap <- function(object, parm, level = 0.95, ...) {
   # Order statistics, since interpolating beside an infinite replicate has no meaning.
   limits <- vapply(parm, function(name) {
     values <- sort(object$estimates[, name])
-    if (length(values) == 0 || !object$free[match(name, names(object$kinds))]) return(c(NA_real_, NA_real_))
+    if (length(values) == 0 || !object$free[match(name, names(object$kinds))]) {
+      return(c(NA_real_, NA_real_))
+    }
     rank <- max(floor((length(values) + 1) * (1 - level) / 2 + 1e-9), 1)
     values[c(rank, length(values) + 1 - rank)]
   }, numeric(2))

@@ -20,7 +20,8 @@
 #' sqrt(diag(vcov(fit)))
 #' sqrt(diag(vcov(fit, type = "expected")))
 #' @export
-vcov.smvbs_fit <- function(object, type = c("observed", "expected", "sandwich"), complete = TRUE, ...) {
+vcov.smvbs_fit <- function(object, type = c("observed", "expected", "sandwich"), complete = TRUE,
+                           ...) {
   check_no_dots(...)
   fit <- check_fit(object)
   regular <- regular_parameters(fit)
@@ -55,7 +56,11 @@ information_source <- function(fit, type) {
   if (fit$method == "mme") return("the moment equations")
   if (type == "expected") return("the expected information")
   cusp <- any(vapply(fit$generators[seq_along(fit$data$columns)], has_cusp, NA))
-  if (cusp) return(if (is.null(fit$data$upper)) "the expected information" else "the outer product of scores")
+  if (cusp) {
+    return(
+      if (is.null(fit$data$upper)) "the expected information" else "the outer product of scores"
+    )
+  }
   "the observed information"
 }
 
@@ -110,8 +115,8 @@ expected_information <- function(fit) {
   data <- fit$data
   if (!is.null(data$upper)) {
     abort(
-      "The expected information depends on how cells came to be censored or missing, which the data ",
-      "do not say. Use type = \"observed\" or \"sandwich\"."
+      "The expected information depends on how cells came to be censored or missing, ",
+      "which the data do not say. Use type = \"observed\" or \"sandwich\"."
     )
   }
   law <- distribution_at(fit, list(size = 0, design = data$design[0, , drop = FALSE]))
@@ -139,7 +144,11 @@ moment_covariance <- function(fit, kept) {
   data <- counted_rows(fit$data)
   p <- length(data$columns)
   if (any(vapply(fit$generators[seq_len(p)], tail_index, 0) <= 4)) {
-    warn("convergence", "Moment estimates have infinite variance under tails this heavy: do not rely on their standard errors.")
+    warn(
+      "convergence",
+      "Moment estimates have infinite variance under tails this heavy: ",
+      "do not rely on their standard errors."
+    )
   }
   weights <- row_weights(data)
   relative <- function(x) t(t(x) / colSums(x * weights)) - 1 / sum(weights)

@@ -31,7 +31,11 @@ check_enough_rows <- function(data) {
 }
 
 check_variation <- function(data) {
-  ranges <- if (is.null(data$weights) || !is.null(data$upper)) data$ranges else cpp_column_ranges(data$lower, 1)
+  ranges <- if (is.null(data$weights) || !is.null(data$upper)) {
+    data$ranges
+  } else {
+    cpp_column_ranges(data$lower, 1)
+  }
   constant <- match(TRUE, ranges[2, ] <= ranges[1, ] * (1 + 1e-13))
   if (!is.na(constant)) {
     abort(
@@ -72,8 +76,10 @@ check_censoring <- function(data, dependence) {
   row <- match(TRUE, censored > most)
   if (!is.na(row)) {
     abort(
-      "Row ", data$rows[row] %||% row, " has ", censored[row], " censored cells, past the limit of ",
-      most, " under ", dependence, " dependence. Fit fewer columns, or use dependence = \"independent\"."
+      "Row ", data$rows[row] %||% row, " has ", censored[row],
+      " censored cells, past the limit of ",
+      most, " under ", dependence,
+      " dependence. Fit fewer columns, or use dependence = \"independent\"."
     )
   }
 }
@@ -93,7 +99,8 @@ check_overlap <- function(data, dependence, held) {
   apart <- match(TRUE, crossprod(present)[pairs] == 0 & !names %in% held)
   if (!is.na(apart)) {
     abort(
-      "Columns ", quoted(data$columns[pairs[apart, ]]), " are never present in the same row, so their ",
+      "Columns ", quoted(data$columns[pairs[apart, ]]),
+      " are never present in the same row, so their ",
       "correlation has no estimate. Hold `", names[apart], "` with `fixed`, or leave one out."
     )
   }
@@ -118,7 +125,9 @@ check_collinearity <- function(design, column) {
 # A group with its own scale and no failures would send that scale to infinity.
 check_failures <- function(data, j, present, design) {
   frame <- data$model$frame[present, , drop = FALSE]
-  discrete <- vapply(frame, function(x) is.null(dim(x)) && (!is.numeric(x) || length(unique(x)) <= 2), NA)
+  discrete <- vapply(
+    frame, function(x) is.null(dim(x)) && (!is.numeric(x) || length(unique(x)) <= 2), NA
+  )
   used <- attr(data$model$terms, "factors")
   for (term in colnames(used)) {
     variables <- which(used[, term] > 0)
@@ -129,7 +138,8 @@ check_failures <- function(data, j, present, design) {
       side <- one_sided(data$lower[rows, j], data$upper[rows, j])
       if (is.null(side) || !in_span(seq_len(nrow(frame)) %in% groups[[k]], design)) next
       abort(
-        "Level `", names(groups)[k], "` of `", term, "` has no failures in column `", data$columns[j],
+        "Level `", names(groups)[k], "` of `", term, "` has no failures in column `",
+        data$columns[j],
         "`: all ", length(rows), " of its values are ", side, "-censored, so its coefficient is ",
         "infinite. Merge the level with another, or leave its rows out with `subset`."
       )

@@ -9,7 +9,11 @@
 
 data_from_columns <- function(x, weights, subset, na_action) {
   censored <- is_censorable(x) || (is.list(x) && any(vapply(x, is_censorable, NA)))
-  data <- if (censored) lifetime_limits(as_lifetimes(split_columns(x))) else list(lower = numeric_columns(x))
+  data <- if (censored) {
+    lifetime_limits(as_lifetimes(split_columns(x)))
+  } else {
+    list(lower = numeric_columns(x))
+  }
   n <- nrow(data$lower)
   check_size(n, ncol(data$lower), limits$fit_columns)
   if (length(data$lower) == 0) abort("The data have no ", if (n == 0) "rows." else "columns.")
@@ -24,22 +28,30 @@ data_from_columns <- function(x, weights, subset, na_action) {
 # As with a formula, `weights` and `subset` may name the columns of a data frame.
 within_columns <- function(x, call, name, value, env) {
   own <- is.list(x) && any(all.vars(call[[name]]) %in% names(x))
-  with_context(paste0("`", name, "` could not be evaluated"), if (own) eval(call[[name]], x, env) else value)
+  with_context(
+    paste0("`", name, "` could not be evaluated"), if (own) eval(call[[name]], x, env) else value
+  )
 }
 
 without_weights <- function(x, weights) {
-  if (is.name(weights) && is.list(x) && as.character(weights) %in% names(x)) x[[as.character(weights)]] <- NULL
+  if (is.name(weights) && is.list(x) && as.character(weights) %in% names(x)) {
+    x[[as.character(weights)]] <- NULL
+  }
   x
 }
 
 check_weights <- function(weights, n, rows = seq_len(n)) {
   weights <- as.vector(check_numeric(weights, "weights"))
   if (length(weights) != n) {
-    abort("`weights` must have a value for each of the ", n, " rows, but it has ", length(weights), ".")
+    abort(
+      "`weights` must have a value for each of the ", n, " rows, but it has ", length(weights), "."
+    )
   }
   bad <- match(TRUE, weights < 0 | weights == Inf)
   if (!is.na(bad)) {
-    abort("`weights` must be finite and not negative, but row ", rows[bad], " has ", weights[bad], ".")
+    abort(
+      "`weights` must be finite and not negative, but row ", rows[bad], " has ", weights[bad], "."
+    )
   }
   weights
 }
@@ -78,7 +90,11 @@ finish_data <- function(data, na_action) {
     }, numeric(2))
   }
   data$ranges <- ranges
-  data$origin <- if (is.null(data$design)) sqrt(abs(ranges[1, ])) * sqrt(abs(ranges[2, ])) else rep(1, ncol(ranges))
+  data$origin <- if (is.null(data$design)) {
+    sqrt(abs(ranges[1, ])) * sqrt(abs(ranges[2, ]))
+  } else {
+    rep(1, ncol(ranges))
+  }
   data
 }
 

@@ -12,7 +12,8 @@ core_problem <- function(data, model, bases) {
   design <- if (!is.null(bases)) unlist(lapply(bases, function(basis) data$design %*% basis))
   list(
     lower = data$lower, upper = data$upper, weights = data$weights, design = design,
-    offset = data$offset, terms = if (is.null(bases)) 1L else ncol(data$design), origin = data$origin,
+    offset = data$offset, terms = if (is.null(bases)) 1L else ncol(data$design),
+    origin = data$origin,
     dependence = model$dependence, generators = model$generators
   )
 }
@@ -23,7 +24,9 @@ optimization_problem <- function(data, model, layout, values, slack = 0) {
   c(core_problem(data, model, layout$bases), list(
     start = to_working(values, layout), free = layout$free, control = model$control, slack = slack,
     penalty = if (model$method == "penalized") jeffreys_penalty(model$generators),
-    moment_variance = if (model$method == "mme") vapply(model$generators[seq_len(p)], latent_moment, 0, 2)
+    moment_variance = if (model$method == "mme") vapply(
+      model$generators[seq_len(p)], latent_moment, 0, 2
+    )
   ))
 }
 
@@ -86,7 +89,8 @@ complete_start <- function(values, data, free) {
 constrained_fit <- function(fit, fixed, near = fit$coefficients, search = fit$control$search) {
   fit$control$search <- search
   # A large lambda is a poor start once anything else has moved.
-  near[fit$kinds == "lambda"] <- near[fit$kinds == "lambda"] / pmax(1, abs(near[fit$kinds == "lambda"]) / 1e3)
+  near[fit$kinds == "lambda"] <- near[fit$kinds == "lambda"] /
+    pmax(1, abs(near[fit$kinds == "lambda"]) / 1e3)
   estimate(fit$data, fit, c(fit$fixed, fixed), near[is.finite(near)], kinds = fit$kinds)
 }
 
@@ -108,8 +112,12 @@ jeffreys_penalty <- function(generators) {
   if (is.null(penalty_cache[[key]])) {
     single <- lattice_measure(gen_normal(), 0.2, function(z) 2 * log(z))
     product <- Reduce(lattice_convolve, rep(list(single), p))
-    kept <- product$mass > 1e-45 | (lattice_nodes(product) < 0 & lattice_nodes(product) > -1.5 * p - 20)
-    penalty_cache[[key]] <- list(products = exp(lattice_nodes(product)[kept]), weights = product$mass[kept])
+    kept <- product$mass > 1e-45 | (lattice_nodes(
+      product
+    ) < 0 & lattice_nodes(product) > -1.5 * p - 20)
+    penalty_cache[[key]] <- list(
+      products = exp(lattice_nodes(product)[kept]), weights = product$mass[kept]
+    )
   }
   penalty <- penalty_cache[[key]]
   quartiles <- vapply(generators, latent_quantile, 0, log(0.75)) / qnorm(0.75)

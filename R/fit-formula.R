@@ -6,7 +6,9 @@ data_from_formula <- function(formula, call, data, na_action, env) {
       diagnose_formula_data(formula, data)
       abort(
         "The formula could not be evaluated: ", conditionMessage(error),
-        if (is.data.frame(data)) paste0(". The columns of `data` are ", quoted(names(data), 12), ".")
+        if (is.data.frame(data)) {
+          paste0(". The columns of `data` are ", quoted(names(data), 12), ".")
+        }
       )
     })
   }
@@ -30,7 +32,9 @@ data_from_formula <- function(formula, call, data, na_action, env) {
   check_size(nrow(frame), length(result$columns), limits$fit_columns)
   result$rows <- attr(frame, "row.names")
   result$na.action <- attr(frame, "na.action")
-  if (!is.null(model.weights(frame))) result$weights <- check_weights(model.weights(frame), nrow(frame), result$rows)
+  if (!is.null(model.weights(frame))) {
+    result$weights <- check_weights(model.weights(frame), nrow(frame), result$rows)
+  }
   if (nrow(frame) > 0) result <- add_covariates(result, frame, response)
   finish_data(result, na_action)
 }
@@ -64,7 +68,9 @@ add_covariates <- function(data, frame, response) {
     bad <- which(!is.finite(cbind(data$design, offset = data$offset)), arr.ind = TRUE)
     if (nrow(bad) > 0) {
       name <- if (bad[1, 2] > ncol(design)) "offset" else colnames(design)[bad[1, 2]]
-      abort("The covariate `", name, "` is not finite in row ", data$rows[bad[1, 1]], ". Correct it.")
+      abort(
+        "The covariate `", name, "` is not finite in row ", data$rows[bad[1, 1]], ". Correct it."
+      )
     }
   }
   data
@@ -86,8 +92,10 @@ check_text_covariates <- function(frame) {
     stray <- stray_text(frame[[j]])
     if (!is.null(stray)) {
       warn(
-        "input", "The covariate `", names(frame)[j], "` is fitted as a factor, but it looks numeric ",
-        "apart from values such as \"", stray, "\". See dec and na.strings in read.csv(), or wrap it ",
+        "input", "The covariate `", names(frame)[j],
+        "` is fitted as a factor, but it looks numeric ",
+        "apart from values such as \"", stray,
+        "\". See dec and na.strings in read.csv(), or wrap it ",
         "in factor() if that is meant."
       )
     }

@@ -9,7 +9,9 @@ coefficient_names <- function(columns, terms, dependence) {
   pairs <- if (dependence == "gaussian") correlation_pairs(length(columns))
   names <- c(
     paste0("alpha.", columns),
-    if (is.null(terms)) paste0("beta.", columns) else paste0(rep(columns, each = length(terms)), ":", terms),
+    if (is.null(terms)) paste0("beta.", columns) else paste0(
+      rep(columns, each = length(terms)), ":", terms
+    ),
     if (dependence == "skew") "lambda",
     if (!is.null(pairs)) paste0("rho.", columns[pairs[, 1]], ".", columns[pairs[, 2]])
   )
@@ -20,11 +22,14 @@ coefficient_names <- function(columns, terms, dependence) {
 parameter_kinds <- function(data, dependence) {
   p <- length(data$columns)
   kinds <- c(
-    rep("alpha", p), if (is.null(data$design)) rep("beta", p) else rep("term", p * ncol(data$design)),
+    rep("alpha", p),
+    if (is.null(data$design)) rep("beta", p) else rep("term", p * ncol(data$design)),
     switch(dependence, skew = "lambda", gaussian = rep("rho", p * (p - 1) / 2))
   )
   if (length(kinds) > limits$parameters) {
-    abort("The model has ", length(kinds), " parameters, past the limit of ", limits$parameters, ".")
+    abort(
+      "The model has ", length(kinds), " parameters, past the limit of ", limits$parameters, "."
+    )
   }
   names(kinds) <- coefficient_names(data$columns, dimnames(data$design)[[2]], dependence)
   kinds
@@ -51,16 +56,21 @@ check_parameter_values <- function(values, argument, kinds) {
   if (is.list(values)) values <- unlist(values)
   values <- check_numeric(values, argument)
   if (is.null(names(values)) || !all(nzchar(names(values))) || anyDuplicated(names(values))) {
-    abort("`", argument, "` must name each of its values once, from ", quoted(names(kinds), 12), ".")
+    abort(
+      "`", argument, "` must name each of its values once, from ", quoted(names(kinds), 12), "."
+    )
   }
   check_parameter_names(names(values), argument, names(kinds))
   needs <- c(alpha = "positive and finite", beta = "positive and finite", rho = "between -1 and 1")
   kind <- kinds[names(values)]
-  bad <- !is.finite(values) | (kind %in% c("alpha", "beta") & values <= 0) | (kind == "rho" & abs(values) >= 1)
+  bad <- !is.finite(values) | (kind %in% c(
+    "alpha", "beta"
+  ) & values <= 0) | (kind == "rho" & abs(values) >= 1)
   if (any(bad)) {
     first <- which(bad)[1]
     abort(
-      "`", argument, "` gives `", names(values)[first], "` the value ", values[first], ", but it must be ",
+      "`", argument, "` gives `", names(values)[first], "` the value ", values[first],
+      ", but it must be ",
       if (kind[first] %in% names(needs)) needs[[kind[first]]] else "finite", "."
     )
   }
@@ -92,7 +102,11 @@ to_working <- function(values, layout) {
   for (j in seq_along(layout$bases)) {
     at <- scale_positions(layout$data, j)
     known <- !is.na(values[at])
-    if (any(known)) theta[at[known]] <- backsolve(layout$bases[[j]][known, known, drop = FALSE], values[at[known]])
+    if (any(known)) {
+      theta[at[known]] <- backsolve(
+        layout$bases[[j]][known, known, drop = FALSE], values[at[known]]
+      )
+    }
   }
   theta
 }
@@ -131,7 +145,9 @@ distribution_at <- function(fit, covariates = own_covariates(fit), values = fit$
   beta <- if (is.null(fit$data$design)) {
     matrix(rep(values[kinds == "beta"], each = covariates$size), ncol = p)
   } else {
-    exp(covariates$design %*% matrix(values[kinds == "term"], ncol = p) + (covariates$offset %||% 0))
+    exp(
+      covariates$design %*% matrix(values[kinds == "term"], ncol = p) + (covariates$offset %||% 0)
+    )
   }
   corr <- NULL
   if (fit$dependence == "gaussian") {

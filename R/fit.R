@@ -40,8 +40,8 @@
 #'   skewing one.
 #' @param method String: `"mle"`, `"mme"` or `"penalized"`.
 #' @param fixed,start Named numeric vectors of parameters to hold, and to start from. The names are
-#'   those of [coef()]: `alpha.<column>`, then `beta.<column>` or `<column>:<term>`, then `lambda` or
-#'   `rho.<column>.<column>`. Unnamed columns are `T1`, `T2` and so on.
+#'   those of [coef()]: `alpha.<column>`, then `beta.<column>` or `<column>:<term>`, then `lambda`
+#'   or `rho.<column>.<column>`. Unnamed columns are `T1`, `T2` and so on.
 #' @param weights Numeric vector of frequency weights: 2 equals a repeated row. It may name a
 #'   column of the data, which is then not a response.
 #' @param subset Logical or index vector of the rows to fit.
@@ -77,7 +77,8 @@ fit_smvbs <- function(x, data, dependence = c("skew", "independent", "gaussian")
   } else {
     if (!missing(data)) abort("`data` goes with a formula, but `x` is ", described(x), ".")
     checked <- data_from_columns(
-      without_weights(x, call$weights), if (!missing(weights)) within_columns(x, call, "weights", weights, env),
+      without_weights(x, call$weights),
+      if (!missing(weights)) within_columns(x, call, "weights", weights, env),
       if (!missing(subset)) within_columns(x, call, "subset", subset, env), na_action
     )
   }
@@ -99,7 +100,8 @@ fit_smvbs <- function(x, data, dependence = c("skew", "independent", "gaussian")
 #' @examples
 #' fit_smvbs(volle, control = smvbs_control(starts = 100))
 #' @export
-smvbs_control <- function(search = TRUE, starts = NULL, max_iterations = 200, tolerance = 1e-14, ...) {
+smvbs_control <- function(search = TRUE, starts = NULL, max_iterations = 200, tolerance = 1e-14,
+                          ...) {
   if (nargs() > 0) {
     check_no_dots(...)
     search <- check_flag(search, "search")
@@ -107,7 +109,9 @@ smvbs_control <- function(search = TRUE, starts = NULL, max_iterations = 200, to
     max_iterations <- check_count(max_iterations, "max_iterations", 1, 1e6)
     check_level(tolerance, "tolerance")
   }
-  control <- list(search = search, starts = starts, max_iterations = max_iterations, tolerance = tolerance)
+  control <- list(
+    search = search, starts = starts, max_iterations = max_iterations, tolerance = tolerance
+  )
   class(control) <- "smvbs_control"
   control
 }
@@ -115,14 +119,17 @@ smvbs_control <- function(search = TRUE, starts = NULL, max_iterations = 200, to
 check_model <- function(data, dependence, generator, method, control) {
   p <- length(data$columns)
   dependence <- check_choice(dependence, "dependence", c("skew", "independent", "gaussian"))
-  if (!is.list(control)) abort("`control` must come from smvbs_control(), but it is ", described(control), ".")
+  if (!is.list(control)) {
+    abort("`control` must come from smvbs_control(), but it is ", described(control), ".")
+  }
   model <- list(
     dependence = if (p == 1) "independent" else dependence,
     generators = generator_list(generator, p),
     method = check_choice(method, "method", c("mle", "mme", "penalized")),
     control = if (inherits(control, "smvbs_control")) control else do.call(smvbs_control, control)
   )
-  if (model$dependence == "gaussian" && !all(vapply(model$generators, same_law, NA, gen_normal()))) {
+  normal <- function() all(vapply(model$generators, same_law, NA, gen_normal()))
+  if (model$dependence == "gaussian" && !normal()) {
     abort(
       "Gaussian dependence takes the normal generator only, but `generator` is ",
       generator_label(model$generators), ". Use gen_normal(), or another `dependence`."
@@ -157,7 +164,9 @@ fit_checked <- function(data, model, fixed, start, call) {
   if (fit$loglik == -Inf) {
     abort(
       "The likelihood is zero, or cannot be computed, where the fit starts.",
-      if (any(kinds[names(fixed)] == "rho")) " No correlation matrix may have the `fixed` correlations.",
+      if (any(
+        kinds[names(fixed)] == "rho"
+      )) " No correlation matrix may have the `fixed` correlations.",
       " Check `fixed` and `start`, and the data for values that are far out."
     )
   }
@@ -169,10 +178,11 @@ fit_checked <- function(data, model, fixed, start, call) {
 
 boundary_advice <- function(fit) {
   paste0(
-    "The likelihood rises for ever as lambda goes to ", fit$coefficients[["lambda"]], ", so lambda ",
+    "The likelihood rises for ever as lambda goes to ", fit$coefficients[["lambda"]],
+    ", so lambda ",
     "is infinite and has no standard error. Use confint() for its one-sided profile interval, ",
-    "method = \"penalized\" for a finite estimate, or dependence = \"gaussian\" if the columns are ",
-    "strongly correlated."
+    "method = \"penalized\" for a finite estimate, or dependence = \"gaussian\" if the columns ",
+    "are strongly correlated."
   )
 }
 
@@ -187,8 +197,8 @@ convergence_advice <- function(fit) {
       "censoring does this. Hold a parameter with `fixed`, or simplify the model."
     ),
     paste(
-      "it stopped where the likelihood is not concave, or has no maximum. Look for tied values, too",
-      "few rows or columns that determine each other, or try another `start` or a simpler model."
+      "it stopped where the likelihood is not concave, or has no maximum. Look for tied values,",
+      "too few rows or columns that determine each other, or try another `start` or model."
     )
   ))
 }

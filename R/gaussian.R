@@ -83,10 +83,14 @@ as_correlation <- function(corr, p) {
   corr <- unname(check_numeric(corr, "corr"))
   if (length(corr) == 1) return(replace(matrix(corr, p, p), diag(p) == 1, 1))
   if (!identical(dim(corr), c(p, p))) {
-    abort("`corr` must be a ", p, " by ", p, " matrix or one number, but it is ", described(corr), ".")
+    abort(
+      "`corr` must be a ", p, " by ", p, " matrix or one number, but it is ", described(corr), "."
+    )
   }
   if (any(abs(c(corr - t(corr), diag(corr) - 1)) > 1e-8, na.rm = TRUE)) {
-    abort("`corr` must be symmetric with ones on its diagonal. For a covariance matrix, use cov2cor().")
+    abort(
+      "`corr` must be symmetric with ones on its diagonal. For a covariance matrix, use cov2cor()."
+    )
   }
   replace((corr + t(corr)) / 2, diag(p) == 1, 1)
 }

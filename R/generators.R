@@ -37,7 +37,10 @@ normal_generator <- new_generator("normal")
 generator_parameter <- function(x, name, above = 0, most = .Machine$double.xmax) {
   if (!is_number(x) || x <= above || x > most) {
     range <- if (most < 1e300) paste("at most", most) else "finite"
-    abort("`", name, "` must be one number, above ", above, " and ", range, ", but it is ", described(x), ".")
+    abort(
+      "`", name, "` must be one number, above ", above, " and ", range, ", but it is ",
+      described(x), "."
+    )
   }
   setNames(as.double(x), name)
 }

@@ -3,8 +3,8 @@
 #' Tests each margin, and the joint distribution. All p-values come from one parametric bootstrap
 #' that refits the model, so they allow for estimation, and they follow [set.seed()].
 #'
-#' Each margin gets the modified Cramér-von Mises and Anderson-Darling statistics, W* and A*, of Chen
-#' and Balakrishnan (1995).
+#' Each margin gets the modified Cramér-von Mises and Anderson-Darling statistics, W* and A*, of
+#' Chen and Balakrishnan (1995).
 #'
 #' Good margins do not make a good joint model. The joint test takes the Rosenblatt transform, which
 #' gives independent uniform columns if the model holds. Its statistic is Neyman's smooth one: the
@@ -14,8 +14,8 @@
 #' @param fit A fit from [fit_smvbs()] of complete data. For censored data, see the `"survival"`
 #'   picture of [plot.smvbs_fit()].
 #' @inheritParams bootstrap_smvbs
-#' @return A list of class `smvbs_gof`: `margins`, a data frame with `W`, `A` and their p-values `p_W`
-#'   and `p_A`; `joint`, an `htest`; and the bootstrap's counts `R`, `infinite` and `failed`.
+#' @return A list of class `smvbs_gof`: `margins`, a data frame with `W`, `A` and their p-values
+#'   `p_W` and `p_A`; `joint`, an `htest`; and the bootstrap's counts `R`, `infinite` and `failed`.
 #' @references Chen, G. and Balakrishnan, N. (1995). A general purpose approximate goodness-of-fit
 #'   test. *Journal of Quality Technology*, 27, 154-161.
 #' @examples
@@ -27,7 +27,9 @@ gof_smvbs <- function(fit, R = 999, progress = interactive()) {
   fit <- check_fit(fit)
   R <- check_count(R, "R", 1, limits$replicates)
   progress <- check_flag(progress, "progress")
-  check_complete(fit, "gof_smvbs()", "Compare it with Kaplan-Meier curves by plot(fit, which = \"survival\").")
+  check_complete(
+    fit, "gof_smvbs()", "Compare it with Kaplan-Meier curves by plot(fit, which = \"survival\")."
+  )
   job <- bootstrap_job(fit, "parametric")
   found <- run_bootstrap(job, R, progress)
   covariates <- own_covariates(list(data = job$data))
@@ -44,14 +46,20 @@ gof_smvbs <- function(fit, R = 999, progress = interactive()) {
     }, logical(length(observed))))
   }))
   p_values <- (1 + exceeded) / (1 + length(usable))
-  by_margin <- matrix(c(observed[-1], p_values[-1]), ncol = 4, dimnames = list(fit$data$columns, c("W", "A", "p_W", "p_A")))
+  by_margin <- matrix(
+    c(observed[-1], p_values[-1]), ncol = 4,
+    dimnames = list(fit$data$columns, c("W", "A", "p_W", "p_A"))
+  )
   joint <- structure(list(
     statistic = c(smooth = observed[[1]]), parameter = c(replicates = length(usable)),
     p.value = p_values[[1]], data.name = label,
     method = "Joint goodness of fit (Rosenblatt transform, parametric bootstrap)"
   ), class = "htest")
   structure(
-    list(margins = as.data.frame(by_margin), joint = joint, R = R, infinite = found$infinite, failed = found$failed),
+    list(
+      margins = as.data.frame(by_margin), joint = joint, R = R, infinite = found$infinite,
+      failed = found$failed
+    ),
     class = "smvbs_gof"
   )
 }

@@ -34,7 +34,10 @@ mean_root_product <- function(a, b, rho) {
     s <- exp(seq(-60, 60, by = step)) / (1 + offset^2)
     log_mean <- -s * offset^2 - log1p(2 * s) / 2
     weight <- step / (2 * sqrt(pi * s))
-    list(root = -sum(weight * expm1(log_mean)), weight = weight * exp(log_mean), r = 2 * s / (1 + 2 * s))
+    list(
+      root = -sum(weight * expm1(log_mean)), weight = weight * exp(log_mean),
+      r = 2 * s / (1 + 2 * s)
+    )
   }
   x <- rule(a)
   y <- rule(b)

@@ -11,11 +11,11 @@ column_labels <- function(names, p) {
 
 # A vector, matrix, data frame or list of columns. A plain matrix or vector is not copied.
 numeric_columns <- function(x, allow_empty = FALSE) {
-  if (is.matrix(x) && is.double(x) && !is.object(x)) return(x)
-  if (is.double(x) && is.null(attributes(x))) return(`attr<-`(x, "dim", c(length(x), 1L)))
-  if (length(dim(x)) > 2 || is.null(x) || !(is.atomic(x) || is.list(x))) {
-    abort("`x` must be a matrix, a data frame, a vector or a formula, but it is ", described(x), ".")
+  if (is.double(x) && !is.object(x)) {
+    if (is.matrix(x)) return(x)
+    if (is.null(attributes(x))) return(`attr<-`(x, "dim", c(length(x), 1L)))
   }
+  check_table_like(x)
   columns <- split_columns(x)
   if (length(columns) == 0) abort("The data have no columns.")
   labels <- column_labels(names(columns), length(columns))
@@ -29,17 +29,28 @@ numeric_columns <- function(x, allow_empty = FALSE) {
   result
 }
 
+check_table_like <- function(x) {
+  if (length(dim(x)) > 2 || is.null(x) || !(is.atomic(x) || is.list(x))) {
+    abort(
+      "`x` must be a matrix, a data frame, a vector or a formula, but it is ", described(x), "."
+    )
+  }
+}
+
 # A list of vectors, with any matrix or data frame among them taken apart.
 split_columns <- function(x, name = "") {
-  if (inherits(x, "Surv") || (is.atomic(x) && length(dim(x)) < 2)) return(setNames(list(x), name))
-  if (is.matrix(x)) {
-    names <- colnames(x) %||% if (nzchar(name) && ncol(x) == 1) name else character(ncol(x))
-    return(setNames(lapply(seq_len(ncol(x)), function(j) x[, j]), names))
-  }
-  if (!is.data.frame(x) && nzchar(name)) return(setNames(list(x), name))
+  if (is.matrix(x) && !inherits(x, "Surv")) return(matrix_columns(x, name))
+  table <- is.data.frame(x) || (is.list(x) && !nzchar(name))
+  if (!table) return(setNames(list(x), name))
   x <- unclass(x)
   if (!any(vapply(x, is.array, NA) | vapply(x, is.list, NA))) return(x)
-  do.call(c, unname(Map(split_columns, x, names(x) %||% character(length(x)))))
+  labels <- names(x) %||% character(length(x))
+  do.call(c, unname(Map(split_columns, x, labels)))
+}
+
+matrix_columns <- function(x, name) {
+  names <- colnames(x) %||% if (ncol(x) == 1) name else character(ncol(x))
+  setNames(lapply(seq_len(ncol(x)), function(j) x[, j]), names)
 }
 
 check_equal_lengths <- function(columns, labels) {
@@ -63,18 +74,28 @@ is_censorable <- function(x) inherits(x, c("Surv", "smvbs_lifetimes"))
 
 numeric_column <- function(column, name, allow_empty = FALSE) {
   if (is_censorable(column)) {
-    abort("Column `", name, "` may be censored, and cannot be used as plain numbers. See lifetimes().")
+    abort(
+      "Column `", name, "` may be censored, and cannot be used as plain numbers. See lifetimes()."
+    )
   }
   if (is.numeric(column) || inherits(column, "difftime")) return(as.double(column))
   if (is.atomic(column) && all(is.na(column))) {
     if (!allow_empty && length(column) > 0) abort_empty_column(name)
     return(rep(NA_real_, length(column)))
   }
+  abort_not_numeric(column, name)
+}
+
+abort_not_numeric <- function(column, name) {
   if (is.character(column) || is.factor(column)) abort_text_column(column, name)
   abort(
     "Column `", name, "` is of class ", class(column)[1], ", not numeric: its first value is ",
     toString(format(column[[1]]), 40), ". ",
-    if (inherits(column, c("Date", "POSIXt"))) "Subtract the start date to get a duration." else "Remove it."
+    if (inherits(column, c("Date", "POSIXt"))) {
+      "Subtract the start date to get a duration."
+    } else {
+      "Remove it."
+    }
   )
 }
 

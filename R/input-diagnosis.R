@@ -22,7 +22,7 @@ abort_text_column <- function(column, name) {
 }
 
 text_patterns <- c(
-  "[0-9];|;[0-9]" = "The file seems to be separated by semicolons: use read.csv2(), or sep = \";\".",
+  "[0-9];|;[0-9]" = "The file seems to be separated by semicolons: use read.csv2().",
   "\t" = "The file seems to be separated by tabs: use read.delim().",
   "[0-9] *[|] *[0-9]" = "The file seems to be separated by bars: use sep = \"|\".",
   "^[-+]?[0-9]*,[0-9]+([eE][-+]?[0-9]+)?$" = paste(
@@ -40,7 +40,9 @@ diagnose_text <- function(text, offending, number) {
     matching <- offending[grepl(pattern, text[offending])]
     if (length(matching) > 0) return(found(text_patterns[[pattern]], matching[1]))
   }
-  marker <- grepl("^(#?n[./]?[ad][.]?|null|none|missing|nil|#.*|[^[:alnum:]]+)$", text[offending], TRUE)
+  marker <- grepl(
+    "^(#?n[./]?[ad][.]?|null|none|missing|nil|#.*|[^[:alnum:]]+)$", text[offending], TRUE
+  )
   if (all(marker)) {
     markers <- encodeString(c("NA", utils::head(setdiff(text[offending], "NA"), 4)), quote = "\"")
     return(found(paste0(
@@ -68,7 +70,8 @@ check_misreading <- function(x, values, columns) {
   for (j in which(first %in% 0:1 | columns %in% c("X", "...1"))) {
     if (is_row_number(values[!is.na(values[, j]), j], columns[j], length(columns))) {
       warn(
-        "input", "Column `", columns[j], "` looks like row numbers, and is being fitted as lifetimes. ",
+        "input", "Column `", columns[j],
+        "` looks like row numbers, and is being fitted as lifetimes. ",
         "To leave it out, read the file with row.names = 1."
       )
     }
@@ -87,7 +90,9 @@ is_row_number <- function(values, name, columns) {
   if (length(values) < 4) return(FALSE)
   steps <- diff(values)
   # These are the names that R's readers give to the unnamed column that write.csv() adds.
-  if (name %in% c("X", "...1")) return(all(steps >= 1 & steps == round(steps)) && mean(steps == 1) > 0.3)
+  if (name %in% c("X", "...1")) {
+    return(all(steps >= 1 & steps == round(steps)) && mean(steps == 1) > 0.3)
+  }
   columns > 1 && all(steps == 1)
 }
 

@@ -1,8 +1,8 @@
 #' Methods for broom, sandwich and lmtest
 #'
 #' These are registered when the generics or sandwich package is loaded. With them,
-#' `lmtest::coeftest()`, `lmtest::lrtest()`, `sandwich::sandwich()` and `sandwich::vcovCL()` work on a
-#' fit. Note that `coeftest()` gives lambda a Wald test, which misleads: use [lr_test()].
+#' `lmtest::coeftest()`, `lmtest::lrtest()`, `sandwich::sandwich()` and `sandwich::vcovCL()` work on
+#' a fit. Note that `coeftest()` gives lambda a Wald test, which misleads: use [lr_test()].
 #'
 #' @param x A fit from [fit_smvbs()].
 #' @param conf.int Logical: whether to add confidence intervals.
@@ -15,9 +15,9 @@
 #' * `tidy()`: a row for each parameter. Regression coefficients have a Wald test. Lambda, or a
 #'   single correlation, has the likelihood ratio test, with its signed root as the statistic.
 #' * `glance()`: one row on the fit as a whole.
-#' * `augment()`: the data, with each response's fitted median in `.fitted.<column>` and its quantile
-#'   residual in `.resid.<column>`. For censored data, `.censored.<column>` marks the residuals that
-#'   are only conditional means.
+#' * `augment()`: the data, with each response's fitted median in `.fitted.<column>` and its
+#'   quantile residual in `.resid.<column>`. For censored data, `.censored.<column>` marks the
+#'   residuals that are only conditional means.
 #' * `estfun()`: each row's score for the estimated parameters. A row is repeated as often as its
 #'   weight says, so the `cluster` of `vcovCL()` must be repeated likewise.
 #' * `bread()`: [vcov()] times [nobs()].
@@ -41,7 +41,8 @@ tidy.smvbs_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
   statistic <- ifelse(fit$kinds == "term", fit$coefficients / errors, NA_real_)
   null <- independence_constraint(fit)
   if (length(null) == 1 && fit$method != "mme") {
-    statistic[names(null)] <- sign(fit$coefficients[names(null)]) * sqrt(lr_test(fit, null)$statistic)
+    statistic[names(null)] <- sign(fit$coefficients[names(null)]) *
+      sqrt(lr_test(fit, null)$statistic)
   }
   table <- data.frame(
     term = names(fit$kinds), estimate = fit$coefficients, std.error = errors, statistic = statistic,
@@ -74,7 +75,9 @@ augment.smvbs_fit <- function(x, data = NULL, newdata = NULL, ...) {
   labelled <- function(prefix, values) {
     setNames(as.data.frame(unname(values[, , drop = FALSE])), paste0(prefix, fit$data$columns))
   }
-  if (!is.null(newdata)) return(as_tidy(cbind(newdata, labelled(".fitted.", predict(fit, newdata)))))
+  if (!is.null(newdata)) {
+    return(as_tidy(cbind(newdata, labelled(".fitted.", predict(fit, newdata)))))
+  }
   data <- data %||% held_data(fit)
   dropped <- fit$na.action
   whole <- nrow(data) == nrow(fit$data$lower) + length(dropped)

@@ -7,7 +7,9 @@ estfun.smvbs_fit <- function(x, ...) {
   if (fit$boundary) {
     abort("With lambda infinite the scores do not sum to zero. Refit with method = \"penalized\".")
   }
-  scores <- row_likelihood(fit, expand_weights(fit$data, "estfun()"))$scores[, fit$free, drop = FALSE]
+  scores <- row_likelihood(
+    fit, expand_weights(fit$data, "estfun()")
+  )$scores[, fit$free, drop = FALSE]
   jacobian <- working_jacobian(fit)[fit$free, fit$free, drop = FALSE]
   if (any(fit$free)) scores <- scores %*% backsolve(jacobian, diag(ncol(scores)))
   colnames(scores) <- names(fit$kinds)[fit$free]

@@ -47,11 +47,17 @@ print.smvbs_lifetimes <- function(x, ...) {
 #' @export
 summary.smvbs_lifetimes <- function(object, ...) {
   open <- Re(unclass(object)) != Im(unclass(object))
-  c(observed = sum(!open, na.rm = TRUE), censored = sum(open, na.rm = TRUE), missing = sum(is.na(open)))
+  c(
+    observed = sum(!open, na.rm = TRUE), censored = sum(open, na.rm = TRUE),
+    missing = sum(is.na(open))
+  )
 }
 
 #' @importFrom utils str
 #' @export
 str.smvbs_lifetimes <- function(object, ...) {
-  cat(" lifetimes [", toString(dim(object)), "] ", paste(format(object[seq_len(min(length(object), 6))], 3), collapse = " "), " ...\n", sep = "")
+  cat(
+    " lifetimes [", toString(dim(object)), "] ",
+    paste(format(object[seq_len(min(length(object), 6))], 3), collapse = " "), " ...\n", sep = ""
+  )
 }

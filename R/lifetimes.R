@@ -7,8 +7,8 @@
 #' more take much longer than the others. Truncation, as in `Surv(start, stop, event)`, is not
 #' supported.
 #'
-#' @param ... Columns of equal length: numeric vectors, matrices or data frames, and right-, left- or
-#'   interval-censored `survival::Surv()` objects. Their names name the columns.
+#' @param ... Columns of equal length: numeric vectors, matrices or data frames, and right-, left-
+#'   or interval-censored `survival::Surv()` objects. Their names name the columns.
 #' @return An object of class `smvbs_lifetimes`, which can be a column of a data frame. It is a
 #'   matrix with a cell for each lifetime, which can be subset and assigned to.
 #' @examplesIf requireNamespace("survival", quietly = TRUE)

@@ -64,7 +64,9 @@ likelihood_pass <- function(x, parameters) {
   scale <- unname(c(parameters$alpha, parameters$beta, 1))
   hessian <- t((at[[3]] - diag(c(at[[2]][seq_len(2 * p)], 0))) / scale) / scale
   if (is.null(fill)) warn_of_overflow(c(at[[2]], hessian))
-  list(score = setNames(at[[2]] / scale, labels), hessian = `dimnames<-`(hessian, list(labels, labels)))
+  list(
+    score = setNames(at[[2]] / scale, labels), hessian = `dimnames<-`(hessian, list(labels, labels))
+  )
 }
 
 # 0 for no rows and NA for a missing value; otherwise NULL, once the values have been checked.

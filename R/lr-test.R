@@ -24,15 +24,24 @@ lr_test <- function(fit, fixed = c(lambda = 0)) {
   fit <- check_likelihood_fit(fit, "A likelihood ratio test")
   if (missing(fixed) && fit$dependence != "skew") fixed <- independence_constraint(fit)
   fixed <- check_parameter_values(fixed, "fixed", fit$kinds)
-  if (length(fixed) == 0) abort("There is nothing to test: no dependence was estimated, or `fixed` is empty. Name a parameter in `fixed`.")
+  if (length(fixed) == 0) {
+    abort(
+      "There is nothing to test: no dependence was estimated, or `fixed` is empty. ",
+      "Name a parameter in `fixed`."
+    )
+  }
   held <- intersect(names(fixed), names(fit$fixed))
-  if (length(held) > 0) abort(quoted(held), " is already fixed in this fit, so it cannot be tested.")
+  if (length(held) > 0) {
+    abort(quoted(held), " is already fixed in this fit, so it cannot be tested.")
+  }
   statistic <- likelihood_ratio(restricted_fit(fit, fixed), fit)
   structure(list(
     statistic = c(LR = statistic), parameter = c(df = length(fixed)),
     p.value = pchisq(statistic, length(fixed), lower.tail = FALSE),
     estimate = fit$coefficients[names(fixed)], null.value = fixed, alternative = "two.sided",
-    method = paste(if (fit$method == "penalized") "Penalized likelihood" else "Likelihood", "ratio test"),
+    method = paste(
+      if (fit$method == "penalized") "Penalized likelihood" else "Likelihood", "ratio test"
+    ),
     data.name = label
   ), class = "htest")
 }
@@ -49,8 +58,12 @@ independence_constraint <- function(fit) {
 
 restricted_fit <- function(fit, fixed) {
   restricted <- estimate(fit$data, fit, c(fit$fixed, fixed), kinds = fit$kinds)
-  if (restricted$loglik == -Inf) abort("The likelihood is zero under the null hypothesis. Check `fixed`.")
-  if (!restricted$converged) warn("convergence", "The fit under the null hypothesis did not converge.")
+  if (restricted$loglik == -Inf) {
+    abort("The likelihood is zero under the null hypothesis. Check `fixed`.")
+  }
+  if (!restricted$converged) {
+    warn("convergence", "The fit under the null hypothesis did not converge.")
+  }
   restricted
 }
 
@@ -58,7 +71,8 @@ likelihood_ratio <- function(small, large) {
   statistic <- 2 * (large$objective - small$objective)
   if (statistic < -1e-5) {
     warn(
-      "convergence", "The smaller model fits better than the larger, which is therefore not at its ",
+      "convergence",
+      "The smaller model fits better than the larger, which is therefore not at its ",
       "maximum. Refit it with more `starts` in smvbs_control()."
     )
   }
@@ -75,7 +89,8 @@ anova.smvbs_fit <- function(object, ..., test = "Chisq") {
   df <- vapply(fits, function(fit) sum(fit$free), 0)
   statistics <- vapply(seq_along(fits)[-1], function(k) {
     pair <- fits[(k - 1:0)[order(df[k - 1:0])]]
-    if (df[k] == df[k - 1] || !is_nested(pair[[1]], pair[[2]]) || pair[[1]]$method != pair[[2]]$method) {
+    one_method <- pair[[1]]$method == pair[[2]]$method
+    if (df[k] == df[k - 1] || !one_method || !is_nested(pair[[1]], pair[[2]])) {
       abort(
         "Fits ", k - 1, " and ", k, " are not nested models under one method, so the likelihood ",
         "ratio test does not apply. Use vuong_test() or compare_smvbs()."
@@ -89,8 +104,12 @@ anova.smvbs_fit <- function(object, ..., test = "Chisq") {
     "Pr(>Chisq)" = c(NA, pchisq(statistics, abs(diff(df)), lower.tail = FALSE)),
     check.names = FALSE, row.names = names(fits)
   )
-  models <- if (is.null(names(fits))) paste0("Model ", seq_along(fits), ": ", vapply(fits, model_label, ""))
-  structure(table, heading = c("Likelihood ratio tests\n", models), class = c("anova", "data.frame"))
+  models <- if (is.null(names(fits))) {
+    paste0("Model ", seq_along(fits), ": ", vapply(fits, model_label, ""))
+  }
+  structure(
+    table, heading = c("Likelihood ratio tests\n", models), class = c("anova", "data.frame")
+  )
 }
 
 # From no terms and no dependence up to the fit itself.
@@ -102,7 +121,9 @@ sequential_fits <- function(fit) {
   term[fit$kinds %in% c("lambda", "rho")] <- length(labels)
   term[!fit$free] <- 0
   steps <- sort(unique(term[term > 0]))
-  if (length(steps) == 0) abort("This fit has no terms or dependence to test. Give anova() a second fit.")
+  if (length(steps) == 0) {
+    abort("This fit has no terms or dependence to test. Give anova() a second fit.")
+  }
   smaller <- lapply(steps, function(step) {
     restricted_fit(fit, setNames(numeric(sum(term >= step)), names(fit$kinds)[term >= step]))
   })

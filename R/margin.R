@@ -114,7 +114,7 @@ latent_columns <- function(x, alpha, beta) {
   to_latent(x, rep(alpha, each = nrow(x)), rep(beta, each = nrow(x)))
 }
 
-# log(da / dt)
+# The log of the derivative of the latent score in t.
 log_jacobian <- function(t, alpha, beta) {
   log(t / 2 + beta / 2) - log(alpha) - log(beta) / 2 - 1.5 * log(t)
 }

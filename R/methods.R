@@ -78,8 +78,15 @@ simulate.smvbs_fit <- function(object, nsim = 1, seed = NULL, ...) {
     values <- cpp_replicate(problem, generating_theta(fit), key, number, thread_count())
     drop_single(`dimnames<-`(values, list(NULL, fit$data$columns)))
   })
-  rows <- if (is.null(fit$data$rows)) seq_len(nrow(fit$data$lower)) else make.unique(as.character(fit$data$rows))
-  structure(draws, names = paste0("sim_", seq_len(nsim)), row.names = rows, class = "data.frame", seed = state)
+  rows <- if (is.null(fit$data$rows)) {
+    seq_len(nrow(fit$data$lower))
+  } else {
+    make.unique(as.character(fit$data$rows))
+  }
+  structure(
+    draws, names = paste0("sim_", seq_len(nsim)), row.names = rows, class = "data.frame",
+    seed = state
+  )
 }
 
 drop_single <- function(values) if (ncol(values) == 1) values[, 1] else values
@@ -93,26 +100,34 @@ generating_theta <- function(fit) {
 #' @export
 update.smvbs_fit <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name_linter.
   fit <- check_fit(object)
-  call <- fit$call
-  call[[1]] <- quote(smvbs::fit_smvbs)
   changes <- match.call(expand.dots = FALSE)$...
-  if (length(changes) > 0 && (is.null(names(changes)) || !all(nzchar(names(changes))))) {
-    abort("Each change in update() must be named, as in update(fit, dependence = \"gaussian\").")
-  }
+  call <- changed_call(fit$call, changes)
   if (!missing(formula.)) call$x <- update(formula(fit), formula.)
-  for (name in names(changes)) {
-    if (!is.null(changes[[name]]) || name %in% names(call)) call[[name]] <- changes[[name]]
-  }
   if (!evaluate) return(call)
   settings <- list(
     dependence = fit$dependence, generator = fit$generators, method = fit$method,
     control = fit$control, fixed = fit$fixed, start = NULL
   )
-  if (!missing(formula.) || !all(names(changes) %in% names(settings))) return(eval(call, parent.frame()))
+  if (!missing(formula.) || !all(names(changes) %in% names(settings))) {
+    return(eval(call, parent.frame()))
+  }
   settings[names(changes)] <- list(...)
   if (is.null(settings$start)) call$start <- NULL
-  model <- check_model(fit$data, settings$dependence, settings$generator, settings$method, settings$control)
+  model <- check_model(
+    fit$data, settings$dependence, settings$generator, settings$method, settings$control
+  )
   fit_checked(fit$data, model, settings$fixed, settings$start, call)
+}
+
+changed_call <- function(call, changes) {
+  if (sum(nzchar(names(changes))) < length(changes)) {
+    abort("Each change in update() must be named, as in update(fit, dependence = \"gaussian\").")
+  }
+  call[[1]] <- quote(smvbs::fit_smvbs)
+  for (name in names(changes)) {
+    if (!is.null(changes[[name]]) || name %in% names(call)) call[[name]] <- changes[[name]]
+  }
+  call
 }
 
 #' @rdname smvbs_fit
@@ -132,7 +147,9 @@ model.matrix.smvbs_fit <- function(object, ...) {
 }
 
 #' @export
-extractAIC.smvbs_fit <- function(fit, scale = 0, k = 2, ...) c(sum(check_fit(fit)$free), AIC(fit, k = k))
+extractAIC.smvbs_fit <- function(fit, scale = 0, k = 2, ...) {
+  c(sum(check_fit(fit)$free), AIC(fit, k = k))
+}
 
 #' @export
 weights.smvbs_fit <- function(object, ...) {

@@ -1,8 +1,8 @@
 #' Moments of the skewed multivariate Birnbaum-Saunders distribution
 #'
 #' `smvbs_moments()` gives the usual summaries. `smvbs_product_moment()` gives
-#' \eqn{E(\prod_j T_j^{r_j})}{E(prod T_j^r_j)} for real orders up to 100 in size. Both use deterministic
-#' quadrature, with about ten significant digits.
+#' \eqn{E(\prod_j T_j^{r_j})}{E(prod T_j^r_j)} for real orders up to 100 in size. Both use
+#' deterministic quadrature, with about ten significant digits.
 #'
 #' A moment that does not exist is `Inf`, or `NaN` where it has no limit. Under `gen_t(df)`,
 #' \eqn{E(T^r)} exists only for \eqn{2 |r| < df}.
@@ -12,8 +12,8 @@
 #'   be just one, if `lambda` is 0.
 #' @param order Numeric vector with an order for each coordinate, or a matrix with a row for each
 #'   moment.
-#' @return `smvbs_product_moment()` gives a number for each row of `order`. `smvbs_moments()` gives a
-#'   list:
+#' @return `smvbs_product_moment()` gives a number for each row of `order`. `smvbs_moments()` gives
+#'   a list:
 #' * `mean`, `var`, `skewness` and `kurtosis` (3 for a normal variable) of each coordinate;
 #' * `mean_inverse` and `var_inverse`, of each reciprocal;
 #' * the matrices `cov` and `cor`, and `latent_cor` for the latent scores. Past two coordinates they
@@ -39,11 +39,15 @@ smvbs_moments <- function(alpha, beta, lambda = 0, generator = gen_normal()) {
     replace(result, diag(p) == 1, diagonal)
   }
   correlation <- function(covariance, variance) {
-    square(if (p == 2) covariance / prod(sqrt(variance)) else covariance, variance / variance, is.finite(variance))
+    square(
+      if (p == 2) covariance / prod(sqrt(variance)) else covariance, variance / variance,
+      is.finite(variance)
+    )
   }
   spread <- as.vector(parameters$alpha * sqrt(1 + parameters$alpha^2))
   margins <- list(
-    mean = beta * unit[1, ], var = (spread * beta)^2 * unit[2, ], skewness = unit[3, ], kurtosis = unit[4, ],
+    mean = beta * unit[1, ], var = (spread * beta)^2 * unit[2, ], skewness = unit[3, ],
+    kurtosis = unit[4, ],
     mean_inverse = unit[1, ] / beta, var_inverse = (spread / beta)^2 * unit[2, ]
   )
   covariance <- if (isTRUE(linked[1] != 0)) linked[1] * prod(spread * beta) else linked[1]
@@ -71,8 +75,8 @@ moment_parameters <- function(alpha, beta, lambda, generator) {
   joint_parameters(alpha, beta, lambda, generator, least = if (isTRUE(lambda == 0)) 1 else 2)
 }
 
-# The mean, variance, skewness and kurtosis of T / beta, and the variance of Z. The first variance is
-# in units of alpha^2 (1 + alpha^2).
+# The mean, variance, skewness and kurtosis of T / beta, and the variance of Z. The first variance
+# is in units of alpha^2 (1 + alpha^2).
 #
 # With v = (alpha Z)^2, T / beta is 1 + v / 2 plus an odd term whose square is v + v^2 / 4. So each
 # is a polynomial in alpha^2, here divided through so that neither end of its range overflows.
@@ -98,7 +102,9 @@ unit_covariances <- function(parameters) {
   step <- lattice_step(generators)
   covariance <- function(log_odd_part, power) {
     measures <- lapply(1:2, function(j) {
-      lattice_measure(generators[[j]], step, function(z) log_odd_part(z, parameters$alpha[[j]]), power)
+      lattice_measure(
+        generators[[j]], step, function(z) log_odd_part(z, parameters$alpha[[j]]), power
+      )
     })
     sign(lambda) * lattice_integral(Reduce(lattice_convolve, measures), function(s) {
       log_central(generators[[3]], abs(lambda) * exp(s))

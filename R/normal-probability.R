@@ -23,7 +23,9 @@ one_normal_log_cdf <- function(limit, corr) {
   # mvtnorm's rule for four dimensions is slower than ours, and less accurate.
   if (p == 4) return(c(normal_log_cdf_in_tail(limit, corr), 0))
   found <- mvtnorm_probability(pmin(pmax(limit, -40), 40), corr)
-  if (p < 4 && !isTRUE(abs(found[1] - 0.5) < 0.4999)) return(c(normal_log_cdf_in_tail(limit, corr), 0))
+  if (p < 4 && !isTRUE(abs(found[1] - 0.5) < 0.4999)) {
+    return(c(normal_log_cdf_in_tail(limit, corr), 0))
+  }
   c(min(log(max(found[1], 0)), margins), found[2])
 }
 
@@ -49,7 +51,9 @@ mvtnorm_probability <- function(limit, corr) {
 
 normal_log_cdf_in_tail <- function(limit, corr) {
   p <- length(limit)
-  if (sum(pnorm(-limit)) > 1e-3) return(cpp_normal_log_box(matrix(-Inf, 1, p), rbind(limit), corr, 1))
+  if (sum(pnorm(-limit)) > 1e-3) {
+    return(cpp_normal_log_box(matrix(-Inf, 1, p), rbind(limit), corr, 1))
+  }
   # Near one, add up the complement by the first coordinate that passes its limit.
   lower <- matrix(-Inf, p, p)
   diag(lower) <- limit

@@ -19,16 +19,28 @@ contour_smvbs <- function(alpha, beta, lambda = 0, generator = gen_normal(), cor
                           probabilities = c(0.1, 0.25, 0.5, 0.75, 0.9, 0.95), xlim = NULL,
                           ylim = NULL, ...) {
   if (!is.null(corr) && !(missing(lambda) && missing(generator))) {
-    abort("`corr` gives the Gaussian model, which takes no `lambda` or `generator`. Give one or the other.")
+    abort(
+      "`corr` gives the Gaussian model, which takes no `lambda` or `generator`. ",
+      "Give one or the other."
+    )
   }
-  law <- if (is.null(corr)) joint_parameters(alpha, beta, lambda, generator) else gaussian_parameters(alpha, beta, corr)
+  law <- if (is.null(corr)) {
+    joint_parameters(alpha, beta, lambda, generator)
+  } else {
+    gaussian_parameters(alpha, beta, corr)
+  }
   if (law$p != 2 || !is.null(law$fill)) {
-    abort("Contours need valid parameters for two coordinates. Check `alpha`, `beta` and the dependence.")
+    abort(
+      "Contours need valid parameters for two coordinates. ",
+      "Check `alpha`, `beta` and the dependence."
+    )
   }
   for (probability in probabilities) check_level(probability, "probabilities")
   surface <- density_surface(law, probabilities)
   labels <- names(alpha) %||% expression(t[1], t[2])
-  open_panel(xlim %||% surface$xlim, ylim %||% surface$ylim, list(xlab = labels[1], ylab = labels[2]), ...)
+  open_panel(
+    xlim %||% surface$xlim, ylim %||% surface$ylim, list(xlab = labels[1], ylab = labels[2]), ...
+  )
   draw_contours(surface, probabilities)
   invisible(surface[c("x", "y", "z", "levels")])
 }
@@ -50,7 +62,9 @@ density_surface <- function(law, probabilities) {
   widths <- lapply(axes, function(axis) (c(diff(axis), 0) + c(0, diff(axis))) / 2)
   mass <- z * outer(widths[[1]], widths[[2]])
   order <- order(z, decreasing = TRUE)
-  levels <- z[order][pmin(findInterval(probabilities, cumsum(mass[order]) / sum(mass)) + 1, length(z))]
+  levels <- z[order][pmin(
+    findInterval(probabilities, cumsum(mass[order]) / sum(mass)) + 1, length(z)
+  )]
   inside <- points[z >= min(levels), , drop = FALSE]
   list(
     x = axes[[1]], y = axes[[2]], z = matrix(z, length(axes[[1]])), levels = levels,
@@ -61,7 +75,8 @@ density_surface <- function(law, probabilities) {
 draw_contours <- function(surface, probabilities) {
   graphics::contour(
     surface$x, surface$y, surface$z,
-    levels = surface$levels, labels = paste0(100 * probabilities, "%"), col = colours$fit, add = TRUE,
+    levels = surface$levels, labels = paste0(100 * probabilities, "%"), col = colours$fit,
+    add = TRUE,
     labcex = 0.6, vfont = NULL
   )
 }
@@ -103,8 +118,13 @@ histogram_panel <- function(data) {
     heights <- tapply(data$weights, bins, sum, default = 0) / sum(data$weights) / diff(breaks)
     grid <- seq(min(breaks), max(breaks), length.out = 400)
     density <- dgbs(grid, data$law$alpha, data$law$beta, generator = data$law$generators[[1]])
-    open_panel(grid, c(0, heights, density[is.finite(density)]), list(xlab = data$labels, ylab = "Density"), ...)
-    graphics::rect(breaks[-length(breaks)], 0, breaks[-1], heights, col = "grey90", border = "grey60")
+    open_panel(
+      grid, c(0, heights, density[is.finite(density)]), list(xlab = data$labels, ylab = "Density"),
+      ...
+    )
+    graphics::rect(
+      breaks[-length(breaks)], 0, breaks[-1], heights, col = "grey90", border = "grey60"
+    )
     graphics::lines(grid, density, col = colours$fit, lwd = 2)
   }
 }

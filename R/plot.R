@@ -2,8 +2,8 @@
 #'
 #' @param x A fit from [fit_smvbs()].
 #' @param which Strings: any of
-#' * `"contour"`: the data over contours of the fitted density, for each pair of columns; or, for one
-#'   column, a histogram under it. A triangle marks a row with a censored value, at its limit.
+#' * `"contour"`: the data over contours of the fitted density, for each pair of columns; or, for
+#'   one column, a histogram under it. A triangle marks a row with a censored value, at its limit.
 #' * `"qq"`: for each column, its quantile residuals against normal quantiles, with a pointwise
 #'   envelope. The envelope takes the parameters as known, so it is a little wide. It needs
 #'   uncensored data.
@@ -23,10 +23,13 @@
 #' @examples
 #' plot(fit_smvbs(volle))
 #' @export
-plot.smvbs_fit <- function(x, which = NULL, level = 0.95, ask = grDevices::dev.interactive(TRUE), ...) {
+plot.smvbs_fit <- function(x, which = NULL, level = 0.95, ask = grDevices::dev.interactive(TRUE),
+                           ...) {
   fit <- check_fit(x)
   check_level(level)
-  pictures <- list(contour = contour_panels, qq = qq_panels, profile = profile_panels, survival = survival_panels)
+  pictures <- list(
+    contour = contour_panels, qq = qq_panels, profile = profile_panels, survival = survival_panels
+  )
   if (is.numeric(which) && all(which %in% 1:4)) which <- names(pictures)[which]
   which <- vapply(which %||% default_pictures(fit), check_choice, "", "which", names(pictures))
   panels <- do.call(c, lapply(unname(pictures[which]), function(picture) picture(fit, level)))
@@ -48,7 +51,9 @@ draw_panels <- function(panels, ask, ...) {
   if (length(panels) > 1) {
     shown <- min(length(panels), 12)
     across <- ceiling(sqrt(shown))
-    old <- graphics::par(mfrow = c(ceiling(shown / across), across), mar = c(3.6, 3.6, 2, 1), mgp = c(2.2, 0.7, 0))
+    old <- graphics::par(
+      mfrow = c(ceiling(shown / across), across), mar = c(3.6, 3.6, 2, 1), mgp = c(2.2, 0.7, 0)
+    )
     on.exit(graphics::par(old))
     if (ask && length(panels) > shown) {
       asked <- grDevices::devAskNewPage(TRUE)
@@ -60,7 +65,9 @@ draw_panels <- function(panels, ask, ...) {
 
 # Starts a panel, with the caller's graphical parameters in place of the defaults.
 open_panel <- function(x, y, defaults, ...) {
-  settings <- utils::modifyList(c(list(x = range(x), y = range(y), type = "n"), defaults), list(...))
+  settings <- utils::modifyList(
+    c(list(x = range(x), y = range(y), type = "n"), defaults), list(...)
+  )
   do.call(graphics::plot.default, settings)
 }
 
@@ -97,10 +104,18 @@ qq_panels <- function(fit, level) {
     function(...) {
       sorted <- sort(scores[, j])
       n <- length(sorted)
-      ranks <- unique(sort(c(thinned(seq_len(n)), utils::head(seq_len(n), 200), utils::tail(seq_len(n), 200))))
+      ranks <- unique(sort(c(
+        thinned(seq_len(n)), utils::head(seq_len(n), 200), utils::tail(seq_len(n), 200)
+      )))
       expected <- qnorm(ppoints(n)[ranks])
-      envelope <- qnorm(c(qbeta((1 - level) / 2, ranks, n + 1 - ranks), rev(qbeta((1 + level) / 2, ranks, n + 1 - ranks))))
-      open_panel(expected, c(sorted, envelope), list(xlab = "Normal quantile", ylab = "Quantile residual", main = fit$data$columns[j]), ...)
+      envelope <- qnorm(c(
+        qbeta((1 - level) / 2, ranks, n + 1 - ranks),
+        rev(qbeta((1 + level) / 2, ranks, n + 1 - ranks))
+      ))
+      open_panel(
+        expected, c(sorted, envelope),
+        list(xlab = "Normal quantile", ylab = "Quantile residual", main = fit$data$columns[j]), ...
+      )
       graphics::polygon(c(expected, rev(expected)), envelope, col = colours$band, border = NA)
       graphics::abline(0, 1, col = colours$fit)
       graphics::points(expected, sorted[ranks], pch = 20)
@@ -109,7 +124,9 @@ qq_panels <- function(fit, level) {
 }
 
 profile_panels <- function(fit, level) {
-  if (fit$dependence != "skew") abort("This fit has no lambda to profile. See profile() for its other parameters.")
+  if (fit$dependence != "skew") {
+    abort("This fit has no lambda to profile. See profile() for its other parameters.")
+  }
   curve_panels(profile(fit, "lambda", level = 1 - (1 - level) / 5), level)
 }
 
@@ -128,7 +145,9 @@ curve_panels <- function(profile, level) {
       wide <- name == "lambda" && max(abs(curve$value)) > 30
       place <- if (wide) asinh else identity
       cutoff <- -qchisq(level, 1) / 2
-      defaults <- list(xlab = name, ylab = "Log-likelihood less its maximum", xaxt = if (wide) "n" else "s")
+      defaults <- list(
+        xlab = name, ylab = "Log-likelihood less its maximum", xaxt = if (wide) "n" else "s"
+      )
       open_panel(place(curve$value), c(-curve$deviance / 2, cutoff, 0), defaults, ...)
       ticks <- c(-10^(12:0), 0, 10^(0:12))
       if (wide) graphics::axis(1, asinh(ticks), formatC(ticks, format = "g"))
@@ -145,13 +164,20 @@ survival_panels <- function(fit, level) {
   lapply(seq_along(data$labels), function(j) {
     function(...) {
       present <- !data$missing[, j]
-      curve <- kaplan_meier(data$lower[present, j], data$upper[present, j], data$weights[present], level)
+      curve <- kaplan_meier(
+        data$lower[present, j], data$upper[present, j], data$weights[present], level
+      )
       times <- seq(0, max(data$shown[present, j], curve$time), length.out = 400)
       open_panel(times, 0:1, list(xlab = data$labels[j], ylab = "Survival"), ...)
       graphics::lines(curve, conf.int = TRUE, mark.time = sum(present) <= 200, col = "grey30")
       law <- data$law
-      graphics::lines(times, pgbs(times, law$alpha[j], law$beta[j], FALSE, generator = law$generators[[j]]), col = colours$fit, lwd = 2)
-      graphics::legend("topright", c("Kaplan-Meier", "Fit"), col = c("grey30", colours$fit), lwd = 1:2, bty = "n")
+      graphics::lines(
+        times, pgbs(times, law$alpha[j], law$beta[j], FALSE, generator = law$generators[[j]]),
+        col = colours$fit, lwd = 2
+      )
+      graphics::legend(
+        "topright", c("Kaplan-Meier", "Fit"), col = c("grey30", colours$fit), lwd = 1:2, bty = "n"
+      )
     }
   })
 }
@@ -160,7 +186,9 @@ kaplan_meier <- function(lower, upper, weights, level) {
   response <- if (all(lower == upper | upper == Inf)) {
     survival::Surv(lower, lower == upper)
   } else {
-    survival::Surv(replace(lower, lower == 0, NA), replace(upper, upper == Inf, NA), type = "interval2")
+    survival::Surv(
+      replace(lower, lower == 0, NA), replace(upper, upper == Inf, NA), type = "interval2"
+    )
   }
   frame <- data.frame(response = response, weights = weights)
   survival::survfit(response ~ 1, frame, weights = weights, conf.int = level)

@@ -4,7 +4,9 @@ coordinate_law <- function(law, j, conditions, given) {
   generator <- law$generators[[j]]
   margin <- list(alpha = law$alpha[j], beta = law$beta[, j], generator = generator)
   if (length(conditions) > 0) {
-    latent <- latent_cells(given, list(alpha = law$alpha[conditions], beta = law$beta[, conditions, drop = FALSE]))
+    latent <- latent_cells(
+      given, list(alpha = law$alpha[conditions], beta = law$beta[, conditions, drop = FALSE])
+    )
   }
   if (length(conditions) > 0 && !is.null(law$corr)) {
     slopes <- solve(law$corr[conditions, conditions], law$corr[conditions, j])
@@ -19,10 +21,15 @@ coordinate_law <- function(law, j, conditions, given) {
   # Under skewing, a coordinate depends on the others only when all of them are given.
   if (length(conditions) < length(law$alpha) - 1 || law$lambda == 0) return(margin)
   shapes <- function(rows) {
-    list(factors = cbind(law$lambda, latent[rows, , drop = FALSE]), generators = law$generators[c(j, length(law$generators))])
+    list(
+      factors = cbind(law$lambda, latent[rows, , drop = FALSE]),
+      generators = law$generators[c(j, length(law$generators))]
+    )
   }
   c(margin, list(
-    log_density = function(z, rows = TRUE) latent_log_density(generator, z) + skew_symmetric("factor", z, shapes(rows)),
+    log_density = function(z, rows = TRUE) {
+      latent_log_density(generator, z) + skew_symmetric("factor", z, shapes(rows))
+    },
     log_survival = function(z) skew_symmetric("log_probability", z, shapes(TRUE), lower = FALSE),
     quantile = function(p, rows = TRUE) skew_symmetric("quantile", p, shapes(rows))
   ))
@@ -46,13 +53,15 @@ predict_coordinate <- function(law, type, at) {
   z <- to_latent(at, alpha, beta)
   if (type == "survival") return(law$log_survival(z))
   check_interior_times(at)
-  law$log_density(z) + log_jacobian(at, alpha, beta) - if (type == "hazard") law$log_survival(z) else 0
+  law$log_density(z) + log_jacobian(at, alpha, beta) -
+    if (type == "hazard") law$log_survival(z) else 0
 }
 
 check_interior_times <- function(times) {
   if (any(times <= 0 | times == Inf)) {
     abort(
-      "`times` must be positive and finite for a conditional or system density or hazard, but it has ",
+      "`times` must be positive and finite for a conditional or system ",
+      "density or hazard, but it has ",
       times[times <= 0 | times == Inf][1], "."
     )
   }

@@ -1,17 +1,24 @@
 # The design and offset of new data, with NA in the rows that have one.
 new_covariates <- function(data, newdata) {
-  if (!is.list(newdata)) abort("`newdata` must be a data frame, but it is ", described(newdata), ".")
-  if (is.null(data$design)) return(list(size = nrow(as.data.frame(newdata)), rows = row_labels(newdata)))
+  if (!is.list(newdata)) {
+    abort("`newdata` must be a data frame, but it is ", described(newdata), ".")
+  }
+  if (is.null(data$design)) {
+    return(list(size = nrow(as.data.frame(newdata)), rows = row_labels(newdata)))
+  }
   terms <- delete.response(data$model$terms)
   unsuitable <- "`newdata` does not suit the formula"
   frame <- with_context(unsuitable, model.frame(terms, newdata, na.action = na.pass))
   classes <- attr(terms, "dataClasses")
   for (name in names(frame)) {
-    frame[[name]] <- as_fitted_type(frame[[name]], name, data$model$levels[[name]], data$model$frame[[name]])
+    frame[[name]] <- as_fitted_type(
+      frame[[name]], name, data$model$levels[[name]], data$model$frame[[name]]
+    )
   }
   with_context(unsuitable, .checkMFClasses(classes, frame))
   list(
-    size = nrow(frame), rows = row_labels(newdata), offset = offset_matrix(frame, length(data$columns)),
+    size = nrow(frame), rows = row_labels(newdata),
+    offset = offset_matrix(frame, length(data$columns)),
     design = model.matrix(terms, frame, contrasts.arg = data$model$contrasts)
   )
 }
@@ -23,7 +30,8 @@ as_fitted_type <- function(values, name, levels, fitted) {
   unseen <- setdiff(as.character(values[!is.na(values)]), levels)
   if (length(unseen) > 0) {
     abort(
-      "`", name, "` has the new level ", quoted(unseen), " in `newdata`, which the fit has not seen. ",
+      "`", name, "` has the new level ", quoted(unseen),
+      " in `newdata`, which the fit has not seen. ",
       "Its levels are ", quoted(levels), "."
     )
   }

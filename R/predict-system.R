@@ -1,6 +1,8 @@
 # The log of a prediction for the least of the lifetimes, for each row of `law$beta`.
 predict_system <- function(law, type, at) {
-  if (length(law$alpha) == 1) return(predict_coordinate(coordinate_law(law, 1, NULL, NULL), type, at))
+  if (length(law$alpha) == 1) {
+    return(predict_coordinate(coordinate_law(law, 1, NULL, NULL), type, at))
+  }
   if (type == "survival") return(system_log_survival(law, at))
   if (type %in% c("hazard", "density")) {
     check_interior_times(at)
@@ -13,7 +15,9 @@ predict_system <- function(law, type, at) {
 }
 
 # Times in units of each beta, a row for each time.
-relative_times <- function(law, times) times / law$beta[rep_len(seq_len(nrow(law$beta)), length(times)), , drop = FALSE]
+relative_times <- function(law, times) {
+  times / law$beta[rep_len(seq_len(nrow(law$beta)), length(times)), , drop = FALSE]
+}
 
 system_log_survival <- function(law, times) {
   q <- relative_times(law, times)
@@ -27,7 +31,8 @@ system_log_density <- function(law, times) {
   q <- relative_times(law, times)
   latent <- latent_columns(q, law$alpha, rep(1, ncol(q)))
   parts <- matrix(vapply(seq_len(ncol(q)), function(j) {
-    dgbs(times, law$alpha[j], law$beta[, j], TRUE, law$generators[[j]]) + others_log_survival(law, j, q, latent)
+    dgbs(times, law$alpha[j], law$beta[, j], TRUE, law$generators[[j]]) +
+      others_log_survival(law, j, q, latent)
   }, numeric(nrow(q))), nrow(q))
   top <- pmax(apply(parts, 1, max), -.Machine$double.xmax)
   top + log(rowSums(exp(parts - top)))
@@ -42,7 +47,10 @@ others_log_survival <- function(law, j, q, latent) {
   }
   shapes <- ifelse(latent[, j] == 0 | law$lambda == 0, 0, law$lambda * latent[, j])
   vapply(seq_along(shapes), function(i) {
-    rest <- list(alpha = law$alpha[-j], beta = rep(1, ncol(q) - 1), lambda = shapes[i], generators = law$generators[-j])
+    rest <- list(
+      alpha = law$alpha[-j], beta = rep(1, ncol(q) - 1), lambda = shapes[i],
+      generators = law$generators[-j]
+    )
     cpp_joint_log_probability(q[i, -j, drop = FALSE], rest, FALSE, 1)
   }, 0)
 }
@@ -57,7 +65,8 @@ system_log_quantile <- function(probability, law) {
   bounds <- c(least(probability / length(law$alpha)), least(probability))
   if (!all(is.finite(bounds))) return(bounds[2])
   gap <- function(log_time) {
-    log(min(max(-system_log_survival(law, exp(log_time)), 1e-300), 1e300)) - log(-log1p(-probability))
+    log(min(max(-system_log_survival(law, exp(log_time)), 1e-300), 1e300)) -
+      log(-log1p(-probability))
   }
   uniroot(gap, bounds + c(-1e-6, 1e-6), extendInt = "upX", tol = 1e-12)$root
 }

@@ -7,8 +7,8 @@
 #' complementary log-log scale, so they stay in range. They are refused when lambda is infinite.
 #'
 #' @param object A fit from [fit_smvbs()].
-#' @param newdata Data frame of covariates, read as [predict.lm()] reads it. The default is the fit's
-#'   own rows, or a single row when it has no covariates.
+#' @param newdata Data frame of covariates, read as [predict.lm()] reads it. The default is the
+#'   fit's own rows, or a single row when it has no covariates.
 #' @param type String: what to predict. `"survival"` is the reliability.
 #' @param p Numeric vector of probabilities, for quantiles: 0.1 gives the B10 life.
 #' @param times Numeric vector of times, for `"survival"`, `"hazard"` and `"density"`.
@@ -33,12 +33,15 @@
 #' predict(fit_smvbs(cbind(mpg, qsec) ~ log(wt), mtcars), data.frame(wt = c(2, 4)))
 #' @export
 predict.smvbs_fit <- function(object, newdata,
-                              type = c("median", "mean", "quantile", "survival", "hazard", "density"),
+                              type = c("median", "mean", "quantile", "survival", "hazard",
+                                       "density"),
                               p, times, given, system = FALSE, interval = c("none", "confidence"),
                               level = 0.95, ...) {
   check_no_dots(...)
   fit <- check_fit(object)
-  type <- check_choice(type, "type", c("median", "mean", "quantile", "survival", "hazard", "density"))
+  type <- check_choice(
+    type, "type", c("median", "mean", "quantile", "survival", "hazard", "density")
+  )
   interval <- check_choice(interval, "interval", c("none", "confidence"))
   request <- prediction_request(
     fit, if (!missing(newdata)) newdata, if (!missing(given)) given, check_flag(system, "system")
@@ -46,13 +49,20 @@ predict.smvbs_fit <- function(object, newdata,
   request$type <- type
   request$at <- prediction_points(type, if (!missing(p)) p, if (!missing(times)) times)
   estimate <- log_predictions(fit, request, fit$coefficients)
-  if (interval == "confidence") return(prediction_intervals(fit, request, estimate, check_level(level)))
+  if (interval == "confidence") {
+    return(prediction_intervals(fit, request, estimate, check_level(level)))
+  }
   labels <- request$covariates$rows
   if (length(request$at) > 1) {
-    rows <- if (request$size > 1) paste0(rep(labels %||% seq_len(request$size), each = length(request$at)), ": ")
+    rows <- if (request$size > 1) {
+      paste0(rep(labels %||% seq_len(request$size), each = length(request$at)), ": ")
+    }
     labels <- paste0(rows, if (type == "quantile") "p = " else "t = ", signif(request$at, 6))
   }
-  matrix(exp(estimate), nrow(estimate), ncol(estimate), dimnames = list(labels[seq_len(nrow(estimate))], request$responses))
+  matrix(
+    exp(estimate), nrow(estimate), ncol(estimate),
+    dimnames = list(labels[seq_len(nrow(estimate))], request$responses)
+  )
 }
 
 prediction_points <- function(type, p, times) {
@@ -63,7 +73,9 @@ prediction_points <- function(type, p, times) {
   }
   if (needed == "none") return(0.5)
   check_unitless(list(times), "times")
-  at <- as.vector(check_numeric(supplied[[needed]] %||% abort("type = \"", type, "\" needs `", needed, "`."), needed))
+  at <- as.vector(check_numeric(
+    supplied[[needed]] %||% abort("type = \"", type, "\" needs `", needed, "`."), needed
+  ))
   if (needed == "p" && any(at < 0 | at > 1, na.rm = TRUE)) {
     abort("`p` must hold probabilities, but it has ", at[which(at < 0 | at > 1)[1]], ".")
   }
@@ -73,13 +85,21 @@ prediction_points <- function(type, p, times) {
 # A fit keeps only the numbers of its data, so it cannot convert a duration to their units.
 check_unitless <- function(columns, name) {
   if (any(vapply(columns, inherits, NA, "difftime"))) {
-    abort("`", name, "` holds a difftime. Give plain numbers in the units of the fitted data, as from as.numeric(x, units = ).")
+    abort(
+      "`", name,
+      "` holds a difftime. Give plain numbers in the ",
+      "units of the fitted data, as from as.numeric(x, units = )."
+    )
   }
 }
 
 prediction_request <- function(fit, newdata, given, system) {
   columns <- fit$data$columns
-  covariates <- if (!is.null(newdata)) new_covariates(fit$data, newdata) else default_covariates(fit)
+  covariates <- if (!is.null(newdata)) {
+    new_covariates(fit$data, newdata)
+  } else {
+    default_covariates(fit)
+  }
   request <- list(covariates = covariates, size = covariates$size, system = system)
   request$responses <- if (system) "system" else columns
   if (is.null(given)) return(request)
@@ -91,7 +111,10 @@ prediction_request <- function(fit, newdata, given, system) {
     request$size <- rows
     request$covariates$rows <- rownames(request$given)
   } else if (!rows %in% c(1, covariates$size)) {
-    abort("`given` must have 1 row or ", covariates$size, ", one for each prediction, but it has ", rows, ".")
+    abort(
+      "`given` must have 1 row or ", covariates$size, ", one for each prediction, but it has ",
+      rows, "."
+    )
   }
   request
 }
@@ -100,14 +123,18 @@ default_covariates <- function(fit) {
   if (is.null(fit$data$design)) return(list(size = 1))
   restored <- function(x) if (!is.null(x)) naresid(fit$na.action, `rownames<-`(x, fit$data$rows))
   design <- restored(fit$data$design)
-  list(design = design, offset = restored(fit$data$offset), size = nrow(design), rows = rownames(design))
+  list(
+    design = design, offset = restored(fit$data$offset), size = nrow(design),
+    rows = rownames(design)
+  )
 }
 
 check_given <- function(given, columns) {
   check_unitless(if (is.list(given)) given else list(given), "given")
   if (is.atomic(given) && is.null(dim(given))) given <- as.list(given)
   names <- if (is.list(given)) names(given) else colnames(given)
-  if (is.null(names) || !all(names %in% columns) || anyDuplicated(names) || all(columns %in% names)) {
+  some <- length(names) %in% seq_len(length(columns) - 1)
+  if (!some || !all(names %in% columns) || anyDuplicated(names)) {
     abort(
       "`given` must name some, but not all, of the responses ", quoted(columns), ", but it names ",
       if (is.null(names)) "none" else quoted(names), "."
@@ -152,24 +179,33 @@ prediction_intervals <- function(fit, request, estimate, level) {
   survival <- request$type == "survival"
   link <- function(log_value) c(if (survival) log(-log_value) else log_value)
   covariance <- covariance_of_theta(fit, "observed")
-  if (anyNA(covariance)) abort("This fit has no standard errors, so its predictions have no intervals.")
+  if (anyNA(covariance)) {
+    abort("This fit has no standard errors, so its predictions have no intervals.")
+  }
   # Central differences along the columns of a square root of the covariance.
   if (any(fit$free)) covariance <- eigen(covariance, symmetric = TRUE)
   variance <- 0
   for (k in seq_len(sum(fit$free))) {
-    move <- replace(0 * fit$theta, fit$free, 1e-3 * covariance$vectors[, k] * sqrt(max(covariance$values[k], 0)))
+    move <- replace(
+      0 * fit$theta, fit$free, 1e-3 * covariance$vectors[, k] * sqrt(max(covariance$values[k], 0))
+    )
     ends <- from_working(cbind(fit$theta + move, fit$theta - move), fit)
-    change <- link(log_predictions(fit, request, ends[, 1])) - link(log_predictions(fit, request, ends[, 2]))
+    change <- link(log_predictions(fit, request, ends[, 1])) -
+      link(log_predictions(fit, request, ends[, 2]))
     variance <- variance + (change / 2e-3)^2
   }
   # A prediction at the end of its range, such as the reliability at time zero, is certain.
   half <- ifelse(is.infinite(link(estimate)), 0, qnorm((1 + level) / 2) * sqrt(variance))
-  back <- function(side) if (survival) exp(-exp(link(estimate) - side * half)) else exp(link(estimate) + side * half)
+  back <- function(side) {
+    if (survival) exp(-exp(link(estimate) - side * half)) else exp(link(estimate) + side * half)
+  }
   cells <- expand.grid(
     at = request$at, row = request$covariates$rows %||% seq_len(request$size),
     response = request$responses, stringsAsFactors = FALSE
   )
   result <- data.frame(cells[c("row", "response")])
-  if (!request$type %in% c("median", "mean")) result[[if (request$type == "quantile") "p" else "time"]] <- cells$at
+  if (!request$type %in% c("median", "mean")) {
+    result[[if (request$type == "quantile") "p" else "time"]] <- cells$at
+  }
   cbind(result, estimate = exp(c(estimate)), lower = back(-1), upper = back(1))
 }

@@ -10,8 +10,8 @@
 #' @param type String: the kind of standard error, as in [vcov.smvbs_fit()].
 #' @param digits Whole number of significant digits.
 #' @param ... Must be empty for `summary()`, and is ignored by `print()`.
-#' @return `summary()` gives a list of class `summary.smvbs_fit`, with the matrix `coefficients`, the
-#'   `loglik`, the `aic` and `bic`, and the dependence's test in `lr_test`.
+#' @return `summary()` gives a list of class `summary.smvbs_fit`, with the matrix `coefficients`,
+#'   the `loglik`, the `aic` and `bic`, and the dependence's test in `lr_test`.
 #' @examples
 #' summary(fit_smvbs(volle), type = "expected")
 #' @export
@@ -68,7 +68,9 @@ print.summary.smvbs_fit <- function(x, digits = max(3, getOption("digits") - 2),
 print.smvbs_fit <- function(x, digits = max(3, getOption("digits") - 2), ...) {
   fit <- check_fit(x)
   cat(fit_heading(fit), "", sep = "\n")
-  print(setNames(significant(fit$coefficients, digits), names(fit$kinds)), quote = FALSE, right = TRUE)
+  print(
+    setNames(significant(fit$coefficients, digits), names(fit$kinds)), quote = FALSE, right = TRUE
+  )
   if (!all(fit$free)) cat("Fixed: ", toString(names(fit$kinds)[!fit$free]), "\n", sep = "")
   cat("", likelihood_line(logLik(fit)), sep = "\n")
   print_notes(fit_notes(fit))
@@ -81,7 +83,10 @@ significant <- function(x, digits) {
 }
 
 likelihood_line <- function(loglik) {
-  sprintf("Log-likelihood %.4f on %d df, AIC %.2f, BIC %.2f", loglik, attr(loglik, "df"), AIC(loglik), BIC(loglik))
+  sprintf(
+    "Log-likelihood %.4f on %d df, AIC %.2f, BIC %.2f", loglik, attr(loglik, "df"), AIC(loglik),
+    BIC(loglik)
+  )
 }
 
 print_notes <- function(notes) {
@@ -99,18 +104,24 @@ fit_heading <- function(fit) {
     gaussian = "Multivariate Birnbaum-Saunders fit with Gaussian dependence",
     if (length(data$columns) == 1) "Birnbaum-Saunders fit" else "Independent Birnbaum-Saunders fit"
   )
-  method <- c(mle = "maximum likelihood", mme = "modified moments", penalized = "penalized likelihood")
+  method <- c(
+    mle = "maximum likelihood", mme = "modified moments", penalized = "penalized likelihood"
+  )
   cells <- if (!is.null(data$upper)) vapply(cell_kinds(data), sum, 0)[c("censored", "missing")]
   size <- c(
     paste(counted(nrow(data$lower), "row"), "of", counted(length(data$columns), "column")),
     if (!is.null(data$weights)) paste("total weight", big_number(total_weight(data))),
     paste(vapply(cells, counted, "", "cell"), names(cells))[cells > 0],
-    if (length(fit$na.action) > 0) paste(counted(length(fit$na.action), "row"), "dropped for missing values")
+    if (length(fit$na.action) > 0) {
+      paste(counted(length(fit$na.action), "row"), "dropped for missing values")
+    }
   )
   c(
     title,
     if (!is.null(data$model)) paste("Formula:", deparse1(data$model$formula)),
-    paste0("Generator: ", generator_label(used_generators(fit)), "; method: ", method[[fit$method]]),
+    paste0(
+      "Generator: ", generator_label(used_generators(fit)), "; method: ", method[[fit$method]]
+    ),
     paste("Data:", paste(size, collapse = "; "))
   )
 }
@@ -142,7 +153,8 @@ correlation_advice <- function(fit) {
   critical <- qnorm(if (p == 2) 0.05 else 0.005 / nrow(pairs), lower.tail = FALSE)
   if (!isTRUE(excess * sqrt(max(nobs(fit) - 2 - NCOL(fit$data$design), 0)) > critical)) return(NULL)
   paste0(
-    "`", fit$data$columns[pair[1]], "` and `", fit$data$columns[pair[2]], "` have a latent correlation of ",
+    "`", fit$data$columns[pair[1]], "` and `", fit$data$columns[pair[2]],
+    "` have a latent correlation of ",
     sprintf("%.2f", strongest), ", which the skewed model cannot express: ",
     if (p == 2) "its limit is 0.64." else "with three or more columns, every pair is independent.",
     " Try dependence = \"gaussian\"."

@@ -6,12 +6,13 @@
 #' @param fitted A fit from [fit_smvbs()].
 #' @param parm Names or positions of the parameters to profile. The default is all that were
 #'   estimated.
-#' @param level Number: the confidence level. `profile()` covers this interval, and `plot()` marks it.
+#' @param level Number: the confidence level. `profile()` covers this interval, and `plot()` marks
+#'   it.
 #' @param points Whole number of values for each parameter.
 #' @param x A result of `profile()`.
 #' @param ... For `plot()`, graphical parameters.
-#' @return A data frame of class `smvbs_profile`, with the columns `parameter`, `value`, `loglik`, and
-#'   `deviance`, which is twice the drop from the maximum.
+#' @return A data frame of class `smvbs_profile`, with the columns `parameter`, `value`, `loglik`,
+#'   and `deviance`, which is twice the drop from the maximum.
 #' @seealso [confint.smvbs_fit()]
 #' @examples
 #' plot(profile(fit_smvbs(volle), "lambda"))
@@ -30,10 +31,17 @@ profile.smvbs_fit <- function(fitted, parm, level = 0.99, points = 41, ...) {
     centre <- link$to(fit$coefficients[[name]])
     grid <- profile_grid(link$to(limits[name, ]), centre, points)
     values <- link$from(grid)
-    loglik <- vapply(values, function(value) constrained_fit(fit, setNames(value, name))$objective, 0)
-    data.frame(parameter = name, value = values, loglik = loglik, deviance = 2 * (fit$objective - loglik))
+    loglik <- vapply(
+      values, function(value) constrained_fit(fit, setNames(value, name))$objective, 0
+    )
+    data.frame(
+      parameter = name, value = values, loglik = loglik, deviance = 2 * (fit$objective - loglik)
+    )
   })
-  structure(do.call(rbind, curves), estimates = fit$coefficients[parm], class = c("smvbs_profile", "data.frame"))
+  structure(
+    do.call(rbind, curves), estimates = fit$coefficients[parm],
+    class = c("smvbs_profile", "data.frame")
+  )
 }
 
 # An open end is shown for some way past the last finite landmark.
@@ -57,7 +65,11 @@ links <- list(
 
 check_likelihood_fit <- function(fit, purpose) {
   if (check_fit(fit)$method == "mme") {
-    abort(purpose, " needs the maximum of the likelihood, but this fit has moment estimates. Use method = \"mle\".")
+    abort(
+      purpose,
+      " needs the maximum of the likelihood, but this fit has moment estimates. ",
+      "Use method = \"mle\"."
+    )
   }
   if (!fit$converged) warn("convergence", purpose, " rests here on a fit that did not converge.")
   fit
@@ -68,7 +80,10 @@ chosen_parameters <- function(fit, parm) {
   if (is.null(parm)) return(names[fit$free])
   if (is.numeric(parm) && all(abs(parm) %in% seq_along(names))) return(names[parm])
   if (!is.character(parm)) {
-    abort("`parm` must hold names, or positions up to ", length(names), ", but it is ", described(parm), ".")
+    abort(
+      "`parm` must hold names, or positions up to ", length(names), ", but it is ", described(parm),
+      "."
+    )
   }
   check_parameter_names(parm, "parm", names)
   parm
@@ -78,7 +93,9 @@ chosen_parameters <- function(fit, parm) {
 profile_intervals <- function(fit, parm, level) {
   cutoff <- qchisq(level, 1) / 2
   wide <- estimate(fit$data, fit, fit$fixed, slack = cutoff, kinds = fit$kinds)$search
-  peaks <- cbind(fit$coefficients, wide$coefficients[, wide$objective > fit$objective - cutoff, drop = FALSE])
+  peaks <- cbind(
+    fit$coefficients, wide$coefficients[, wide$objective > fit$objective - cutoff, drop = FALSE]
+  )
   errors <- suppressWarnings(standard_errors(fit))
   limits <- vapply(parm, function(name) {
     if (name %in% names(fit$fixed)) return(c(NA_real_, NA_real_))
@@ -100,6 +117,11 @@ profile_limit <- function(fit, name, side, peak, error, cutoff) {
     checked <- constrained_fit(fit, setNames(found$limit, name), found$refit$coefficients)
     if (checked$objective > fit$objective - cutoff + 1e-4) found <- walk(TRUE)
   }
+  warn_of_doubtful_walk(found, fit, name)
+  found$limit
+}
+
+warn_of_doubtful_walk <- function(found, fit, name) {
   if (found$highest > fit$objective + 1e-4) {
     warn(
       "convergence", "Profiling `", name, "` found a log-likelihood higher than the fit's by ",
@@ -107,9 +129,11 @@ profile_limit <- function(fit, name, side, peak, error, cutoff) {
     )
   }
   if (isFALSE(found$refit$converged) && found$refit$status != "flat") {
-    warn("convergence", "A refit at the limit ", signif(found$limit, 4), " of `", name, "` did not converge.")
+    warn(
+      "convergence", "A refit at the limit ", signif(found$limit, 4), " of `", name,
+      "` did not converge."
+    )
   }
-  found$limit
 }
 
 walk_to_cutoff <- function(fit, name, side, peak, error, cutoff, search) {
@@ -136,7 +160,10 @@ walk_to_cutoff <- function(fit, name, side, peak, error, cutoff, search) {
     if (at_outside > 0) {
       order <- order(c(inside, outside))
       values <- c(at_inside, at_outside)[order]
-      root <- uniroot(excess, c(inside, outside)[order], f.lower = values[1], f.upper = values[2], tol = 1e-7 * step)
+      root <- uniroot(
+        excess, c(inside, outside)[order], f.lower = values[1], f.upper = values[2],
+        tol = 1e-7 * step
+      )
       return(list(limit = link$from(root$root), refit = refit, highest = highest))
     }
     if (is.finite(origin) && abs(outside - origin) > link$reach) break

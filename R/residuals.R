@@ -16,14 +16,18 @@
 #' @examples
 #' head(residuals(fit_smvbs(volle)))
 #' @export
-residuals.smvbs_fit <- function(object, type = c("quantile", "rosenblatt", "latent", "response"), ...) {
+residuals.smvbs_fit <- function(object, type = c("quantile", "rosenblatt", "latent", "response"),
+                                ...) {
   check_no_dots(...)
   fit <- check_fit(object)
   type <- check_choice(type, "type", c("quantile", "rosenblatt", "latent", "response"))
   cells <- cell_kinds(fit$data)
   censored <- any(cells$censored)
   if (censored && type != "quantile") {
-    abort("A censored cell has no ", type, " residual, since its value is unknown. Use type = \"quantile\".")
+    abort(
+      "A censored cell has no ", type,
+      " residual, since its value is unknown. Use type = \"quantile\"."
+    )
   }
   law <- distribution_at(fit)
   values <- replace(fit$data$lower, cells$missing, NA)

@@ -43,4 +43,4 @@ limits <- list(
   draws = 1e10, replicates = 1e7, censored = c(skew = 10, gaussian = 4, independent = Inf)
 )
 
-`%||%` <- function(x, default) if (is.null(x)) default else x
+`%||%` <- function(x, default) if (is.null(x)) default else x # nolint: object_name_linter.

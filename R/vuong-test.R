@@ -10,7 +10,8 @@
 #' @param fit1,fit2 Fits from [fit_smvbs()] of the same data. Neither may be a special case of the
 #'   other.
 #' @param correction String: `"aic"` or `"bic"` charges each model for its parameters.
-#' @return An object of class `htest`, with a two-sided p-value. A positive statistic favours `fit1`.
+#' @return An object of class `htest`, with a two-sided p-value. A positive statistic favours
+#'   `fit1`.
 #' @references Vuong, Q. H. (1989). Likelihood ratio tests for model selection and non-nested
 #'   hypotheses. *Econometrica*, 57, 307-333.
 #' @examples

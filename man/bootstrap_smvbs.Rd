@@ -24,8 +24,8 @@ takes only the second, which is then the default.}
 }
 \value{
 A list of class \code{smvbs_bootstrap}, with the \code{R} by parameters matrix \code{estimates}, each
-replicate's \code{status}, and the counts \code{infinite} and \code{failed}. \link[=confint.smvbs_bootstrap]{confint()}
-gives percentile intervals.
+replicate's \code{status}, and the counts \code{infinite} and \code{failed}.
+\link[=confint.smvbs_bootstrap]{confint()} gives percentile intervals.
 }
 \description{
 Refits the model, global search included, to samples drawn from the fit or from its rows. The

@@ -7,8 +7,8 @@
 compare_smvbs(...)
 }
 \arguments{
-\item{...}{Fits from \code{\link[=fit_smvbs]{fit_smvbs()}} of the same data, optionally named. Or one data set or formula,
-with any of \code{\link[=fit_smvbs]{fit_smvbs()}}'s \code{data}, \code{weights}, \code{subset}, \code{na.action} and \code{control}.}
+\item{...}{Fits from \code{\link[=fit_smvbs]{fit_smvbs()}} of the same data, optionally named. Or one data set or
+formula, with any of \code{\link[=fit_smvbs]{fit_smvbs()}}'s \code{data}, \code{weights}, \code{subset}, \code{na.action} and \code{control}.}
 }
 \value{
 A data frame, best first, with the columns \code{model}, \code{dependence}, \code{generator}, \code{df},

@@ -48,8 +48,8 @@ rsmvbs_cond(n, given, alpha, beta, lambda, which = 1, generator = gen_normal())
 \item{x, q}{Numeric vector of lifetimes.}
 
 \item{given}{Numeric vector of the other \code{p - 1} coordinates, in order; or a matrix or data frame
-with a row for each such set. When \code{p = 2}, a vector may hold many values. Its rows and the first
-argument are recycled against each other.}
+with a row for each such set. When \code{p = 2}, a vector may hold many values. Its rows and the
+first argument are recycled against each other.}
 
 \item{alpha, beta}{Numeric vectors with a positive shape and scale for every coordinate.}
 

@@ -33,8 +33,8 @@ skewing one.}
 \item{method}{String: \code{"mle"}, \code{"mme"} or \code{"penalized"}.}
 
 \item{fixed, start}{Named numeric vectors of parameters to hold, and to start from. The names are
-those of \code{\link[=coef]{coef()}}: \verb{alpha.<column>}, then \verb{beta.<column>} or \verb{<column>:<term>}, then \code{lambda} or
-\verb{rho.<column>.<column>}. Unnamed columns are \code{T1}, \code{T2} and so on.}
+those of \code{\link[=coef]{coef()}}: \verb{alpha.<column>}, then \verb{beta.<column>} or \verb{<column>:<term>}, then \code{lambda}
+or \verb{rho.<column>.<column>}. Unnamed columns are \code{T1}, \code{T2} and so on.}
 
 \item{weights}{Numeric vector of frequency weights: 2 equals a repeated row. It may name a
 column of the data, which is then not a response.}

@@ -15,16 +15,16 @@ picture of \code{\link[=plot.smvbs_fit]{plot.smvbs_fit()}}.}
 \item{progress}{Logical: whether a job of more than two seconds shows a progress bar.}
 }
 \value{
-A list of class \code{smvbs_gof}: \code{margins}, a data frame with \code{W}, \code{A} and their p-values \code{p_W}
-and \code{p_A}; \code{joint}, an \code{htest}; and the bootstrap's counts \code{R}, \code{infinite} and \code{failed}.
+A list of class \code{smvbs_gof}: \code{margins}, a data frame with \code{W}, \code{A} and their p-values
+\code{p_W} and \code{p_A}; \code{joint}, an \code{htest}; and the bootstrap's counts \code{R}, \code{infinite} and \code{failed}.
 }
 \description{
 Tests each margin, and the joint distribution. All p-values come from one parametric bootstrap
 that refits the model, so they allow for estimation, and they follow \code{\link[=set.seed]{set.seed()}}.
 }
 \details{
-Each margin gets the modified Cramér-von Mises and Anderson-Darling statistics, W* and A*, of Chen
-and Balakrishnan (1995).
+Each margin gets the modified Cramér-von Mises and Anderson-Darling statistics, W* and A*, of
+Chen and Balakrishnan (1995).
 
 Good margins do not make a good joint model. The joint test takes the Rosenblatt transform, which
 gives independent uniform columns if the model holds. Its statistic is Neyman's smooth one: the

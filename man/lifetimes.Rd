@@ -7,8 +7,8 @@
 lifetimes(...)
 }
 \arguments{
-\item{...}{Columns of equal length: numeric vectors, matrices or data frames, and right-, left- or
-interval-censored \code{survival::Surv()} objects. Their names name the columns.}
+\item{...}{Columns of equal length: numeric vectors, matrices or data frames, and right-, left-
+or interval-censored \code{survival::Surv()} objects. Their names name the columns.}
 }
 \value{
 An object of class \code{smvbs_lifetimes}, which can be a column of a data frame. It is a

@@ -17,8 +17,8 @@
 
 \item{which}{Strings: any of
 \itemize{
-\item \code{"contour"}: the data over contours of the fitted density, for each pair of columns; or, for one
-column, a histogram under it. A triangle marks a row with a censored value, at its limit.
+\item \code{"contour"}: the data over contours of the fitted density, for each pair of columns; or, for
+one column, a histogram under it. A triangle marks a row with a censored value, at its limit.
 \item \code{"qq"}: for each column, its quantile residuals against normal quantiles, with a pointwise
 envelope. The envelope takes the parameters as known, so it is a little wide. It needs
 uncensored data.

@@ -20,8 +20,8 @@
 \arguments{
 \item{object}{A fit from \code{\link[=fit_smvbs]{fit_smvbs()}}.}
 
-\item{newdata}{Data frame of covariates, read as \code{\link[=predict.lm]{predict.lm()}} reads it. The default is the fit's
-own rows, or a single row when it has no covariates.}
+\item{newdata}{Data frame of covariates, read as \code{\link[=predict.lm]{predict.lm()}} reads it. The default is the
+fit's own rows, or a single row when it has no covariates.}
 
 \item{type}{String: what to predict. \code{"survival"} is the reliability.}
 

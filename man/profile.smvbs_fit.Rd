@@ -12,7 +12,8 @@
 \arguments{
 \item{x}{A result of \code{profile()}.}
 
-\item{level}{Number: the confidence level. \code{profile()} covers this interval, and \code{plot()} marks it.}
+\item{level}{Number: the confidence level. \code{profile()} covers this interval, and \code{plot()} marks
+it.}
 
 \item{...}{For \code{plot()}, graphical parameters.}
 
@@ -24,8 +25,8 @@ estimated.}
 \item{points}{Whole number of values for each parameter.}
 }
 \value{
-A data frame of class \code{smvbs_profile}, with the columns \code{parameter}, \code{value}, \code{loglik}, and
-\code{deviance}, which is twice the drop from the maximum.
+A data frame of class \code{smvbs_profile}, with the columns \code{parameter}, \code{value}, \code{loglik},
+and \code{deviance}, which is twice the drop from the maximum.
 }
 \description{
 Holds one parameter at each of a range of values, and maximises over the others, with the fit's

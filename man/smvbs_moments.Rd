@@ -22,8 +22,8 @@ skewing one.}
 moment.}
 }
 \value{
-\code{smvbs_product_moment()} gives a number for each row of \code{order}. \code{smvbs_moments()} gives a
-list:
+\code{smvbs_product_moment()} gives a number for each row of \code{order}. \code{smvbs_moments()} gives
+a list:
 \itemize{
 \item \code{mean}, \code{var}, \code{skewness} and \code{kurtosis} (3 for a normal variable) of each coordinate;
 \item \code{mean_inverse} and \code{var_inverse}, of each reciprocal;
@@ -33,8 +33,8 @@ are diagonal.
 }
 \description{
 \code{smvbs_moments()} gives the usual summaries. \code{smvbs_product_moment()} gives
-\eqn{E(\prod_j T_j^{r_j})}{E(prod T_j^r_j)} for real orders up to 100 in size. Both use deterministic
-quadrature, with about ten significant digits.
+\eqn{E(\prod_j T_j^{r_j})}{E(prod T_j^r_j)} for real orders up to 100 in size. Both use
+deterministic quadrature, with about ten significant digits.
 }
 \details{
 A moment that does not exist is \code{Inf}, or \code{NaN} where it has no limit. Under \code{gen_t(df)},

@@ -19,8 +19,8 @@
 \item{digits}{Whole number of significant digits.}
 }
 \value{
-\code{summary()} gives a list of class \code{summary.smvbs_fit}, with the matrix \code{coefficients}, the
-\code{loglik}, the \code{aic} and \code{bic}, and the dependence's test in \code{lr_test}.
+\code{summary()} gives a list of class \code{summary.smvbs_fit}, with the matrix \code{coefficients},
+the \code{loglik}, the \code{aic} and \code{bic}, and the dependence's test in \code{lr_test}.
 }
 \description{
 Both say what was fitted, count the rows that were dropped or censored, and add a note when the

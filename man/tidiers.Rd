@@ -38,9 +38,9 @@ some were dropped for missing values. The default is the data that the fit holds
 \item \code{tidy()}: a row for each parameter. Regression coefficients have a Wald test. Lambda, or a
 single correlation, has the likelihood ratio test, with its signed root as the statistic.
 \item \code{glance()}: one row on the fit as a whole.
-\item \code{augment()}: the data, with each response's fitted median in \verb{.fitted.<column>} and its quantile
-residual in \verb{.resid.<column>}. For censored data, \verb{.censored.<column>} marks the residuals that
-are only conditional means.
+\item \code{augment()}: the data, with each response's fitted median in \verb{.fitted.<column>} and its
+quantile residual in \verb{.resid.<column>}. For censored data, \verb{.censored.<column>} marks the
+residuals that are only conditional means.
 \item \code{estfun()}: each row's score for the estimated parameters. A row is repeated as often as its
 weight says, so the \code{cluster} of \code{vcovCL()} must be repeated likewise.
 \item \code{bread()}: \code{\link[=vcov]{vcov()}} times \code{\link[=nobs]{nobs()}}.
@@ -50,8 +50,8 @@ The first three are tibbles if that package is installed.
 }
 \description{
 These are registered when the generics or sandwich package is loaded. With them,
-\code{lmtest::coeftest()}, \code{lmtest::lrtest()}, \code{sandwich::sandwich()} and \code{sandwich::vcovCL()} work on a
-fit. Note that \code{coeftest()} gives lambda a Wald test, which misleads: use \code{\link[=lr_test]{lr_test()}}.
+\code{lmtest::coeftest()}, \code{lmtest::lrtest()}, \code{sandwich::sandwich()} and \code{sandwich::vcovCL()} work on
+a fit. Note that \code{coeftest()} gives lambda a Wald test, which misleads: use \code{\link[=lr_test]{lr_test()}}.
 }
 \examples{
 \dontshow{if (requireNamespace("generics", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -13,7 +13,8 @@ other.}
 \item{correction}{String: \code{"aic"} or \code{"bic"} charges each model for its parameters.}
 }
 \value{
-An object of class \code{htest}, with a two-sided p-value. A positive statistic favours \code{fit1}.
+An object of class \code{htest}, with a two-sided p-value. A positive statistic favours
+\code{fit1}.
 }
 \description{
 Tests whether two models are equally close to the truth. The statistic is the sum of the rows'

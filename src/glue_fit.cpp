@@ -71,7 +71,7 @@ Rcpp::RObject peak_table(const std::vector<smvbs::Peak>& peaks, Index size) {
     table(0, k) = static_cast<int>(peaks[k].outcome);
     table(1, k) = peaks[k].value;
     table(2, k) = peaks[k].iterations;
-    table.col(k).tail(size) = peaks[k].theta;
+    std::copy_n(peaks[k].theta.data(), size, &table(3, k));
   }
   return to_r(table);
 }

@@ -43,6 +43,10 @@ if ("RcppParallel" %in% lacking(wanted) && from_source && !nzchar(Sys.which("cma
 if (length(lacking(wanted)) > 0) install(lacking(wanted))
 
 left <- lacking(wanted)
-essential <- if (request[1] == "suggests") intersect(left, c("testthat", "numDeriv", "withr")) else left
+essential <- if (request[1] == "suggests") {
+  intersect(left, c("testthat", "numDeriv", "withr"))
+} else {
+  left
+}
 if (length(essential) > 0) stop("Could not install ", toString(essential), ": see the log above.")
 if (length(left) > 0) message("Could not install ", toString(left), ", so their tests will skip.")

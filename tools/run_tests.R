@@ -5,5 +5,8 @@ results <- as.data.frame(testthat::test_dir(
 ))
 failed <- sum(results$failed, results$error, results$warning)
 skipped <- sum(results$skipped)
-cat(sum(results$passed), " passed, ", failed, " failed", if (skipped > 0) paste0(", ", skipped, " skipped"), "\n", sep = "")
+cat(
+  sum(results$passed), " passed, ", failed, " failed",
+  if (skipped > 0) paste0(", ", skipped, " skipped"), "\n", sep = ""
+)
 quit(status = as.integer(failed > 0))

@@ -8,7 +8,9 @@ tmb_peer <- function(source) {
   old <- setwd(folder)
   on.exit(setwd(old))
   build <- "TMB::compile('peer_tmb.cpp', flags = '-O2')"
-  system2(file.path(R.home("bin"), "Rscript"), c("-e", shQuote(build)), stdout = FALSE, stderr = FALSE)
+  system2(
+    file.path(R.home("bin"), "Rscript"), c("-e", shQuote(build)), stdout = FALSE, stderr = FALSE
+  )
   dyn.load(TMB::dynlib("peer_tmb"))
   function(x) {
     means <- colMeans(x)
@@ -44,7 +46,9 @@ student_peer <- function(x, df) {
       spread <- df + a[[j]]^2
       slope <- u[5] * w * a[[3 - j]] - (df + 1) * a[[j]] / spread
       value <- value + sum(log(d[[j]])) - (df + 1) / 2 * sum(log(spread))
-      gradient[j + c(0, 2)] <- c(-n - sum(slope * a[[j]]), -sum(slope * d[[j]] + a[[j]] / d[[j]]) / 2)
+      gradient[j + c(0, 2)] <- c(
+        -n - sum(slope * a[[j]]), -sum(slope * d[[j]] + a[[j]] / d[[j]]) / 2
+      )
     }
     last <<- list(u = u, value = -value / n, gradient = -gradient / n)
     last

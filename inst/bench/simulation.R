@@ -27,14 +27,18 @@ by_row(cases, function(n, lambda) {
   found <- study(2000, function() {
     fit <- fit_smvbs(rsmvbs(n, alpha, beta, lambda))
     others <- rbind(
-      confint(fit, "lambda", method = "wald"), confint(fit, "lambda", method = "bootstrap", R = 199),
+      confint(fit, "lambda", method = "wald"),
+      confint(fit, "lambda", method = "bootstrap", R = 199),
       confint(update(fit, method = "penalized"), "lambda")
     )
-    c(covers(confint(fit), truth), covers(others, lambda), covers(confint(fit, level = 0.97), truth))
+    c(
+      covers(confint(fit), truth), covers(others, lambda), covers(confint(fit, level = 0.97), truth)
+    )
   })
   table_row(
     lambda = lambda, n = n, "Profile: alpha" = percent(found[, 1:2]), beta = percent(found[, 3:4]),
-    lambda = percent(found[, 5]), "Lambda: Wald" = percent(found[, 6]), bootstrap = percent(found[, 7]),
+    lambda = percent(found[, 5]), "Lambda: Wald" = percent(found[, 6]),
+    bootstrap = percent(found[, 7]),
     penalized = percent(found[, 8]), "Profile at 97%: all" = percent(found[, 9:13])
   )
 })
@@ -48,7 +52,8 @@ by_row(rbind(cbind(cases, p = 2), cbind(cases[4:6, ], p = 4)), function(n, lambd
   figure <- function(x) sprintf("%.2f", x)
   table_row(
     p = p, lambda = lambda, n = n, "Infinite, %" = percent(is.infinite(found[, 1])),
-    "Median, likelihood" = figure(median(found[, 1])), "Median, penalized" = figure(median(found[, 2])),
+    "Median, likelihood" = figure(median(found[, 1])),
+    "Median, penalized" = figure(median(found[, 2])),
     "Mean, penalized" = figure(mean(found[, 2]))
   )
 })
@@ -86,8 +91,10 @@ by_row(list(p = 2:3), function(p) {
   estimates <- found[, k + 1 + seq_len(k)]
   bias <- abs(apply(estimates, 2, median) - truth) / apply(estimates, 2, mad)
   table_row(
-    p = p, "Wald: alpha" = percent(found[, seq_len(p)]), coefficients = percent(found[, p + seq_len(2 * p)]),
-    "Profile: lambda" = percent(found[, k + 1]), "Largest median bias, in standard deviations" = round(max(bias), 2)
+    p = p, "Wald: alpha" = percent(found[, seq_len(p)]),
+    coefficients = percent(found[, p + seq_len(2 * p)]),
+    "Profile: lambda" = percent(found[, k + 1]),
+    "Largest median bias, in standard deviations" = round(max(bias), 2)
   )
 })
 
@@ -96,7 +103,9 @@ cat("The default fit against 100 random starts of nlminb()\n\n")
 found <- study(500, function() {
   p <- sample(2:6, 1)
   n <- sample(10:100, 1)
-  x <- rsmvbs(n, exp(runif(p, -2.3, 0.7)), exp(rnorm(p)), sample(c(-1, 1), 1) * exp(runif(1, -1.5, 3)))
+  x <- rsmvbs(
+    n, exp(runif(p, -2.3, 0.7)), exp(rnorm(p)), sample(c(-1, 1), 1) * exp(runif(1, -1.5, 3))
+  )
   root <- sqrt(t(x))
   loss <- function(v) {
     up <- root * exp(-v[p + seq_len(p)] / 2)
@@ -108,16 +117,25 @@ found <- study(500, function() {
     slope <- rep(w * u, each = p) / a - a
     structure(
       -sum(dnorm(a, log = TRUE), log(d / (2 * root^2)), log(2) + pnorm(u, log.p = TRUE)),
-      gradient = c(n + rowSums(slope * a), rowSums(slope * d + a / d) / 2, -sum(w * product) * cosh(v[2 * p + 1]))
+      gradient = c(
+        n + rowSums(slope * a), rowSums(slope * d + a / d) / 2,
+        -sum(w * product) * cosh(v[2 * p + 1])
+      )
     )
   }
   centre <- coef(fit_smvbs(x, dependence = "independent"))
   best <- min(replicate(100, {
-    start <- c(log(centre) + c(numeric(p), rnorm(p) * 1.5 * centre[seq_len(p)] / sqrt(n)), runif(1, -4, 4))
-    tryCatch(nlminb(start, loss, function(v) attr(loss(v), "gradient"))$objective, condition = function(failure) Inf)
+    start <- c(
+      log(centre) + c(numeric(p), rnorm(p) * 1.5 * centre[seq_len(p)] / sqrt(n)), runif(1, -4, 4)
+    )
+    tryCatch(
+      nlminb(start, loss, function(v) attr(loss(v), "gradient"))$objective,
+      condition = function(failure) Inf
+    )
   }))
   c(logLik(fit_smvbs(x))) + best
 })
 print_table(table_row(
-  Samples = length(found), "Within 0.001, or better" = sum(found > -1e-3), "Better by 0.001" = sum(found > 1e-3)
+  Samples = length(found), "Within 0.001, or better" = sum(found > -1e-3),
+  "Better by 0.001" = sum(found > 1e-3)
 ))

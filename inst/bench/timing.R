@@ -44,8 +44,8 @@ peak_extra_memory <- function(rows) {
   if (!file.exists("/proc/self/clear_refs")) return(NA)
   script <- c(
     sprintf("x <- smvbs::rsmvbs(%.0f, c(0.5, 0.8), c(1, 2), 1.5)", rows),
-    "status <- function() readLines('/proc/self/status')",
-    "kilobytes <- function(name) as.numeric(gsub('[^0-9]', '', grep(name, status(), value = TRUE)))",
+    "status <- function(name) grep(name, readLines('/proc/self/status'), value = TRUE)",
+    "kilobytes <- function(name) as.numeric(gsub('[^0-9]', '', status(name)))",
     "invisible(gc()); before <- kilobytes('VmRSS')",
     "invisible(vcov(smvbs::fit_smvbs(x))); cat(kilobytes('VmHWM') - before)"
   )

@@ -14,14 +14,18 @@ random_generator <- function() {
 }
 
 random_values <- function(n) {
-  ifelse(runif(n) < 0.1, sample(c(0, -1, Inf, -Inf, 1, 5e-324, 1.7e308), n, TRUE), random_size(n, 300))
+  ifelse(
+    runif(n) < 0.1, sample(c(0, -1, Inf, -Inf, 1, 5e-324, 1.7e308), n, TRUE), random_size(n, 300)
+  )
 }
 
 random_law <- function(p) {
   list(
     alpha = random_size(p, 60), beta = random_size(p, 250),
     lambda = sample(c(-1, 1), 1) * sample(c(0, Inf, random_size(6, 200)), 1),
-    generator = if (runif(1) < 0.2) replicate(p + 1, random_generator(), FALSE) else random_generator()
+    generator = if (runif(1) < 0.2) replicate(
+      p + 1, random_generator(), FALSE
+    ) else random_generator()
   )
 }
 
@@ -93,7 +97,9 @@ random_sample <- function(n, p, generator) {
 random_censoring <- function(x) {
   kind <- matrix(sample(0:3, length(x), TRUE, c(runif(1, 1, 12), 1, 1, 1)), nrow(x))
   kind[, -(1:2)] <- 0
-  cells <- complex(real = x * c(1, 1, 0, 0.9)[kind + 1], imaginary = x * c(1, Inf, 1, 1.1)[kind + 1])
+  cells <- complex(
+    real = x * c(1, 1, 0, 0.9)[kind + 1], imaginary = x * c(1, Inf, 1, 1.1)[kind + 1]
+  )
   structure(matrix(replace(cells, is.na(cells), NA_complex_), nrow(x)), class = "smvbs_lifetimes")
 }
 
@@ -104,7 +110,9 @@ stress_fit <- function() {
   generator <- if (dependence == "gaussian") gen_normal() else random_generator()
   y <- random_sample(n, p, generator)
   if (runif(1) < 0.1) y <- random_censoring(y)
-  data <- list(y = y, x = rnorm(n) * random_size(1, 30), w = if (runif(1) < 0.2) rpois(n, 2) else rep(1, n))
+  data <- list(
+    y = y, x = rnorm(n) * random_size(1, 30), w = if (runif(1) < 0.2) rpois(n, 2) else rep(1, n)
+  )
   fit <- do.call(fit_smvbs, list(
     if (runif(1) < 0.25) y ~ x else y ~ 1, data, dependence, generator,
     method = sample(c("mle", "mme", "penalized"), 1, prob = c(8, 1, 1)),

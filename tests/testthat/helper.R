@@ -39,7 +39,9 @@ integral <- function(f, lower, upper) {
 }
 
 latent_of <- function(t, alpha, beta) (sqrt(t / beta) - sqrt(beta / t)) / alpha
-lifetime_of <- function(z, alpha = 1, beta = 1) beta * (alpha * z / 2 + sqrt((alpha * z / 2)^2 + 1))^2
+lifetime_of <- function(z, alpha = 1, beta = 1) {
+  beta * (alpha * z / 2 + sqrt((alpha * z / 2)^2 + 1))^2
+}
 
 # The normal model's log-likelihood in plain R, for theta = (alpha, beta, lambda).
 plain_loglik <- function(theta, x) {
@@ -64,7 +66,8 @@ kidney_pairs <- function() {
   first <- survival::kidney[c(TRUE, FALSE), ]
   second <- survival::kidney[c(FALSE, TRUE), ]
   data.frame(
-    first = survival::Surv(first$time, first$status), second = survival::Surv(second$time, second$status),
+    first = survival::Surv(first$time, first$status),
+    second = survival::Surv(second$time, second$status),
     age = first$age, sex = factor(first$sex, 1:2, c("male", "female"))
   )
 }

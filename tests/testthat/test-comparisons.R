@@ -4,11 +4,16 @@ gaussian <- update(skew, dependence = "gaussian")
 
 test_that("lr_test() and anova() agree with the fits that they compare", {
   expect_s3_class(lr_test(skew), "htest")
-  expect_printed(c(lr_test(skew)$statistic, anova(independent, skew)$Chisq[2], anova(skew)$Chisq[2]), 6.683436, 6)
+  expect_printed(
+    c(lr_test(skew)$statistic, anova(independent, skew)$Chisq[2], anova(skew)$Chisq[2]), 6.683436, 6
+  )
   expect_close(lr_test(gaussian)$statistic, 2 * (logLik(gaussian) - logLik(independent)), 1e-9)
   null <- c(alpha.eating = 0.3, lambda = 1)
   found <- lr_test(skew, null)
-  expect_close(found$p.value, pchisq(2 * c(logLik(skew) - logLik(update(skew, fixed = null))), 2, lower.tail = FALSE), 1e-9)
+  expect_close(
+    found$p.value,
+    pchisq(2 * c(logLik(skew) - logLik(update(skew, fixed = null))), 2, lower.tail = FALSE), 1e-9
+  )
   expect_refused(lr_test(update(skew, fixed = null)), "already fixed")
   expect_refused(anova(skew, gaussian), "not nested")
   expect_refused(anova(skew, update(independent, generator = gen_t(4))), "not nested")
@@ -25,10 +30,14 @@ test_that("anova() adds a regression's terms in order", {
 })
 
 test_that("Vuong's statistic has its reference value, and refuses what it cannot test", {
-  expect_printed(c(vuong_test(skew, gaussian)$statistic, -vuong_test(gaussian, skew)$statistic), 0.91373, 5)
+  expect_printed(
+    c(vuong_test(skew, gaussian)$statistic, -vuong_test(gaussian, skew)$statistic), 0.91373, 5
+  )
   expect_refused(vuong_test(skew, independent), "nested")
   expect_refused(vuong_test(update(skew, fixed = c(lambda = 0)), gaussian), "nested")
-  expect_refused(vuong_test(update(skew, generator = gen_t(1)), update(skew, generator = gen_cauchy())), "nested")
+  expect_refused(
+    vuong_test(update(skew, generator = gen_t(1)), update(skew, generator = gen_cauchy())), "nested"
+  )
   expect_refused(vuong_test(skew, fit_smvbs(volle + 1, dependence = "gaussian")), "different data")
 })
 

@@ -1,6 +1,9 @@
 test_that("the expected information gives the reference errors and Wald intervals", {
   fit <- fit_smvbs(volle)
-  expect_printed(sqrt(diag(vcov(fit, "expected"))), c(0.027350, 0.054799, 4.11652, 6.51438, 0.451061), c(6, 6, 5, 5, 6))
+  expect_printed(
+    sqrt(diag(vcov(fit, "expected"))), c(0.027350, 0.054799, 4.11652, 6.51438, 0.451061),
+    c(6, 6, 5, 5, 6)
+  )
   expect_printed(confint(fit, "lambda", method = "wald"), c(-0.0147, 1.7758), 4)
   expect_printed(confint(fit, "lambda", method = "wald", type = "expected"), c(-0.0035, 1.7646), 4)
 })

@@ -8,14 +8,24 @@ test_that("a regression maximises the likelihood of the rescaled responses", {
   skip_if_not_installed("numDeriv")
   fit <- fit_smvbs(cbind(t1, t2) ~ log(stress) + alloy, units)
   design <- model.matrix(~ log(stress) + alloy, units)
-  expect_named(coef(fit), c("alpha.t1", "alpha.t2", paste0(rep(c("t1:", "t2:"), each = 4), colnames(design)), "lambda"))
+  expect_named(
+    coef(fit),
+    c("alpha.t1", "alpha.t2", paste0(rep(c("t1:", "t2:"), each = 4), colnames(design)), "lambda")
+  )
   loglik <- function(v) {
     eta <- design %*% matrix(v[3:10], 4)
     plain_loglik(c(v[1:2], 1, 1, v[11]), units[c("t1", "t2")] / exp(eta)) - sum(eta)
   }
   expect_close(logLik(fit), loglik(coef(fit)), 1e-12)
   expect_lt(max(abs(numDeriv::grad(loglik, coef(fit)))), 1e-5)
-  expect_equal(vcov(fit), solve(-numDeriv::hessian(function(v) loglik(coef(fit) + v - 1), rep(1, 11), method.args = list(d = 0.01))), tolerance = 1e-5, ignore_attr = TRUE)
+  expect_equal(
+    vcov(fit),
+    solve(
+      -numDeriv::hessian(
+        function(v) loglik(coef(fit) + v - 1), rep(1, 11), method.args = list(d = 0.01)
+      )
+    ), tolerance = 1e-5, ignore_attr = TRUE
+  )
 })
 
 test_that("terms, subsets, weights and new data behave as in lm()", {
@@ -25,13 +35,22 @@ test_that("terms, subsets, weights and new data behave as in lm()", {
   units$w <- rep(1:2, 45)
   units$stress[4] <- NA
   new <- data.frame(stress = c(1.5, NA, 2.5), alloy = "b", t1 = 3, t2 = 1)
-  formulas <- c(y ~ stress * alloy, y ~ 0 + alloy + offset(stress / 1e3), y ~ splines::ns(stress, 3) + poly(t2, 2), y ~ . - w)
+  formulas <- c(
+    y ~ stress * alloy, y ~ 0 + alloy + offset(stress / 1e3),
+    y ~ splines::ns(stress, 3) + poly(t2, 2), y ~ . - w
+  )
   for (formula in formulas) {
     ours <- fit_smvbs(formula, units, subset = t1 > 2.5, weights = w, na.action = na.exclude)
-    theirs <- lm(update(formula(terms(formula, data = units)), log(.) ~ .), units, t1 > 2.5, w, na.action = na.exclude)
+    theirs <- lm(
+      update(formula(terms(formula, data = units)), log(.) ~ .), units, t1 > 2.5, w,
+      na.action = na.exclude
+    )
     expect_equal(unname(coef(ours)[-1]), unname(coef(theirs)), tolerance = 1e-6)
     expect_equal(log(fitted(ours))[, 1], fitted(theirs), tolerance = 1e-6)
-    expect_equal(c(log(predict(ours, cbind(new, w = 1)))), unname(predict(theirs, cbind(new, w = 1))), tolerance = 1e-6)
+    expect_equal(
+      c(log(predict(ours, cbind(new, w = 1)))), unname(predict(theirs, cbind(new, w = 1))),
+      tolerance = 1e-6
+    )
   }
 })
 
@@ -42,13 +61,18 @@ test_that("a covariate's units and centring cost nothing", {
 })
 
 test_that("a fixed coefficient equals an offset", {
-  held <- fit_smvbs(t1 ~ log(stress) + alloy, units, fixed = c("t1:log(stress)" = -1), start = c("t1:alloyb" = 1))
+  held <- fit_smvbs(
+    t1 ~ log(stress) + alloy, units, fixed = c("t1:log(stress)" = -1), start = c("t1:alloyb" = 1)
+  )
   expect_close(coef(held)[-3], coef(fit_smvbs(t1 ~ alloy + offset(-log(stress)), units)), 1e-8)
 })
 
 test_that("faults in a formula are named", {
   expect_refused(fit_smvbs(cbind(t1, alloy) ~ stress, units), "`alloy` is a factor")
-  expect_refused(fit_smvbs(t1 ~ stress + I(2 * stress), units), "collinear: `I\\(2 \\* stress\\)` is a linear combination of `stress`")
+  expect_refused(
+    fit_smvbs(t1 ~ stress + I(2 * stress), units),
+    "collinear: `I\\(2 \\* stress\\)` is a linear combination of `stress`"
+  )
   expect_refused(fit_smvbs(t1 ~ stres, units), "stres")
   expect_refused(fit_smvbs(~stress, units), "needs a response")
   expect_refused(fit_smvbs(t1 ~ log(stress - min(stress)), units), "is not finite in row")

@@ -1,7 +1,7 @@
 equicorrelated <- function(limit, rho) {
   given <- function(z) prod(pnorm((limit - sqrt(rho) * z) / sqrt(1 - rho)))
   f <- function(z) dnorm(z) * vapply(z, given, 0)
-  sum(mapply(integral, list(f), seq(-38, 36, by = 2), seq(-36, 38, by = 2)))
+  sum(f(seq(-38, 38, by = 0.05))) * 0.05
 }
 
 test_that("the density is the normal one times the Jacobian", {
@@ -15,22 +15,32 @@ test_that("the density is the normal one times the Jacobian", {
   set.seed(1)
   draws <- rmvbs(2e4, alpha, 1:3, corr)
   expect_close(cor(t(latent_of(t(draws), alpha, 1:3))), corr, 0.025, 1)
-  expect_gt(binom.test(sum(colSums(t(draws) > x) == 3), 2e4, pmvbs(x, alpha, 1:3, corr, FALSE))$p.value, 1e-3)
+  expect_gt(
+    binom.test(sum(colSums(t(draws) > x) == 3), 2e4, pmvbs(x, alpha, 1:3, corr, FALSE))$p.value,
+    1e-3
+  )
 })
 
 test_that("probabilities match a one-factor integral, in the tails too", {
   for (p in 2:4) {
     for (shift in c(-9, 0, 1)) {
       limit <- shift + seq_len(p) / 4
-      expect_close(pmvbs(lifetime_of(limit), rep(1, p), rep(1, p), 0.5), equicorrelated(limit, 0.5), 1e-9)
+      expect_close(
+        pmvbs(lifetime_of(limit), rep(1, p), rep(1, p), 0.5), equicorrelated(limit, 0.5), 1e-9
+      )
     }
   }
   # Past seven dimensions mvtnorm offers only quasi-Monte Carlo in reasonable time.
   for (p in c(6, 10)) {
     limit <- seq_len(p) / 4
-    expect_close(pmvbs(lifetime_of(limit), rep(1, p), rep(1, p), 0.5), equicorrelated(limit, 0.5), if (p > 7) 1e-6 else 1e-8, 1)
+    expect_close(
+      pmvbs(lifetime_of(limit), rep(1, p), rep(1, p), 0.5), equicorrelated(limit, 0.5),
+      if (p > 7) 1e-6 else 1e-8, 1
+    )
   }
-  expect_close(pmvbs(lifetime_of(c(10, 11)), c(1, 1), c(1, 1), -0.5, log.p = TRUE), -sum(pnorm(-10:-11)), 1e-10)
+  expect_close(
+    pmvbs(lifetime_of(c(10, 11)), c(1, 1), c(1, 1), -0.5, log.p = TRUE), -sum(pnorm(-10:-11)), 1e-10
+  )
 })
 
 test_that("a case that Miwa's rule gets wrong is caught", {
@@ -38,7 +48,9 @@ test_that("a case that Miwa's rule gets wrong is caught", {
   limit <- c(0.6, -0.3, 0.7, 0.7, 0.1)
   given <- function(z) prod(pnorm((limit - v * z) / sqrt(1 - v^2)))
   expected <- integral(function(z) dnorm(z) * vapply(z, given, 0), -Inf, Inf)
-  expect_close(pmvbs(lifetime_of(limit), rep(1, 5), rep(1, 5), tcrossprod(v) + diag(1 - v^2)), expected, 1e-7)
+  expect_close(
+    pmvbs(lifetime_of(limit), rep(1, 5), rep(1, 5), tcrossprod(v) + diag(1 - v^2)), expected, 1e-7
+  )
 })
 
 test_that("probabilities leave the seed alone", {

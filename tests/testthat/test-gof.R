@@ -26,7 +26,10 @@ test_that("Rosenblatt residuals are independent normals, and the others are as d
     scores <- residuals(fit, "rosenblatt")
     expect_close(cov(scores), diag(2), 0.07, 1)
     expect_gt(cor(residuals(fit))[1, 2], 0.5)
-    expect_close(lifetime_of(residuals(fit, "latent")[, 1], coef(fit)[1], coef(fit)[3]), (residuals(fit, "response") + fitted(fit))[, 1], 1e-9)
+    expect_close(
+      lifetime_of(residuals(fit, "latent")[, 1], coef(fit)[1], coef(fit)[3]),
+      (residuals(fit, "response") + fitted(fit))[, 1], 1e-9
+    )
   }
 })
 

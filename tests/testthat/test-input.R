@@ -7,14 +7,21 @@ test_that("every kind of table gives the clean fit", {
     volle, as.list(volle), stats::ts(volle), data.frame(lapply(volle, as.integer)),
     data.frame(lapply(volle, as.difftime, units = "hours")), data.frame(I(as.matrix(volle)))
   )
-  if (requireNamespace("tibble", quietly = TRUE)) tables <- c(tables, list(tibble::as_tibble(volle)))
-  if (requireNamespace("data.table", quietly = TRUE)) tables <- c(tables, list(data.table::as.data.table(volle)))
+  if (requireNamespace("tibble", quietly = TRUE)) {
+    tables <- c(tables, list(tibble::as_tibble(volle)))
+  }
+  if (requireNamespace("data.table", quietly = TRUE)) {
+    tables <- c(tables, list(data.table::as.data.table(volle)))
+  }
   for (table in tables) expect_identical(unname(coef(fit_smvbs(table))), clean)
-  expect_identical(coef(fit_smvbs(volle, subset = eating > 100)), coef(fit_smvbs(volle[volle$eating > 100, ])))
+  expect_identical(
+    coef(fit_smvbs(volle, subset = eating > 100)), coef(fit_smvbs(volle[volle$eating > 100, ]))
+  )
 })
 
 test_that("names stay text", {
-  for (names in list(c("a b", "dur\u00e9e"), c("\u98df\u4e8b", "stop('x')"), c("t", "t"), c("", NA))) {
+  odd <- list(c("a b", "dur\u00e9e"), c("\u98df\u4e8b", "stop('x')"), c("t", "t"), c("", NA))
+  for (names in odd) {
     fit <- fit_smvbs(setNames(volle, names))
     expect_identical(unname(coef(fit)), clean)
     expect_false(anyDuplicated(names(coef(fit))) > 0)
@@ -25,13 +32,19 @@ test_that("names stay text", {
 
 test_that("bad values name their column and row", {
   for (value in c(0, -2, Inf)) {
-    expect_refused(fit_smvbs(replace(volle, cbind(3, 2), value)), paste("`television` has", value, "in row 3"))
+    expect_refused(
+      fit_smvbs(replace(volle, cbind(3, 2), value)), paste("`television` has", value, "in row 3")
+    )
   }
   expect_refused(fit_smvbs(cbind(volle, id = letters[1:2])), "`id` is text")
-  expect_refused(fit_smvbs(transform(volle, eating = factor(eating))), "`eating` is a factor.*as.character")
+  expect_refused(
+    fit_smvbs(transform(volle, eating = factor(eating))), "`eating` is a factor.*as.character"
+  )
   expect_refused(fit_smvbs(cbind(volle, day = Sys.Date())), "`day` is of class Date")
   expect_refused(fit_smvbs(cbind(volle, k = 7)), "`k` is constant")
-  expect_refused(fit_smvbs(cbind(volle, minutes = 60 * volle$eating)), "`eating` and `minutes` are proportional")
+  expect_refused(
+    fit_smvbs(cbind(volle, minutes = 60 * volle$eating)), "`eating` and `minutes` are proportional"
+  )
   expect_refused(fit_smvbs(volle[1:2, ]), "too few rows")
   expect_refused(fit_smvbs(volle[0, ]), "no rows")
   expect_refused(fit_smvbs(t(volle)), "transposed")
@@ -42,20 +55,30 @@ test_that("rows with NA are dropped and counted", {
   fit <- fit_smvbs(holed)
   expect_identical(coef(fit), coef(fit_smvbs(volle[-c(2, 9), ])))
   expect_output(print(fit), "2 rows dropped")
-  expect_identical(unname(which(is.na(residuals(fit_smvbs(holed, na.action = na.exclude))[, 1]))), c(2L, 9L))
+  expect_identical(
+    unname(which(is.na(residuals(fit_smvbs(holed, na.action = na.exclude))[, 1]))), c(2L, 9L)
+  )
   expect_refused(fit_smvbs(holed, na.action = na.fail), "missing values")
 })
 
 test_that("what read.csv() leaves of a file is fitted, or explained", {
-  expect_identical(unname(coef(fit_smvbs(read("a,b", lines[1:9], ",", "", lines[-(1:9)], ",")))), clean)
+  expect_identical(
+    unname(coef(fit_smvbs(read("a,b", lines[1:9], ",", "", lines[-(1:9)], ",")))), clean
+  )
   expect_refused(fit_smvbs(read("a;b", sub(",", ";", lines))), "`a.b`.*\"115;175\".*read.csv2")
   expect_refused(fit_smvbs(read("a,b", "\"1,5\",2", lines)), "`a`.*\"1,5\".*dec = ")
   expect_refused(fit_smvbs(read("Hours in 1976,", "a,b", lines)), "row 1 has \"a\".*skip = 1")
   expect_refused(fit_smvbs(read("a,b", lines, "n/a,3")), "row 29 has \"n/a\".*na.strings")
   expect_refused(fit_smvbs(read("a,b,", paste0(lines, ","))), "`X` is empty")
-  expect_warning(quiet_fit(read(",a,b", paste(1:28, lines, sep = ","))), "`X`.*row numbers", class = "smvbs_input")
+  expect_warning(
+    quiet_fit(read(",a,b", paste(1:28, lines, sep = ","))), "`X`.*row numbers",
+    class = "smvbs_input"
+  )
   expect_warning(fit_smvbs(read(lines)), "header = FALSE", class = "smvbs_input")
-  expect_warning(fit_smvbs(read("hours", paste0(150:160, ",", c(1:9, 4, 2)))), "decimal commas", class = "smvbs_input")
+  expect_warning(
+    fit_smvbs(read("hours", paste0(150:160, ",", c(1:9, 4, 2)))), "decimal commas",
+    class = "smvbs_input"
+  )
 })
 
 test_that("a semicolon file with decimal commas is never fitted as its decimals", {
@@ -64,11 +87,16 @@ test_that("a semicolon file with decimal commas is never fitted as its decimals"
   expect_refused(fit_smvbs(cbind(a, b) ~ 1, read("a;b", sub(",", ";", lines))), "read.csv2")
   expect_refused(fit_smvbs(a ~ log(b), read("a,b", lines, "3,n/a")), "`b`.*na.strings")
   expect_refused(fit_smvbs(a ~ ., read("a,b,", paste0(lines, ","))), "`X` is empty")
-  expect_warning(quiet_fit(read(",a,b", paste(1:28, lines, sep = ",")[-3])), "row numbers", class = "smvbs_input")
+  expect_warning(
+    quiet_fit(read(",a,b", paste(1:28, lines, sep = ",")[-3])), "row numbers", class = "smvbs_input"
+  )
 })
 
 test_that("good data draw no alarm, and a column of weights is no response", {
   expect_silent(fit_smvbs(setNames(volle, c("X2019", "X2020"))))
   expect_silent(fit_smvbs(1:6, weights = c(3, 9, 12, 8, 4, 1)))
-  expect_identical(coef(fit_smvbs(cbind(volle, w = 1:2), weights = w)), coef(fit_smvbs(volle, weights = rep(1:2, 14))))
+  expect_identical(
+    coef(fit_smvbs(cbind(volle, w = 1:2), weights = w)),
+    coef(fit_smvbs(volle, weights = rep(1:2, 14)))
+  )
 })

@@ -3,7 +3,10 @@ fit <- fit_smvbs(volle)
 test_that("broom's verbs give the fit's own numbers", {
   skip_if_not_installed("broom")
   tidied <- broom::tidy(fit, conf.int = TRUE)
-  expect_close(as.matrix(tidied[c("estimate", "std.error", "conf.low", "conf.high")]), cbind(coef(fit), sqrt(diag(vcov(fit))), confint(fit)), 1e-12)
+  expect_close(
+    as.matrix(tidied[c("estimate", "std.error", "conf.low", "conf.high")]),
+    cbind(coef(fit), sqrt(diag(vcov(fit))), confint(fit)), 1e-12
+  )
   expect_close(tidied$p.value[5], lr_test(fit)$p.value, 1e-12)
   expect_identical(broom::glance(fit)$AIC, AIC(fit))
   expect_identical(broom::augment(fit)$.resid.eating, unname(residuals(fit)[, 1]))
@@ -12,7 +15,10 @@ test_that("broom's verbs give the fit's own numbers", {
   skip_if_not_installed("survival")
   censored <- fit_smvbs(lifetimes(first, second) ~ sex, kidney_pairs())
   expect_identical(sum(broom::augment(censored)$.censored.first), 6L)
-  expect_close(broom::augment(censored, newdata = data.frame(sex = "male"))$.fitted.first, exp(coef(censored)[3]), 1e-12)
+  expect_close(
+    broom::augment(censored, newdata = data.frame(sex = "male"))$.fitted.first,
+    exp(coef(censored)[3]), 1e-12
+  )
 })
 
 test_that("sandwich and lmtest work on a fit", {
@@ -20,8 +26,12 @@ test_that("sandwich and lmtest work on a fit", {
   skip_if_not_installed("lmtest")
   v <- coef(fit)
   expect_close(sandwich::estfun(fit)[3, ], smvbs_score(volle[3, ], v[1:2], v[3:4], v[5]), 1e-10)
-  regression <- fit_smvbs(cbind(t1, t2) ~ stress, stress_units(), weights = rep(1:2, 45), fixed = c(alpha.t1 = 0.5))
-  for (model in list(fit, regression)) expect_equal(sandwich::sandwich(model), vcov(model, "sandwich"))
+  regression <- fit_smvbs(
+    cbind(t1, t2) ~ stress, stress_units(), weights = rep(1:2, 45), fixed = c(alpha.t1 = 0.5)
+  )
+  for (model in list(fit, regression)) {
+    expect_equal(sandwich::sandwich(model), vcov(model, "sandwich"))
+  }
   expect_equal(sandwich::vcovCL(fit, cluster = 1:28, cadjust = FALSE), vcov(fit, "sandwich"))
   expect_equal(lmtest::coeftest(fit)[, 2], sqrt(diag(vcov(fit))))
   expect_printed(lmtest::lrtest(update(fit, dependence = "independent"), fit)$Chisq[2], 6.683436, 6)

@@ -5,7 +5,10 @@ test_that("the 40-digit densities hold on every instruction set", {
   table <- read_fixture("density.csv")
   for_each_instruction_set(function() {
     for (row in split(table, seq_len(nrow(table)))) {
-      at <- list(numbers(row$x), numbers(row$alpha), numbers(row$beta), row$lambda, generator = row_generator(row))
+      at <- list(
+        numbers(row$x), numbers(row$alpha), numbers(row$beta), row$lambda,
+        generator = row_generator(row)
+      )
       expect_close(do.call(dsmvbs, c(at, log = TRUE)), row$log_density, 1e-12)
       expect_close(do.call(smvbs_loglik, at), row$log_density, 1e-12)
     }
@@ -28,7 +31,9 @@ test_that("bivariate probabilities equal the integral of the conditional ones", 
           psmvbs_cond(1.5, exp(s), alpha[1:2], beta[1:2], lambda, 2, generator = generator)
       }
       expected <- integral(inner, -100, 0) + integral(inner, 0, log(1.2))
-      expect_close(psmvbs(c(1.2, 1.5), alpha[1:2], beta[1:2], lambda, generator = generator), expected, 1e-9)
+      expect_close(
+        psmvbs(c(1.2, 1.5), alpha[1:2], beta[1:2], lambda, generator = generator), expected, 1e-9
+      )
     }
   }
 })
@@ -38,7 +43,9 @@ test_that("orthant probabilities for p = 10 match a separate method", {
   for (generator in list(gen_normal(), gen_t(3))) {
     law <- Reduce(lattice_convolve, rep(list(lattice_measure(generator, 0.1)), 10))
     expected <- 2^-9 * lattice_integral(law, function(s) latent_log_cdf(generator, -30 * exp(s)))
-    expect_close(psmvbs(rep(1, 10), rep(1, 10), rep(1, 10), -30, generator = generator), expected, 1e-9)
+    expect_close(
+      psmvbs(rep(1, 10), rep(1, 10), rep(1, 10), -30, generator = generator), expected, 1e-9
+    )
   }
   # Elsewhere, the two sides of one limit add up to nine independent coordinates.
   q <- exp(seq(-0.9, 1.2, length.out = 10))
@@ -65,10 +72,17 @@ test_that("scaling and reciprocal theorems hold for odd and even p", {
       d <- function(x, b, lambda) dsmvbs(x, a, b, lambda, TRUE, generator)
       expect_close(d(k * x, k * b, 2) + sum(log(k)), d(x, b, 2), 1e-11, 1)
       expect_close(d(1 / x, 1 / b, (-1)^p * 2) - 2 * sum(log(x)), d(x, b, 2), 1e-11, 1)
-      expect_close(d(c(1 / x[1], x[-1]), c(1 / b[1], b[-1]), -2) - 2 * log(x[1]), d(x, b, 2), 1e-11, 1)
-      expect_close(psmvbs(1 / x, a, 1 / b, (-1)^p * 2, FALSE, FALSE, generator), psmvbs(x, a, b, 2, generator = generator), 1e-9)
+      expect_close(
+        d(c(1 / x[1], x[-1]), c(1 / b[1], b[-1]), -2) - 2 * log(x[1]), d(x, b, 2), 1e-11, 1
+      )
+      expect_close(
+        psmvbs(1 / x, a, 1 / b, (-1)^p * 2, FALSE, FALSE, generator),
+        psmvbs(x, a, b, 2, generator = generator), 1e-9
+      )
       # Integrating one coordinate out leaves independent margins, which integrate to one.
-      slice <- function(s) exp(s + d(cbind(b[1] * exp(s), matrix(x[-1], length(s), p - 1, TRUE)), b, 2))
+      slice <- function(s) {
+        exp(s + d(cbind(b[1] * exp(s), matrix(x[-1], length(s), p - 1, TRUE)), b, 2))
+      }
       margins <- prod(dgbs(x[-1], a[-1], b[-1], generator = generator))
       expect_close(b[1] * (integral(slice, -100, 0) + integral(slice, 0, 100)), margins, 1e-8)
     }
@@ -84,7 +98,9 @@ test_that("draws agree with the joint cdf and with each margin", {
       q <- c(1.1, 1.9, 3.2)[1:p]
       expected <- psmvbs(q, alpha[1:p], beta[1:p], lambda, generator = generator)
       expect_gt(binom.test(sum(colSums(t(x) <= q) == p), 2e4, expected)$p.value, 1e-4)
-      expect_gt(ks.test(pgbs(x[, 1], alpha[1], beta[1], generator = generator), punif)$p.value, 1e-4)
+      expect_gt(
+        ks.test(pgbs(x[, 1], alpha[1], beta[1], generator = generator), punif)$p.value, 1e-4
+      )
     }
   }
 })

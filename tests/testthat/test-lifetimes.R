@@ -4,7 +4,10 @@ skip_if_not_installed("survival")
 mixed_lifetimes <- function(x, kinds) {
   lower <- x * c(1, 1, NA, 0.8, NA)[kinds]
   upper <- x * c(1, NA, 1, 1.3, NA)[kinds]
-  do.call(lifetimes, lapply(seq_len(ncol(x)), function(j) survival::Surv(lower[, j], upper[, j], type = "interval2")))
+  do.call(
+    lifetimes,
+    lapply(seq_len(ncol(x)), function(j) survival::Surv(lower[, j], upper[, j], type = "interval2"))
+  )
 }
 
 # A box's probability from its corners, with a narrow side standing in for an observed cell.
@@ -20,7 +23,10 @@ box_loglik <- function(lower, upper, cdf) {
 test_that("the kidney data give their reference fit", {
   fit <- fit_smvbs(lifetimes(first, second) ~ 1, kidney_pairs())
   # Nested integrate() confirms a zero score here, with the second alpha at 1.3164413.
-  expect_printed(c(coef(fit), logLik(fit)), c(1.76144, 1.31644, 53.846, 73.741, 0.41080, -335.42248), c(5, 5, 3, 3, 5, 5))
+  expect_printed(
+    c(coef(fit), logLik(fit)), c(1.76144, 1.31644, 53.846, 73.741, 0.41080, -335.42248),
+    c(5, 5, 3, 3, 5, 5)
+  )
   expect_identical(coef(fit_smvbs(with(kidney_pairs(), lifetimes(first, second)))), coef(fit))
   expect_identical(coef(fit_smvbs(cbind(first, second) ~ 1, kidney_pairs())), coef(fit))
   expect_output(print(fit), "18 cells censored")
@@ -32,7 +38,8 @@ test_that("every pattern of censoring has the probability of its box, and exact 
   models <- list(
     list("skew", gen_normal(), 2), list("skew", gen_normal(), 3), list("skew", gen_t(4), 2),
     list("skew", list(gen_logistic2(), gen_powerexp(0.5), gen_cauchy()), 2),
-    list("independent", gen_logistic1(), 2), list("gaussian", gen_normal(), 2), list("gaussian", gen_normal(), 3)
+    list("independent", gen_logistic1(), 2), list("gaussian", gen_normal(), 2),
+    list("gaussian", gen_normal(), 3)
   )
   for (model in models) {
     p <- model[[3]]
@@ -42,17 +49,32 @@ test_that("every pattern of censoring has the probability of its box, and exact 
     y <- mixed_lifetimes(rsmvbs(nrow(kinds), alpha / 2, 1:p, -1), kinds)
     link <- switch(model[[1]], skew = -1.3, gaussian = c(0.5, -0.2, 0.3)[seq_len(choose(p, 2))])
     names <- coefficient_names(paste0("T", 1:p), NULL, model[[1]])
-    fit <- fit_smvbs(y, dependence = model[[1]], generator = model[[2]], fixed = setNames(c(alpha, 1:p, link), names), na.action = na.pass)
+    fit <- fit_smvbs(
+      y, dependence = model[[1]], generator = model[[2]],
+      fixed = setNames(c(alpha, 1:p, link), names), na.action = na.pass
+    )
     law <- distribution_at(fit)
-    cdf <- function(q) if (is.null(law$corr)) psmvbs(q, alpha, 1:p, law$lambda, generator = model[[2]]) else pmvbs(q, alpha, 1:p, law$corr)
-    expected <- vapply(seq_len(nrow(kinds)), function(i) box_loglik(fit$data$lower[i, ], fit$data$upper[i, ], cdf), 0)
+    cdf <- function(q) {
+      if (is.null(law$corr)) {
+        psmvbs(q, alpha, 1:p, law$lambda, generator = model[[2]])
+      } else {
+        pmvbs(q, alpha, 1:p, law$corr)
+      }
+    }
+    expected <- vapply(
+      seq_len(nrow(kinds)), function(i) box_loglik(fit$data$lower[i, ], fit$data$upper[i, ], cdf), 0
+    )
     expect_close(row_likelihood(fit)$values, expected, 2e-5, 1)
 
     units <- data.frame(s = rnorm(nrow(kinds)))
-    problem <- core_problem(c(fit$data, list(design = cbind(1, units$s))), fit, rep(list(diag(2)), p))
+    problem <- core_problem(
+      c(fit$data, list(design = cbind(1, units$s))), fit, rep(list(diag(2)), p)
+    )
     theta <- c(log(alpha), rnorm(2 * p, sd = 0.1), link)
     pass <- function(theta) cpp_likelihood(problem, theta, 1)
-    derivatives <- numDeriv::jacobian(function(theta) unlist(pass(theta)[1:2]), theta, method.args = list(r = 2, d = 1e-3))
+    derivatives <- numDeriv::jacobian(
+      function(theta) unlist(pass(theta)[1:2]), theta, method.args = list(r = 2, d = 1e-3)
+    )
     expect_close(pass(theta)[[2]], derivatives[1, ], 1e-6, 1)
     expect_close(pass(theta)[[3]], derivatives[-1, ], 1e-5, 1)
   }
@@ -63,7 +85,10 @@ test_that("one censored response matches a direct maximisation", {
   fit <- fit_smvbs(survival::Surv(time, status) ~ sex, lung)
   loglik <- function(v) {
     a <- latent_of(lung$time, v[1], exp(v[2] + v[3] * lung$sex))
-    sum(ifelse(lung$status == 2, dnorm(a, log = TRUE) + log(sqrt(a^2 + 4 / v[1]^2) / (2 * lung$time)), pnorm(-a, log.p = TRUE)))
+    sum(ifelse(
+      lung$status == 2, dnorm(a, log = TRUE) + log(sqrt(a^2 + 4 / v[1]^2) / (2 * lung$time)),
+      pnorm(-a, log.p = TRUE)
+    ))
   }
   best <- nlminb(c(1, 5, 0), function(v) -loglik(v), lower = c(0.1, -Inf, -Inf))
   expect_named(coef(fit), c("alpha.time", "time:(Intercept)", "time:sex"))
@@ -79,7 +104,9 @@ test_that("30% censoring recovers the parameters", {
     truth <- c(c(0.5, 0.8, 0.3)[1:p], 1:p, 1.5)
     x <- rsmvbs(600, truth[1:p], 1:p, 1.5)
     limit <- qgbs(0.7, truth[1:p], 1:p)
-    fit <- fit_smvbs(do.call(lifetimes, lapply(1:p, function(j) survival::Surv(pmin(x[, j], limit[j]), x[, j] < limit[j]))))
+    fit <- fit_smvbs(do.call(
+      lifetimes, lapply(1:p, function(j) survival::Surv(pmin(x[, j], limit[j]), x[, j] < limit[j]))
+    ))
     expect_lt(max(abs(coef(fit) - truth) / sqrt(diag(vcov(fit)))), 3.5)
   }
 })
@@ -90,7 +117,8 @@ test_that("na.pass keeps partly observed rows through their margins", {
   x$television[c(5, 9)] <- NA
   fit <- fit_smvbs(x, na.action = na.pass)
   theta <- coef(fit)
-  expected <- plain_loglik(theta, na.omit(x)) + dgbs(x[2, 2], theta[2], theta[4], TRUE) + dgbs(x[9, 1], theta[1], theta[3], TRUE)
+  expected <- plain_loglik(theta, na.omit(x)) + dgbs(x[2, 2], theta[2], theta[4], TRUE) +
+    dgbs(x[9, 1], theta[1], theta[3], TRUE)
   expect_close(logLik(fit), expected, 1e-12)
   expect_output(print(fit), "2 cells missing; 1 row dropped")
   expect_identical(coef(fit_smvbs(cbind(eating, television) ~ 1, x, na.action = na.pass)), theta)
@@ -114,8 +142,12 @@ test_that("lifetimes subset, print and sit in a data frame", {
 test_that("data that cannot determine the model are refused by name", {
   units <- stress_units()
   surv <- survival::Surv
-  expect_refused(fit_smvbs(lifetimes(t1, late = surv(t2, 0 * t2)) ~ 1, units), "`late` is all censored")
-  expect_refused(fit_smvbs(surv(t1, alloy != "b") ~ alloy, units), "Level `b` of `alloy` has no failures")
+  expect_refused(
+    fit_smvbs(lifetimes(t1, late = surv(t2, 0 * t2)) ~ 1, units), "`late` is all censored"
+  )
+  expect_refused(
+    fit_smvbs(surv(t1, alloy != "b") ~ alloy, units), "Level `b` of `alloy` has no failures"
+  )
   expect_refused(fit_smvbs(surv(t1, alloy != "a") ~ stress + alloy, units), "Level `a`")
   five <- do.call(lifetimes, lapply(1:5, function(j) surv(rgbs(20, 1), 1:20 != 7)))
   expect_refused(fit_smvbs(five, dependence = "gaussian"), "Row 7 has 5 censored cells.*limit of 4")
@@ -139,7 +171,9 @@ test_that("a dependence that no row informs is refused", {
 
 test_that("very narrow intervals give the fit of exact values", {
   for (width in c(1e-5, 1e-7, 1e-11)) {
-    y <- do.call(lifetimes, lapply(volle, function(t) survival::Surv(t, t * (1 + width), type = "interval2")))
+    y <- do.call(
+      lifetimes, lapply(volle, function(t) survival::Surv(t, t * (1 + width), type = "interval2"))
+    )
     for (dependence in c("skew", "gaussian")) {
       table <- function(x) summary(fit_smvbs(x, dependence = dependence))$coefficients
       expect_close(table(y), table(volle), 1e-3)

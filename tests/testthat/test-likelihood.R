@@ -4,7 +4,9 @@ test_that("the score and Hessian match numerical derivatives, also far in the th
   for (p in c(2, 3, 6)) {
     alpha <- runif(p, 0.3, 1)
     beta <- runif(p, 1, 3)
-    x <- rbind(rsmvbs(20, alpha, beta, 1), lifetime_of(rep(3, p), alpha, beta), beta * c(1, rep(1.5, p - 1)))
+    x <- rbind(
+      rsmvbs(20, alpha, beta, 1), lifetime_of(rep(3, p), alpha, beta), beta * c(1, rep(1.5, p - 1))
+    )
     for (lambda in c(0, 0.7, -5)) {
       theta <- c(alpha, beta, lambda)
       steps <- list(d = 1e-3, eps = 1e-4)
@@ -13,7 +15,10 @@ test_that("the score and Hessian match numerical derivatives, also far in the th
       for_each_instruction_set(function() {
         expect_close(smvbs_loglik(x, alpha, beta, lambda), plain_loglik(theta, x), 1e-13)
         expect_close(score(theta), gradient, 1e-6, 1)
-        expect_close(smvbs_hessian(x, alpha, beta, lambda), numDeriv::jacobian(score, theta, method.args = steps), 1e-6, 1)
+        expect_close(
+          smvbs_hessian(x, alpha, beta, lambda),
+          numDeriv::jacobian(score, theta, method.args = steps), 1e-6, 1
+        )
       })
     }
   }

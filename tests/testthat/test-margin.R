@@ -8,7 +8,9 @@ test_that("the 40-digit table holds on every instruction set, and quantiles inve
         c(row$log_density, row$log_cdf, row$log_survival), 1e-11
       )
       tails <- c(row$log_cdf, row$log_survival)
-      for (side in which(tails != 0)) expect_close(at(qgbs, tails[side], side == 1, TRUE), row$x, 1e-11)
+      for (side in which(tails != 0)) {
+        expect_close(at(qgbs, tails[side], side == 1, TRUE), row$x, 1e-11)
+      }
     }
   })
 })
@@ -37,8 +39,14 @@ test_that("densities integrate to the cdf, and draws follow it", {
     density <- function(s) exp(s + dgbs(exp(s), 0.7, 3, TRUE, generator))
     expect_close(integral(density, -200, log(3)) + integral(density, log(3), 200), 1, 1e-9)
     expect_close(integral(density, 0, 1), diff(pgbs(exp(0:1), 0.7, 3, generator = generator)), 1e-9)
-    expect_gt(ks.test(pgbs(rgbs(5000, 0.7, 3, generator), 0.7, 3, generator = generator), punif)$p.value, 1e-3)
-    expect_gt(ks.test(pgbs(rgbs(5000, 1:2, 3, generator), 1:2, 3, generator = generator), punif)$p.value, 1e-3)
+    expect_gt(
+      ks.test(pgbs(rgbs(5000, 0.7, 3, generator), 0.7, 3, generator = generator), punif)$p.value,
+      1e-3
+    )
+    expect_gt(
+      ks.test(pgbs(rgbs(5000, 1:2, 3, generator), 1:2, 3, generator = generator), punif)$p.value,
+      1e-3
+    )
   }
 })
 

@@ -7,7 +7,10 @@ test_that("each limit is where a direct maximisation drops by the cutoff", {
   limits <- confint(fit, level = 0.9)
   for (k in 1:5) {
     for (limit in limits[k, ]) {
-      held <- nlminb(rep(1, 4), function(v) -plain_loglik(append(v * coef(fit)[-k], limit, k - 1), volle), lower = 0.01)
+      held <- nlminb(
+        rep(1, 4), function(v) -plain_loglik(append(v * coef(fit)[-k], limit, k - 1), volle),
+        lower = 0.01
+      )
       expect_close(2 * (logLik(fit) + held$objective), qchisq(0.9, 1), 1e-5)
     }
   }
@@ -17,11 +20,14 @@ test_that("limits invert the likelihood ratio test in every kind of model", {
   skip_if_not_installed("survival")
   fits <- list(
     fit_smvbs(trees, dependence = "gaussian"), fit_smvbs(women, method = "penalized"),
-    fit_smvbs(lifetimes(first, second) ~ age, kidney_pairs()), fit_smvbs(volle, generator = gen_powerexp(1))
+    fit_smvbs(lifetimes(first, second) ~ age, kidney_pairs()),
+    fit_smvbs(volle, generator = gen_powerexp(1))
   )
   for (fit in fits) {
     for (name in names(coef(fit))[length(coef(fit)) - 0:1]) {
-      p_values <- vapply(confint(fit, name), function(limit) lr_test(fit, setNames(limit, name))$p.value, 0)
+      p_values <- vapply(
+        confint(fit, name), function(limit) lr_test(fit, setNames(limit, name))$p.value, 0
+      )
       expect_close(p_values, c(0.05, 0.05), 1e-4)
     }
   }

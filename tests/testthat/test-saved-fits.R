@@ -5,8 +5,13 @@ test_that("fits saved in each released format give the answers that they gave", 
     fit <- saved$fit
     expect_identical(coef(fit), saved$coef)
     expect_identical(logLik(fit), saved$loglik)
-    expect_equal(list(vcov(fit), predict(fit, type = "mean"), residuals(fit)), saved[c("vcov", "mean", "residuals")], ignore_attr = "names")
-    expect_equal(coef(suppressWarnings(update(fit), classes = "smvbs_boundary")), saved$coef, tolerance = 1e-6)
+    expect_equal(
+      list(vcov(fit), predict(fit, type = "mean"), residuals(fit)),
+      saved[c("vcov", "mean", "residuals")], ignore_attr = "names"
+    )
+    expect_equal(
+      coef(suppressWarnings(update(fit), classes = "smvbs_boundary")), saved$coef, tolerance = 1e-6
+    )
     expect_output(print(summary(fit)), "Log-likelihood")
   }
 })
@@ -20,14 +25,17 @@ test_that("a saved fit works in a new process without its data", {
     "format(c(predict(fit, data.frame(stress = 2, alloy = 'b')), confint(fit, 'lambda'),",
     "AIC(update(fit, dependence = 'gaussian'))), digits = 10)"
   )
-  found <- in_new_process(c(paste0("library(smvbs); fit <- readRDS(", deparse(path), ")"), paste0("writeLines(", use, ")")))
+  found <- in_new_process(c(
+    paste0("library(smvbs); fit <- readRDS(", deparse(path), ")"), paste0("writeLines(", use, ")")
+  ))
   expect_identical(found, eval(str2lang(use)))
 })
 
 test_that("a fit from a newer format is refused", {
   fit <- fit_smvbs(volle)
   fit$format <- fit_format + 1L
-  for (method in list(print, summary, coef, vcov, logLik, predict, confint, simulate, plot, lr_test)) {
+  methods <- list(print, summary, coef, vcov, logLik, predict, confint, simulate, plot, lr_test)
+  for (method in methods) {
     expect_refused(method(fit), "newer smvbs")
   }
 })

@@ -23,7 +23,9 @@ test_that("the supremum is the best over every cell of the data", {
   for (case in 1:10) {
     x <- rsmvbs(9, rep(0.5, 3), 1:3, 5)
     # Within a cell, a margin is best at its own maximum or at an edge.
-    betas <- lapply(1:3, function(j) c(coef(fit_smvbs(x[, j]))[[2]], outer(x[, j], 1 + c(-1e-12, 1e-12))))
+    betas <- lapply(
+      1:3, function(j) c(coef(fit_smvbs(x[, j]))[[2]], outer(x[, j], 1 + c(-1e-12, 1e-12)))
+    )
     values <- lapply(1:3, function(j) vapply(betas[[j]], profile, 0, t = x[, j]))
     cells <- as.matrix(expand.grid(1:19, 1:19, 1:19))
     signs <- Reduce(`*`, lapply(1:3, function(j) sign(outer(betas[[j]][cells[, j]], x[, j], `-`))))
@@ -42,7 +44,10 @@ test_that("a supremum pinned on tied values is found", {
   expect_true(fit$boundary)
   expect_close(coef(fit)[3], 15, 1e-8)
   along_ridge <- function(v) -plain_loglik(c(v[1:2], 15 + v[4] / 1e7, v[3], 1e7), x)
-  expect_close(logLik(fit), -nlminb(c(0.2, 0.2, 15, 0), along_ridge, lower = c(0.01, 0.01, 1, -Inf))$objective, 1e-6)
+  expect_close(
+    logLik(fit), -nlminb(c(0.2, 0.2, 15, 0), along_ridge, lower = c(0.01, 0.01, 1, -Inf))$objective,
+    1e-6
+  )
 })
 
 test_that("infinite lambda is recognised in large samples and with covariates", {
@@ -65,7 +70,9 @@ test_that("the penalized fit maximises the Jeffreys-penalized likelihood", {
   }, 0)
   expect_lt(max(abs(slopes)), 1e-4)
   expect_close(logLik(fit), plain_loglik(theta, women), 1e-10)
-  expect_true(all(is.finite(coef(fit_smvbs(women, method = "penalized", generator = gen_cauchy())))))
+  expect_true(all(is.finite(coef(fit_smvbs(
+    women, method = "penalized", generator = gen_cauchy()
+  )))))
 })
 
 test_that("a fit is deterministic and leaves the seed alone", {

@@ -24,7 +24,10 @@ test_that("a product of many latent scores neither overflows nor underflows", {
   })
   tiny <- rep(lifetime_of(1e-3), 400)
   expect_identical(dsmvbs(tiny, rep(1, 400), rep(1, 400), -Inf), 0)
-  expect_close(dsmvbs(tiny, rep(1, 400), rep(1, 400), Inf, TRUE), log(2) + sum(dgbs(tiny, 1, log = TRUE)), 1e-13)
+  expect_close(
+    dsmvbs(tiny, rep(1, 400), rep(1, 400), Inf, TRUE), log(2) + sum(dgbs(tiny, 1, log = TRUE)),
+    1e-13
+  )
 })
 
 test_that("requests past the limits are refused", {

@@ -6,7 +6,8 @@ test_that("results are bit-identical for any thread count", {
     heavy <- rsmvbs(5000, c(0.5, 0.8), 1:2, 1.5, gen_t(4))
     list(
       x, dsmvbs(x, 1:2, 1:2, 1), smvbs_hessian(x, 1:2, 1:2, 1), fit_smvbs(x)$hessian, pgbs(x, 1),
-      fit_smvbs(heavy, generator = gen_t(4))$hessian, fit_smvbs(heavy, dependence = "gaussian")$hessian,
+      fit_smvbs(heavy, generator = gen_t(4))$hessian,
+      fit_smvbs(heavy, dependence = "gaussian")$hessian,
       smvbs_information(1:2, 1:2, 1, "monte-carlo"), bootstrap_smvbs(fit_smvbs(volle), 50)$estimates
     )
   }
@@ -41,7 +42,9 @@ test_that("a forked process works after its parent has used threads", {
   skip_on_os("windows")
   x <- rsmvbs(1e5, 1:2, 1:2, 1)
   expected <- coef(fit_smvbs(x))
-  expect_identical(parallel::mclapply(1:2, function(i) coef(fit_smvbs(x)), mc.cores = 2), list(expected, expected))
+  expect_identical(
+    parallel::mclapply(1:2, function(i) coef(fit_smvbs(x)), mc.cores = 2), list(expected, expected)
+  )
 })
 
 test_that("an interrupt stops a job of many minutes, and R stays usable", {
@@ -53,7 +56,8 @@ test_that("an interrupt stops a job of many minutes, and R stays usable", {
     "  system(paste('sleep 0.5 && kill -INT', Sys.getpid()), wait = FALSE)",
     "  tryCatch(is.null(job), interrupt = function(condition) TRUE)",
     "}",
-    "cat(stopped(bootstrap_smvbs(fit, 1e6)), stopped(smvbs_information(1:9, 1:9, 1, 'monte', 1e10)),",
+    "cat(stopped(bootstrap_smvbs(fit, 1e6)),",
+    "  stopped(smvbs_information(1:9, 1:9, 1, 'monte-carlo', 1e10)),",
     "  identical(coef(update(fit)), coef(fit)), nrow(rsmvbs(1e5, 1:2, 1:2)) == 1e5, fill = TRUE)"
   )), "TRUE TRUE TRUE TRUE")
 })

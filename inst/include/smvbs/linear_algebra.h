@@ -11,6 +11,37 @@ namespace smvbs {
 using Vector = Eigen::VectorXd;
 using Matrix = Eigen::MatrixXd;
 
+// Products are plain loops: the matrices are tiny, and each kind of Eigen product adds hundreds of
+// kilobytes to the installed package.
+template <class Dense>
+void multiply(const Matrix& left, const Dense& right, Dense& result) {
+  result.setZero(left.rows(), right.cols());
+  for (Index j = 0; j < right.cols(); ++j) {
+    for (Index k = 0; k < left.cols(); ++k) {
+      for (Index i = 0; i < left.rows(); ++i) result(i, j) += left(i, k) * right(k, j);
+    }
+  }
+}
+
+inline void add_outer_product(double weight, const Vector& x, Matrix& sum) {
+  for (Index j = 0; j < x.size(); ++j) {
+    for (Index i = 0; i < x.size(); ++i) sum(i, j) += weight * x[j] * x[i];
+  }
+}
+
+inline Matrix diagonal_matrix(Index size, double value) {
+  Matrix result = Matrix::Zero(size, size);
+  for (Index j = 0; j < size; ++j) result(j, j) = value;
+  return result;
+}
+
+// The largest difference between the first `size` entries.
+inline double distance(const Vector& a, const Vector& b, Index size) {
+  double largest = 0;
+  for (Index k = 0; k < size; ++k) largest = std::max(largest, std::abs(a[k] - b[k]));
+  return largest;
+}
+
 inline void mirror_lower(Matrix& matrix) {
   for (Index column = 0; column < matrix.cols(); ++column) {
     for (Index row = 0; row < column; ++row) matrix(row, column) = matrix(column, row);
@@ -69,7 +100,7 @@ class Cholesky {
   }
 
   Matrix inverse() const {
-    Matrix result = Matrix::Identity(factor_.rows(), factor_.rows());
+    Matrix result = diagonal_matrix(factor_.rows(), 1);
     for (Index j = 0; j < result.cols(); ++j) solve_in_place(&result(0, j));
     return result;
   }

@@ -2,6 +2,7 @@
 // score.
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <vector>
@@ -16,30 +17,30 @@ struct MonteCarloInformation {
   Matrix standard_error;
 };
 
-// Scores for (log alpha, log beta, lambda) at the latent draws `z`, one row each.
+// Scores for (log alpha, log beta, lambda) at a tile of latent draws, one row each.
 inline void latent_scores(const Joint& joint, const Matrix& z, Matrix& scores) {
+  const Index n = z.rows();
   const Index p = z.cols();
-  const Eigen::ArrayXd product = z.array().rowwise().prod();
-  Eigen::ArrayXd ratio = joint.lambda * product;
-  if (joint.skewing().is_normal()) {
-    kernels().reversed_hazard(ratio.data(), ratio.size());
-  } else {
-    for (Index i = 0; i < ratio.size(); ++i) ratio[i] = joint.skewing().cdf_shape(ratio[i]).slope;
+  std::array<double, kTile> product;
+  std::array<double, kTile> ratio;
+  for (Index i = 0; i < n; ++i) {
+    product[i] = 1;
+    for (Index j = 0; j < p; ++j) product[i] *= z(i, j);
+    ratio[i] = joint.lambda * product[i];
   }
-  scores.col(2 * p) = ratio * product;
-  Eigen::ArrayXd slope(z.rows());
+  if (joint.skewing().is_normal()) {
+    kernels().reversed_hazard(ratio.data(), n);
+  } else {
+    for (Index i = 0; i < n; ++i) ratio[i] = joint.skewing().cdf_shape(ratio[i]).slope;
+  }
+  for (Index i = 0; i < n; ++i) scores(i, 2 * p) = ratio[i] * product[i];
   for (Index j = 0; j < p; ++j) {
-    const auto a = z.col(j).array();
-    if (joint.generators[j]->is_normal()) {
-      slope = -a;
-    } else {
-      for (Index i = 0; i < z.rows(); ++i)
-        slope[i] = joint.generators[j]->density_shape(a[i]).slope;
-    }
-    slope += joint.lambda * scores.col(2 * p).array() / a;
-    const Eigen::ArrayXd d = (a.square() + 4 / square(joint.alpha[j])).sqrt();
-    scores.col(j) = -1 - a * slope;
-    scores.col(p + j) = -0.5 * (slope * d + a / d);
+    const Generator& generator = *joint.generators[j];
+    const bool normal = generator.is_normal();
+    for (Index i = 0; i < n; ++i)
+      scores(i, j) = normal ? -z(i, j) : generator.density_shape(z(i, j)).slope;
+    kernels().margin_scores(&z(0, j), &scores(0, 2 * p), n, joint.alpha[j], joint.lambda,
+                            &scores(0, j), &scores(0, p + j));
   }
 }
 
@@ -69,9 +70,8 @@ inline MonteCarloInformation monte_carlo_information(const Joint& joint, std::ui
       for (Index row = 0; row < size; ++row) {
         for (Index column = 0; column <= row; ++column) {
           if (information_vanishes(row, column, p)) continue;
-          const auto terms = scores.col(row).cwiseProduct(scores.col(column));
-          partial[block](row + 1, column) += terms.sum();
-          partial[block](column, row) += terms.squaredNorm();
+          kernels().product_sums(&scores(0, row), &scores(0, column), rows,
+                                 &partial[block](row + 1, column), &partial[block](column, row));
         }
       }
     }

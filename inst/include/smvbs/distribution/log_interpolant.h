@@ -44,7 +44,7 @@ class LogInterpolant {
 
  private:
   static constexpr double kSmall = 1e-15;
- static constexpr int kNodes = 20;
+  static constexpr int kNodes = 20;
   static constexpr double kWidth = 4;
   static constexpr double kLeastWidth = kWidth / 1024;
 
@@ -62,7 +62,8 @@ class LogInterpolant {
     do {
       flat_below_ *= 1e-4;
       plateau_ = f(flat_below_);
-    } while (flat_below_ > 1e-300 && (flat_below_ * plateau_.first > 1e-16 || plateau_.log == -kInf));
+    } while (flat_below_ > 1e-300 &&
+             (flat_below_ * plateau_.first > 1e-16 || plateau_.log == -kInf));
   }
 
   template <class Function>
@@ -91,8 +92,8 @@ class LogInterpolant {
   }
 
   std::map<int, std::unique_ptr<Piece>> pieces_;
- double flat_below_ = kInf;
- Weighted plateau_;
+  double flat_below_ = kInf;
+  Weighted plateau_;
 };
 
 }  // namespace smvbs

@@ -40,7 +40,8 @@ inline BoxProbability skew_box(std::vector<Side> sides, double shape, const Gene
         symmetric < -kLog2 ? log_complement(symmetric) : side.generator->log_mass(range) - mass;
   }
   // Skewing moves at most this share of the probability.
-  if (log_share == -kInf || log_share < std::log(std::min(-log_whole, 1.0)) - 45) return {log_whole};
+  if (log_share == -kInf || log_share < std::log(std::min(-log_whole, 1.0)) - 45)
+    return {log_whole};
 
   const Weighted thin = ThinTail(std::move(sides), skewing, tolerance)(std::abs(shape));
   const bool thinned = sign * shape < 0;

@@ -36,7 +36,7 @@ class Simulator {
                [&](Rows<double> tile) {
                  if (factor_.size() > 0) correlate_normal(factor_.data(), tile);
                });
-    draws.array() *= scales_.array();
+    for (Index k = 0; k < draws.size(); ++k) draws(k) *= scales_(k);
     return draws;
   }
 

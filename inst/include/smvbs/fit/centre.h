@@ -16,7 +16,8 @@ struct Centre {
     Problem margins;
     margins.model = problem.model;
     margins.model.dependence = Dependence::kIndependent;
-    margins.start = problem.start.head(margins.model.size());
+    margins.start.resize(margins.model.size());
+    std::copy_n(problem.start.data(), margins.start.size(), margins.start.data());
     for (const Index k : problem.free) {
       if (k >= margins.model.size()) break;
       margins.free.push_back(k);
@@ -40,7 +41,8 @@ struct Centre {
   double information_along(const Vector& direction, Index at) const {
     double sum = 0;
     for (Index k = 0; k < direction.size(); ++k) {
-      for (Index m = 0; m < direction.size(); ++m) sum += direction[k] * curvature(at + m, at + k) * direction[m];
+      for (Index m = 0; m < direction.size(); ++m)
+        sum += direction[k] * curvature(at + m, at + k) * direction[m];
     }
     return sum;
   }

@@ -52,6 +52,7 @@ class Climber {
     const Index at = stage.theta.size() - 1;
     const double stride = std::copysign(std::log(10.0), stage.theta[at]);
     Vector move = Vector::Zero(at + 1);
+    double moved = 0;
     double shrink = 0.1;
     for (Index number = 0; number < 40 + problem_.model.columns(); ++number) {
       // The other parameters close in on their limit geometrically.
@@ -67,13 +68,13 @@ class Climber {
       const double gain = next.value - stage.value;
       if (gain < -1e-7 - objective_.noise(stage.value)) {
         // This close to the limit, a fall is a loss of precision.
-        if (number > 0 && move.lpNorm<Eigen::Infinity>() < 1e-7) break;
+        if (number > 0 && moved < 1e-7) break;
         return peak_near(stage);
       }
-      const double previous = move.lpNorm<Eigen::Infinity>();
+      const double previous = std::exchange(moved, distance(next.theta, stage.theta, at));
       move = next.theta - stage.theta;
       move[at] = 0;
-      if (previous > 0) shrink = std::clamp(move.lpNorm<Eigen::Infinity>() / previous, 0.1, 0.5);
+      if (previous > 0) shrink = std::clamp(moved / previous, 0.1, 0.5);
       if (gain >= 0) stage = std::move(next);
       if (gain < 2e-9 + objective_.noise(stage.value)) break;
     }

@@ -53,7 +53,8 @@ class Newton {
 
   // The variance that the curvature implies for a free parameter, just after a converged run.
   double variance(Index place) {
-    step_ = Vector::Unit(scale_.size(), place);
+    step_.setZero();
+    step_[place] = 1;
     cholesky_.solve_in_place(step_.data());
     return step_[place] * square(scale_[place]);
   }

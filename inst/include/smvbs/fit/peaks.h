@@ -51,7 +51,7 @@ class Peaks {
     return std::any_of(peaks_.begin(), peaks_.end(), [&](const Peak& known) {
       const Index size = peak.theta.size() - (known.outcome == Outcome::kBoundary ? 1 : 0);
       return std::abs(known.value - peak.value) < within &&
-             (known.theta - peak.theta).head(size).lpNorm<Eigen::Infinity>() < 0.1;
+             distance(known.theta, peak.theta, size) < 0.1;
     });
   }
 

@@ -82,8 +82,10 @@ class Objective {
       out.hessian(at, at) += penalty.curvature;
     }
     const double stretch = std::sqrt(1 + lambda * lambda);
-    out.hessian.row(at) *= stretch;
-    out.hessian.col(at) *= stretch;
+    for (Index k = 0; k <= at; ++k) {
+      out.hessian(at, k) *= stretch;
+      out.hessian(k, at) *= stretch;
+    }
     out.hessian(at, at) += out.gradient[at] * lambda;
     out.gradient[at] *= stretch;
   }

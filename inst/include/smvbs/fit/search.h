@@ -21,7 +21,8 @@ class Search {
         sample_(objective.likelihood().sample()),
         objective_(objective),
         climber_(climber),
-        peaks_(peaks), centre_(problem, sample_, threads) {}
+        peaks_(peaks),
+        centre_(problem, sample_, threads) {}
 
   // Independent normal margins on complete data have one peak.
   static bool is_needed(const Problem& problem, const Sample& sample) {
@@ -44,7 +45,8 @@ class Search {
     int tried = 0;
     for (int idle = 0; tried < most && (problem_.starts > 0 || idle < patience()); ++tried) {
       poll_interrupt();
-      const bool found = peaks_.climb_from(scattered_start(tried), 1e-3, 0.5 / objective_.total_weight());
+      const bool found =
+          peaks_.climb_from(scattered_start(tried), 1e-3, 0.5 / objective_.total_weight());
       idle = found ? 0 : idle + 1;
     }
     return tried;
@@ -53,7 +55,6 @@ class Search {
  private:
   // Nanoseconds, as Likelihood::cost counts them.
   static constexpr double kBudget = 1e8;
-  
 
   // How many starts in a row may find nothing new. Peaks multiply with columns and fade with rows.
   double patience() const {
@@ -69,7 +70,7 @@ class Search {
   // The centre's margins with the best peak's dependence.
   Vector base() const {
     Vector theta = peaks_.all()[0].theta;
-    theta.head(centre_.theta.size()) = centre_.theta;
+    std::copy_n(centre_.theta.data(), centre_.theta.size(), theta.data());
     return theta;
   }
 
@@ -110,21 +111,26 @@ class Search {
   }
 
   // How much independent log-likelihood a separation may lose, and still beat the best peak.
-  double budget() const { return centre_.value + objective_.total_weight() * kLog2 - peaks_.best_value(); }
+  double budget() const {
+    return centre_.value + objective_.total_weight() * kLog2 - peaks_.best_value();
+  }
 
   void try_separations(double most) {
     const Vector from = base();
     climb_from_each(separated_starts(problem_, sample_, centre_, from, budget()), most);
     // Far from the ceiling, too many rows have the wrong sign for any slopes to mend.
-    if (model_.terms > 1 && climber_.may_escape() && budget() < 15 + 2 * static_cast<double>(model_.size())) {
-      climb_from_each(SlopedSeparation(problem_, sample_, centre_, from).run(budget() + problem_.slack), most);
+    if (model_.terms > 1 && climber_.may_escape() &&
+        budget() < 15 + 2 * static_cast<double>(model_.size())) {
+      climb_from_each(
+          SlopedSeparation(problem_, sample_, centre_, from).run(budget() + problem_.slack), most);
     }
   }
 
   void climb_from_each(const std::vector<SeparatedStart>& starts, double most) {
     int tried = 0;
     for (const SeparatedStart& start : starts) {
-      if (start.cost > SeparationSearch::with_margin(budget() + problem_.slack) || tried++ >= most) break;
+      if (start.cost > SeparationSearch::with_margin(budget() + problem_.slack) || tried++ >= most)
+        break;
       Vector theta = start.theta;
       double& psi = theta[theta.size() - 1];
       const double sign = psi < 0 ? -1 : 1;
@@ -133,7 +139,8 @@ class Search {
         peaks_.follow_from(theta);
         psi = sign * (climber_.ridge_start() - 2);
       } else {
-        psi = problem_.lambda_is_free() ? sign * std::asinh(20 * problem_.lambda_unit) : problem_.start[theta.size() - 1];
+        psi = problem_.lambda_is_free() ? sign * std::asinh(20 * problem_.lambda_unit)
+                                        : problem_.start[theta.size() - 1];
       }
       peaks_.climb_from(theta, 1e-3, 1e-3);
     }

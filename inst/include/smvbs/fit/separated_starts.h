@@ -42,14 +42,17 @@ inline Matrix complete_residuals(const Model& model, const Sample& sample, const
   const std::vector<Index> complete = complete_rows(sample);
   Matrix residuals(sample.columns, count(complete));
   for (Index k = 0; k < count(complete); ++k) {
-    for (Index j = 0; j < sample.columns; ++j) residuals(j, k) = log_residual(model, sample, theta, complete[k], j);
+    for (Index j = 0; j < sample.columns; ++j)
+      residuals(j, k) = log_residual(model, sample, theta, complete[k], j);
   }
   return residuals;
 }
 
-// Those reached from `from` that lose at most `budget` of independent log-likelihood, cheapest first.
-inline std::vector<SeparatedStart> separated_starts(const Problem& problem, const Sample& sample, const Centre& centre,
-                                                    const Vector& from, double budget) {
+// Those reached from `from` that lose at most `budget` of independent log-likelihood, cheapest
+// first.
+inline std::vector<SeparatedStart> separated_starts(const Problem& problem, const Sample& sample,
+                                                    const Centre& centre, const Vector& from,
+                                                    double budget) {
   const Index p = sample.columns;
   const Index at = problem.model.dependence_at();
   std::vector<double> signs{1, -1};
@@ -58,7 +61,8 @@ inline std::vector<SeparatedStart> separated_starts(const Problem& problem, cons
   Vector errors(p);
   for (Index j = 0; j < p; ++j) {
     directions.push_back(shift_direction(problem, sample, j));
-    const double information = centre.information_along(directions.back(), problem.model.coefficients_at(j));
+    const double information =
+        centre.information_along(directions.back(), problem.model.coefficients_at(j));
     errors[j] = information > 0 ? 1 / std::sqrt(information) : 0;
   }
   const Matrix residuals = complete_residuals(problem.model, sample, from);
@@ -69,7 +73,8 @@ inline std::vector<SeparatedStart> separated_starts(const Problem& problem, cons
     Vector theta = from;
     double log_lambda = std::isfinite(found.least_product) ? std::log(4 / found.least_product) : 0;
     for (Index j = 0; j < p; ++j) {
-      for (Index c = 0; c < sample.terms; ++c) theta[problem.model.coefficients_at(j) + c] += found.shifts[j] * directions[j][c];
+      for (Index c = 0; c < sample.terms; ++c)
+        theta[problem.model.coefficients_at(j) + c] += found.shifts[j] * directions[j][c];
       log_lambda += theta[j];
     }
     theta[at] = found.sign * std::max(kLog2 + log_lambda, 1.0);

@@ -24,9 +24,9 @@ struct Separation {
 class SeparationSearch {
  public:
   // `residuals` is columns by rows. `errors` are the standard errors of the shifts, and zero where
-  // beta is fixed. 
+  // beta is fixed.
   SeparationSearch(const Matrix& residuals, const Vector& errors, double total_weight)
- : residuals_(residuals), errors_(errors), costs_(residuals.rows(), residuals.cols()) {
+      : residuals_(residuals), errors_(errors), costs_(residuals.rows(), residuals.cols()) {
     // The profile likelihood of a normal mean, which a margin's resembles.
     for (Index i = 0; i < residuals.cols(); ++i) {
       for (Index j = 0; j < residuals.rows(); ++j) {
@@ -57,12 +57,10 @@ class SeparationSearch {
   static double with_margin(double cost) { return 1.15 * cost + 0.25; }
 
  private:
-  
-
   // The cells that the search may look at for either sign, before it gives up.
- static constexpr Index kMostWork = 20000000;
+  static constexpr Index kMostWork = 20000000;
 
- // A latent score is positive where the residual is at least `threshold`.
+  // A latent score is positive where the residual is at least `threshold`.
   struct Cut {
     double threshold = 0;
     double least = -kInf;
@@ -91,8 +89,10 @@ class SeparationSearch {
 
   // Whether a different row shares the value, so that neither side of it may suit both.
   bool is_tied(Index j, Index i) const {
+    const double* row = &residuals_(0, i);
     for (Index other = 0; other < residuals_.cols(); ++other) {
-      if (residuals_(j, other) == residuals_(j, i) && residuals_.col(other) != residuals_.col(i))
+      if (residuals_(j, other) == residuals_(j, i) &&
+          !std::equal(row, row + residuals_.rows(), &residuals_(0, other)))
         return true;
     }
     return false;
@@ -170,8 +170,7 @@ class SeparationSearch {
     if (!pinned) bound_ = std::min(bound_, with_margin(cost + slack_));
   }
 
-  
- const Matrix& residuals_;
+  const Matrix& residuals_;
   const Vector& errors_;
   Matrix costs_;
   std::vector<Cut> cuts_;

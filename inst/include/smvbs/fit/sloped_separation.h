@@ -20,9 +20,15 @@ namespace smvbs {
 class SlopedSeparation {
  public:
   // `base` holds the centre's margins.
-  SlopedSeparation(const Problem& problem, const Sample& sample, const Centre& centre, const Vector& base)
-      : problem_(problem), sample_(sample), centre_(centre), base_(base), rows_(complete_rows(sample)),
-        residuals_(complete_residuals(problem.model, sample, base)), chosen_(sample.columns) {
+  SlopedSeparation(const Problem& problem, const Sample& sample, const Centre& centre,
+                   const Vector& base)
+      : problem_(problem),
+        sample_(sample),
+        centre_(centre),
+        base_(base),
+        rows_(complete_rows(sample)),
+        residuals_(complete_residuals(problem.model, sample, base)),
+        chosen_(sample.columns) {
     for (Index k = 0; k < count(rows_); ++k) all_negative_ ^= row_hash(k);
   }
 
@@ -32,7 +38,8 @@ class SlopedSeparation {
     for (Index j = 0; j < sample_.columns; ++j) collect_patterns(j);
     for (Index k = 0; k < count(margins_.back()); ++k) last_margin_[margins_.back()[k].hash] = k;
     combine(0, 0, 0);
-    std::stable_sort(found_.begin(), found_.end(), [](const auto& a, const auto& b) { return a.cost < b.cost; });
+    std::stable_sort(found_.begin(), found_.end(),
+                     [](const auto& a, const auto& b) { return a.cost < b.cost; });
     return found_;
   }
 
@@ -77,7 +84,8 @@ class SlopedSeparation {
       const Vector slopes = slope_move(j, shift, number);
       for (Index k = 0; k < n; ++k) {
         sorted[k] = {residuals_(j, k), k};
-        for (Index c = 0; c < sample_.terms; ++c) sorted[k].first -= sample_.covariate(rows_[k], j, c) * slopes[c];
+        for (Index c = 0; c < sample_.terms; ++c)
+          sorted[k].first -= sample_.covariate(rows_[k], j, c) * slopes[c];
       }
       std::sort(sorted.begin(), sorted.end());
       std::uint64_t hash = 0;
@@ -86,17 +94,20 @@ class SlopedSeparation {
         const double below = sorted[k].first;
         const double above = sorted[k + 1].first;
         if (below == above || (!shifts && below * above >= 0)) continue;
-        const double level = shifts ? std::clamp(0.0, 0.9 * below + 0.1 * above, 0.1 * below + 0.9 * above) : 0;
+        const double level =
+            shifts ? std::clamp(0.0, 0.9 * below + 0.1 * above, 0.1 * below + 0.9 * above) : 0;
         move = slopes + level * shift;
         const double cost = cost_of(j, move);
         if (!(cost <= bound_)) continue;
         const auto [known, added] = place.try_emplace(hash, count(patterns));
         if (added) patterns.push_back({kInf, hash, 0, move});
         Pattern& pattern = patterns[known->second];
-        if (cost < pattern.cost) pattern = {cost, hash, std::min(level - below, above - level), move};
+        if (cost < pattern.cost)
+          pattern = {cost, hash, std::min(level - below, above - level), move};
       }
     }
-    std::stable_sort(patterns.begin(), patterns.end(), [](const auto& a, const auto& b) { return a.cost < b.cost; });
+    std::stable_sort(patterns.begin(), patterns.end(),
+                     [](const auto& a, const auto& b) { return a.cost < b.cost; });
   }
 
   void combine(Index j, std::uint64_t hash, double cost) {
@@ -120,7 +131,8 @@ class SlopedSeparation {
     Vector theta = base_;
     double least = kInf;
     for (Index j = 0; j < sample_.columns; ++j) {
-      for (Index c = 0; c < sample_.terms; ++c) theta[problem_.model.coefficients_at(j) + c] += chosen_[j]->move[c];
+      for (Index c = 0; c < sample_.terms; ++c)
+        theta[problem_.model.coefficients_at(j) + c] += chosen_[j]->move[c];
       least = std::min(least, chosen_[j]->clearance * std::exp(-theta[j]));
     }
     theta[theta.size() - 1] = sign * std::asinh(30 * problem_.lambda_unit / least);

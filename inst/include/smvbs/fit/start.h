@@ -81,7 +81,7 @@ inline void fill_coefficients(const Model& model, const Sample& sample, Index j,
     theta[at] = median(residuals(model, sample, theta, j));
     return;
   }
-  Matrix cross = 1e-10 * Matrix::Identity(count(open), count(open));
+  Matrix cross = diagonal_matrix(count(open), 1e-10);
   Vector right = Vector::Zero(count(open));
   for (Index i = 0; i < sample.rows; ++i) {
     const double residual = log_residual(model, sample, theta, i, j);
@@ -116,14 +116,14 @@ inline double log_alpha(const Generator& generator, WeightedValues values) {
 // The correlations of the latent scores, for the entries that are NaN.
 inline void fill_correlations(const Model& model, const Sample& sample, Vector& theta) {
   const Index p = model.columns();
-  Matrix cross = 1e-300 * Matrix::Identity(p, p);
+  Matrix cross = diagonal_matrix(p, 1e-300);
   Vector a(p);
   for (Index i = 0; i < sample.rows; ++i) {
     for (Index j = 0; j < p; ++j) {
       const double residual = log_residual(model, sample, theta, i, j);
       a[j] = std::isnan(residual) ? 0 : std::sinh(residual / 2) * std::exp(-theta[j]);
     }
-    cross += sample.weight(i) * a.lazyProduct(a.transpose());
+    add_outer_product(sample.weight(i), a, cross);
   }
   Index at = model.dependence_at();
   for (Index j = 0; j < p; ++j) {

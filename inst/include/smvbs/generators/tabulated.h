@@ -27,7 +27,8 @@ class TabulatedGenerator : public Generator {
       if (!piece->built.load(std::memory_order_acquire)) build(*piece, bits, place_bits);
       const std::uint64_t width = std::uint64_t{1} << place_bits;
       const std::uint64_t place = bits & (width - 1);
-      if (piece->accurate) return piece->curve(2 * static_cast<double>(place) / static_cast<double>(width) - 1);
+      if (piece->accurate)
+        return piece->curve(2 * static_cast<double>(place) / static_cast<double>(width) - 1);
       if (piece->parts.empty()) return exact_log_mills(z);
       piece = &piece->parts[place >> (place_bits - kPartBits)];
     }

@@ -143,11 +143,4 @@ void lifetime_kernel(double* z, Index n, double alpha, double beta) {
   }
 }
 
-template <class V>
-void reversed_hazard_kernel(double* u, Index n) {
-  for (Index i = 0; i < n; i += kWidth<V>) {
-    store(u + i, n - i, normal_cdf(load<V>(u + i, n - i, 0)).slope);
-  }
-}
-
 }  // namespace smvbs::lanes

@@ -57,8 +57,9 @@ struct PassSums {
     kWPR,         // w P r
     kER,          // e r
     kCPPRR,       // c P^2 r^2
-    kTiny,  // the partial products that are about to underflow
- kPerColumn };
+    kTiny,        // the partial products that are about to underflow
+    kPerColumn
+  };
   static Index column_at(Index j) { return kTotals + j * kPerColumn; }
   // e r_j r_k, for k < j
   static Index pair_at(Index p, Index j, Index k) { return column_at(p) + j * (j - 1) / 2 + k; }
@@ -81,6 +82,11 @@ struct KernelTable {
   void (*to_lifetime)(double* z, Index n, double alpha, double beta);
   // phi(u) / Phi(u), in place.
   void (*reversed_hazard)(double* u, Index n);
+  // The scores for log alpha and log beta. `alpha_score` comes in as the slope of the log density.
+  void (*margin_scores)(const double* latent, const double* lambda_score, Index n, double alpha,
+                        double lambda, double* alpha_score, double* beta_score);
+  // Adds the products x y, and their squares.
+  void (*product_sums)(const double* x, const double* y, Index n, double* sum, double* squares);
   // Adds to `sums` (see PassSums). `scratch` holds columns * kTile doubles.
   void (*likelihood)(Rows<const double> x, SkewParameters at, bool skewed, double* scratch,
                      double* sums);

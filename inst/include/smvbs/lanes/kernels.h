@@ -2,6 +2,7 @@
 #pragma once
 
 #include "smvbs/lanes/distribution_kernels.h"
+#include "smvbs/lanes/information_kernels.h"
 #include "smvbs/lanes/likelihood_kernel.h"
 
 namespace smvbs::lanes {
@@ -16,6 +17,8 @@ constexpr KernelTable kernel_table(const char* name) {
           draw_kernel<V>,
           lifetime_kernel<V>,
           reversed_hazard_kernel<V>,
+          margin_scores_kernel<V>,
+          product_sums_kernel<V>,
           likelihood_kernel<V>};
 }
 

@@ -19,7 +19,7 @@ SMVBS_INLINE void margin_sums(const double* t, Index rows, double alpha, double 
   V odd = V{};
   V tanh_sum = V{};
   V tanh_squares = V{};
- V tiny = V{};
+  V tiny = V{};
   for (Index i = 0; i < rows; i += kWidth<V>) {
     const V value = load<V>(t + i, rows - i, beta);
     const V x = value * inverse_beta;
@@ -46,7 +46,7 @@ SMVBS_INLINE void margin_sums(const double* t, Index rows, double alpha, double 
   }
   sums[PassSums::kSquare] += Pack<V>::sum(squares);
   if (kSkewed) sums[PassSums::kTiny] += Pack<V>::sum(tiny);
- sums[PassSums::kOdd] += Pack<V>::sum(odd);
+  sums[PassSums::kOdd] += Pack<V>::sum(odd);
   sums[PassSums::kTanh] += Pack<V>::sum(tanh_sum);
   sums[PassSums::kTanhSquare] += Pack<V>::sum(tanh_squares);
 }

@@ -116,9 +116,10 @@ class GaussianFaces {
       if (std::isinf(face.values[cell.column])) return;
     }
     face.split = &conditioning[face.known];
-    face.weighted = face.split->precision.lazyProduct(face.values);
+    multiply(face.split->precision, face.values, face.weighted);
+    multiply(face.split->regression, face.values, means_);
     for (int j = 0; j < box.size; ++j) {
-      const double mean = face.split->regression.row(free[j]->column).dot(face.values);
+      const double mean = means_[free[j]->column];
       box.ranges[j] = {free[j]->range.lower - mean, free[j]->range.upper - mean};
       for (int k = 0; k < box.size; ++k) {
         box.covariance[j][k] = face.split->covariance(free[j]->column, free[k]->column);
@@ -130,6 +131,7 @@ class GaussianFaces {
 
   const LatentRow* row_ = nullptr;
   std::vector<Face> faces_;
+  Vector means_;
   double log_likelihood_ = 0;
 };
 

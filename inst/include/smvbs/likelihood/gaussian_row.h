@@ -32,11 +32,17 @@ class GaussianRow final : public RowDependence {
 
   void add_own_hessian(Matrix& hessian, Index at) const override {
     const Index size = count(pairs_);
-    if (censored_hessian_.size() > 0) hessian.block(at, at, size, size) += censored_hessian_;
-    for (const auto& [known, pattern] : patterns_) {
+    for (Index b = 0; b < censored_hessian_.cols(); ++b) {
+      for (Index a = b; a < size; ++a) hessian(at + a, at + b) += censored_hessian_(a, b);
+    }
+    for (const auto& entry : patterns_) {
       poll_interrupt();
+      const Pattern& pattern = entry.second;
       const Matrix& precision = pattern.split->precision;
-      const Matrix spread = pattern.scatter - 0.5 * pattern.weight * precision;
+
+      const auto spread = [&](Index i, Index j) {
+        return pattern.scatter(i, j) - 0.5 * pattern.weight * precision(i, j);
+      };
       for (Index b = 0; b < size; ++b) {
         const auto [l, m] = pairs_[b];
         for (Index a = b; a < size; ++a) {
@@ -66,8 +72,8 @@ class GaussianRow final : public RowDependence {
       pattern.scatter.setZero(values_.size(), values_.size());
     }
     const Matrix& precision = pattern.split->precision;
-    weighted_ = precision.lazyProduct(values_);
-    pattern.scatter += row.weight * weighted_.lazyProduct(weighted_.transpose());
+    multiply(precision, values_, weighted_);
+    add_outer_product(row.weight, weighted_, pattern.scatter);
     pattern.weight += row.weight;
     terms.value = pattern.split->log_constant - weighted_.dot(values_) / 2;
     for (Index a = 0; a < count(pairs_); ++a) {

@@ -63,9 +63,11 @@ class GeneralPass {
     return row_.slots.back().a;
   }
 
-  // So narrow an interval has the density times its width, where its two limits' terms would cancel.
+  // So narrow an interval has the density times its width, where its two limits' terms would
+  // cancel.
   bool is_narrow(Interval cell, Index j) const {
-    const double stretch = std::max(inverse_alpha_[j], 1.0) * (cell.lower / beta_[j] + beta_[j] / cell.lower);
+    const double stretch =
+        std::max(inverse_alpha_[j], 1.0) * (cell.lower / beta_[j] + beta_[j] / cell.lower);
     return (cell.upper - cell.lower) * stretch < 2e-5 * cell.lower;
   }
 

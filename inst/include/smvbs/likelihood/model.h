@@ -36,7 +36,7 @@ struct Model {
 
   // The correlations are stored as (1, 2), (1, 3), ..., (2, 3), ...
   Matrix correlation(const Vector& theta) const {
-    Matrix result = Matrix::Identity(columns(), columns());
+    Matrix result = diagonal_matrix(columns(), 1);
     Index at = dependence_at();
     for (Index j = 0; j < columns(); ++j) {
       for (Index k = j + 1; k < columns(); ++k) result(k, j) = result(j, k) = theta[at++];

@@ -42,8 +42,11 @@ class NormalConditioning {
     for (Index j = 0; j < p; ++j) {
       if (!known[j]) result.precision(j, j) = 0;
     }
-    result.regression = correlation_.lazyProduct(result.precision);
-    result.covariance = correlation_ - result.regression.lazyProduct(correlation_);
+    multiply(correlation_, result.precision, result.regression);
+    Matrix explained;
+    multiply(result.regression, correlation_, explained);
+    result.covariance = correlation_;
+    result.covariance -= explained;
     result.log_constant = -dimension * kLogRoot2Pi - cholesky.log_determinant() / 2;
     return result;
   }

@@ -57,9 +57,11 @@ class VectorPass {
       std::vector<double> scratch(scratch_.size());
       Vector sums = Vector::Zero(sums_.rows());
       kernels().likelihood(x_.slice(begin, end), at, model_.skewed(), scratch.data(), sums.data());
-      sums_.col(block) = sums;
+      std::copy_n(sums.data(), sums.size(), &sums_(0, block));
     });
-    for (Index block = 1; block < sums_.cols(); ++block) sums_.col(0) += sums_.col(block);
+    for (Index block = 1; block < sums_.cols(); ++block) {
+      for (Index k = 0; k < sums_.rows(); ++k) sums_(k, 0) += sums_(k, block);
+    }
   }
 
   void assemble(const Vector& theta, double lambda, Derivatives& out) const {

@@ -14,7 +14,8 @@
 #' For stronger or pairwise correlation, see [dmvbs()].
 #'
 #' `psmvbs()` is deterministic quadrature, with about ten significant digits in any tail and a cost
-#' that is polynomial in `p`. With `lower.tail = FALSE` it is the reliability of a series system.
+#' that is polynomial in `p`: milliseconds for a few coordinates, and up to seconds past twenty.
+#' With `lower.tail = FALSE` it is the reliability of a series system.
 #'
 #' @param x,q Numeric matrix or data frame with a row for each point, or a vector of length `p` for
 #'   one point.

@@ -55,10 +55,8 @@ class ScaledProduct {
     const double plain = mantissa_ * factor;
     if (std::abs(plain) > 1e-100 && std::abs(plain) < 1e100) {
       mantissa_ = plain;
-    } else if (factor == 0 || mantissa_ == 0) {
-      mantissa_ = 0;
     } else if (!std::isfinite(factor) || !std::isfinite(mantissa_)) {
-      mantissa_ = plain;
+      mantissa_ = factor == 0 || mantissa_ == 0 ? 0 : plain;
     } else {
       int own = 0;
       int other = 0;

@@ -1,7 +1,8 @@
 #' The multivariate Birnbaum-Saunders distribution with Gaussian dependence
 #'
-#' The model of Kundu, Balakrishnan and Jamalizadeh: the latent scores are jointly normal with
-#' correlation matrix `corr`. Unlike [dsmvbs()], it can express any correlation between any pair.
+#' The model of Kundu, Balakrishnan and Jamalizadeh (2010): the latent scores are jointly normal
+#' with correlation matrix `corr`. Unlike [dsmvbs()], it can express any correlation between any
+#' pair.
 #'
 #' `pmvbs()` gives the same answer on every call, and leaves the random seed alone. It takes normal
 #' probabilities from the mvtnorm package, whose accuracy is absolute, about 1e-8. Up to four
@@ -14,8 +15,6 @@
 #' @param corr Numeric `p` by `p` correlation matrix of the latent scores, or one number for a
 #'   correlation common to all pairs. One that is not positive definite gives `NaN` with a warning.
 #' @return As for [dsmvbs()].
-#' @references Kundu, D., Balakrishnan, N. and Jamalizadeh, A. (2010). Bivariate Birnbaum-Saunders
-#'   distribution and associated inference. *Journal of Multivariate Analysis*, 101, 113-125.
 #' @examples
 #' corr <- matrix(c(1, 0.9, 0.9, 1), 2)
 #' dmvbs(c(1.2, 1.5), c(0.5, 0.8), c(1, 2), corr)

@@ -9,7 +9,7 @@
 #' 99.43) and estimates.
 #'
 #' @format A data frame with 28 rows and the numeric columns `eating` and `television`.
-#' @source Volle, M. (1985). *Analyse des données*. Economica, Paris; as given in Section 5 of
+#' @source Volle (1985), as given in Section 5 of
 #'   Lemonte, Martínez-Flórez and Moreno-Arenas (2012), \doi{10.48550/arXiv.1204.6286}.
 #' @examples
 #' colMeans(volle)

@@ -1,8 +1,8 @@
 #' Vuong's test for models that are not nested
 #'
-#' Tests whether two models are equally close to the truth. The statistic is the sum of the rows'
-#' log-likelihood differences, divided by their standard deviation (with divisor `n`) and by
-#' `sqrt(n)`. It is standard normal under the null hypothesis.
+#' Vuong (1989) tests whether two models are equally close to the truth. The statistic is the sum of
+#' the rows' log-likelihood differences, divided by their standard deviation (with divisor `n`) and
+#' by `sqrt(n)`. It is standard normal under the null hypothesis.
 #'
 #' The skewed and Gaussian models share the case of independence, where the normal reference fails.
 #' So reject independence first, with [lr_test()].
@@ -12,8 +12,6 @@
 #' @param correction String: `"aic"` or `"bic"` charges each model for its parameters.
 #' @return An object of class `htest`, with a two-sided p-value. A positive statistic favours
 #'   `fit1`.
-#' @references Vuong, Q. H. (1989). Likelihood ratio tests for model selection and non-nested
-#'   hypotheses. *Econometrica*, 57, 307-333.
 #' @examples
 #' vuong_test(fit_smvbs(volle), fit_smvbs(volle, dependence = "gaussian"))
 #' @export

@@ -32,8 +32,9 @@ correlation common to all pairs. One that is not positive definite gives \code{N
 As for \code{\link[=dsmvbs]{dsmvbs()}}.
 }
 \description{
-The model of Kundu, Balakrishnan and Jamalizadeh: the latent scores are jointly normal with
-correlation matrix \code{corr}. Unlike \code{\link[=dsmvbs]{dsmvbs()}}, it can express any correlation between any pair.
+The model of Kundu, Balakrishnan and Jamalizadeh (2010): the latent scores are jointly normal
+with correlation matrix \code{corr}. Unlike \code{\link[=dsmvbs]{dsmvbs()}}, it can express any correlation between any
+pair.
 }
 \details{
 \code{pmvbs()} gives the same answer on every call, and leaves the random seed alone. It takes normal
@@ -48,8 +49,4 @@ corr <- matrix(c(1, 0.9, 0.9, 1), 2)
 dmvbs(c(1.2, 1.5), c(0.5, 0.8), c(1, 2), corr)
 pmvbs(c(1.2, 1.5), c(0.5, 0.8), c(1, 2), corr, lower.tail = FALSE)
 cor(rmvbs(1000, c(0.5, 0.8), c(1, 2), corr))
-}
-\references{
-Kundu, D., Balakrishnan, N. and Jamalizadeh, A. (2010). Bivariate Birnbaum-Saunders
-distribution and associated inference. \emph{Journal of Multivariate Analysis}, 101, 113-125.
 }

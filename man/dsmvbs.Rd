@@ -59,7 +59,8 @@ Any \code{p - 1} of the coordinates are independent. So for \code{p >= 3} no pai
 For stronger or pairwise correlation, see \code{\link[=dmvbs]{dmvbs()}}.
 
 \code{psmvbs()} is deterministic quadrature, with about ten significant digits in any tail and a cost
-that is polynomial in \code{p}. With \code{lower.tail = FALSE} it is the reliability of a series system.
+that is polynomial in \code{p}: milliseconds for a few coordinates, and up to seconds past twenty.
+With \code{lower.tail = FALSE} it is the reliability of a series system.
 }
 \examples{
 alpha <- c(0.5, 0.8)

@@ -8,7 +8,7 @@
 A data frame with 28 rows and the numeric columns \code{eating} and \code{television}.
 }
 \source{
-Volle, M. (1985). \emph{Analyse des données}. Economica, Paris; as given in Section 5 of
+Volle (1985), as given in Section 5 of
 Lemonte, Martínez-Flórez and Moreno-Arenas (2012), \doi{10.48550/arXiv.1204.6286}.
 }
 \usage{

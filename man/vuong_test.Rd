@@ -17,9 +17,9 @@ An object of class \code{htest}, with a two-sided p-value. A positive statistic 
 \code{fit1}.
 }
 \description{
-Tests whether two models are equally close to the truth. The statistic is the sum of the rows'
-log-likelihood differences, divided by their standard deviation (with divisor \code{n}) and by
-\code{sqrt(n)}. It is standard normal under the null hypothesis.
+Vuong (1989) tests whether two models are equally close to the truth. The statistic is the sum of
+the rows' log-likelihood differences, divided by their standard deviation (with divisor \code{n}) and
+by \code{sqrt(n)}. It is standard normal under the null hypothesis.
 }
 \details{
 The skewed and Gaussian models share the case of independence, where the normal reference fails.
@@ -27,8 +27,4 @@ So reject independence first, with \code{\link[=lr_test]{lr_test()}}.
 }
 \examples{
 vuong_test(fit_smvbs(volle), fit_smvbs(volle, dependence = "gaussian"))
-}
-\references{
-Vuong, Q. H. (1989). Likelihood ratio tests for model selection and non-nested
-hypotheses. \emph{Econometrica}, 57, 307-333.
 }

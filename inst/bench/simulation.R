@@ -26,20 +26,16 @@ by_row(cases, function(n, lambda) {
   truth <- c(alpha, beta, lambda)
   found <- study(2000, function() {
     fit <- fit_smvbs(rsmvbs(n, alpha, beta, lambda))
-    others <- rbind(
-      confint(fit, "lambda", method = "wald"),
-      confint(fit, "lambda", method = "bootstrap", R = 199),
-      confint(update(fit, method = "penalized"), "lambda")
-    )
-    c(
-      covers(confint(fit), truth), covers(others, lambda), covers(confint(fit, level = 0.97), truth)
-    )
+    wald <- confint(fit, "lambda", method = "wald")
+    bootstrap <- confint(fit, "lambda", method = "bootstrap", R = 199)
+    penalized <- confint(update(fit, method = "penalized"))
+    c(covers(confint(fit), truth), covers(penalized, truth), covers(rbind(wald, bootstrap), lambda))
   })
   table_row(
     lambda = lambda, n = n, "Profile: alpha" = percent(found[, 1:2]), beta = percent(found[, 3:4]),
-    lambda = percent(found[, 5]), "Lambda: Wald" = percent(found[, 6]),
-    bootstrap = percent(found[, 7]),
-    penalized = percent(found[, 8]), "Profile at 97%: all" = percent(found[, 9:13])
+    lambda = percent(found[, 5]), "Penalized: alpha" = percent(found[, 6:7]),
+    beta = percent(found[, 8:9]), lambda = percent(found[, 10]),
+    "Wald: lambda" = percent(found[, 11]), "Bootstrap: lambda" = percent(found[, 12])
   )
 })
 

@@ -14,8 +14,9 @@
 #' @param type String: for Wald intervals, the kind of standard error, as in [vcov.smvbs_fit()]. For
 #'   bootstrap intervals, it may be `"parametric"` or `"nonparametric"`.
 #' @param ... For bootstrap intervals, arguments of [bootstrap_smvbs()], such as `R`.
-#' @details `vignette("methods", package = "smvbs")` gives the coverage of these intervals in
-#'   simulations, and what to use in small samples.
+#' @details With fewer than about 100 rows, the skewed model's default intervals for lambda and beta
+#'   cover too little: take them from a fit with `method = "penalized"` instead.
+#'   `vignette("methods", package = "smvbs")` gives the coverage in simulations.
 #' @return A matrix with a row for each parameter, and its lower and upper limit.
 #' @examples
 #' fit <- fit_smvbs(volle)

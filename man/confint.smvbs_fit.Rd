@@ -46,8 +46,9 @@ A matrix with a row for each parameter, and its lower and upper limit.
 Confidence intervals
 }
 \details{
-\code{vignette("methods", package = "smvbs")} gives the coverage of these intervals in
-simulations, and what to use in small samples.
+With fewer than about 100 rows, the skewed model's default intervals for lambda and beta
+cover too little: take them from a fit with \code{method = "penalized"} instead.
+\code{vignette("methods", package = "smvbs")} gives the coverage in simulations.
 }
 \examples{
 fit <- fit_smvbs(volle)

@@ -3,16 +3,30 @@ library(smvbs)
 source("tests/testthat/helper-stress.R")
 arguments <- commandArgs(trailingOnly = TRUE)
 cases <- as.integer(arguments[1])
-torture <- length(arguments) > 1
-invisible(compiler::enableJIT(0))
+
+# Only compiled code can leave an object unprotected, so only calls to it are tortured.
+torture_compiled_calls <- function() {
+  for (name in ls(asNamespace("smvbs"), pattern = "^cpp_")) {
+    local({
+      compiled <- utils::getFromNamespace(name, "smvbs")
+      utils::assignInNamespace(name, ns = "smvbs", function(...) {
+        list(...)
+        gctorture(TRUE)
+        on.exit(gctorture(FALSE))
+        compiled(...)
+      })
+    })
+  }
+}
 
 # Fresh processes, not forks, so that the threads run too.
 cluster <- parallel::makeCluster(2)
 parallel::clusterExport(cluster, ls(pattern = "^(stress|random)_"))
 invisible(parallel::clusterEvalQ(cluster, library(smvbs)))
+if (length(arguments) > 1) invisible(parallel::clusterCall(cluster, torture_compiled_calls))
 faults <- character()
 for (seeds in split(seq_len(cases), ceiling(seq_len(cases) / 5000))) {
-  found <- parallel::parLapplyLB(cluster, seeds, stress_case, torture = torture, chunk.size = 12)
+  found <- parallel::parLapplyLB(cluster, seeds, stress_case, chunk.size = 12)
   faults <- c(faults, unlist(found))
   message(max(seeds), " cases, ", length(faults), " faults")
 }

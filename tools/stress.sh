@@ -14,4 +14,4 @@ R_MAKEVARS_USER=$build/Makevars R CMD INSTALL --no-test-load --library="$build" 
 # R itself is not instrumented, and frees nothing at exit.
 runtime="$(g++ -print-file-name=libasan.so) $(g++ -print-file-name=libstdc++.so)"
 LD_PRELOAD=$runtime ASAN_OPTIONS=detect_leaks=0 R_LIBS=$build:$R_LIBS Rscript tools/stress.R "$1"
-Rscript tools/stress.R 24 gctorture
+Rscript tools/stress.R 200 gctorture

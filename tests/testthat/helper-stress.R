@@ -127,17 +127,13 @@ stress_fit <- function() {
 }
 
 # Returns a description of the fault, or NULL.
-stress_case <- function(seed, torture = FALSE) {
+stress_case <- function(seed) {
   set.seed(seed)
   jobs <- list(stress_margin, stress_joint, stress_probability, stress_expectation, stress_fit)
   job <- jobs[[sample(5, 1, prob = c(30, 25, 20, 5, 20))]]
   warned <- FALSE
-  setTimeLimit(elapsed = if (torture) Inf else 600, transient = TRUE)
-  gctorture(torture)
-  on.exit({
-    gctorture(FALSE)
-    setTimeLimit()
-  })
+  setTimeLimit(elapsed = 600, transient = TRUE)
+  on.exit(setTimeLimit())
   fault <- tryCatch(
     withCallingHandlers(
       if (any(is.nan(job())) && !warned) "NaN without a warning",

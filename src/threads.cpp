@@ -1,7 +1,11 @@
 // Threads and interrupts for the core.
-#include <RcppParallel.h>
-#include <Rcpp/Lightest>
 
+// Leaves out RMatrix, which we do not use, and which RcppParallel 5.1.6 builds on a class that
+// C++17 deprecates.
+#define __RCPP_PARALLEL_RMATRIX__  // NOLINT(bugprone-reserved-identifier)
+#include <RcppParallel.h>
+
+#include <Rcpp/Lightest>
 #include <atomic>
 #include <chrono>
 #include <exception>

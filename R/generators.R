@@ -25,6 +25,10 @@
 #' gen_t(4)
 #' pgbs(5, alpha = 0.5, lower.tail = FALSE, generator = gen_t(4))
 #' dsmvbs(c(1, 2), c(0.5, 0.8), c(1, 2), 1, generator = list(gen_t(3), gen_t(8), gen_normal()))
+#'
+#' lighter <- list(gen_logistic1(), gen_powerexp(-0.5))
+#' heavier <- list(gen_logistic2(), gen_gt(4, 1), gen_cauchy())
+#' sapply(c(lighter, heavier), function(generator) qgbs(0.999, 0.5, generator = generator))
 #' @name generators
 NULL
 

@@ -68,13 +68,16 @@ comparison_row <- function(fit) {
   fitted <- inherits(fit, "smvbs_fit")
   generator <- if (fitted) generator_label(used_generators(fit)) else format(fit$generator)
   loglik <- if (fitted) logLik(fit) else structure(NA_real_, df = NA, nobs = NA, class = "logLik")
-  note <- if (!fitted) conditionMessage(
-    fit$error
-  ) else if (fit$boundary) "lambda is infinite" else ""
   data.frame(
     model = if (fitted) model_label(fit) else toString(c(fit$dependence, generator)),
     dependence = fit$dependence, generator = generator, df = attr(loglik, "df"), logLik = c(loglik),
     AIC = AIC(loglik), delta_AIC = NA, BIC = BIC(loglik),
-    note = if (isFALSE(fit$converged)) "did not converge" else note
+    note = comparison_note(fit)
   )
+}
+
+comparison_note <- function(fit) {
+  if (!inherits(fit, "smvbs_fit")) return(conditionMessage(fit$error))
+  if (!fit$converged) return("did not converge")
+  if (fit$boundary) "lambda is infinite" else ""
 }

@@ -20,13 +20,11 @@ core_problem <- function(data, model, bases) {
 
 # Adds what the optimiser needs. `layout` has the `kinds`, `bases` and `free` of the parameters.
 optimization_problem <- function(data, model, layout, values, slack = 0) {
-  p <- length(data$columns)
+  margins <- model$generators[seq_along(data$columns)]
   c(core_problem(data, model, layout$bases), list(
     start = to_working(values, layout), free = layout$free, control = model$control, slack = slack,
     penalty = if (model$method == "penalized") jeffreys_penalty(model$generators),
-    moment_variance = if (model$method == "mme") vapply(
-      model$generators[seq_len(p)], latent_moment, 0, 2
-    )
+    moment_variance = if (model$method == "mme") vapply(margins, latent_moment, 0, 2)
   ))
 }
 
@@ -112,12 +110,9 @@ jeffreys_penalty <- function(generators) {
   if (is.null(penalty_cache[[key]])) {
     single <- lattice_measure(gen_normal(), 0.2, function(z) 2 * log(z))
     product <- Reduce(lattice_convolve, rep(list(single), p))
-    kept <- product$mass > 1e-45 | (lattice_nodes(
-      product
-    ) < 0 & lattice_nodes(product) > -1.5 * p - 20)
-    penalty_cache[[key]] <- list(
-      products = exp(lattice_nodes(product)[kept]), weights = product$mass[kept]
-    )
+    nodes <- lattice_nodes(product)
+    kept <- product$mass > 1e-45 | (nodes < 0 & nodes > -1.5 * p - 20)
+    penalty_cache[[key]] <- list(products = exp(nodes[kept]), weights = product$mass[kept])
   }
   penalty <- penalty_cache[[key]]
   quartiles <- vapply(generators, latent_quantile, 0, log(0.75)) / qnorm(0.75)

@@ -7,11 +7,13 @@ correlation_pairs <- function(p) which(lower.tri(diag(p)), arr.ind = TRUE)[, 2:1
 
 coefficient_names <- function(columns, terms, dependence) {
   pairs <- if (dependence == "gaussian") correlation_pairs(length(columns))
+  scales <- if (is.null(terms)) {
+    paste0("beta.", columns)
+  } else {
+    paste0(rep(columns, each = length(terms)), ":", terms)
+  }
   names <- c(
-    paste0("alpha.", columns),
-    if (is.null(terms)) paste0("beta.", columns) else paste0(
-      rep(columns, each = length(terms)), ":", terms
-    ),
+    paste0("alpha.", columns), scales,
     if (dependence == "skew") "lambda",
     if (!is.null(pairs)) paste0("rho.", columns[pairs[, 1]], ".", columns[pairs[, 2]])
   )
@@ -63,9 +65,8 @@ check_parameter_values <- function(values, argument, kinds) {
   check_parameter_names(names(values), argument, names(kinds))
   needs <- c(alpha = "positive and finite", beta = "positive and finite", rho = "between -1 and 1")
   kind <- kinds[names(values)]
-  bad <- !is.finite(values) | (kind %in% c(
-    "alpha", "beta"
-  ) & values <= 0) | (kind == "rho" & abs(values) >= 1)
+  bad <- !is.finite(values) | (kind %in% c("alpha", "beta") & values <= 0) |
+    (kind == "rho" & abs(values) >= 1)
   if (any(bad)) {
     first <- which(bad)[1]
     abort(

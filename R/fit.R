@@ -164,9 +164,9 @@ fit_checked <- function(data, model, fixed, start, call) {
   if (fit$loglik == -Inf) {
     abort(
       "The likelihood is zero, or cannot be computed, where the fit starts.",
-      if (any(
-        kinds[names(fixed)] == "rho"
-      )) " No correlation matrix may have the `fixed` correlations.",
+      if (any(kinds[names(fixed)] == "rho")) {
+        " No correlation matrix may have the `fixed` correlations."
+      },
       " Check `fixed` and `start`, and the data for values that are far out."
     )
   }

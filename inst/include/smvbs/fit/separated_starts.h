@@ -37,9 +37,9 @@ inline std::vector<Index> complete_rows(const Sample& sample) {
   return complete;
 }
 
-// Log residuals, columns by rows, of the rows that are wholly observed.
-inline Matrix complete_residuals(const Model& model, const Sample& sample, const Vector& theta) {
-  const std::vector<Index> complete = complete_rows(sample);
+// Log residuals, columns by rows, of the rows from complete_rows().
+inline Matrix complete_residuals(const Model& model, const Sample& sample, const Vector& theta,
+                                 const std::vector<Index>& complete) {
   Matrix residuals(sample.columns, count(complete));
   for (Index k = 0; k < count(complete); ++k) {
     for (Index j = 0; j < sample.columns; ++j)
@@ -65,7 +65,7 @@ inline std::vector<SeparatedStart> separated_starts(const Problem& problem, cons
         centre.information_along(directions.back(), problem.model.coefficients_at(j));
     errors[j] = information > 0 ? 1 / std::sqrt(information) : 0;
   }
-  const Matrix residuals = complete_residuals(problem.model, sample, from);
+  const Matrix residuals = complete_residuals(problem.model, sample, from, complete_rows(sample));
   SeparationSearch search(residuals, errors, sample.total_weight());
   std::vector<SeparatedStart> starts;
   for (const Separation& found : search.run(signs, budget, problem.slack)) {

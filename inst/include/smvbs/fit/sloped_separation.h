@@ -27,7 +27,7 @@ class SlopedSeparation {
         centre_(centre),
         base_(base),
         rows_(complete_rows(sample)),
-        residuals_(complete_residuals(problem.model, sample, base)),
+        residuals_(complete_residuals(problem.model, sample, base, rows_)),
         chosen_(sample.columns) {
     for (Index k = 0; k < count(rows_); ++k) all_negative_ ^= row_hash(k);
   }

@@ -1,4 +1,5 @@
-is_number <- function(x) is.numeric(x) && length(x) == 1 && !is.na(x)
+# The storage of a 64-bit integer is not its value, so C++ and seq_len() would misread it.
+is_number <- function(x) is.numeric(x) && length(x) == 1 && !is.na(x) && !inherits(x, "integer64")
 
 check_flag <- function(x, name) {
   if (!(is.logical(x) || is.numeric(x)) || length(x) != 1 || !x %in% 0:1) {
@@ -40,12 +41,15 @@ check_choice <- function(x, name, choices) {
   choices[found]
 }
 
-# Doubles, with their attributes. A bare NA counts as a number.
-check_numeric <- function(x, name) {
-  if (!is.numeric(x) && !(is.logical(x) && all(is.na(x))) && !inherits(x, "difftime")) {
+# Doubles, with their attributes. A bare NA counts as a number. If `x` has a unit, it is converted
+# to the `unit` given.
+check_numeric <- function(x, name, unit = NULL) {
+  if (!is_quantity(x) && !(is.logical(x) && all(is.na(x)))) {
     abort("`", name, "` must be numeric, but it is ", described(x), ".")
   }
-  if (is.object(x)) return(structure(as.double(x), dim = dim(x), names = names(x)))
+  if (is.object(x)) {
+    return(structure(in_unit(x, unit %||% unit_of(x), name), dim = dim(x), names = names(x)))
+  }
   if (!is.double(x)) storage.mode(x) <- "double"
   x
 }

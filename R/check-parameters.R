@@ -2,6 +2,7 @@
 # valid, and otherwise the NA or NaN that every result must be.
 joint_parameters <- function(alpha, beta, lambda, generator, least = 2) {
   alpha <- check_numeric(alpha, "alpha")
+  unit <- unit_of(beta)
   beta <- check_numeric(beta, "beta")
   lambda <- check_numeric(lambda, "lambda")
   p <- length(alpha)
@@ -18,7 +19,7 @@ joint_parameters <- function(alpha, beta, lambda, generator, least = 2) {
   check_size(0, p)
   list(
     alpha = alpha, beta = beta, lambda = lambda, generators = generator_list(generator, p), p = p,
-    fill = parameter_fill(alpha, beta, lambda)
+    fill = parameter_fill(alpha, beta, lambda), unit = unit
   )
 }
 
@@ -35,10 +36,14 @@ parameter_fill <- function(alpha, beta, lambda) {
   NaN
 }
 
-# Points as a matrix of doubles with p columns. A plain vector is one point.
-as_points <- function(x, p, name) {
-  if (is.data.frame(x)) x <- numeric_columns(x, allow_empty = TRUE)
-  x <- check_numeric(x, name)
+# Points as a matrix of doubles with p columns, in beta's `unit` if it has one. A plain vector is
+# one point.
+as_points <- function(x, p, name, unit = NULL) {
+  if (is.data.frame(x)) {
+    x <- numeric_columns(x, allow_empty = TRUE)
+    if (!is.null(unit)) x <- columns_in_units(x, rep(list(unit), ncol(x)))
+  }
+  x <- check_numeric(x, name, unit)
   if (length(dim(x)) < 2 && (length(x) %in% c(0, p) || p == 1)) return(matrix(x, ncol = p))
   if (length(dim(x)) != 2 || ncol(x) != p) {
     abort(

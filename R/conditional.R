@@ -79,19 +79,19 @@ conditional_law <- function(given, alpha, beta, lambda, which, generator) {
   parameters <- joint_parameters(alpha, beta, lambda, generator)
   p <- parameters$p
   which <- check_count(which, "which", 1, p)
-  given <- as_points(given, p - 1, "given")
+  given <- as_points(given, p - 1, "given", parameters$unit)
   if (is.null(parameters$fill)) {
     given <- latent_columns(given, parameters$alpha[-which], parameters$beta[-which])
   }
   list(
     alpha = parameters$alpha[[which]], beta = parameters$beta[[which]], fill = parameters$fill,
     factors = cbind(rep(parameters$lambda, nrow(given)), given),
-    generators = parameters$generators[c(which, p + 1)]
+    generators = parameters$generators[c(which, p + 1)], unit = parameters$unit
   )
 }
 
 map_conditional <- function(x, name, law, compute) {
-  x <- check_numeric(x, name)
+  x <- check_numeric(x, name, law$unit)
   sizes <- c(length(x), nrow(law$factors))
   if (min(sizes) == 0) return(numeric())
   shaped_like(if (is.null(law$fill)) compute(as.vector(x)) else rep(law$fill, max(sizes)), x)

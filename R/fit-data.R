@@ -3,9 +3,11 @@
 #                  when all are observed.
 #   columns, rows  labels; `rows` may be NULL
 #   weights, design, offset   NULL when there are none
+#   units          a list with each column's unit_of(); NULL when none has one
 #   origin         a typical size of each column, against which beta is measured
 #   na.action      the rows that were dropped
-#   model          for a formula: its frame, terms, factor levels and contrasts
+#   model          for a formula: its frame, terms, factor levels and contrasts, and perhaps the
+#                  `units` of its variables and terms
 
 data_from_columns <- function(x, weights, subset, na_action) {
   censored <- is_censorable(x) || (is.list(x) && any(vapply(x, is_censorable, NA)))
@@ -13,6 +15,10 @@ data_from_columns <- function(x, weights, subset, na_action) {
     lifetime_limits(as_lifetimes(split_columns(x)))
   } else {
     list(lower = numeric_columns(x))
+  }
+  if (!is.null(attr(data$lower, "units"))) {
+    data$units <- attr(data$lower, "units")
+    attr(data$lower, "units") <- NULL
   }
   n <- nrow(data$lower)
   check_size(n, ncol(data$lower), limits$fit_columns)
@@ -29,7 +35,8 @@ data_from_columns <- function(x, weights, subset, na_action) {
 within_columns <- function(x, call, name, value, env) {
   own <- is.list(x) && any(all.vars(call[[name]]) %in% names(x))
   with_context(
-    paste0("`", name, "` could not be evaluated"), if (own) eval(call[[name]], x, env) else value
+    paste0("`", name, "` could not be evaluated"),
+    true_values(if (own) eval(call[[name]], true_columns(x), env) else value)
   )
 }
 
@@ -41,6 +48,13 @@ without_weights <- function(x, weights) {
 }
 
 check_weights <- function(weights, n, rows = seq_len(n)) {
+  unit <- unit_of(weights)
+  if (!is.null(unit) && unit$kind != "other") {
+    abort(
+      "`weights` count repeated rows, so they take no unit, but they are ", unit_label(unit),
+      ". Give plain numbers."
+    )
+  }
   weights <- as.vector(check_numeric(weights, "weights"))
   if (length(weights) != n) {
     abort(

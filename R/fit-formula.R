@@ -12,21 +12,37 @@ data_from_formula <- function(formula, call, data, na_action, env) {
       )
     })
   }
-  explained(check_formula(formula, data))
+  if (length(formula) != 3) {
+    abort("The formula needs a response on its left, as in cbind(t1, t2) ~ stress.")
+  }
+  check_syntax(formula)
+  written <- formula
   response <- formula[[2]]
+  request <- call[c(1, match(c("subset", "weights"), names(call), 0))]
+  if (is.object(data) && !is.list(data) && !is.environment(data)) {
+    data <- explained(as.data.frame(data))
+  }
+  used <- c(all.vars(formula), all.vars(request), if ("." %in% all.vars(formula)) names(data))
+  variables <- find_variables(unique(used), data, environment(formula))
+  readable <- with_true_values(formula, data, variables)
+  formula <- readable$formula
+  explained(check_inner_cbind(formula, readable$data))
   # cbind() would turn a factor into its codes, and a Surv object into two columns.
   if (is.call(response) && deparse1(response[[1]]) %in% c("cbind", "base::cbind", "lifetimes")) {
     formula[[2]][[1]] <- quote(smvbs::lifetimes)
   }
-  request <- call[c(1, match(c("subset", "weights"), names(call), 0))]
   request[[1]] <- quote(stats::model.frame)
   request$formula <- formula
-  if (!is.null(data)) request$data <- quote(data)
-  request$drop.unused.levels <- TRUE
-  request$na.action <- function(frame) drop_unusable(frame, response, na_action)
-  frame <- explained(eval(request, list(data = data), env))
-  # model.frame() gives each column its former attributes back.
-  frame[[1]] <- new_lifetimes(unclass(frame[[1]])[, , drop = FALSE])
+  if (!is.null(readable$data)) request$data <- quote(data)
+  request$na.action <- quote(stats::na.pass)
+  frame <- explained(eval(request, list(data = readable$data), env))
+  check_unpenalized(frame)
+  frame[[1]] <- as_lifetimes(setNames(list(frame[[1]]), response_label(response)))
+  for (j in which(vapply(frame, is.object, NA))[-1]) {
+    frame[[j]] <- true_covariate(frame[[j]], names(frame)[j])
+  }
+  units <- variable_units(c(frame[-1], variables[setdiff(names(variables), names(frame)[-1])]))
+  frame <- drop_unused_levels(drop_unusable(frame, na_action))
   result <- lifetime_limits(frame[[1]])
   result$columns <- colnames(result$lower)
   check_size(nrow(frame), length(result$columns), limits$fit_columns)
@@ -35,12 +51,11 @@ data_from_formula <- function(formula, call, data, na_action, env) {
   if (!is.null(model.weights(frame))) {
     result$weights <- check_weights(model.weights(frame), nrow(frame), result$rows)
   }
-  if (nrow(frame) > 0) result <- add_covariates(result, frame, response)
+  if (nrow(frame) > 0) result <- add_covariates(result, frame, written, units)
   finish_data(result, na_action)
 }
 
-drop_unusable <- function(frame, response, na_action) {
-  frame[[1]] <- as_lifetimes(setNames(list(frame[[1]]), response_label(response)))
+drop_unusable <- function(frame, na_action) {
   absent <- is.na(frame[[1]])
   empty <- c(colSums(!absent) == 0, vapply(frame[-1], function(x) all(is.na(x)), NA))
   if (nrow(frame) > 0 && any(empty)) abort_empty_column(names(empty)[empty][1])
@@ -49,15 +64,17 @@ drop_unusable <- function(frame, response, na_action) {
   apply_na_action(frame, na_action, useless)
 }
 
-add_covariates <- function(data, frame, response) {
-  terms <- attr(frame, "terms")
+add_covariates <- function(data, frame, formula, units) {
+  terms <- structure(attr(frame, "terms"), dataClasses = vapply(frame, .MFclass, ""))
+  attr(frame, "terms") <- terms
   check_text_covariates(frame)
   design <- with_context("The covariates could not be coded", model.matrix(terms, frame))
-  written <- formula(terms)
-  written[[2]] <- response
+  written <- stats::formula(terms)
+  written[[2]] <- formula[[2]]
+  environment(written) <- environment(formula)
   data$model <- list(
     frame = frame, formula = written, terms = terms, levels = .getXlevels(terms, frame),
-    contrasts = attr(design, "contrasts"), assign = attr(design, "assign")
+    contrasts = attr(design, "contrasts"), assign = attr(design, "assign"), units = units
   )
   data$offset <- offset_matrix(frame, length(data$columns))
   if (ncol(design) == 0) {
@@ -77,12 +94,19 @@ add_covariates <- function(data, frame, response) {
 }
 
 offset_matrix <- function(frame, p) {
-  offset <- model.offset(frame)
-  if (is.null(offset)) return(NULL)
-  if (!NCOL(offset) %in% c(1, p)) {
-    abort("An offset must have 1 column or ", p, ", but it has ", NCOL(offset), ".")
-  }
-  matrix(as.double(offset), nrow(frame), p)
+  offsets <- frame[attr(attr(frame, "terms"), "offset")]
+  Reduce(`+`, Map(function(offset, name) {
+    if (!is.numeric(offset) && !is.logical(offset)) {
+      abort(
+        "`", name, "` is added to log beta, so it must be numeric, but it is ", described(offset),
+        ". For a duration, use offset(log(as.numeric(x, units = )))."
+      )
+    }
+    if (is.matrix(offset) && !ncol(offset) %in% c(1, p)) {
+      abort("An offset must have 1 column or ", p, ", but it has ", ncol(offset), ".")
+    }
+    matrix(bare_numbers(offset, name), nrow(frame), p)
+  }, offsets, names(offsets)))
 }
 
 # A numeric covariate that was read as text would silently become a factor with many levels.
@@ -92,39 +116,26 @@ check_text_covariates <- function(frame) {
     stray <- stray_text(frame[[j]])
     if (!is.null(stray)) {
       warn(
-        "input", "The covariate `", names(frame)[j],
-        "` is fitted as a factor, but it looks numeric ",
-        "apart from values such as \"", stray,
-        "\". See dec and na.strings in read.csv(), or wrap it ",
-        "in factor() if that is meant."
+        "input", "The covariate `", names(frame)[j], "` is fitted as a factor, but it looks ",
+        "numeric apart from values such as \"", stray, "\". See dec and na.strings in read.csv(), ",
+        "or wrap it in factor() if that is meant."
       )
     }
   }
 }
 
-# Every call to one of the named functions within an expression.
-calls_to <- function(expression, names) {
-  if (!is.call(expression)) return(list())
-  own <- sub(".*::", "", deparse1(expression[[1]])) %in% names
-  inner <- lapply(Filter(is.call, as.list(expression)[-1]), calls_to, names)
-  c(if (own) list(expression), unlist(inner, recursive = FALSE))
-}
-
-check_formula <- function(formula, data) {
-  if (length(formula) != 3) {
-    abort("The formula needs a response on its left, as in cbind(t1, t2) ~ stress.")
-  }
-  special <- calls_to(formula[[3]], c("cluster", "strata", "frailty", "pspline", "ridge", "tt"))
-  if (length(special) > 0) {
-    abort(
-      "The term ", deparse1(special[[1]]), " is not supported, and would be fitted as an ordinary ",
-      "covariate. For clusters, see sandwich::vcovCL(); for smooth terms, splines::ns()."
-    )
-  }
-  # Deeper in the response, cbind() stays as it is, so it must be given plain numbers.
+# Deeper in the response, cbind() stays as it is, so it must be given numbers in one unit.
+check_inner_cbind <- function(formula, data) {
   for (call in setdiff(calls_to(formula[[2]], "cbind"), list(formula[[2]]))) {
-    for (argument in as.list(call)[-1]) {
-      numeric_column(eval(argument, data, environment(formula)), deparse1(argument), TRUE)
+    arguments <- as.list(call)[-1]
+    values <- lapply(arguments, eval, data, environment(formula))
+    names(values) <- vapply(arguments, deparse1, "")
+    for (name in names(values)) {
+      numeric_column(values[[name]], name, TRUE)
+      if (inherits(values[[name]], "Period")) {
+        abort("`", name, "` is a Period, which cbind() misreads. Convert it with as.numeric().")
+      }
     }
+    check_one_unit(values)
   }
 }

@@ -10,9 +10,10 @@ column_labels <- function(names, p) {
 }
 
 # A vector, matrix, data frame or list of columns. A plain matrix or vector is not copied.
+# If any column has a unit, the attribute "units" lists them.
 numeric_columns <- function(x, allow_empty = FALSE) {
   if (is.double(x) && !is.object(x)) {
-    if (is.matrix(x)) return(x)
+    if (is.matrix(x)) return(if (is.null(attr(x, "units"))) x else `attr<-`(x, "units", NULL))
     if (is.null(attributes(x))) return(`attr<-`(x, "dim", c(length(x), 1L)))
   }
   check_table_like(x)
@@ -21,11 +22,13 @@ numeric_columns <- function(x, allow_empty = FALSE) {
   labels <- column_labels(names(columns), length(columns))
   rows <- check_equal_lengths(columns, labels)
   check_size(rows, length(columns))
+  units <- column_units(columns)
   for (j in seq_along(columns)) {
     columns[[j]] <- numeric_column(columns[[j]], labels[j], allow_empty)
   }
   result <- cpp_bind_columns(columns)
   dimnames(result) <- list(row_labels(x), labels)
+  attr(result, "units") <- units
   result
 }
 
@@ -39,8 +42,8 @@ check_table_like <- function(x) {
 
 # A list of vectors, with any matrix or data frame among them taken apart.
 split_columns <- function(x, name = "") {
-  if (is.matrix(x) && !inherits(x, "Surv")) return(matrix_columns(x, name))
-  table <- is.data.frame(x) || (is.list(x) && !nzchar(name))
+  if (is.matrix(x) && !inherits(x, "Surv")) return(matrix_columns(true_values(x), name))
+  table <- is.data.frame(x) || (is.list(x) && !nzchar(name) && !is_date(x))
   if (!table) return(setNames(list(x), name))
   x <- unclass(x)
   if (!any(vapply(x, is.array, NA) | vapply(x, is.list, NA))) return(x)
@@ -78,8 +81,8 @@ numeric_column <- function(column, name, allow_empty = FALSE) {
       "Column `", name, "` may be censored, and cannot be used as plain numbers. See lifetimes()."
     )
   }
-  if (is.numeric(column) || inherits(column, "difftime")) return(as.double(column))
-  if (is.atomic(column) && all(is.na(column))) {
+  if (is_quantity(column)) return(bare_numbers(column, name))
+  if (is.null(column) || is.atomic(column) && all(is.na(column))) {
     if (!allow_empty && length(column) > 0) abort_empty_column(name)
     return(rep(NA_real_, length(column)))
   }
@@ -91,7 +94,7 @@ abort_not_numeric <- function(column, name) {
   abort(
     "Column `", name, "` is of class ", class(column)[1], ", not numeric: its first value is ",
     toString(format(column[[1]]), 40), ". ",
-    if (inherits(column, c("Date", "POSIXt"))) {
+    if (is_date(column)) {
       "Subtract the start date to get a duration."
     } else {
       "Remove it."

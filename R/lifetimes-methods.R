@@ -1,19 +1,53 @@
 #' @export
 `[.smvbs_lifetimes` <- function(x, i, j, drop = FALSE) {
   indices <- nargs() - !missing(drop)
-  new_lifetimes(if (indices > 2) unclass(x)[i, j, drop = FALSE] else unclass(x)[i])
+  units <- attr(x, "units")
+  if (indices <= 2) return(new_lifetimes(unclass(x)[i], if (length(unique(units)) == 1) units[1]))
+  if (!is.null(units)) units <- unname(setNames(units, colnames(x))[j])
+  new_lifetimes(unclass(x)[i, j, drop = FALSE], units)
 }
 
 #' @export
 `[<-.smvbs_lifetimes` <- function(x, ..., value) {
-  cells <- unclass(x)
-  cells[...] <- if (length(value) > 0) unclass(as_lifetimes(list(value = value))) else complex()
-  new_lifetimes(cells)
+  cells <- bare_cells(x)
+  units <- attr(x, "units")
+  value <- if (length(value) > 0) as_lifetimes(list(value = value)) else complex()
+  cells[...] <- unclass(value)
+  if (!is.null(attr(value, "units"))) {
+    # The column of `value` that each cell came from, if any.
+    source <- `[<-`(array(0, dim(cells) %||% length(cells)), ..., value = col(value))
+    target <- if (is.matrix(cells)) col(cells) else rep(1, length(cells))
+    for (at in split(which(source > 0), paste(source, target)[source > 0])) {
+      change <- function(limits) {
+        change_unit(limits, attr(value, "units")[[source[at[1]]]], units[[target[at[1]]]], "value")
+      }
+      cells[at] <- complex(real = change(Re(cells[at])), imaginary = change(Im(cells[at])))
+    }
+  }
+  new_lifetimes(cells, units)
+}
+
+# rbind() of data frames lengthens a matrix column, and passes it to array(). These two methods
+# bring the class and the units through that.
+#' @export
+`length<-.smvbs_lifetimes` <- function(x, value) {
+  new_lifetimes(`length<-`(c(unclass(x)), value), attr(x, "units"))
+}
+
+#' @export
+as.vector.smvbs_lifetimes <- function(x, mode = "any") {
+  if (mode == "any" && is.null(dim(x))) x else as.vector(unclass(x), mode)
 }
 
 #' @export
 rbind.smvbs_lifetimes <- function(...) {
-  new_lifetimes(do.call(rbind, lapply(list(...), function(x) unclass(lifetimes(x)))))
+  parts <- lapply(Filter(Negate(is.null), list(...)), function(x) lifetimes(x))
+  cells <- with_context("The lifetimes could not be joined", do.call(rbind, lapply(parts, unclass)))
+  result <- new_lifetimes(cells, Find(Negate(is.null), lapply(parts, attr, "units")))
+  if (is.null(attr(result, "units"))) return(result)
+  part <- rep(seq_along(parts), vapply(parts, nrow, 0))
+  for (k in seq_along(parts)) result[part == k, ] <- parts[[k]]
+  result
 }
 
 #' @export
@@ -29,8 +63,8 @@ as.data.frame.smvbs_lifetimes <- function(x, ...) as.data.frame.model.matrix(x, 
 
 #' @export
 format.smvbs_lifetimes <- function(x, digits = NULL, ...) {
-  lower <- Re(unclass(x))
-  upper <- Im(unclass(x))
+  lower <- Re(bare_cells(x))
+  upper <- Im(bare_cells(x))
   show <- function(values) as.character(signif(values, digits %||% 7))
   text <- ifelse(lower == upper, show(lower), paste0("(", show(lower), ", ", show(upper), "]"))
   text <- ifelse(upper == Inf & lower < Inf, paste0(show(lower), "+"), text)

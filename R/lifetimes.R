@@ -10,7 +10,8 @@
 #' @param ... Columns of equal length: numeric vectors, matrices or data frames, and right-, left-
 #'   or interval-censored `survival::Surv()` objects. Their names name the columns.
 #' @return An object of class `smvbs_lifetimes`, which can be a column of a data frame. It is a
-#'   matrix with a cell for each lifetime, which can be subset and assigned to.
+#'   matrix with a cell for each lifetime, which can be subset, assigned to and joined by [rbind()].
+#'   Each column keeps its [unit][smvbs_data].
 #' @examplesIf requireNamespace("survival", quietly = TRUE)
 #' y <- lifetimes(
 #'   bearing = survival::Surv(c(5, 8, 12), c(1, 0, 1)),
@@ -43,7 +44,9 @@ as_lifetimes <- function(columns) {
   rows <- check_equal_lengths(columns, labels)
   check_size(rows, length(columns))
   cells <- unlist(Map(as_cells, columns, labels), use.names = FALSE)
-  new_lifetimes(matrix(cells, rows, length(labels), dimnames = list(NULL, labels)))
+  new_lifetimes(
+    matrix(cells, rows, length(labels), dimnames = list(NULL, labels)), column_units(columns)
+  )
 }
 
 # A cell is a complex number whose parts are its lower and upper limit. The matrix then has one
@@ -61,21 +64,30 @@ as_cells <- function(column, name) {
       "censoring are supported."
     )
   }
-  column <- unclass(column)
-  time <- column[, 1]
-  status <- column[, ncol(column)]
+  check_surv_inputs(column, name)
+  limit <- function(j, argument) bare_numbers(surv_input(column, argument, cells[, j]), name)
+  cells <- unclass(column)
+  time <- limit(1, "time")
+  status <- cells[, ncol(cells)]
   # As survival codes an interval: 0 right-censored, 1 observed, 2 left-censored, 3 between.
   if (type == "left") status <- 2 - status
   lower <- ifelse(status == 2, 0, time)
-  upper <- ifelse(status == 0, Inf, ifelse(status == 3, column[, 2], time))
+  upper <- ifelse(status == 0, Inf, ifelse(status == 3, limit(2, "time2"), time))
   replace(complex(real = lower, imaginary = upper), is.na(lower) | is.na(upper), NA_complex_)
 }
 
 # The lower limits, and the upper ones unless no cell is censored.
 lifetime_limits <- function(x) {
-  lower <- Re(unclass(x))
-  upper <- Im(unclass(x))
-  list(lower = lower, upper = if (any(lower != upper, na.rm = TRUE)) upper)
+  cells <- bare_cells(x)
+  lower <- Re(cells)
+  upper <- Im(cells)
+  limits <- list(lower = lower, upper = if (any(lower != upper, na.rm = TRUE)) upper)
+  limits$units <- attr(x, "units")
+  limits
 }
 
-new_lifetimes <- function(cells) structure(cells, class = "smvbs_lifetimes")
+new_lifetimes <- function(cells, units = NULL) {
+  structure(cells, units = if (any(lengths(units) > 0)) units, class = "smvbs_lifetimes")
+}
+
+bare_cells <- function(x) `attr<-`(unclass(x), "units", NULL)

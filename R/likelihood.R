@@ -42,7 +42,7 @@ likelihood_parameters <- function(alpha, beta, lambda, generator, derivatives) {
 
 likelihood_pass <- function(x, parameters) {
   p <- parameters$p
-  x <- as_points(x, p, "x")
+  x <- as_points(x, p, "x", parameters$unit)
   columns <- column_labels(colnames(x), p)
   labels <- coefficient_names(columns, NULL, "skew")
   fill <- parameters$fill %||% trivial_likelihood(x, columns)

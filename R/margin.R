@@ -30,7 +30,7 @@
 NULL
 
 map_margin <- function(kernel, x, name, alpha, beta, generator, ...) {
-  x <- check_numeric(x, name)
+  x <- check_numeric(x, name, unit_of(beta))
   result <- kernel(
     x, check_numeric(alpha, "alpha"), check_numeric(beta, "beta"), list(check_generator(generator)),
     ..., thread_count()

@@ -60,9 +60,8 @@ predict_coordinate <- function(law, type, at) {
 check_interior_times <- function(times) {
   if (any(times <= 0 | times == Inf)) {
     abort(
-      "`times` must be positive and finite for a conditional or system ",
-      "density or hazard, but it has ",
-      times[times <= 0 | times == Inf][1], "."
+      "`times` must be positive and finite for a conditional or system density or hazard, but it ",
+      "has ", times[times <= 0 | times == Inf][1], "."
     )
   }
 }

@@ -8,13 +8,23 @@ new_covariates <- function(data, newdata) {
   }
   terms <- delete.response(data$model$terms)
   unsuitable <- "`newdata` does not suit the formula"
-  frame <- with_context(unsuitable, model.frame(terms, newdata, na.action = na.pass))
+  units <- data$model$units %||% variable_units(data$model$frame[-1])
+  variables <- find_variables(all.vars(terms), newdata, environment(terms))
+  readable <- with_true_values(terms, in_fitted_units(newdata, units, all.vars(terms)), variables)
+  frame <- with_context(
+    unsuitable, model.frame(readable$formula, readable$data, na.action = na.pass)
+  )
   classes <- attr(terms, "dataClasses")
   for (name in names(frame)) {
+    values <- true_covariate(frame[[name]], name)
     frame[[name]] <- as_fitted_type(
-      frame[[name]], name, data$model$levels[[name]], data$model$frame[[name]]
+      values, name, data$model$levels[[name]], data$model$frame[[name]]
     )
   }
+  frame <- in_fitted_units(frame, units, names(frame))
+  # A unit has been matched by now, whatever class carries it.
+  measured <- intersect(names(units), names(frame)[lengths(lapply(frame, unit_of)) > 0])
+  classes <- classes[!names(classes) %in% measured]
   with_context(unsuitable, .checkMFClasses(classes, frame))
   list(
     size = nrow(frame), rows = row_labels(newdata),
@@ -23,16 +33,27 @@ new_covariates <- function(data, newdata) {
   )
 }
 
+# Converts the named columns to the `units` that the fit had them in.
+in_fitted_units <- function(columns, units, names) {
+  for (name in intersect(intersect(names, names(units)), names(columns))) {
+    x <- columns[[name]]
+    if ((!is_quantity(x) && !is_date(x)) || identical(unit_of(x), units[[name]])) next
+    x <- with_unit(shaped_as(in_unit(x, units[[name]], name), x), units[[name]])
+    columns <- `oldClass<-`(replace(unclass(columns), name, list(x)), oldClass(columns))
+  }
+  columns
+}
+
 as_fitted_type <- function(values, name, levels, fitted) {
-  if (inherits(values, "difftime") && inherits(fitted, "difftime")) units(values) <- units(fitted)
-  if (is.logical(values) && all(is.na(values)) && is.numeric(fitted)) values <- as.double(values)
+  if (is.logical(values) && all(is.na(values)) && (is_quantity(fitted) || is_date(fitted))) {
+    values <- with_unit(as.double(values), unit_of(fitted))
+  }
   if (is.null(levels)) return(values)
   unseen <- setdiff(as.character(values[!is.na(values)]), levels)
   if (length(unseen) > 0) {
     abort(
-      "`", name, "` has the new level ", quoted(unseen),
-      " in `newdata`, which the fit has not seen. ",
-      "Its levels are ", quoted(levels), "."
+      "`", name, "` has the new level ", quoted(unseen), " in `newdata`, which the fit has not ",
+      "seen. Its levels are ", quoted(levels), "."
     )
   }
   factor(as.character(values), levels, exclude = NULL, ordered = is.ordered(fitted))

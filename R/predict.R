@@ -6,12 +6,16 @@
 #' Confidence intervals use the delta method, on the log scale or, for a reliability, the
 #' complementary log-log scale, so they stay in range. They are refused when lambda is infinite.
 #'
+#' Results are in each response's own unit, and a system's are in the first one's. `newdata`,
+#' `times` and `given` are converted to the units that were fitted: see [smvbs_data].
+#'
 #' @param object A fit from [fit_smvbs()].
 #' @param newdata Data frame of covariates, read as [predict.lm()] reads it. The default is the
 #'   fit's own rows, or a single row when it has no covariates.
 #' @param type String: what to predict. `"survival"` is the reliability.
 #' @param p Numeric vector of probabilities, for quantiles: 0.1 gives the B10 life.
-#' @param times Numeric vector of times, for `"survival"`, `"hazard"` and `"density"`.
+#' @param times Numeric vector or `difftime`: the times for `"survival"`, `"hazard"` and
+#'   `"density"`.
 #' @param given Values of some responses, by name: a named vector, or a list, matrix or data frame
 #'   with one row or a row for each of `newdata`. The other responses are predicted given these.
 #' @param system Logical: whether to predict for the least of the lifetimes instead of each.
@@ -48,6 +52,7 @@ predict.smvbs_fit <- function(object, newdata,
   )
   request$type <- type
   request$at <- prediction_points(type, if (!missing(p)) p, if (!missing(times)) times)
+  request <- add_units(request, fit$data, if (!missing(times)) times)
   estimate <- log_predictions(fit, request, fit$coefficients)
   if (interval == "confidence") {
     return(prediction_intervals(fit, request, estimate, check_level(level)))
@@ -72,25 +77,40 @@ prediction_points <- function(type, p, times) {
     abort("`", name, "` is not used by type = \"", type, "\". Choose the `type` that takes it.")
   }
   if (needed == "none") return(0.5)
-  check_unitless(list(times), "times")
   at <- as.vector(check_numeric(
     supplied[[needed]] %||% abort("type = \"", type, "\" needs `", needed, "`."), needed
   ))
+  if (needed == "p") at <- change_unit(at, unit_of(p), NULL, "p")
   if (needed == "p" && any(at < 0 | at > 1, na.rm = TRUE)) {
     abort("`p` must hold probabilities, but it has ", at[which(at < 0 | at > 1)[1]], ".")
   }
   at
 }
 
-# A fit keeps only the numbers of its data, so it cannot convert a duration to their units.
-check_unitless <- function(columns, name) {
-  if (any(vapply(columns, inherits, NA, "difftime"))) {
+# Adds `points`, which is `at` in the unit of each response; and for a system, the `factors` that
+# bring its components to one unit.
+add_units <- function(request, data, times) {
+  units <- data$units[match(request$responses, data$columns)]
+  mixed <- if (request$system) data$units else units
+  factors <- unit_factors(mixed)
+  labels <- function() toString(vapply(unique(mixed), unit_label, ""))
+  if (request$system) {
+    request$factors <- factors %||% abort(
+      "A system compares its lifetimes, but they have no common unit (", labels(), "). Convert ",
+      "them to one, and refit."
+    )
+    units <- utils::head(distinct_units(mixed), 1)
+  }
+  if (!is.null(times) && is.null(unit_of(times)) && any(factors != 1)) {
     abort(
-      "`", name,
-      "` holds a difftime. Give plain numbers in the ",
-      "units of the fitted data, as from as.numeric(x, units = )."
+      "`times` has no unit, but the responses have several (", labels(), "). Give it one, as ",
+      "with as.difftime()."
     )
   }
+  request$points <- lapply(seq_along(request$responses), function(k) {
+    change_unit(request$at, unit_of(times), if (length(units) > 0) units[[k]], "times")
+  })
+  request
 }
 
 prediction_request <- function(fit, newdata, given, system) {
@@ -104,7 +124,7 @@ prediction_request <- function(fit, newdata, given, system) {
   request$responses <- if (system) "system" else columns
   if (is.null(given)) return(request)
   if (system) abort("`given` and system = TRUE cannot be combined. Use one of them.")
-  request$given <- check_given(given, columns)
+  request$given <- check_given(given, columns, fit$data$units)
   request$responses <- setdiff(columns, colnames(request$given))
   rows <- nrow(request$given)
   if (covariates$size == 1 && rows != 1) {
@@ -129,9 +149,11 @@ default_covariates <- function(fit) {
   )
 }
 
-check_given <- function(given, columns) {
-  check_unitless(if (is.list(given)) given else list(given), "given")
-  if (is.atomic(given) && is.null(dim(given))) given <- as.list(given)
+check_given <- function(given, columns, units) {
+  if (is.atomic(given) && is.null(dim(given))) {
+    values <- if (is_quantity(given)) bare_numbers(given, "given") else given
+    given <- setNames(lapply(values, with_unit, unit_of(given)), names(given))
+  }
   names <- if (is.list(given)) names(given) else colnames(given)
   some <- length(names) %in% seq_len(length(columns) - 1)
   if (!some || !all(names %in% columns) || anyDuplicated(names)) {
@@ -141,6 +163,7 @@ check_given <- function(given, columns) {
     )
   }
   values <- numeric_columns(given, allow_empty = TRUE)
+  values <- columns_in_units(values, units[match(names, columns)])
   check_lifetime_values(list(lower = values, columns = names))
   values
 }
@@ -157,13 +180,16 @@ log_predictions <- function(fit, request, values) {
   result <- matrix(NA_real_, length(row), length(request$responses))
   if (!any(known)) return(result)
   law$beta <- beta[known, , drop = FALSE]
+  points <- function(k) rep(request$points[[k]] %||% request$at, request$size)[known]
   result[known, ] <- if (request$system) {
-    predict_system(law, request$type, at[known])
+    law$beta <- law$beta * rep(request$factors %||% 1, each = sum(known))
+    predict_system(law, request$type, points(1))
   } else {
     given <- if (!is.null(given)) given[known, , drop = FALSE]
     conditions <- match(colnames(given), fit$data$columns)
-    vapply(match(request$responses, fit$data$columns), function(j) {
-      predict_coordinate(coordinate_law(law, j, conditions, given), request$type, at[known])
+    vapply(seq_along(request$responses), function(k) {
+      j <- match(request$responses[k], fit$data$columns)
+      predict_coordinate(coordinate_law(law, j, conditions, given), request$type, points(k))
     }, numeric(sum(known)))
   }
   result

@@ -122,8 +122,15 @@ fit_heading <- function(fit) {
     paste0(
       "Generator: ", generator_label(used_generators(fit)), "; method: ", method[[fit$method]]
     ),
-    paste("Data:", paste(size, collapse = "; "))
+    paste("Data:", paste(size, collapse = "; ")), units_line(data)
   )
+}
+
+units_line <- function(data) {
+  stated <- lengths(data$units) > 0
+  if (!any(stated)) return(NULL)
+  names <- vapply(data$units[stated], `[[`, "", "name")
+  paste("Units:", toString(paste(data$columns[stated], "in", names)))
 }
 
 fit_notes <- function(fit) {

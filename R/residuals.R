@@ -25,8 +25,8 @@ residuals.smvbs_fit <- function(object, type = c("quantile", "rosenblatt", "late
   censored <- any(cells$censored)
   if (censored && type != "quantile") {
     abort(
-      "A censored cell has no ", type,
-      " residual, since its value is unknown. Use type = \"quantile\"."
+      "A censored cell has no ", type, " residual, since its value is unknown. Use ",
+      "type = \"quantile\"."
     )
   }
   law <- distribution_at(fit)

@@ -1,0 +1,71 @@
+# Model frames whose variables are read by their classes, both before a formula's functions act on
+# them and after.
+
+# The variables with these names, from `data` or else `env`. Those not found are left out.
+find_variables <- function(names, data, env) {
+  found <- lapply(setNames(nm = names), function(name) {
+    if (is.environment(data)) return(get0(name, data))
+    if (name %in% names(data)) data[[name]] else tryCatch(get0(name, env), error = function(e) NULL)
+  })
+  found[!vapply(found, is.null, NA)]
+}
+
+# `formula` and `data`, changed so that the formula sees the true values of `variables`.
+with_true_values <- function(formula, data, variables) {
+  if (is.environment(data)) {
+    environment(formula) <- data
+    data <- NULL
+  }
+  classed <- Filter(is.object, variables)
+  if (length(classed) == 0) return(list(formula = formula, data = data))
+  values <- lapply(classed, true_values)
+  values <- values[!mapply(identical, values, classed)]
+  own <- names(values) %in% names(data)
+  if (any(own)) {
+    data <- `oldClass<-`(replace(unclass(data), names(values)[own], values[own]), oldClass(data))
+  }
+  masks <- values[!own]
+  if (length(formula) == 3 && needs_measured_surv(formula, classed)) {
+    formula[[2]] <- unqualified_surv(formula[[2]])
+    masks$Surv <- measured_surv
+  }
+  if (length(masks) > 0) environment(formula) <- list2env(masks, parent = environment(formula))
+  list(formula = formula, data = data)
+}
+
+needs_measured_surv <- function(formula, classed) {
+  calls <- calls_to(formula[[2]], "Surv")
+  calls <- Filter(function(call) any(all.vars(call) %in% names(classed)), calls)
+  length(calls) > 0 && all(vapply(calls, home_package, "", environment(formula)) == "survival")
+}
+
+unqualified_surv <- function(expression) {
+  if (identical(expression, quote(survival::Surv))) return(quote(Surv))
+  if (is.call(expression)) as.call(lapply(expression, unqualified_surv)) else expression
+}
+
+# The unit of each variable that has one or could have, by name. A plain one has NULL.
+variable_units <- function(variables) {
+  lapply(Filter(function(x) is_quantity(x) || is_date(x), variables), unit_of)
+}
+
+# A model frame's column in a form that model.matrix() reads rightly.
+true_covariate <- function(x, name) {
+  if (!is.object(x) || is.factor(x)) return(x)
+  if (is_censorable(x)) numeric_column(x, name)
+  if (inherits(x, "haven_labelled") && is.character(x)) return(as.vector(unclass(true_values(x))))
+  if (!is_quantity(x) && !is_date(x)) return(x)
+  with_unit(shaped_as(bare_numbers(x, name), x), unit_of(x))
+}
+
+drop_unused_levels <- function(frame) {
+  for (name in names(frame)[vapply(frame, is.factor, NA)]) {
+    x <- frame[[name]]
+    if (all(tabulate(x, nlevels(x)) > 0)) next
+    frame[[name]] <- x[, drop = TRUE]
+    if (!is.null(attr(x, "contrasts"))) {
+      warn("input", "The contrasts of `", name, "` were dropped, as some levels have no rows.")
+    }
+  }
+  frame
+}

@@ -1,0 +1,49 @@
+#' How data and formulas are read
+#'
+#' A column's class is read in the same way in responses, covariates, offsets, `weights`, and the
+#' `newdata`, `times` and `given` of [predict()][predict.smvbs_fit]. What cannot be converted is
+#' refused.
+#'
+#' @section Classes:
+#' | Class | How it is read |
+#' |---|---|
+#' | `difftime`, `hms`, `units` | In its own unit, which the fit remembers |
+#' | lubridate's `Duration`, `Interval`, `Period` | In seconds. Months and years are refused |
+#' | `Date`, `POSIXct` | As a covariate, in days or seconds. A date starts at midnight |
+#' | haven's labelled values | As their codes, with `NA` for those declared missing |
+#' | `integer64` | As doubles |
+#' | Any other numeric class | By its own `as.double()` and `is.na()`, and never converted |
+#'
+#' Each response keeps its unit, so its beta and its predictions are in that unit, and its hazard
+#' is per that unit. A system is predicted in the unit of the first response. New values are
+#' converted to the fitted unit, and plain numbers are taken to be in it already. `times` must have
+#' a unit when the responses have different ones. Weights are counts, and take none.
+#'
+#' `Surv()` discards some classes, above all for `type = "interval2"`. So with classed times, call
+#' it in the formula, where its arguments are read first.
+#'
+#' @section Other packages' formulas:
+#' These are refused, since they would be fitted as ordinary covariates. Your own function of the
+#' same name is used as usual, and so is `I(a | b)`.
+#'
+#' | Term | Instead |
+#' |---|---|
+#' | `frailty()`, `cluster()`, `Error()`, a bar | `unit`, with `dependence = "gaussian"` |
+#' | `strata()`, `shape()`, `sigma()` | `shape = ~ terms` |
+#' | `s()`, `te()`, `pspline()`, `pb()` | [splines::ns()] or [poly()] |
+#' | `i()`, `const()`, `tt()` | Terms as for [lm()] |
+#'
+#' @section Options:
+#' As in [lm()], the options `contrasts` and `na.action` give the defaults when a model is fitted,
+#' and the fit remembers its contrasts. Names, messages and printed fits always have a decimal
+#' point, whatever `OutDec` is.
+#' @examples
+#' lives <- data.frame(
+#'   seal = as.difftime(c(73, 66, 49, 52, 41, 45, 31, 38), units = "days"),
+#'   pump = as.difftime(c(9, 6, 11, 8, 7, 12, 10, 5), units = "weeks")
+#' )
+#' fit <- fit_smvbs(lives, dependence = "independent")
+#' predict(fit, type = "survival", times = as.difftime(6, units = "weeks"))
+#' predict(fit, system = TRUE)
+#' @name smvbs_data
+NULL

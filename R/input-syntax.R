@@ -1,0 +1,108 @@
+# Formula syntax that means something to another package, and would be a plain covariate here.
+
+ways <- c(
+  unit = paste(
+    "For a frailty or a random effect, name the groups in `unit = `, with dependence =",
+    "\"gaussian\". For clustered standard errors alone, see sandwich::vcovCL()."
+  ),
+  strata = paste(
+    "For a scatter of each stratum's own, use `shape = ~ terms`. For a median of its own, add it",
+    "as a factor."
+  ),
+  shape = "For scatter that changes with covariates, use `shape = ~ terms`.",
+  smooth = "For a smooth term, use splines::ns() or poly(). Nothing is penalized.",
+  plain = "Write covariates as for lm(), with factor() for groups and `:` for interactions.",
+  time = "Covariates and their effects are constant over a lifetime, so write them as for lm().",
+  censoring = "For censoring, use Surv() or lifetimes(). For weights, use `weights`.",
+  offset = "Write offset() with no package before it, as R knows it by that name alone."
+)
+
+foreign_terms <- list(
+  unit = c(
+    "cluster", "frailty", "frailty.gamma", "frailty.gaussian", "frailty.t", "subcluster", "Error",
+    "random", "re", "ra", "gr", "mm", "id", "us", "ar1", "f"
+  ),
+  strata = c("strata", "strat"),
+  shape = c("shape", "shape1", "shape2", "sigma", "sdlog", "Q", "gamma1", "gamma2", "anc"),
+  smooth = c(
+    "s", "te", "ti", "t2", "lo", "pspline", "ridge", "pb", "pbm", "pbc", "ps", "cs", "scs", "pvc",
+    "ga", "gp", "tp", "sm.ps", "sm.os", "qss", "bbs", "btree"
+  ),
+  plain = c(
+    "i", "sw", "sw0", "csw", "csw0", "l", "d", "mo", "me", "mi", "const", "prop", "bols", "rate",
+    "meanlog", "mu"
+  ),
+  time = c("tt", "tvc", "timevar"),
+  offset = "offset"
+)
+
+# A function of the same name from anywhere else is the user's own.
+foreign_packages <- c(
+  "survival", "coxme", "frailtypack", "frailtyEM", "frailtySurv", "flexsurv", "rstpm2", "rms",
+  "eha", "timereg", "mets", "mgcv", "gam", "gamlss", "gamlss.add", "VGAM", "brms", "fixest", "INLA",
+  "mboost", "quantreg", "glmmTMB", "stats", "dplyr", "future"
+)
+
+check_syntax <- function(formula) {
+  refuse <- function(term, ...) {
+    abort("The term ", deparse1(term), " is not supported: it is another package's syntax. ", ...)
+  }
+  if (length(operator_terms(formula[[2]], "|")) > 0) refuse(formula[[2]], ways[["censoring"]])
+  for (term in operator_terms(formula[[3]], c("|", "||"))) {
+    refuse(
+      term, ways[["unit"]], " ", ways[["shape"]], " For fixed effects, add a factor; and for a ",
+      "logical `or`, write I(a | b)."
+    )
+  }
+  for (term in c(operator_terms(formula[[2]], "~"), operator_terms(formula[[3]], "~"))) {
+    refuse(term, "A formula takes one `~`. ", ways[["shape"]])
+  }
+  for (term in calls_to(formula[[3]], unlist(foreign_terms))) {
+    if (identical(term[[1]], quote(offset))) next
+    if (home_package(term, environment(formula)) %in% c("", foreign_packages)) {
+      kind <- Position(function(names) called_name(term) %in% names, foreign_terms)
+      refuse(term, ways[[names(foreign_terms)[kind]]])
+    }
+  }
+}
+
+# A penalized term shows in its class, under whatever name it was called.
+check_unpenalized <- function(frame) {
+  penalized <- match(TRUE, vapply(frame, inherits, NA, c("coxph.penalty", "smooth")))
+  if (!is.na(penalized)) {
+    abort(
+      "The term ", names(frame)[penalized], " is not supported: it would be fitted without its ",
+      "penalty. ", ways[["unit"]], " ", ways[["smooth"]]
+    )
+  }
+}
+
+# The uses of `operators` that the formula itself reads, and not a function within it.
+operator_terms <- function(expression, operators) {
+  if (!is.call(expression)) return(list())
+  name <- called_name(expression)
+  if (name %in% operators) return(list(expression))
+  if (!name %in% c("+", "-", "*", "/", ":", "^", "(", "%in%")) return(list())
+  unlist(lapply(as.list(expression)[-1], operator_terms, operators), recursive = FALSE)
+}
+
+# Every call to one of the named functions within an expression.
+calls_to <- function(expression, names) {
+  if (!is.call(expression) || !any(all.names(expression) %in% names)) return(list())
+  inner <- lapply(Filter(is.call, as.list(expression)[-1]), calls_to, names)
+  c(if (called_name(expression) %in% names) list(expression), unlist(inner, recursive = FALSE))
+}
+
+is_qualified <- function(call) is.call(call[[1]]) && deparse1(call[[1]][[1]]) %in% c("::", ":::")
+
+called_name <- function(call) {
+  name <- if (is_qualified(call)) call[[1]][[3]] else call[[1]]
+  if (is.name(name)) as.character(name) else ""
+}
+
+# The package whose function a call would run: "" if there is no such function.
+home_package <- function(call, env) {
+  if (is_qualified(call)) return(as.character(call[[1]][[2]]))
+  found <- get0(called_name(call), env %||% globalenv(), mode = "function")
+  if (is.null(found)) "" else environmentName(topenv(environment(found) %||% baseenv()))
+}

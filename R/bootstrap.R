@@ -27,7 +27,7 @@
 bootstrap_smvbs <- function(fit, R = 999, type = c("parametric", "nonparametric"),
                             progress = interactive()) {
   fit <- check_fit(fit)
-  if (missing(type) && !is.null(fit$data$upper)) type <- "nonparametric"
+  if (missing(type) && !is.null(counted_rows(fit$data)$upper)) type <- "nonparametric"
   type <- check_choice(type, "type", c("parametric", "nonparametric"))
   R <- check_count(R, "R", 1, min(limits$replicates, limits$cells %/% length(fit$kinds)))
   if (type == "parametric") {
@@ -41,7 +41,7 @@ bootstrap_smvbs <- function(fit, R = 999, type = c("parametric", "nonparametric"
 }
 
 check_complete <- function(fit, purpose, remedy) {
-  if (!is.null(fit$data$upper)) {
+  if (!is.null(counted_rows(fit$data)$upper)) {
     abort(purpose, " needs complete data, but this fit has censored or missing cells. ", remedy)
   }
 }

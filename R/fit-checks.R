@@ -1,59 +1,143 @@
-# Refuses data that cannot determine a model, naming the cause.
+# Refuses data that cannot determine the free parameters of a model, naming the cause. No check
+# depends on the size of the weights, or on whether a row is repeated.
 check_estimable <- function(data, model, fixed) {
   p <- length(data$columns)
   if (model$dependence == "gaussian") check_size(0, p, limits$gaussian_columns)
-  check_enough_rows(data)
-  if (!is.null(data$upper)) check_censoring(data, model$dependence)
-  if (!is.null(data$upper)) check_overlap(data, model$dependence, names(fixed))
-  check_variation(data)
+  held <- held_parameters(data, model$dependence, fixed)
+  if (!is.null(data$upper)) {
+    check_censoring(data, held)
+    check_censored_cells(data, model$dependence)
+    check_overlap(data, model$dependence, names(fixed))
+  }
+  if (nrow(data$lower) > 1) check_variation(data, held)
+  check_enough_rows(data, held)
+  if (model$method != "penalized") check_proportional(data, model$dependence, held)
   if (is.null(data$design)) return(invisible())
   missing <- cell_kinds(data)$missing
   for (j in seq_len(p)) {
-    free <- !paste0(data$columns[j], ":", colnames(data$design)) %in% names(fixed)
+    free <- is.na(held$scale[, j])
     design <- data$design[!missing[, j], free, drop = FALSE]
     check_collinearity(design, if (any(missing[, j])) data$columns[j])
     if (!is.null(data$upper) && any(free)) check_failures(data, j, !missing[, j], design)
   }
 }
 
-check_enough_rows <- function(data) {
+# The values in `fixed`, with NA for what is free: each `alpha`, and a column of `scale` for each
+# margin. The matrix `joined` says which pairs of columns have a dependence to estimate.
+held_parameters <- function(data, dependence, fixed) {
   p <- length(data$columns)
-  needed <- max(p, NCOL(data$design) + 1) + 1
-  n <- max(total_weight(data), nrow(data$lower))
-  if (n >= needed) return(invisible())
-  abort(
-    "There are too few rows: ", counted(n, "row"), " for ", counted(p, "column"),
-    if (!is.null(data$design)) paste(" and", counted(ncol(data$design), "term")),
-    ", where at least ", needed, " are needed.",
-    if (length(data$na.action) > 0) paste0(" ", length(data$na.action), " with NA were dropped."),
-    if (n < p) " Rows are observations: if the data are transposed, use t()."
+  held <- list(
+    alpha = rep(NA_real_, p), scale = matrix(NA_real_, term_count(data), p),
+    joined = matrix(dependence != "independent", p, p)
+  )
+  if (length(fixed) == 0) return(held)
+  kinds <- parameter_kinds(data, dependence)
+  values <- unname(fixed[names(kinds)])
+  held$alpha <- values[kinds == "alpha"]
+  held$scale[] <- values[kinds %in% c("beta", "term")]
+  if (dependence != "independent") {
+    pairs <- correlation_pairs(p)
+    free <- is.na(values[kinds %in% c("lambda", "rho")])
+    held$joined[pairs] <- held$joined[pairs[, 2:1, drop = FALSE]] <- free
+  }
+  held
+}
+
+# The part of each row's log beta in column j that is held, and the columns that are free to add.
+held_scale <- function(data, held, j) {
+  values <- held$scale[, j]
+  if (is.null(data$design)) values <- log(values)
+  design <- data$design %||% matrix(1, nrow(data$lower))
+  list(
+    known = drop(design %*% replace(values, is.na(values), 0)) + (data$offset[, j] %||% 0),
+    free = design[, is.na(values), drop = FALSE]
   )
 }
 
-check_variation <- function(data) {
-  ranges <- if (is.null(data$weights) || !is.null(data$upper)) {
-    data$ranges
-  } else {
-    cpp_column_ranges(data$lower, 1)
-  }
-  constant <- match(TRUE, ranges[2, ] <= ranges[1, ] * (1 + 1e-13))
-  if (!is.na(constant)) {
+# A margin needs a row for each free parameter. A dependence needs one more, and as many as the
+# columns that it joins, with one for their scales.
+check_enough_rows <- function(data, held) {
+  p <- length(data$columns)
+  scales <- .colSums(is.na(held$scale), nrow(held$scale), p)
+  joined <- max(.colSums(held$joined, p, p))
+  needed <- max(scales + is.na(held$alpha), 1)
+  if (joined > 1) needed <- max(needed + 1, joined + any(scales > 0))
+  n <- count_distinct_rows(data, max(needed, p))
+  hint <- " Rows are observations: if the data are transposed, use t()."
+  if (n < needed) {
     abort(
-      "Column `", data$columns[constant], "` is constant: every value is ", ranges[1, constant],
-      ", so its alpha would be zero. Remove it."
+      "There are too few rows: ", counted(n, if (n < nrow(data$lower)) "distinct row" else "row"),
+      " for ", counted(p, "column"),
+      if (!is.null(data$design)) paste(" and", counted(ncol(data$design), "term")),
+      ", where at least ", needed, if (needed == 1) " is" else " are", " needed.",
+      if (length(data$na.action) > 0) paste0(" ", length(data$na.action), " with NA were dropped."),
+      if (n < p && n > 0) hint
     )
   }
-  if (!is.null(data$upper) && !any(rowSums(!cell_kinds(data)$observed) == 0)) return(invisible())
-  for (inversely in c(FALSE, TRUE)) {
-    pair <- cpp_proportional_columns(data$lower, inversely)
-    if (length(pair) > 0) {
-      abort(
-        "Columns `", data$columns[pair[1]], "` and `", data$columns[pair[2]], "` are ",
-        if (inversely) "inversely ", "proportional, so they are one measurement and have no joint ",
-        "density. Remove one of them."
-      )
-    }
+  if (n < p && anyNA(held$alpha)) warn("input", "There are more columns than distinct rows.", hint)
+}
+
+# Exact below `enough`, which the first few rows usually reach.
+count_distinct_rows <- function(data, enough) {
+  n <- nrow(data$lower)
+  if (length(unique(data$lower[seq_len(min(n, 4 * enough + 20))])) >= enough) return(enough)
+  length(merged_rows(cbind(data$lower, data$upper, data$design, data$offset), rep(1, n))$rows)
+}
+
+# A free alpha falls to zero when the scale can meet a constant column exactly.
+check_variation <- function(data, held) {
+  ranges <- if (is.null(data$weights)) data$ranges else limit_ranges(data)
+  for (j in which(ranges[2, ] <= ranges[1, ] * (1 + 1e-13) & is.na(held$alpha))) {
+    scale <- held_scale(data, held, j)
+    if (!in_span(log(ranges[1, j]) - scale$known, scale$free)) next
+    abort(
+      "Column `", data$columns[j], "` is constant: every value is ", ranges[1, j], ", so its ",
+      "alpha would be zero. Remove it, or hold its alpha with `fixed`."
+    )
   }
+}
+
+check_proportional <- function(data, dependence, held) {
+  if (dependence == "independent") return(invisible())
+  for (inversely in c(FALSE, TRUE)) {
+    if (length(cpp_proportional_columns(data$lower, inversely)) == 0) next
+    pairs <- correlation_pairs(length(data$columns))
+    for (k in which(held$joined[pairs])) check_pair(data, pairs[k, ], inversely, dependence, held)
+  }
+}
+
+check_pair <- function(data, pair, inversely, dependence, held) {
+  if (length(cpp_proportional_columns(data$lower[, pair], inversely)) == 0) return(invisible())
+  observed <- cell_kinds(data)$observed[, pair, drop = FALSE]
+  both <- observed[, 1] & observed[, 2]
+  if (!any(both) || !scores_can_coincide(data, pair, inversely, dependence, held)) {
+    return(invisible())
+  }
+  if (all(observed[, 1] == observed[, 2])) {
+    abort(
+      "Columns `", data$columns[pair[1]], "` and `", data$columns[pair[2]], "` are ",
+      if (inversely) "inversely ", "proportional, so they are one measurement and have no joint ",
+      "density. Remove one of them."
+    )
+  }
+  # Competing modes share their times. A tie among them bounds every likelihood but this one.
+  if (dependence == "gaussian") {
+    abort(
+      "Columns ", quoted(data$columns[pair]), " share their times, and both fail in row ",
+      data$rows[which(both)[1]] %||% which(both)[1], ", so the likelihood grows without limit as ",
+      "they become perfectly correlated. Hold their rho with `fixed`, or use another `dependence`."
+    )
+  }
+}
+
+# Whether the free parameters can give two proportional columns the same latent scores, or for
+# lambda, scores of the same signs.
+scores_can_coincide <- function(data, pair, inversely, dependence, held) {
+  if (dependence == "gaussian" && isTRUE(diff(held$alpha[pair]) != 0)) return(FALSE)
+  scales <- lapply(pair, held_scale, data = data, held = held)
+  left <- log(data$lower[, pair]) - cbind(scales[[1]]$known, scales[[2]]$known)
+  gap <- left[, 1] - if (inversely) -left[, 2] else left[, 2]
+  in_span(gap, cbind(scales[[1]]$free, scales[[2]]$free))
 }
 
 # "right" or "left" if every cell is censored on that side; otherwise NULL.
@@ -61,25 +145,33 @@ one_sided <- function(lower, upper) {
   if (all(upper == Inf)) "right" else if (all(lower == 0)) "left"
 }
 
-check_censoring <- function(data, dependence) {
+check_censoring <- function(data, held) {
   for (j in seq_along(data$columns)) {
     side <- one_sided(data$lower[, j], data$upper[, j])
-    if (!is.null(side)) {
-      abort(
-        "Column `", data$columns[j], "` is all censored, on the ", side, ": with no failure ",
-        "observed, its scale has no estimate. Check its status codes, or remove it."
-      )
-    }
+    if (is.null(side)) next
+    scale <- held_scale(data, held, j)
+    gaps <- log(if (side == "right") data$lower[, j] else data$upper[, j]) - scale$known
+    gaps <- gaps[is.finite(gaps)]
+    # With the median known, limits on both sides of it can determine alpha.
+    known <- ncol(scale$free) == 0
+    if (known && (!is.na(held$alpha[j]) || (any(gaps < 0) && any(gaps > 0)))) next
+    abort(
+      "Column `", data$columns[j], "` is all censored, on the ", side, ": with no failure ",
+      "observed, its ", if (known) "alpha" else "scale", " has no estimate. Check its status ",
+      "codes, or remove it."
+    )
   }
+}
+
+check_censored_cells <- function(data, dependence) {
   censored <- rowSums(cell_kinds(data)$censored)
   most <- limits$censored[[dependence]]
   row <- match(TRUE, censored > most)
   if (!is.na(row)) {
     abort(
-      "Row ", data$rows[row] %||% row, " has ", censored[row],
-      " censored cells, past the limit of ",
-      most, " under ", dependence,
-      " dependence. Fit fewer columns, or use dependence = \"independent\"."
+      "Row ", data$rows[row] %||% row, " has ", censored[row], " censored cells, past the limit ",
+      "of ", most, " under ", dependence, " dependence. Fit fewer columns, or use ",
+      "dependence = \"independent\"."
     )
   }
 }
@@ -99,9 +191,8 @@ check_overlap <- function(data, dependence, held) {
   apart <- match(TRUE, crossprod(present)[pairs] == 0 & !names %in% held)
   if (!is.na(apart)) {
     abort(
-      "Columns ", quoted(data$columns[pairs[apart, ]]),
-      " are never present in the same row, so their ",
-      "correlation has no estimate. Hold `", names[apart], "` with `fixed`, or leave one out."
+      "Columns ", quoted(data$columns[pairs[apart, ]]), " are never present in the same row, so ",
+      "their correlation has no estimate. Hold `", names[apart], "` with `fixed`, or leave one out."
     )
   }
 }
@@ -139,8 +230,7 @@ check_failures <- function(data, j, present, design) {
       if (is.null(side) || !in_span(seq_len(nrow(frame)) %in% groups[[k]], design)) next
       abort(
         "Level `", names(groups)[k], "` of `", term, "` has no failures in column `",
-        data$columns[j],
-        "`: all ", length(rows), " of its values are ", side, "-censored, so its coefficient is ",
+        data$columns[j], "`: all of its values are ", side, "-censored, so its coefficient is ",
         "infinite. Merge the level with another, or leave its rows out with `subset`."
       )
     }

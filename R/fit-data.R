@@ -86,6 +86,7 @@ select_rows <- function(data, rows) {
   for (part in c("lower", "upper", "design", "offset")) {
     if (!is.null(data[[part]])) data[[part]] <- data[[part]][rows, , drop = FALSE]
   }
+  if (identical(data$lower, data$upper)) data$upper <- NULL
   if (!is.null(data$weights)) data$weights <- data$weights[rows]
   if (!is.null(data$model)) data$model$frame <- data$model$frame[rows, , drop = FALSE]
   data
@@ -98,10 +99,7 @@ finish_data <- function(data, na_action) {
   if (!is.null(data$upper) || anyNA(data$weights) || !isTRUE(all(ranges > 0 & ranges < Inf))) {
     check_lifetime_values(data)
     data <- resolve_missing(data, na_action)
-    ranges <- vapply(seq_along(data$columns), function(j) {
-      values <- c(data$lower[, j], data$upper[, j])
-      suppressWarnings(range(values[values > 0 & values < Inf]))
-    }, numeric(2))
+    ranges <- limit_ranges(data)
   }
   data$ranges <- ranges
   data$origin <- if (is.null(data$design)) {
@@ -112,10 +110,19 @@ finish_data <- function(data, na_action) {
   data
 }
 
+# The range of each column's positive, finite values and limits.
+limit_ranges <- function(data) {
+  if (is.null(data$upper)) return(cpp_column_ranges(data$lower, thread_count()))
+  vapply(seq_along(data$columns), function(j) {
+    values <- c(data$lower[, j], data$upper[, j])
+    suppressWarnings(range(values[values > 0 & values < Inf]))
+  }, numeric(2))
+}
+
 check_lifetime_values <- function(data) {
   lower <- data$lower
   upper <- data$upper %||% lower
-  bad <- which(lower < 0 | lower == Inf | upper <= 0 | (lower == 0 & upper == Inf), arr.ind = TRUE)
+  bad <- which(lower < 0 | lower == Inf | upper <= 0, arr.ind = TRUE)
   if (nrow(bad) == 0) return(invisible())
   cell <- bad[1, , drop = FALSE]
   value <- if (upper[cell] <= 0) upper[cell] else lower[cell]
@@ -169,6 +176,9 @@ cell_kinds <- function(data) {
   list(observed = lower == upper, missing = missing, censored = lower != upper & !missing)
 }
 
+# The scale parameters of each margin.
+term_count <- function(data) if (is.null(data$design)) 1L else ncol(data$design)
+
 row_weights <- function(data) data$weights %||% rep(1, nrow(data$lower))
 
 total_weight <- function(data) if (is.null(data$weights)) nrow(data$lower) else sum(data$weights)
@@ -176,6 +186,16 @@ total_weight <- function(data) if (is.null(data$weights)) nrow(data$lower) else 
 # The rows that count: a weight of zero is a row that is not there.
 counted_rows <- function(data) {
   if (any(data$weights == 0)) select_rows(data, data$weights > 0) else data
+}
+
+# One of each distinct row of a matrix, in sorted order, with the total of its weights. So the
+# result is the same for a weighted row and a repeated one.
+merged_rows <- function(x, weights) {
+  if (nrow(x) == 0) return(list(rows = integer(), weights = numeric()))
+  rows <- do.call(order, lapply(seq_len(ncol(x)), function(j) x[, j]))
+  changed <- rowSums(x[rows[-1], , drop = FALSE] != x[rows[-length(rows)], , drop = FALSE]) > 0
+  first <- c(TRUE, changed)
+  list(rows = rows[first], weights = as.vector(rowsum(weights[rows], cumsum(first), FALSE)))
 }
 
 # Each row as often as its weight says.

@@ -23,7 +23,7 @@
 #' @export
 dmvbs <- function(x, alpha, beta, corr, log = FALSE) {
   parameters <- gaussian_parameters(alpha, beta, corr)
-  x <- as_points(x, parameters$p, "x", unit_of(beta))
+  x <- as_points(x, parameters$p, "x", parameters$unit)
   log <- check_flag(log, "log")
   if (!is.null(parameters$fill)) return(rep(parameters$fill, nrow(x)))
   a <- t(latent_columns(x, parameters$alpha, parameters$beta))
@@ -40,7 +40,7 @@ dmvbs <- function(x, alpha, beta, corr, log = FALSE) {
 #' @export
 pmvbs <- function(q, alpha, beta, corr, lower.tail = TRUE, log.p = FALSE) {
   parameters <- gaussian_parameters(alpha, beta, corr)
-  q <- as_points(q, parameters$p, "q", unit_of(beta))
+  q <- as_points(q, parameters$p, "q", parameters$unit)
   sign <- if (check_flag(lower.tail, "lower.tail")) 1 else -1
   log <- check_flag(log.p, "log.p")
   if (!is.null(parameters$fill)) return(rep(parameters$fill, nrow(q)))

@@ -39,7 +39,7 @@
 #' @export
 dsmvbs <- function(x, alpha, beta, lambda = 0, log = FALSE, generator = gen_normal()) {
   parameters <- joint_parameters(alpha, beta, lambda, generator)
-  x <- as_points(x, parameters$p, "x", unit_of(beta))
+  x <- as_points(x, parameters$p, "x", parameters$unit)
   log <- check_flag(log, "log")
   if (!is.null(parameters$fill)) return(rep(parameters$fill, nrow(x)))
   cpp_joint_density(x, parameters, log, thread_count())
@@ -50,7 +50,7 @@ dsmvbs <- function(x, alpha, beta, lambda = 0, log = FALSE, generator = gen_norm
 psmvbs <- function(q, alpha, beta, lambda = 0, lower.tail = TRUE, log.p = FALSE,
                    generator = gen_normal()) {
   parameters <- joint_parameters(alpha, beta, lambda, generator)
-  q <- as_points(q, parameters$p, "q", unit_of(beta))
+  q <- as_points(q, parameters$p, "q", parameters$unit)
   lower <- check_flag(lower.tail, "lower.tail")
   log <- check_flag(log.p, "log.p")
   if (!is.null(parameters$fill)) return(rep(parameters$fill, nrow(q)))

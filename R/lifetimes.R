@@ -5,7 +5,7 @@
 #' Censoring is taken to be noninformative. A row may have up to 10 censored cells under skew
 #' dependence, 4 under Gaussian dependence, and any number under independence. Rows with three or
 #' more take much longer than the others. Truncation, as in `Surv(start, stop, event)`, is not
-#' supported.
+#' supported. A cell known only to lie between 0 and `Inf` is missing.
 #'
 #' @param ... Columns of equal length: numeric vectors, matrices or data frames, and right-, left-
 #'   or interval-censored `survival::Surv()` objects. Their names name the columns.
@@ -73,7 +73,9 @@ as_cells <- function(column, name) {
   if (type == "left") status <- 2 - status
   lower <- ifelse(status == 2, 0, time)
   upper <- ifelse(status == 0, Inf, ifelse(status == 3, limit(2, "time2"), time))
-  replace(complex(real = lower, imaginary = upper), is.na(lower) | is.na(upper), NA_complex_)
+  # A lifetime anywhere in (0, Inf) is a missing one.
+  unknown <- is.na(lower) | is.na(upper) | (lower == 0 & upper == Inf)
+  replace(complex(real = lower, imaginary = upper), unknown, NA_complex_)
 }
 
 # The lower limits, and the upper ones unless no cell is censored.

@@ -41,15 +41,12 @@ dependence_is_nested <- function(small, large) {
 # A margin's log betas range over a held part plus the span of the free columns.
 scale_is_nested <- function(j, small, large) {
   space <- function(fit) {
-    at <- scale_positions(fit$data, j)
-    design <- fit$data$design %||% matrix(1, nrow(fit$data$lower))
-    values <- if (is.null(fit$data$design)) log(fit$coefficients[at]) else fit$coefficients[at]
-    held <- design %*% ifelse(fit$free[at], 0, values) + (fit$data$offset[, j] %||% 0)
-    list(held = held, free = design[, fit$free[at], drop = FALSE])
+    data <- counted_rows(fit$data)
+    held_scale(data, held_parameters(data, fit$dependence, fit$fixed), j)
   }
   inner <- space(small)
   outer <- space(large)
-  in_span(cbind(inner$free, inner$held - outer$held), outer$free)
+  in_span(cbind(inner$free, inner$known - outer$known), outer$free)
 }
 
 model_label <- function(fit) {

@@ -20,8 +20,8 @@ contour_smvbs <- function(alpha, beta, lambda = 0, generator = gen_normal(), cor
                           ylim = NULL, ...) {
   if (!is.null(corr) && !(missing(lambda) && missing(generator))) {
     abort(
-      "`corr` gives the Gaussian model, which takes no `lambda` or `generator`. ",
-      "Give one or the other."
+      "`corr` gives the Gaussian model, which takes no `lambda` or `generator`. Give one or the ",
+      "other."
     )
   }
   law <- if (is.null(corr)) {
@@ -31,8 +31,8 @@ contour_smvbs <- function(alpha, beta, lambda = 0, generator = gen_normal(), cor
   }
   if (law$p != 2 || !is.null(law$fill)) {
     abort(
-      "Contours need valid parameters for two coordinates. ",
-      "Check `alpha`, `beta` and the dependence."
+      "Contours need valid parameters for two coordinates. Check `alpha`, `beta` and the ",
+      "dependence."
     )
   }
   for (probability in probabilities) check_level(probability, "probabilities")
@@ -76,8 +76,7 @@ draw_contours <- function(surface, probabilities) {
   graphics::contour(
     surface$x, surface$y, surface$z,
     levels = surface$levels, labels = paste0(100 * probabilities, "%"), col = colours$fit,
-    add = TRUE,
-    labcex = 0.6, vfont = NULL
+    add = TRUE, labcex = 0.6, vfont = NULL
   )
 }
 
@@ -95,7 +94,9 @@ contour_panels <- function(fit, level) {
         alpha = law$alpha[pair], beta = law$beta[pair], lambda = if (p == 2) law$lambda else 0,
         generators = law$generators[c(pair, p + 1)], corr = law$corr[pair, pair]
       ), probabilities)
-      rows <- thinned(which(rowSums(data$missing[, pair]) == 0))
+      rows <- which(rowSums(data$missing[, pair, drop = FALSE]) == 0)
+      marks <- cbind(data$shown[rows, pair, drop = FALSE], data$censored[rows, pair, drop = FALSE])
+      rows <- rows[thinned(merged_rows(marks, data$weights[rows]))]
       points <- data$shown[rows, pair, drop = FALSE]
       defaults <- list(xlab = data$labels[pair[1]], ylab = data$labels[pair[2]])
       open_panel(c(points[, 1], surface$xlim), c(points[, 2], surface$ylim), defaults, ...)
@@ -113,7 +114,9 @@ histogram_panel <- function(data) {
   if (any(data$censored)) abort("A histogram needs uncensored values. Use which = \"survival\".")
   function(...) {
     values <- data$shown[, 1]
-    breaks <- pretty(values, grDevices::nclass.Sturges(values))
+    # Distinct values set the number of bins, so that weights and repeated rows agree.
+    breaks <- pretty(values, grDevices::nclass.Sturges(unique(values)))
+    if (length(breaks) == 1) breaks <- breaks * c(0.9, 1.1)
     bins <- cut(values, breaks, include.lowest = TRUE)
     heights <- tapply(data$weights, bins, sum, default = 0) / sum(data$weights) / diff(breaks)
     grid <- seq(min(breaks), max(breaks), length.out = 400)

@@ -9,7 +9,8 @@
 #'   uncensored data.
 #' * `"profile"`: the profile likelihood of lambda.
 #' * `"survival"`: for each column, the Kaplan-Meier curve (Turnbull's, for left or interval
-#'   censoring) and the fitted one. It needs the survival package.
+#'   censoring) and the fitted one. The band is Greenwood's, which is narrow for Turnbull's curve
+#'   when intervals overlap. It needs the survival package.
 #'
 #'   The default is all that suit the fit, with `"survival"` in place of `"qq"` for censored data.
 #' @param level Number: the confidence level of envelopes, bands and the profile's cutoff.
@@ -17,7 +18,7 @@
 #' @param ... Graphical parameters for each panel.
 #' @details With covariates, each value is shown as a multiple of its own fitted median, so that all
 #'   rows share one distribution. The pairs of a skewed model with three or more columns are
-#'   independent, and their contours show it.
+#'   independent, and their contours show it. Weighted rows give the pictures of repeated ones.
 #' @return `x`, invisibly.
 #' @seealso [contour_smvbs()]
 #' @examples
@@ -38,7 +39,7 @@ plot.smvbs_fit <- function(x, which = NULL, level = 0.95, ask = grDevices::dev.i
 }
 
 default_pictures <- function(fit) {
-  censored <- any(cell_kinds(fit$data)$censored)
+  censored <- any(cell_kinds(counted_rows(fit$data))$censored)
   c(
     if (!censored || length(fit$data$columns) > 1) "contour",
     if (censored) "survival" else "qq",
@@ -89,25 +90,35 @@ plotted_data <- function(fit) {
   ))
 }
 
-# At most this many points are drawn, evenly spaced among those given.
-thinned <- function(rows, most = 5000) {
-  if (length(rows) <= most) rows else rows[round(seq(1, length(rows), length.out = most))]
+# At most this many of merged_rows() are drawn, evenly spaced by weight.
+thinned <- function(merged, most = 5000) {
+  if (length(merged$rows) <= most) return(merged$rows)
+  unique(row_at_share(merged, (seq_len(most) - 0.5) / most))
+}
+
+# The row in which each share of the total weight is reached.
+row_at_share <- function(merged, shares) {
+  merged$rows[findInterval(shares * sum(merged$weights), cumsum(merged$weights)) + 1]
 }
 
 qq_panels <- function(fit, level) {
+  fit$data <- counted_rows(fit$data)
   if (any(cell_kinds(fit$data)$censored)) {
     abort("A QQ plot needs uncensored values. Use which = \"survival\".")
   }
-  fit$data <- expand_weights(fit$data, "A QQ plot")
   scores <- normal_scores(fit)
   lapply(seq_along(fit$data$columns), function(j) {
     function(...) {
-      sorted <- sort(scores[, j])
-      n <- length(sorted)
-      ranks <- unique(sort(c(
-        thinned(seq_len(n)), utils::head(seq_len(n), 200), utils::tail(seq_len(n), 200)
-      )))
-      expected <- qnorm(ppoints(n)[ranks])
+      present <- !is.na(scores[, j])
+      values <- scores[present, j]
+      merged <- merged_rows(cbind(values), row_weights(fit$data)[present])
+      n <- max(round(sum(merged$weights)), length(merged$rows))
+      ends <- seq_len(min(n, 200))
+      ranks <- unique(sort(c(round(seq(1, n, length.out = min(n, 5000))), ends, n + 1 - ends)))
+      sorted <- values[row_at_share(merged, pmin((ranks - 0.5) / n, 1 - 1e-15))]
+      # As ppoints(n)[ranks], without a value for every rank.
+      shift <- if (n <= 10) 3 / 8 else 1 / 2
+      expected <- qnorm((ranks - shift) / (n + 1 - 2 * shift))
       envelope <- qnorm(c(
         qbeta((1 - level) / 2, ranks, n + 1 - ranks),
         rev(qbeta((1 + level) / 2, ranks, n + 1 - ranks))
@@ -118,7 +129,7 @@ qq_panels <- function(fit, level) {
       )
       graphics::polygon(c(expected, rev(expected)), envelope, col = colours$band, border = NA)
       graphics::abline(0, 1, col = colours$fit)
-      graphics::points(expected, sorted[ranks], pch = 20)
+      graphics::points(expected, sorted, pch = 20)
     }
   })
 }
@@ -163,13 +174,15 @@ survival_panels <- function(fit, level) {
   data <- plotted_data(fit)
   lapply(seq_along(data$labels), function(j) {
     function(...) {
-      present <- !data$missing[, j]
-      curve <- kaplan_meier(
-        data$lower[present, j], data$upper[present, j], data$weights[present], level
+      present <- which(!data$missing[, j])
+      merged <- merged_rows(
+        cbind(data$lower[present, j], data$upper[present, j]), data$weights[present]
       )
-      times <- seq(0, max(data$shown[present, j], curve$time), length.out = 400)
+      rows <- present[merged$rows]
+      curve <- kaplan_meier(data$lower[rows, j], data$upper[rows, j], merged$weights, level)
+      times <- seq(0, max(data$shown[rows, j], curve$time), length.out = 400)
       open_panel(times, 0:1, list(xlab = data$labels[j], ylab = "Survival"), ...)
-      graphics::lines(curve, conf.int = TRUE, mark.time = sum(present) <= 200, col = "grey30")
+      graphics::lines(curve, conf.int = TRUE, mark.time = length(rows) <= 200, col = "grey30")
       law <- data$law
       graphics::lines(
         times, pgbs(times, law$alpha[j], law$beta[j], FALSE, generator = law$generators[[j]]),
@@ -191,5 +204,6 @@ kaplan_meier <- function(lower, upper, weights, level) {
     )
   }
   frame <- data.frame(response = response, weights = weights)
-  survival::survfit(response ~ 1, frame, weights = weights, conf.int = level)
+  # The robust variance would take each row as one unit, whatever its weight.
+  survival::survfit(response ~ 1, frame, weights = weights, conf.int = level, robust = FALSE)
 }

@@ -1,7 +1,8 @@
 #' Print and summarise a fit
 #'
-#' Both say what was fitted, count the rows that were dropped or censored, and add a note when the
-#' fit is in doubt or the data have correlation that the skewed model cannot express.
+#' Both say what was fitted, count the rows that were dropped and the cells that are censored (by
+#' their weights), and add a note when the fit is in doubt or the data have correlation that the
+#' skewed model cannot express.
 #'
 #' The summary tests the dependence by likelihood ratio, since the Wald test of lambda misleads: its
 #' likelihood is far from quadratic. Only regression coefficients get a Wald test.
@@ -107,7 +108,9 @@ fit_heading <- function(fit) {
   method <- c(
     mle = "maximum likelihood", mme = "modified moments", penalized = "penalized likelihood"
   )
-  cells <- if (!is.null(data$upper)) vapply(cell_kinds(data), sum, 0)[c("censored", "missing")]
+  cells <- if (!is.null(data$upper)) {
+    vapply(cell_kinds(data)[c("censored", "missing")], function(x) sum(x * row_weights(data)), 0)
+  }
   size <- c(
     paste(counted(nrow(data$lower), "row"), "of", counted(length(data$columns), "column")),
     if (!is.null(data$weights)) paste("total weight", big_number(total_weight(data))),
@@ -158,11 +161,11 @@ correlation_advice <- function(fit) {
   strongest <- correlation[rbind(pair)]
   excess <- atanh(pmin(abs(strongest), 1)) - if (p == 2) atanh(2 / pi) else 0
   critical <- qnorm(if (p == 2) 0.05 else 0.005 / nrow(pairs), lower.tail = FALSE)
-  if (!isTRUE(excess * sqrt(max(nobs(fit) - 2 - NCOL(fit$data$design), 0)) > critical)) return(NULL)
+  df <- max(nobs(fit) - 2 - term_count(fit$data), 0)
+  if (!isTRUE(excess * sqrt(df) > critical)) return(NULL)
   paste0(
-    "`", fit$data$columns[pair[1]], "` and `", fit$data$columns[pair[2]],
-    "` have a latent correlation of ",
-    sprintf("%.2f", strongest), ", which the skewed model cannot express: ",
+    "`", fit$data$columns[pair[1]], "` and `", fit$data$columns[pair[2]], "` have a latent ",
+    "correlation of ", sprintf("%.2f", strongest), ", which the skewed model cannot express: ",
     if (p == 2) "its limit is 0.64." else "with three or more columns, every pair is independent.",
     " Try dependence = \"gaussian\"."
   )

@@ -1,9 +1,18 @@
 abort <- function(...) {
-  stop(errorCondition(paste0(...), class = "smvbs_error"))
+  stop(errorCondition(plain_text(...), class = "smvbs_error"))
 }
 
 warn <- function(class, ...) {
-  warning(warningCondition(paste0(...), class = c(paste0("smvbs_", class), "smvbs_warning")))
+  classes <- c(paste0("smvbs_", class), "smvbs_warning")
+  warning(warningCondition(plain_text(...), class = classes))
+}
+
+# As paste0(), but numbers are written in one way whatever the options, since commas separate lists
+# and thousands here. That holds for any formatting within the arguments too.
+plain_text <- function(...) {
+  old <- options(OutDec = ".", scipen = 0, digits = 7)
+  on.exit(options(old))
+  paste0(...)
 }
 
 # Passes on an error from base R or another package as one of ours.
@@ -22,13 +31,15 @@ counted <- function(number, noun) {
   paste0(big_number(number), " ", noun, if (number != 1) "s")
 }
 
-big_number <- function(x) format(x, big.mark = ",", scientific = x >= 1e13, trim = TRUE)
+big_number <- function(x) {
+  plain_text(format(x, big.mark = ",", scientific = x >= 1e13 || (x > 0 && x < 1e-4), trim = TRUE))
+}
 
 # A short account of a value, for a message.
 described <- function(x) {
   if (is.null(x)) return("NULL")
   if (is.atomic(x) && length(x) == 1 && !is.object(x)) {
-    return(if (is.character(x)) encodeString(x, quote = "\"") else format(x))
+    return(if (is.character(x)) encodeString(x, quote = "\"") else plain_text(format(x)))
   }
   if (length(dim(x)) == 2) return(paste0("a ", nrow(x), " by ", ncol(x), " ", class(x)[1]))
   paste0("of class ", class(x)[1], " and length ", length(x))

@@ -85,7 +85,7 @@ gen_powerexp <- function(k) new_generator("powerexp", generator_parameter(k, "k"
 #' @export
 format.smvbs_generator <- function(x, ...) {
   if (length(x$parameters) == 0) return(x$family)
-  paste0(x$family, "(", toString(signif(x$parameters, 6)), ")")
+  plain_text(x$family, "(", toString(signif(x$parameters, 6)), ")")
 }
 
 #' @export

@@ -96,11 +96,13 @@ smooth_statistic <- function(uniform) {
 #' @export
 print.smvbs_gof <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   cat("Goodness of fit of each margin (W* and A*)\n\n")
-  print(x$margins, digits = digits)
+  force(digits)
+  cat(plain_text(utils::capture.output(print(x$margins, digits = digits))), sep = "\n")
   cat(
     "\nJoint test: smooth statistic ", significant(x$joint$statistic, digits), ", p = ",
-    signif(x$joint$p.value, 3), "\np-values are from ", counted(x$R, "bootstrap replicate"), ": ",
-    x$infinite, " with infinite lambda (kept), ", x$failed, " failed (left out)\n",
+    plain_text(signif(x$joint$p.value, 3)), "\np-values are from ",
+    counted(x$R, "bootstrap replicate"), ": ", big_number(x$infinite),
+    " with infinite lambda (kept), ", big_number(x$failed), " failed (left out)\n",
     sep = ""
   )
   invisible(x)

@@ -35,8 +35,8 @@
 #'
 #' @section Options:
 #' As in [lm()], the options `contrasts` and `na.action` give the defaults when a model is fitted,
-#' and the fit remembers its contrasts. Names, messages and printed fits always have a decimal
-#' point, whatever `OutDec` is.
+#' and the fit remembers its contrasts. Labels, messages and printed fits always have a decimal
+#' point, whatever `OutDec` is. A formula's own functions, such as [factor()], see your options.
 #' @examples
 #' lives <- data.frame(
 #'   seal = as.difftime(c(73, 66, 49, 52, 41, 45, 31, 38), units = "days"),

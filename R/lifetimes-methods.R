@@ -65,7 +65,7 @@ as.data.frame.smvbs_lifetimes <- function(x, ...) as.data.frame.model.matrix(x, 
 format.smvbs_lifetimes <- function(x, digits = NULL, ...) {
   lower <- Re(bare_cells(x))
   upper <- Im(bare_cells(x))
-  show <- function(values) as.character(signif(values, digits %||% 7))
+  show <- function(values) plain_text(signif(values, digits %||% 7))
   text <- ifelse(lower == upper, show(lower), paste0("(", show(lower), ", ", show(upper), "]"))
   text <- ifelse(upper == Inf & lower < Inf, paste0(show(lower), "+"), text)
   text <- ifelse(lower == 0 & upper > 0, paste0(show(upper), "-"), text)

@@ -52,8 +52,8 @@ scale_is_nested <- function(j, small, large) {
 model_label <- function(fit) {
   toString(c(
     fit$dependence, generator_label(used_generators(fit)),
-    if (!is.null(fit$data$design)) paste("~", deparse1(fit$data$model$formula[[3]])),
+    if (!is.null(fit$data$design)) plain_text("~ ", deparse1(fit$data$model$formula[[3]])),
     if (fit$method != "mle") fit$method,
-    if (length(fit$fixed) > 0) paste(names(fit$fixed), "=", signif(fit$fixed, 4))
+    if (length(fit$fixed) > 0) plain_text(names(fit$fixed), " = ", signif(fit$fixed, 4))
   ))
 }

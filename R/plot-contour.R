@@ -75,7 +75,7 @@ density_surface <- function(law, probabilities) {
 draw_contours <- function(surface, probabilities) {
   graphics::contour(
     surface$x, surface$y, surface$z,
-    levels = surface$levels, labels = paste0(100 * probabilities, "%"), col = colours$fit,
+    levels = surface$levels, labels = plain_text(100 * probabilities, "%"), col = colours$fit,
     add = TRUE, labcex = 0.6, vfont = NULL
   )
 }

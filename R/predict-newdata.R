@@ -14,12 +14,18 @@ new_covariates <- function(data, newdata) {
   frame <- with_context(
     unsuitable, model.frame(readable$formula, readable$data, na.action = na.pass)
   )
-  classes <- attr(terms, "dataClasses")
+  # A term's name is its text, which `scipen` may have changed since the fit.
+  renamed <- function(x) {
+    at <- match(names(x), names(data$model$frame)[-1])
+    if (length(x) > 0) names(x) <- ifelse(at %in% seq_along(frame), names(frame)[at], names(x))
+    x
+  }
+  model <- lapply(data$model[c("levels", "frame", "contrasts")], renamed)
+  units <- renamed(units)
+  classes <- renamed(attr(terms, "dataClasses"))
   for (name in names(frame)) {
     values <- true_covariate(frame[[name]], name)
-    frame[[name]] <- as_fitted_type(
-      values, name, data$model$levels[[name]], data$model$frame[[name]]
-    )
+    frame[[name]] <- as_fitted_type(values, name, model$levels[[name]], model$frame[[name]])
   }
   frame <- in_fitted_units(frame, units, names(frame))
   # A unit has been matched by now, whatever class carries it.
@@ -29,7 +35,7 @@ new_covariates <- function(data, newdata) {
   list(
     size = nrow(frame), rows = row_labels(newdata),
     offset = offset_matrix(frame, length(data$columns)),
-    design = model.matrix(terms, frame, contrasts.arg = data$model$contrasts)
+    design = model.matrix(terms, frame, contrasts.arg = model$contrasts)
   )
 }
 

@@ -62,7 +62,7 @@ predict.smvbs_fit <- function(object, newdata,
     rows <- if (request$size > 1) {
       paste0(rep(labels %||% seq_len(request$size), each = length(request$at)), ": ")
     }
-    labels <- paste0(rows, if (type == "quantile") "p = " else "t = ", signif(request$at, 6))
+    labels <- plain_text(rows, if (type == "quantile") "p = " else "t = ", signif(request$at, 6))
   }
   matrix(
     exp(estimate), nrow(estimate), ncol(estimate),

@@ -44,15 +44,15 @@ print.summary.smvbs_fit <- function(x, digits = max(3, getOption("digits") - 2),
   table <- x$coefficients
   text <- array(significant(table, digits), dim(table), dimnames(table))
   if (ncol(table) > 2) {
-    text[, 3] <- formatC(table[, 3], format = "f", digits = 2)
-    text[, 4] <- vapply(table[, 4], format.pval, "", digits = 3)
+    text[, 3] <- sprintf("%.2f", table[, 3])
+    text[, 4] <- plain_text(vapply(table[, 4], format.pval, "", digits = 3))
     text[is.na(table[, 3]), 3:4] <- ""
   }
   text[x$fixed, 2] <- "fixed"
   print(text, quote = FALSE, right = TRUE)
   cat(strwrap(x$errors), "", likelihood_line(x$loglik), sep = "\n")
   if (!is.null(x$lr_test)) {
-    p_value <- format.pval(x$lr_test$p.value, digits = 3)
+    p_value <- plain_text(format.pval(x$lr_test$p.value, digits = 3))
     cat(
       x$lr_test$method, " of ", if ("lambda" %in% names(x$lr_test$null.value)) "lambda" else "rho",
       " = 0: ", significant(x$lr_test$statistic, digits), " on ", x$lr_test$parameter, " df, p ",
@@ -80,7 +80,8 @@ print.smvbs_fit <- function(x, digits = max(3, getOption("digits") - 2), ...) {
 
 # Each value to its own significant digits, since alpha and beta differ so in size.
 significant <- function(x, digits) {
-  sub("[.]$", "", trimws(formatC(as.vector(x), digits = digits, format = "g", flag = "#")))
+  text <- formatC(as.vector(x), digits = digits, format = "g", flag = "#", decimal.mark = ".")
+  sub("[.]$", "", trimws(text))
 }
 
 likelihood_line <- function(loglik) {
@@ -121,7 +122,7 @@ fit_heading <- function(fit) {
   )
   c(
     title,
-    if (!is.null(data$model)) paste("Formula:", deparse1(data$model$formula)),
+    if (!is.null(data$model)) plain_text("Formula: ", deparse1(data$model$formula)),
     paste0(
       "Generator: ", generator_label(used_generators(fit)), "; method: ", method[[fit$method]]
     ),

@@ -1,5 +1,4 @@
-# The storage of a 64-bit integer is not its value, so C++ and seq_len() would misread it.
-is_number <- function(x) is.numeric(x) && length(x) == 1 && !is.na(x) && !inherits(x, "integer64")
+is_number <- function(x) is.numeric(x) && length(x) == 1 && !is.na(x)
 
 check_flag <- function(x, name) {
   if (!(is.logical(x) || is.numeric(x)) || length(x) != 1 || !x %in% 0:1) {

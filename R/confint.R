@@ -74,6 +74,7 @@ confint.smvbs_bootstrap <- function(object, parm, level = 0.95, ...) {
 }
 
 label_interval <- function(limits, parm, level) {
-  percents <- format(100 * (1 + c(-level, level)) / 2, trim = TRUE, scientific = FALSE, digits = 3)
+  percents <- 100 * (1 + c(-level, level)) / 2
+  percents <- plain_text(format(percents, trim = TRUE, scientific = FALSE, digits = 3))
   matrix(limits, ncol = 2, dimnames = list(parm, paste(percents, "%")))
 }

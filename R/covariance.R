@@ -130,7 +130,7 @@ expected_information <- function(fit) {
   }
   # Each parameter acts on one of a row's own, through a covariate or a constant.
   p <- length(data$columns)
-  terms <- NCOL(data$design)
+  terms <- term_count(data)
   own <- c(seq_len(p), rep(p + seq_len(p), each = terms), 2 * p + seq_len(nrow(one) - 2 * p))
   constant <- ifelse(fit$kinds == "lambda", cosh(fit$theta), 1)
   if (is.null(data$design)) return(one * total_weight(data) * tcrossprod(constant))

@@ -37,12 +37,8 @@ data_from_formula <- function(formula, call, data, na_action, env) {
   request$na.action <- quote(stats::na.pass)
   frame <- explained(eval(request, list(data = readable$data), env))
   check_unpenalized(frame)
-  frame[[1]] <- as_lifetimes(setNames(list(frame[[1]]), response_label(response)))
-  for (j in which(vapply(frame, is.object, NA))[-1]) {
-    frame[[j]] <- true_covariate(frame[[j]], names(frame)[j])
-  }
-  units <- variable_units(c(frame[-1], variables[setdiff(names(variables), names(frame)[-1])]))
-  frame <- drop_unused_levels(drop_unusable(frame, na_action))
+  units <- variable_units(c(unclass(frame)[-1], variables[!names(variables) %in% names(frame)[-1]]))
+  frame <- drop_unused_levels(drop_unusable(true_frame(frame, response), na_action))
   result <- lifetime_limits(frame[[1]])
   result$columns <- colnames(result$lower)
   check_size(nrow(frame), length(result$columns), limits$fit_columns)
@@ -53,6 +49,14 @@ data_from_formula <- function(formula, call, data, na_action, env) {
   }
   if (nrow(frame) > 0) result <- add_covariates(result, frame, written, units)
   finish_data(result, na_action)
+}
+
+true_frame <- function(frame, response) {
+  frame[[1]] <- as_lifetimes(setNames(list(frame[[1]]), response_label(response)))
+  for (j in which(vapply(frame, is.object, NA))[-1]) {
+    frame[[j]] <- true_covariate(frame[[j]], names(frame)[j])
+  }
+  frame
 }
 
 drop_unusable <- function(frame, na_action) {

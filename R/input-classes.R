@@ -119,7 +119,8 @@ surv_input <- function(x, argument, values) {
   noted <- attr(x, "inputAttributes")[[argument]]
   if (is.null(noted$class) && isTRUE(noted$units %in% names(seconds_in))) noted$class <- "difftime"
   if (any(noted$class %in% c("Duration", "Interval"))) return(.difftime(values, "secs"))
-  `attributes<-`(values, noted[intersect(names(noted), c("class", "units", "na_values", "na_range"))])
+  meaningful <- c("class", "units", "na_values", "na_range")
+  `attributes<-`(values, noted[intersect(names(noted), meaningful)])
 }
 
 check_surv_inputs <- function(x, name) {

@@ -17,15 +17,14 @@ with_true_values <- function(formula, data, variables) {
     data <- NULL
   }
   classed <- Filter(is.object, variables)
-  if (length(classed) == 0) return(list(formula = formula, data = data))
   values <- lapply(classed, true_values)
-  values <- values[!mapply(identical, values, classed)]
+  values <- values[!as.logical(Map(identical, values, classed))]
   own <- names(values) %in% names(data)
   if (any(own)) {
     data <- `oldClass<-`(replace(unclass(data), names(values)[own], values[own]), oldClass(data))
   }
   masks <- values[!own]
-  if (length(formula) == 3 && needs_measured_surv(formula, classed)) {
+  if (length(formula) == 3 && needs_measured_surv(formula, variables)) {
     formula[[2]] <- unqualified_surv(formula[[2]])
     masks$Surv <- measured_surv
   }
@@ -33,10 +32,15 @@ with_true_values <- function(formula, data, variables) {
   list(formula = formula, data = data)
 }
 
-needs_measured_surv <- function(formula, classed) {
+needs_measured_surv <- function(formula, variables) {
+  env <- environment(formula)
   calls <- calls_to(formula[[2]], "Surv")
-  calls <- Filter(function(call) any(all.vars(call) %in% names(classed)), calls)
-  length(calls) > 0 && all(vapply(calls, home_package, "", environment(formula)) == "survival")
+  # Any fault in an argument is reported when the frame is made.
+  classed <- function(argument) {
+    tryCatch(is.object(suppressWarnings(eval(argument, variables, env))), error = function(e) FALSE)
+  }
+  any(vapply(calls, function(call) any(vapply(as.list(call)[-1], classed, NA)), NA)) &&
+    all(vapply(calls, home_package, "", env) == "survival")
 }
 
 unqualified_surv <- function(expression) {

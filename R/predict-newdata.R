@@ -23,11 +23,11 @@ new_covariates <- function(data, newdata) {
   model <- lapply(data$model[c("levels", "frame", "contrasts")], renamed)
   units <- renamed(units)
   classes <- renamed(attr(terms, "dataClasses"))
+  frame <- in_fitted_units(frame, units, names(frame))
   for (name in names(frame)) {
     values <- true_covariate(frame[[name]], name)
     frame[[name]] <- as_fitted_type(values, name, model$levels[[name]], model$frame[[name]])
   }
-  frame <- in_fitted_units(frame, units, names(frame))
   # A unit has been matched by now, whatever class carries it.
   measured <- intersect(names(units), names(frame)[lengths(lapply(frame, unit_of)) > 0])
   classes <- classes[!names(classes) %in% measured]

@@ -12,7 +12,8 @@ or interval-censored \code{survival::Surv()} objects. Their names name the colum
 }
 \value{
 An object of class \code{smvbs_lifetimes}, which can be a column of a data frame. It is a
-matrix with a cell for each lifetime, which can be subset and assigned to.
+matrix with a cell for each lifetime, which can be subset, assigned to and joined by \code{\link[=rbind]{rbind()}}.
+Each column keeps its \link[=smvbs_data]{unit}.
 }
 \description{
 Builds the response of a fit from columns that may be censored, each in its own way.
@@ -21,7 +22,7 @@ Builds the response of a fit from columns that may be censored, each in its own 
 Censoring is taken to be noninformative. A row may have up to 10 censored cells under skew
 dependence, 4 under Gaussian dependence, and any number under independence. Rows with three or
 more take much longer than the others. Truncation, as in \code{Surv(start, stop, event)}, is not
-supported.
+supported. A cell known only to lie between 0 and \code{Inf} is missing.
 }
 \examples{
 \dontshow{if (requireNamespace("survival", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

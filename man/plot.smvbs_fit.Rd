@@ -24,7 +24,8 @@ envelope. The envelope takes the parameters as known, so it is a little wide. It
 uncensored data.
 \item \code{"profile"}: the profile likelihood of lambda.
 \item \code{"survival"}: for each column, the Kaplan-Meier curve (Turnbull's, for left or interval
-censoring) and the fitted one. It needs the survival package.
+censoring) and the fitted one. The band is Greenwood's, which is narrow for Turnbull's curve
+when intervals overlap. It needs the survival package.
 
 The default is all that suit the fit, with \code{"survival"} in place of \code{"qq"} for censored data.
 }}
@@ -44,7 +45,7 @@ Plot a fit
 \details{
 With covariates, each value is shown as a multiple of its own fitted median, so that all
 rows share one distribution. The pairs of a skewed model with three or more columns are
-independent, and their contours show it.
+independent, and their contours show it. Weighted rows give the pictures of repeated ones.
 }
 \examples{
 plot(fit_smvbs(volle))

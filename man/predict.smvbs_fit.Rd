@@ -27,7 +27,8 @@ fit's own rows, or a single row when it has no covariates.}
 
 \item{p}{Numeric vector of probabilities, for quantiles: 0.1 gives the B10 life.}
 
-\item{times}{Numeric vector of times, for \code{"survival"}, \code{"hazard"} and \code{"density"}.}
+\item{times}{Numeric vector or \code{difftime}: the times for \code{"survival"}, \code{"hazard"} and
+\code{"density"}.}
 
 \item{given}{Values of some responses, by name: a named vector, or a list, matrix or data frame
 with one row or a row for each of \code{newdata}. The other responses are predicted given these.}
@@ -55,6 +56,9 @@ coordinates given the others, or of the series system that fails with its first 
 \details{
 Confidence intervals use the delta method, on the log scale or, for a reliability, the
 complementary log-log scale, so they stay in range. They are refused when lambda is infinite.
+
+Results are in each response's own unit, and a system's are in the first one's. \code{newdata},
+\code{times} and \code{given} are converted to the units that were fitted: see \link{smvbs_data}.
 }
 \examples{
 fit <- fit_smvbs(volle)

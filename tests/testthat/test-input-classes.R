@@ -16,7 +16,8 @@ test_that("values declared missing are missing wherever they appear", {
   expect_identical(estimates(I(d$t / 2) ~ 1), estimates(life / 2))
   expect_identical(estimates(y ~ log(x), d), estimates(life ~ log(other)))
   expect_identical(estimates(y ~ offset(x / 9), d), estimates(life ~ offset(other / 9)))
-  expect_identical(estimates(y ~ 1, d, weights = x), estimates(life, weights = other))
+  weighted <- fit_smvbs(y ~ 1, d, weights = x)
+  expect_identical(unname(coef(weighted)), estimates(life, weights = other))
   expect_identical(estimates(d$y, weights = d$x), estimates(life, weights = other))
   censored <- estimates(survival::Surv(life, failed))
   expect_identical(estimates(survival::Surv(t, s) ~ 1, d), censored)
@@ -83,6 +84,8 @@ test_that("Surv() keeps the unit of its times", {
   d <- data.frame(from = days(life), to = weeks(life / 5))
   fit <- fit_smvbs(survival::Surv(from, to, type = "interval2") ~ 1, d)
   expect_close(coef(fit), estimates(survival::Surv(life, 1.4 * life, type = "interval2")), 1e-9)
+  inline <- survival::Surv(days(life), weeks(life / 5), type = "interval2") ~ 1
+  expect_identical(estimates(inline), unname(coef(fit)))
   for (fit in list(fit, fit_smvbs(survival::Surv(days(life), failed)))) {
     expect_identical(
       predict(fit, type = "hazard", times = weeks(6)), predict(fit, type = "hazard", times = 42)
@@ -119,7 +122,8 @@ test_that("dates and date-times stand for each other", {
     for (fitted_on in list(moments, dates)) {
       for (formula in c(t ~ on, t ~ as.numeric(on))) {
         fit <- fit_smvbs(formula, data.frame(t = life, on = fitted_on))
-        for (on in list(moments, dates)) expect_close(predict(fit, list(on = on)), fitted(fit), 1e-9)
+        expect_close(predict(fit, list(on = moments)), fitted(fit), 1e-9)
+        expect_close(predict(fit, list(on = dates)), fitted(fit), 1e-9)
         expect_refused(predict(fit, list(on = 3)), "`on` is plain numbers")
       }
     }
@@ -131,6 +135,7 @@ test_that("dates and date-times stand for each other", {
 })
 
 test_that("clock times and periods are seconds", {
+  withr::local_envvar(TZ = "UTC")
   skip_if_not_installed("lubridate")
   skip_if_not_installed("hms")
   for (as_span in list(lubridate::minutes, lubridate::dminutes, function(x) hms::hms(0 * x, x))) {
@@ -147,9 +152,9 @@ test_that("an unknown class is read by its methods, and never mixed with another
   registerS3method("is.na", "smvbs_tenths", function(x) unclass(x) %in% c(NA, -1))
   tenths <- function(x) structure(10 * x, class = "smvbs_tenths")
   expect_identical(estimates(tenths(c(life, -0.1))), estimates(life))
-  fit <- fit_smvbs(life ~ x, list(x = tenths(other)))
+  fit <- fit_smvbs(life ~ x, list2DF(list(x = tenths(other))))
   expect_identical(unname(coef(fit)), estimates(life ~ other))
-  expect_refused(predict(fit, list(x = structure(1, class = "furlongs"))), "furlongs")
+  expect_refused(predict(fit, list2DF(list(x = structure(1, class = "furlongs")))), "furlongs")
 })
 
 test_that("joining rows keeps lifetimes, in the first part's unit", {

@@ -19,6 +19,10 @@ everything_written <- function() {
 }
 
 test_that("no result or text depends on how R writes numbers, or on partial matching", {
+  # Unsetting these leaves them in force.
+  withr::local_options(
+    warnPartialMatchArgs = FALSE, warnPartialMatchDollar = FALSE, warnPartialMatchAttr = FALSE
+  )
   expected <- everything_written()
   settings <- list(
     list(OutDec = ","), list(scipen = 100), list(scipen = -5),

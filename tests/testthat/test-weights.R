@@ -1,11 +1,13 @@
 skip_if_not_installed("survival")
 
-# The arguments of every call that drew the pictures.
+# The numbers in every call that drew the pictures.
 drawing <- function(...) {
   withr::local_pdf(NULL)
   grDevices::dev.control("enable")
   plot(...)
-  lapply(grDevices::recordPlot()[[1]], function(step) as.list(step[[2]])[-1])
+  lapply(grDevices::recordPlot()[[1]], function(step) {
+    rapply(as.list(step[[2]])[-1], as.double, c("numeric", "integer", "matrix"), how = "unlist")
+  })
 }
 
 grouped <- survival::Surv(c(0, 10, 20, 40), c(10, 20, 40, Inf), type = "interval2")

@@ -12,16 +12,11 @@ data_from_formula <- function(formula, call, data, na_action, env) {
       )
     })
   }
-  if (length(formula) != 3) {
-    abort("The formula needs a response on its left, as in cbind(t1, t2) ~ stress.")
-  }
   check_syntax(formula)
   written <- formula
   response <- formula[[2]]
   request <- call[c(1, match(c("subset", "weights"), names(call), 0))]
-  if (is.object(data) && !is.list(data) && !is.environment(data)) {
-    data <- explained(as.data.frame(data))
-  }
+  if (is.object(data) && is.atomic(data)) data <- explained(as.data.frame(data))
   used <- c(all.vars(formula), all.vars(request), if ("." %in% all.vars(formula)) names(data))
   variables <- find_variables(unique(used), data, environment(formula))
   readable <- with_true_values(formula, data, variables)

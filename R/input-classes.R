@@ -9,7 +9,10 @@ true_values <- function(x) {
     require_package("bit64", "Reading 64-bit integers")
     return(shaped_as(as.double(x), x))
   }
-  if (!is.atomic(x) || isS4(x)) return(x)
+  if (is.atomic(x) && !isS4(x)) without_declared_missing(x) else x
+}
+
+without_declared_missing <- function(x) {
   absent <- which(is_declared_missing(x) & !is.na(unclass(x)))
   if (length(absent) == 0) x else `oldClass<-`(replace(unclass(x), absent, NA), oldClass(x))
 }
@@ -77,24 +80,33 @@ neutral_classes <- c(
 # NULL for plain numbers. Otherwise a list of the unit's `kind`, its `name`, and the `detail` that
 # rebuilds it. The kind "other" is a class that can be told from others, but not converted.
 unit_of <- function(x) {
-  if (!is.object(x)) return(NULL)
-  unit <- function(kind, name, detail = NULL) list(kind = kind, name = name, detail = detail)
-  stated <- attr(x, "units", TRUE)
-  if (inherits(x, "smvbs_lifetimes")) return(stated[[1]])
+  if (!is.object(x) || is.factor(x)) return(NULL)
+  if (inherits(x, "smvbs_lifetimes")) return(attr(x, "units")[[1]])
   if (inherits(x, "Surv")) return(unit_of(surv_input(x, "time", numeric())))
-  if (inherits(x, "difftime")) return(unit("difftime", stated))
-  if (is_span(x)) return(unit("difftime", "secs"))
-  if (inherits(x, "Date")) return(unit("Date", "dates"))
-  if (inherits(x, "POSIXt")) return(unit("POSIXct", "date-times", attr(x, "tzone")[1]))
-  if (inherits(x, "units")) {
-    require_package("units", "Reading a column with units")
-    return(if (!as.character(stated) %in% c("", "1")) unit("units", as.character(stated), stated))
-  }
-  if (is.character(stated) && length(stated) == 1) return(unit("other", stated))
-  unknown <- if (is.numeric(unclass(x)) && !is.factor(x) && !is.matrix(x)) {
-    setdiff(class(x), neutral_classes)
-  }
-  if (length(unknown) > 0) unit("other", unknown[1])
+  if (inherits(x, "units")) return(physical_unit(attr(x, "units")))
+  time_unit(x) %||% other_unit(x)
+}
+
+new_unit <- function(kind, name, detail = NULL) list(kind = kind, name = name, detail = detail)
+
+physical_unit <- function(symbols) {
+  require_package("units", "Reading a column with units")
+  name <- as.character(symbols)
+  if (!name %in% c("", "1")) new_unit("units", name, symbols)
+}
+
+time_unit <- function(x) {
+  if (inherits(x, "difftime")) return(new_unit("difftime", attr(x, "units")))
+  if (is_span(x)) return(new_unit("difftime", "secs"))
+  if (inherits(x, "Date")) return(new_unit("Date", "dates"))
+  if (inherits(x, "POSIXt")) new_unit("POSIXct", "date-times", attr(x, "tzone")[1])
+}
+
+other_unit <- function(x) {
+  stated <- attr(x, "units", TRUE)
+  if (is.character(stated) && length(stated) == 1) return(new_unit("other", stated))
+  unknown <- if (is.numeric(unclass(x)) && !is.matrix(x)) setdiff(class(x), neutral_classes)
+  if (length(unknown) > 0) new_unit("other", unknown[1])
 }
 
 # A list with each column's unit, or NULL if none has one.
@@ -147,8 +159,7 @@ measured_surv <- function(...) {
   arguments[names(times)] <- Map(in_unit, times, list(unit), names(times))
   result <- do.call(survival::Surv, arguments)
   if (is_date(times[["time"]])) {
-    unit <- unit_of(.difftime(0, if (unit$kind == "Date") "days" else "secs"))
+    unit <- new_unit("difftime", if (unit$kind == "Date") "days" else "secs")
   }
-  attr(result, "inputAttributes") <- list(time = attributes(with_unit(numeric(), unit)))
-  result
+  structure(result, inputAttributes = list(time = attributes(with_unit(numeric(), unit))))
 }

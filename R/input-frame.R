@@ -5,7 +5,9 @@
 find_variables <- function(names, data, env) {
   found <- lapply(setNames(nm = names), function(name) {
     if (is.environment(data)) return(get0(name, data))
-    if (name %in% names(data)) data[[name]] else tryCatch(get0(name, env), error = function(e) NULL)
+    if (is.list(data) && name %in% names(data)) return(data[[name]])
+    # An argument of the caller's may be missing, and yet not be needed.
+    tryCatch(get0(name, env), error = function(e) NULL)
   })
   found[!vapply(found, is.null, NA)]
 }

@@ -44,6 +44,9 @@ foreign_packages <- c(
 )
 
 check_syntax <- function(formula) {
+  if (length(formula) != 3) {
+    abort("The formula needs a response on its left, as in cbind(t1, t2) ~ stress.")
+  }
   refuse <- function(term, ...) {
     abort("The term ", deparse1(term), " is not supported: it is another package's syntax. ", ...)
   }

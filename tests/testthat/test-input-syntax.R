@@ -4,10 +4,10 @@ test_that("another package's terms are refused, with our way", {
   ways <- list(
     "`unit = `" = c(
       t1 ~ stress + frailty.gamma(id), t1 ~ stress + (1 | id), t1 ~ (stress || id), t1 ~ hot | hot,
-      t1 ~ stress + Error(id), t1 ~ survival::cluster(id), t1 ~ gamlss::random(alloy)
+      t1 ~ stress + Error(id), t1 ~ survival::cluster(id), t1 ~ random(alloy)
     ),
     "`shape = ~ terms`" = c(t1 ~ stress * strata(alloy), t1 ~ shape(stress), t1 ~ sigma(stress)),
-    "splines::ns" = c(t1 ~ s(stress), t1 ~ mgcv::te(stress, id), t1 ~ pb(stress)),
+    "splines::ns" = c(t1 ~ s(stress), t1 ~ te(stress, id), t1 ~ pb(stress)),
     "as for lm" = c(t1 ~ i(alloy), t1 ~ tt(stress)),
     "use Surv" = c(t1 | cens(hot) ~ stress),
     "one `~`" = c(t1 ~ hot ~ stress),

@@ -6,14 +6,14 @@ everything_written <- function() {
     cbind(t1, t2) ~ stress, units, generator = gen_t(4.5), fixed = c(alpha.t1 = 0.35),
     weights = rep(20.5, 90)
   )
-  plain <- fit_smvbs(volle)
+  plain <- fit_smvbs(smvbs::volle)
   list(
     utils::capture.output(
       fit, summary(fit), gof_smvbs(plain, 9), bootstrap_smvbs(plain, 9), lifetimes(t = c(1.5, 1e5))
     ),
     predict(fit, units[1, ], type = "quantile", p = c(1e-5, 0.5)), confint(plain, method = "wald"),
     compare_smvbs(fit), vcov(plain, "expected"), residuals(fit),
-    tryCatch(fit_smvbs(-0.123456 * volle), smvbs_error = conditionMessage),
+    tryCatch(fit_smvbs(-0.123456 * smvbs::volle), smvbs_error = conditionMessage),
     tryCatch(gen_t(-0.123456), smvbs_error = conditionMessage)
   )
 }

@@ -27,8 +27,8 @@ check_estimable <- function(data, model, fixed) {
 held_parameters <- function(data, dependence, fixed) {
   p <- length(data$columns)
   held <- list(
-    alpha = rep(NA_real_, p), scale = matrix(NA_real_, term_count(data), p),
-    joined = matrix(dependence != "independent", p, p)
+    alpha = rep(NA_real_, p), scale = array(NA_real_, c(term_count(data), p)),
+    joined = array(dependence != "independent", c(p, p))
   )
   if (length(fixed) == 0) return(held)
   kinds <- parameter_kinds(data, dependence)
@@ -80,7 +80,7 @@ check_enough_rows <- function(data, held) {
 # Exact below `enough`, which the first few rows usually reach.
 count_distinct_rows <- function(data, enough) {
   n <- nrow(data$lower)
-  if (length(unique(data$lower[seq_len(min(n, 4 * enough + 20))])) >= enough) return(enough)
+  if (length(unique.default(data$lower[seq_len(min(n, 4 * enough + 20))])) >= enough) return(enough)
   length(merged_rows(cbind(data$lower, data$upper, data$design, data$offset), rep(1, n))$rows)
 }
 

@@ -76,6 +76,7 @@ row_labels <- function(x) {
 is_censorable <- function(x) inherits(x, c("Surv", "smvbs_lifetimes"))
 
 numeric_column <- function(column, name, allow_empty = FALSE) {
+  if (!is.object(column) && is.numeric(column)) return(as.double(column))
   if (is_censorable(column)) {
     abort(
       "Column `", name, "` may be censored, and cannot be used as plain numbers. See lifetimes()."

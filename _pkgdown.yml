@@ -12,6 +12,7 @@ reference:
   - residuals.smvbs_fit
   - plot.smvbs_fit
   - tidiers
+  - smvbs-interop
 - title: Uncertainty
   contents: [confint.smvbs_fit, vcov.smvbs_fit, profile.smvbs_fit, bootstrap_smvbs]
 - title: Tests and model choice

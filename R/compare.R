@@ -50,7 +50,7 @@ candidate_fits <- function(call, x, env) {
     suppressWarnings(expression, c("smvbs_boundary", "smvbs_convergence"))
   }
   base <- quietly(eval(evaluated, env))
-  base$call <- call
+  base$call <- formula_as_x(call)
   generators <- list(gen_normal(), gen_t(4), gen_logistic2())
   dependence <- c(rep(c("independent", "skew"), each = 3), "gaussian")
   if (length(base$data$columns) == 1) dependence <- dependence[1:3]

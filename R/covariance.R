@@ -3,7 +3,8 @@
 #' @param object A fit from [fit_smvbs()].
 #' @param type String: the inverse of the `"observed"` information or of the `"expected"`
 #'   information, or the `"sandwich"` estimate, which stays valid when the model is wrong.
-#' @param complete Logical: ignored, and there because other packages pass it.
+#' @param complete Logical: whether to include fixed parameters, with zero variance, so that the
+#'   matrix matches [coef()].
 #' @param ... Must be empty.
 #' @details
 #' The expected information depends on how cells came to be censored or missing, so it is refused
@@ -14,13 +15,14 @@
 #' * When lambda is infinite, its row and column are `NA`. The rest are those of independent
 #'   margins, and only a rough guide: prefer profile intervals.
 #' * Moment estimates get the sandwich covariance of their own estimating equations.
-#' @return A matrix for the parameters that were estimated. Fixed ones are left out.
+#' @return A matrix for the parameters that were estimated. Fixed ones are left out, unless
+#'   `complete` is `TRUE`.
 #' @examples
 #' fit <- fit_smvbs(volle)
 #' sqrt(diag(vcov(fit)))
 #' sqrt(diag(vcov(fit, type = "expected")))
 #' @export
-vcov.smvbs_fit <- function(object, type = c("observed", "expected", "sandwich"), complete = TRUE,
+vcov.smvbs_fit <- function(object, type = c("observed", "expected", "sandwich"), complete = FALSE,
                            ...) {
   check_no_dots(...)
   fit <- check_fit(object)
@@ -30,6 +32,27 @@ vcov.smvbs_fit <- function(object, type = c("observed", "expected", "sandwich"),
   result <- matrix(NA_real_, length(labels), length(labels), dimnames = list(labels, labels))
   product <- jacobian %*% tcrossprod(covariance_of_theta(fit, type), jacobian)
   result[regular[fit$free], regular[fit$free]] <- product / 2 + t(product) / 2
+  if (check_flag(complete, "complete")) return(completed_covariance(fit, result))
+  if (!missing(complete)) refuse_car_recycling(fit, parent.frame())
+  result
+}
+
+# A covariance matrix of the estimated coefficients or of all, laid out as coef() is.
+completed_covariance <- function(fit, covariance) {
+  labels <- names(fit$kinds)
+  estimated <- labels[fit$free]
+  square <- is.numeric(covariance) && is.matrix(covariance) && nrow(covariance) == ncol(covariance)
+  own <- colnames(covariance) %||% if (NROW(covariance) == length(labels)) labels else estimated
+  if (!square || nrow(covariance) != length(own) || !all(estimated %in% own)) {
+    abort(
+      "The covariance must be a matrix with a row and a column for each of ", quoted(estimated),
+      ", but it is ", described(covariance),
+      if (!is.null(colnames(covariance))) paste(" for", quoted(own)), "."
+    )
+  }
+  result <- matrix(0, length(labels), length(labels), dimnames = list(labels, labels))
+  at <- match(estimated, own)
+  result[fit$free, fit$free] <- covariance[at, at]
   result
 }
 

@@ -50,11 +50,12 @@
 #'   that values are missing at random.
 #' @param control List from [smvbs_control()].
 #' @param ... Must be empty.
+#' @param formula Formula: another name for a formula in `x`.
 #' @return An object of class `smvbs_fit`. It is plain R data that includes the observations and a
 #'   format version, so it works after [saveRDS()] in a new process. Read it through its
 #'   [methods][smvbs_fit], and through the flags `$converged` and `$boundary`.
 #' @seealso [confint.smvbs_fit()], [lr_test()], [gof_smvbs()], [predict.smvbs_fit()],
-#'   [plot.smvbs_fit()], [bootstrap_smvbs()]
+#'   [plot.smvbs_fit()], [bootstrap_smvbs()], and [smvbs-interop] for other packages
 #' @examples
 #' fit <- fit_smvbs(volle)
 #' summary(fit)
@@ -66,10 +67,23 @@
 fit_smvbs <- function(x, data, dependence = c("skew", "independent", "gaussian"),
                       generator = gen_normal(), method = c("mle", "mme", "penalized"),
                       fixed = NULL, start = NULL, weights, subset, na.action,
-                      control = smvbs_control(), ...) {
-  if (missing(x)) abort("`x` is missing. It takes a matrix, a data frame, a vector or a formula.")
+                      control = smvbs_control(), ..., formula) {
   check_no_dots(...)
   call <- match.call()
+  if (!missing(formula)) {
+    if (!inherits(formula, "formula")) {
+      abort("`formula` must be a formula, but it is ", described(formula), ". Data go in `x`.")
+    }
+    if (!missing(x)) {
+      if (!missing(data) || inherits(x, "formula")) {
+        abort("`formula` is another name for `x`. Give one of them, and name the other arguments.")
+      }
+      data <- x
+    }
+    x <- formula
+    call <- formula_as_x(call)
+  }
+  if (missing(x)) abort("`x` is missing. It takes a matrix, a data frame, a vector or a formula.")
   env <- parent.frame()
   na_action <- if (!missing(na.action)) na.action %||% na.pass
   if (inherits(x, "formula")) {
@@ -84,6 +98,14 @@ fit_smvbs <- function(x, data, dependence = c("skew", "independent", "gaussian")
   }
   model <- check_model(checked, dependence, generator, method, control)
   fit_checked(checked, model, fixed, start, call)
+}
+
+# A fit's call has one spelling. In fit_smvbs(formula = y ~ x, frame), R matches the data to `x`.
+formula_as_x <- function(call) {
+  if (is.null(call$formula)) return(call)
+  names(call)[names(call) == "x"] <- "data"
+  names(call)[names(call) == "formula"] <- "x"
+  match.call(fit_smvbs, call)
 }
 
 #' Settings of the optimiser

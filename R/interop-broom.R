@@ -1,8 +1,6 @@
-#' Methods for broom, sandwich and lmtest
+#' Methods for broom
 #'
-#' These are registered when the generics or sandwich package is loaded. With them,
-#' `lmtest::coeftest()`, `lmtest::lrtest()`, `sandwich::sandwich()` and `sandwich::vcovCL()` work on
-#' a fit. Note that `coeftest()` gives lambda a Wald test, which misleads: use [lr_test()].
+#' These are registered when the generics package is loaded. See [smvbs-interop] for other packages.
 #'
 #' @param x A fit from [fit_smvbs()].
 #' @param conf.int Logical: whether to add confidence intervals.
@@ -11,6 +9,9 @@
 #'   some were dropped for missing values. The default is the data that the fit holds.
 #' @param newdata Data frame of covariates to predict for instead.
 #' @param ... For `tidy()`, arguments of [confint.smvbs_fit()].
+#' @param exponentiate Logical: whether to give regression coefficients and their limits as ratios
+#'   of medians. Standard errors stay on the log scale, and other parameters as they are.
+#' @param effects,parametric Ignored: mice passes them to every model, to ask for these rows.
 #' @return
 #' * `tidy()`: a row for each parameter. Regression coefficients have a Wald test. Lambda, or a
 #'   single correlation, has the likelihood ratio test, with its signed root as the statistic.
@@ -18,11 +19,8 @@
 #' * `augment()`: the data, with each response's fitted median in `.fitted.<column>` and its
 #'   quantile residual in `.resid.<column>`. For censored data, `.censored.<column>` marks the
 #'   residuals that are only conditional means.
-#' * `estfun()`: each row's score for the estimated parameters. A row is repeated as often as its
-#'   weight says, so the `cluster` of `vcovCL()` must be repeated likewise.
-#' * `bread()`: [vcov()] times [nobs()].
 #'
-#' The first three are tibbles if that package is installed.
+#' They are tibbles if that package is installed.
 #' @examplesIf requireNamespace("generics", quietly = TRUE)
 #' fit <- fit_smvbs(volle)
 #' generics::tidy(fit, conf.int = TRUE)
@@ -35,23 +33,19 @@ NULL
 
 #' @rdname tidiers
 #' @exportS3Method generics::tidy
-tidy.smvbs_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
+tidy.smvbs_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ..., exponentiate = FALSE,
+                           effects = "fixed", parametric = TRUE) {
   fit <- check_fit(x)
-  errors <- standard_errors(fit)
-  statistic <- ifelse(fit$kinds == "term", fit$coefficients / errors, NA_real_)
-  null <- independence_constraint(fit)
-  if (length(null) == 1 && fit$method != "mme") {
-    statistic[names(null)] <- sign(fit$coefficients[names(null)]) *
-      sqrt(lr_test(fit, null)$statistic)
-  }
-  table <- data.frame(
-    term = names(fit$kinds), estimate = fit$coefficients, std.error = errors, statistic = statistic,
-    p.value = 2 * pnorm(-abs(statistic)), row.names = NULL
-  )
+  table <- coefficient_tests(fit, standard_errors(fit))
   if (check_flag(conf.int, "conf.int")) {
     table[c("conf.low", "conf.high")] <- unname(confint(fit, names(fit$kinds), conf.level, ...))
   } else {
     check_no_dots(...)
+  }
+  if (check_flag(exponentiate, "exponentiate")) {
+    logs <- coefficient_roles(fit)$logarithmic
+    columns <- intersect(c("estimate", "conf.low", "conf.high"), names(table))
+    table[logs, columns] <- exp(table[logs, columns])
   }
   as_tidy(table)
 }
@@ -63,7 +57,8 @@ glance.smvbs_fit <- function(x, ...) {
   as_tidy(data.frame(
     dependence = fit$dependence, generator = generator_label(used_generators(fit)),
     method = fit$method, df = sum(fit$free), logLik = fit$loglik, AIC = AIC(fit), BIC = BIC(fit),
-    nobs = nobs(fit), converged = fit$converged, boundary = fit$boundary
+    nobs = nobs(fit), converged = fit$converged, boundary = fit$boundary,
+    deviance = deviance(fit), df.residual = df.residual(fit)
   ))
 }
 
@@ -92,6 +87,20 @@ augment.smvbs_fit <- function(x, data = NULL, newdata = NULL, ...) {
 }
 
 # nolint end
+
+coefficient_tests <- function(fit, errors) {
+  statistic <- fit$coefficients / errors
+  statistic[!coefficient_roles(fit)$logarithmic] <- NA
+  null <- independence_constraint(fit)
+  if (length(null) == 1 && fit$method != "mme") {
+    statistic[names(null)] <- sign(fit$coefficients[names(null)]) *
+      sqrt(lr_test(fit, null)$statistic)
+  }
+  data.frame(
+    term = names(fit$kinds), estimate = fit$coefficients, std.error = errors, statistic = statistic,
+    p.value = 2 * pnorm(-abs(statistic)), row.names = NULL
+  )
+}
 
 # The responses, with a censored one at its limit, and the covariates.
 held_data <- function(fit) {

@@ -1,12 +1,12 @@
 # nolint start: object_name_linter.
 
-#' @rdname tidiers
 #' @exportS3Method sandwich::estfun
 estfun.smvbs_fit <- function(x, ...) {
   fit <- check_likelihood_fit(x, "estfun()")
   if (fit$boundary) {
     abort("With lambda infinite the scores do not sum to zero. Refit with method = \"penalized\".")
   }
+  prepare_sandwich_call(fit, sys.function(sys.parent()), parent.frame())
   scores <- row_likelihood(
     fit, expand_weights(fit$data, "estfun()")
   )$scores[, fit$free, drop = FALSE]
@@ -16,7 +16,6 @@ estfun.smvbs_fit <- function(x, ...) {
   scores
 }
 
-#' @rdname tidiers
 #' @exportS3Method sandwich::bread
 bread.smvbs_fit <- function(x, ...) vcov(x) * nobs(x)
 
@@ -25,14 +24,93 @@ vcovHC.smvbs_fit <- function(x, ...) {
   abort("vcovHC() needs the leverages of a linear model. Use vcov(fit, type = \"sandwich\").")
 }
 
-# lmtest pairs coef() with vcov() by position, and fixed parameters are in the first only.
-#' @exportS3Method lmtest::waldtest
-waldtest.smvbs_fit <- function(object, ...) {
-  fits <- Filter(function(x) inherits(x, "smvbs_fit"), list(object, ...))
-  if (!all(unlist(lapply(fits, `[[`, "free")))) {
-    abort("waldtest() cannot handle fixed parameters. Use lr_test() or anova().")
-  }
-  NextMethod()
+# The default draws numbers up to nobs(), and takes them for rows of the original data.
+#' @exportS3Method sandwich::vcovBS
+vcovBS.smvbs_fit <- function(x, cluster = NULL, R = 250, ...) {
+  fit <- check_fit(x)
+  if (...length() > 0 && has_plain_rows(fit)) return(NextMethod())
+  check_no_dots(...)
+  R <- check_count(R, "R", 2, limits$replicates)
+  data <- expand_weights(fit$data, "vcovBS()")
+  cluster <- cluster %||% attr(x, "cluster")
+  cluster <- if (is.null(cluster)) list(seq_len(nobs(fit))) else for_each_score(fit, cluster)
+  if (anyNA(cluster, recursive = TRUE)) abort("`cluster` has missing values in fitted rows.")
+  # Several clusterings combine by inclusion and exclusion.
+  sets <- lapply(seq_along(cluster), utils::combn, x = length(cluster), simplify = FALSE)
+  Reduce(`+`, lapply(unlist(sets, recursive = FALSE), function(set) {
+    groups <- split(seq_len(nobs(fit)), cluster[set], drop = TRUE)
+    (-1)^(length(set) + 1) * cov(resampled_coefficients(fit, data, groups, R))
+  }))
 }
 
 # nolint end
+
+resampled_coefficients <- function(fit, data, groups, times) {
+  do.call(rbind, lapply(seq_len(times), function(replicate) {
+    rows <- unlist(groups[sample.int(length(groups), replace = TRUE)], use.names = FALSE)
+    tryCatch(
+      coef(fit_checked(select_rows(data, rows), fit, fit$fixed, NULL, fit$call)),
+      smvbs_error = function(error) abort("A resample cannot be fitted. ", conditionMessage(error))
+    )
+  }))
+}
+
+# sandwich's estimators are not generic, and reach a fit only through estfun(), which each calls
+# before it reads its own arguments. They pair those with the scores by position, so this puts the
+# arguments right in the caller's `frame`, or refuses.
+prepare_sandwich_call <- function(fit, caller, frame) {
+  known <- c("meatCL", "meatPL", "meatPC", "meatHAC", "bwAndrews", "bwNeweyWest")
+  name <- Find(function(name) identical(caller, getExportedValue("sandwich", name)), known)
+  if (is.null(name)) return()
+  if (name == "meatPC" || any(frame$type %in% c("HC2", "HC3"))) {
+    abort("This estimator needs the residuals of a linear model. Use vcovCL() with type \"HC0\".")
+  }
+  # A bandwidth's default looks for the score that equals a vector of residuals.
+  if (startsWith(name, "bw")) frame$weights <- frame$weights %||% 1
+  if (!has_plain_rows(fit)) align_arguments(fit, frame, name %in% c("meatCL", "meatPL"))
+}
+
+align_arguments <- function(fit, frame, clustered) {
+  cluster <- if (clustered) frame$cluster %||% attr(fit, "cluster")
+  if (!is.null(cluster)) frame$cluster <- for_each_score(fit, cluster)
+  order <- frame$order.by
+  if (!clustered && inherits(order, "formula")) {
+    order <- rev(model.frame(order, frame$data, na.action = na.pass))[[1]]
+  }
+  # The estimator hands its order on to the bandwidth, which comes back here.
+  if (!is.null(order) && is.null(attr(order, "for_each_score"))) {
+    frame$order.by <- structure(for_each_score(fit, order, "order.by")[[1]], for_each_score = TRUE)
+  }
+}
+
+# A data frame with a row for each of estfun(), from a formula or from values for the rows given,
+# the rows fitted, or their repeats.
+for_each_score <- function(fit, values, name = "cluster") {
+  by_row <- inherits(values, "formula")
+  if (by_row) {
+    frame <- with_context(paste0("`", name, "` was not found"), expand.model.frame(fit, values))
+    values <- model.frame(values, frame, na.action = na.pass)
+  }
+  values <- as.data.frame(values)
+  rows <- nrow(fit$data$lower)
+  repeats <- rep(seq_len(rows), row_weights(fit$data))
+  given <- setdiff(seq_len(rows + length(fit$na.action)), fit$na.action)
+  readings <- list(
+    if (nrow(values) == rows) repeats,
+    if (nrow(values) == rows + length(fit$na.action)) given[repeats]
+  )
+  # The repeats of one row would share a value.
+  if (!by_row && nrow(values) == length(repeats)) {
+    shared <- nrow(unique(cbind(values, repeats))) == length(unique(repeats))
+    if (shared || all(lengths(readings) == 0)) readings <- c(readings, list(seq_along(repeats)))
+  }
+  readings <- unique(Filter(length, readings))
+  if (length(readings) != 1) {
+    abort(
+      "`", name, "` has ", counted(nrow(values), "value"), ", which must match either the fit's ",
+      counted(rows, "row"), " or their ", big_number(length(repeats)), " repeats, but not both. ",
+      "Give clusters as a formula, or fit the repeated rows."
+    )
+  }
+  values[readings[[1]], , drop = FALSE]
+}

@@ -1,8 +1,11 @@
 #' Basic methods for a fit
 #'
-#' @param object,x A fit from [fit_smvbs()].
+#' @param object,x,formula A fit from [fit_smvbs()].
 #' @param formula. Formula: a change to the fit's formula, as in [update.formula()].
 #' @param evaluate Logical: `FALSE` returns the new call instead of fitting it.
+#' @param data Data frame to use in place of the rows that were fitted. The fit's `subset` and
+#'   `weights` are not applied to it.
+#' @param na.action Function for the rows of `data` with `NA`. The default drops them.
 #' @param nsim Whole number of data sets to simulate.
 #' @param seed `NULL`, or a number for [set.seed()] that leaves the caller's stream as it was.
 #' @param ... For `update()`, named arguments of [fit_smvbs()] to change.
@@ -10,6 +13,10 @@
 #' * `coef()` gives every parameter, fixed ones included.
 #' * `logLik()` counts the estimated parameters as its degrees of freedom, for [AIC()] and [BIC()].
 #' * `nobs()` gives the number of rows, or the sum of their weights.
+#' * `deviance()` gives minus twice the log-likelihood, and `df.residual()` gives `nobs()` less the
+#'   number of estimated parameters, or zero if that is negative.
+#' * `model.frame()` and `model.matrix()` give a formula's variables and design, with the fit's
+#'   factor levels, contrasts and spline bases. All responses share the one design.
 #' * `fitted()` gives a matrix of each row's fitted medians, which are its betas.
 #' * `simulate()` gives a data frame with a matrix column for each simulation, as for a multivariate
 #'   [lm()]. The draws are complete lifetimes at the fit's covariates, one for each row whatever its
@@ -17,7 +24,8 @@
 #' * `update()` gives a new fit. It reuses the data that the fit holds, unless the formula or the
 #'   data change.
 #' @seealso [summary.smvbs_fit()], [vcov.smvbs_fit()], [confint.smvbs_fit()],
-#'   [residuals.smvbs_fit()], [predict.smvbs_fit()], [plot.smvbs_fit()], [lr_test()], [tidiers]
+#'   [residuals.smvbs_fit()], [predict.smvbs_fit()], [plot.smvbs_fit()], [lr_test()],
+#'   [smvbs-interop]
 #' @examples
 #' fit <- fit_smvbs(volle)
 #' coef(fit)
@@ -40,6 +48,20 @@ logLik.smvbs_fit <- function(object, ...) {
 #' @rdname smvbs_fit
 #' @export
 nobs.smvbs_fit <- function(object, ...) total_weight(check_fit(object)$data)
+
+#' @rdname smvbs_fit
+#' @export
+deviance.smvbs_fit <- function(object, ...) -2 * check_fit(object)$loglik
+
+#' @rdname smvbs_fit
+#' @export
+df.residual.smvbs_fit <- function(object, ...) max(nobs(object) - sum(object$free), 0)
+
+# The default would take the deviance for a sum of squares.
+#' @export
+sigma.smvbs_fit <- function(object, ...) {
+  abort("A fit has no residual standard deviation. Its scatter is alpha, in coef().")
+}
 
 #' @rdname smvbs_fit
 #' @export

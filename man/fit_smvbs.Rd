@@ -16,7 +16,8 @@ fit_smvbs(
   subset,
   na.action,
   control = smvbs_control(),
-  ...
+  ...,
+  formula
 )
 }
 \arguments{
@@ -48,6 +49,8 @@ that values are missing at random.}
 \item{control}{List from \code{\link[=smvbs_control]{smvbs_control()}}.}
 
 \item{...}{Must be empty.}
+
+\item{formula}{Formula: another name for a formula in \code{x}.}
 }
 \value{
 An object of class \code{smvbs_fit}. It is plain R data that includes the observations and a
@@ -107,5 +110,5 @@ fit_smvbs(cbind(mpg, qsec) ~ log(wt), mtcars)
 }
 \seealso{
 \code{\link[=confint.smvbs_fit]{confint.smvbs_fit()}}, \code{\link[=lr_test]{lr_test()}}, \code{\link[=gof_smvbs]{gof_smvbs()}}, \code{\link[=predict.smvbs_fit]{predict.smvbs_fit()}},
-\code{\link[=plot.smvbs_fit]{plot.smvbs_fit()}}, \code{\link[=bootstrap_smvbs]{bootstrap_smvbs()}}
+\code{\link[=plot.smvbs_fit]{plot.smvbs_fit()}}, \code{\link[=bootstrap_smvbs]{bootstrap_smvbs()}}, and \link{smvbs-interop} for other packages
 }

@@ -7,7 +7,7 @@
 \method{vcov}{smvbs_fit}(
   object,
   type = c("observed", "expected", "sandwich"),
-  complete = TRUE,
+  complete = FALSE,
   ...
 )
 }
@@ -17,12 +17,14 @@
 \item{type}{String: the inverse of the \code{"observed"} information or of the \code{"expected"}
 information, or the \code{"sandwich"} estimate, which stays valid when the model is wrong.}
 
-\item{complete}{Logical: ignored, and there because other packages pass it.}
+\item{complete}{Logical: whether to include fixed parameters, with zero variance, so that the
+matrix matches \code{\link[=coef]{coef()}}.}
 
 \item{...}{Must be empty.}
 }
 \value{
-A matrix for the parameters that were estimated. Fixed ones are left out.
+A matrix for the parameters that were estimated. Fixed ones are left out, unless
+\code{complete} is \code{TRUE}.
 }
 \description{
 Covariance of the estimates

@@ -1,0 +1,138 @@
+# car's defaults pair coef(), vcov() and the design's columns by position.
+
+# nolint start: object_name_linter.
+
+#' @exportS3Method car::Anova
+Anova.smvbs_fit <- function(mod, type = "II", test.statistic = "Chisq", vcov. = NULL,
+                            error.df = df.residual(mod), singular.ok = TRUE, ...) {
+  check_no_dots(...)
+  fit <- check_fit(mod)
+  third <- check_choice(as.character(type), "type", c("II", "III", "2", "3")) %in% c("III", "3")
+  test <- check_choice(test.statistic, "test.statistic", c("Chisq", "Wald", "F", "LR"))
+  terms <- terms(fit)
+  numbers <- seq_along(labels(terms))
+  if (third && attr(terms, "intercept") == 1 && test != "LR") numbers <- c(0, numbers)
+  if (length(labels(terms)) == 0) abort("This fit has no terms to test.")
+  distance <- distance_from_zero(fit, test, vcov.)
+  roles <- coefficient_roles(fit)
+  positions <- function(numbers) which(roles$free & roles$term %in% numbers)
+  df <- vapply(numbers, function(number) length(positions(number)), 0)
+  statistic <- vapply(numbers, function(number) {
+    above <- if (!third) containing_terms(terms, number)
+    distance(positions(c(number, above))) - distance(positions(above))
+  }, 0)
+  heading <- switch(test, Wald = "Chisq", LR = "LR Chisq", test)
+  statistic <- ifelse(df > 0, pmax(statistic, 0), NA)
+  structure(
+    cbind(Df = df, test_columns(statistic, df, heading, error.df)),
+    row.names = c("(Intercept)", labels(terms))[numbers + 1], class = c("anova", "data.frame"),
+    heading = c(
+      paste0("Analysis of Deviance Table (Type ", if (third) "III" else "II", " tests)\n"),
+      paste("Response:", deparse1(formula(fit)[[2]]))
+    )
+  )
+}
+
+#' @exportS3Method car::linearHypothesis
+linearHypothesis.smvbs_fit <- function(model, hypothesis.matrix, rhs = NULL,
+                                       test = c("Chisq", "F"), vcov. = NULL, ...,
+                                       suppress.vcov.msg = is.null(vcov.)) {
+  covariance <- wald_covariance(model, vcov., "linearHypothesis()")
+  with_context(
+    "The hypothesis cannot be tested; it must be about estimated coefficients, as coef() has them",
+    car::linearHypothesis.default(
+      model, hypothesis.matrix, rhs, test, vcov. = covariance, ...,
+      suppress.vcov.msg = suppress.vcov.msg
+    )
+  )
+}
+
+#' @exportS3Method car::deltaMethod
+deltaMethod.smvbs_fit <- function(object, g., vcov. = NULL, ...,
+                                  parameterNames = names(coef(object)), envir = parent.frame()) {
+  covariance <- wald_covariance(object, vcov., "deltaMethod()")
+  if (length(parameterNames) != nrow(covariance)) {
+    abort("`parameterNames` must name all ", nrow(covariance), " coefficients of coef().")
+  }
+  # car rewrites the intercept in the expression, but in the first name only.
+  values <- setNames(coef(object), gsub("(Intercept)", "Intercept", parameterNames, fixed = TRUE))
+  car::deltaMethod(values, g., vcov. = covariance, ..., envir = envir)
+}
+
+#' @exportS3Method car::vif
+vif.smvbs_fit <- function(mod, ...) {
+  check_no_dots(...)
+  roles <- coefficient_roles(check_fit(mod))
+  slopes <- which(roles$free & roles$term > 0)
+  term <- roles$term[slopes]
+  if (length(unique(term)) < 2) abort("vif() needs at least two terms with estimated coefficients.")
+  if (!any(roles$free & roles$term %in% 0)) {
+    warn("input", "No intercept is estimated, so the inflation factors may mean little.")
+  }
+  correlation <- cov2cor(wald_covariance(mod, NULL, "vif()")[slopes, slopes])
+  volume <- function(kept) c(determinant(correlation[kept, kept, drop = FALSE])$modulus)
+  members <- lapply(setNames(unique(term), labels(terms(mod))[unique(term)]), `==`, term)
+  inflation <- vapply(members, function(own) exp(volume(own) + volume(!own) - volume(TRUE)), 0)
+  df <- vapply(members, sum, 0)
+  if (all(df == 1)) return(inflation)
+  cbind(GVIF = inflation, Df = df, "GVIF^(1/(2*Df))" = inflation^(0.5 / df))
+}
+
+#' @exportS3Method car::Confint
+Confint.smvbs_fit <- function(object, estimate = TRUE, level = 0.95, vcov. = NULL, ...) {
+  limits <- if (is.null(vcov.)) {
+    confint(object, level = level, ...)
+  } else {
+    check_no_dots(...)
+    wald_limits(object, chosen_errors(object, vcov.), level)[object$free, , drop = FALSE]
+  }
+  if (estimate) cbind(Estimate = coef(object)[rownames(limits)], limits) else limits
+}
+
+#' @exportS3Method car::confidenceEllipse
+confidenceEllipse.smvbs_fit <- function(model, which.coef, vcov. = NULL, ...) {
+  draw <- utils::getS3method("confidenceEllipse", "default", envir = asNamespace("car"))
+  covariance <- wald_covariance(model, vcov., "confidenceEllipse()")
+  if (missing(which.coef)) draw(model, vcov. = covariance, ...) else
+    draw(model, which.coef, covariance, ...)
+}
+
+#' @exportS3Method car::Boot
+Boot.smvbs_fit <- function(object, ...) {
+  if (!has_plain_rows(object)) {
+    abort(
+      "Boot() would resample the wrong rows of a fit with weights, a subset or dropped rows. ",
+      "Use bootstrap_smvbs()."
+    )
+  }
+  NextMethod()
+}
+
+# nolint end
+
+# A function of some coefficients' positions: the chi-squared statistic for their all being zero.
+distance_from_zero <- function(fit, test, covariance) {
+  if (test != "LR") {
+    covariance <- wald_covariance(fit, covariance, "Anova()")
+    return(function(at) wald_statistic(fit, covariance, at))
+  }
+  if (!is.null(covariance)) abort("A likelihood ratio test does not use `vcov.`. Leave it out.")
+  function(at) if (length(at) == 0) 0 else likelihood_ratio(with_zeros(fit, at), fit)
+}
+
+# The interactions that a term is part of.
+containing_terms <- function(terms, number) {
+  factors <- attr(terms, "factors") > 0
+  own <- factors[, number]
+  setdiff(which(colSums(factors[own, , drop = FALSE]) == sum(own)), number)
+}
+
+# What car has no generic for, such as compareCoefs(), recycles standard errors along coef().
+refuse_car_recycling <- function(fit, caller) {
+  if (!all(fit$free) && environmentName(topenv(caller)) == "car") {
+    abort(
+      "car would pair these standard errors with the wrong coefficients, since some are fixed. ",
+      "Give it vcov. = function(fit) vcov(fit, complete = TRUE)."
+    )
+  }
+}

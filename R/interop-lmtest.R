@@ -1,0 +1,96 @@
+# nolint start: object_name_linter.
+
+# With df.residual() to hand, lmtest would use a t distribution, which has no basis here.
+#' @exportS3Method lmtest::coeftest
+coeftest.smvbs_fit <- function(x, vcov. = NULL, df = Inf, ..., save = FALSE) {
+  lmtest::coeftest.default(x, estimated_covariance(x, vcov., ...), df, save = save)
+}
+
+#' @exportS3Method lmtest::coefci
+coefci.smvbs_fit <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = Inf, ...) {
+  limits <- lmtest::coefci.default(x, NULL, level, estimated_covariance(x, vcov., ...), df)
+  if (is.null(parm)) return(limits)
+  parm <- chosen_parameters(x, parm)
+  `rownames<-`(limits[match(parm, rownames(limits)), , drop = FALSE], parm)
+}
+
+#' @exportS3Method lmtest::waldtest
+waldtest.smvbs_fit <- function(object, ..., vcov = NULL, test = c("Chisq", "F"), name = NULL) {
+  test <- check_choice(test, "test", c("Chisq", "F"))
+  env <- parent.frame()
+  changes <- if (...length() == 0) list(. ~ 1) else list(...)
+  if (length(changes) > 1 && !is.null(vcov) && !is.function(vcov)) {
+    abort("To compare more than two models, `vcov` must be a function.")
+  }
+  fits <- Reduce(
+    function(fit, change) changed_fit(fit, change, env), changes, check_fit(object),
+    accumulate = TRUE
+  )
+  check_same_data(fits, "waldtest()")
+  size <- vapply(fits, function(fit) sum(fit$free), 0)
+  residual <- vapply(fits, df.residual, 0)
+  statistic <- vapply(seq_along(changes), function(k) {
+    pair <- fits[(k + 0:1)[order(size[k + 0:1])]]
+    null <- nesting_constraint(pair[[1]], pair[[2]])
+    at <- match(names(null), names(pair[[2]]$kinds))
+    wald_statistic(pair[[2]], chosen_covariance(pair[[2]], vcov), at, null)
+  }, 0)
+  error_df <- pmin(residual[-1], residual[-length(fits)])
+  tests <- test_columns(c(NA, statistic), c(NA, abs(diff(size))), test, c(NA, error_df))
+  labels <- paste0("Model ", seq_along(fits), ": ", vapply(fits, name %||% model_label, ""))
+  structure(
+    cbind(Res.Df = residual, Df = c(NA, diff(size)), tests), class = c("anova", "data.frame"),
+    heading = c("Wald test\n", paste(labels, collapse = "\n"))
+  )
+}
+
+# nolint end
+
+estimated_covariance <- function(fit, covariance, ...) {
+  if (is.function(covariance)) covariance <- covariance(fit, ...)
+  chosen_covariance(fit, covariance)[fit$free, fit$free, drop = FALSE]
+}
+
+# `change` is a fit, a formula, or the names or numbers of terms to drop. Dropped terms are held at
+# zero, since a new fit would bring back the rows in which they are missing.
+changed_fit <- function(fit, change, env) {
+  if (inherits(change, "smvbs_fit")) return(check_fit(change))
+  labels <- labels(terms(fit))
+  if (inherits(change, "formula")) {
+    new <- terms(update(formula(fit), change))
+    offsets <- function(formula) calls_to(formula[[3]], "offset")
+    only_drops <- all(labels(new) %in% labels, offsets(new) %in% offsets(formula(fit))) &&
+      identical(new[[2]], formula(fit)[[2]]) &&
+      attr(new, "intercept") == attr(terms(fit), "intercept")
+    if (!only_drops) return(eval(update(fit, change, evaluate = FALSE), env))
+    change <- setdiff(labels, labels(new))
+  }
+  numbers <- match(change, if (is.numeric(change)) seq_along(labels) else labels)
+  if (anyNA(numbers)) {
+    abort("The fit has no term ", quoted(change[is.na(numbers)]), ", only ", quoted(labels), ".")
+  }
+  roles <- coefficient_roles(fit)
+  with_zeros(fit, which(roles$free & roles$term %in% numbers))
+}
+
+# The values of the larger fit's coefficients that make it the smaller one.
+nesting_constraint <- function(small, large) {
+  inner <- coefficient_roles(small)
+  outer <- coefficient_roles(large)
+  key <- function(roles) ifelse(is.na(roles$term), roles$name, paste(roles$response, roles$column))
+  values <- small$coefficients
+  # Without covariates, beta stands for the intercept.
+  medians <- !is.na(inner$term) & !inner$logarithmic & any(outer$logarithmic)
+  values[medians] <- log(values[medians])
+  tested <- outer$free & !key(outer) %in% key(inner)[inner$free]
+  same_offset <- identical(small$data$offset, large$data$offset)
+  by_name <- any(tested) && sum(tested) == sum(outer$free) - sum(inner$free)
+  if (!by_name || !same_offset || !is_nested(small, large)) {
+    abort(
+      "waldtest() needs each smaller model to be the larger with some estimated coefficients held ",
+      "or left out. Use anova() for other nested fits, or vuong_test()."
+    )
+  }
+  null <- values[match(key(outer)[tested], key(inner))]
+  setNames(replace(null, is.na(null), 0), outer$name[tested])
+}

@@ -1,0 +1,75 @@
+# The defaults of insight and parameters would read a fit as a linear model: t tests, of alpha and
+# lambda too.
+
+# nolint start: object_name_linter.
+
+#' @exportS3Method insight::get_data
+get_data.smvbs_fit <- function(x, ...) {
+  if (is.null(check_fit(x)$data$model)) held_data(x) else fitted_variables(x)
+}
+
+#' @exportS3Method insight::get_statistic
+get_statistic.smvbs_fit <- function(x, ...) {
+  table <- parameter_table(x, ...)
+  structure(data.frame(table["Parameter"], Statistic = table$z), statistic = "z-statistic")
+}
+
+#' @exportS3Method parameters::standard_error
+standard_error.smvbs_fit <- function(model, ...) parameter_table(model, ...)[c("Parameter", "SE")]
+
+#' @exportS3Method parameters::p_value
+p_value.smvbs_fit <- function(model, ...) parameter_table(model, ...)[c("Parameter", "p")]
+
+#' @exportS3Method parameters::ci
+ci.smvbs_fit <- function(x, ci = 0.95, method = NULL, ...) {
+  parameter_table(x, ci = ci, ci_method = method, ...)[c("Parameter", "CI", "CI_low", "CI_high")]
+}
+
+#' @exportS3Method parameters::model_parameters
+model_parameters.smvbs_fit <- function(model, ci = 0.95, ci_method = NULL, bootstrap = FALSE,
+                                       standardize = NULL, exponentiate = FALSE, p_adjust = NULL,
+                                       keep = NULL, drop = NULL, digits = 2, ...) {
+  if (!isFALSE(bootstrap) || !is.null(standardize)) {
+    abort(
+      "model_parameters() cannot bootstrap or standardize a fit. ",
+      "Use bootstrap_smvbs(), or scale() in the formula."
+    )
+  }
+  table <- parameter_table(model, ci = ci %||% 0.95, ci_method = ci_method, ...)
+  if (!isFALSE(exponentiate)) {
+    logs <- coefficient_roles(model)$logarithmic
+    columns <- c("Coefficient", "CI_low", "CI_high")
+    table[logs, columns] <- exp(table[logs, columns])
+    table$SE[logs] <- table$SE[logs] * table$Coefficient[logs]
+  }
+  matches <- function(patterns) grepl(paste(patterns, collapse = "|"), table$Parameter)
+  table <- table[matches(keep) & (is.null(drop) | !matches(drop)), ]
+  if (!is.null(p_adjust)) table$p <- p.adjust(table$p, p_adjust)
+  if (is.null(ci)) table[c("CI", "CI_low", "CI_high")] <- NULL
+  structure(
+    table, class = c("parameters_model", "see_parameters_model", "data.frame"), ci = ci,
+    pretty_names = setNames(nm = table$Parameter), model_class = class(model), digits = digits,
+    ci_digits = digits, p_digits = 3, p_adjust = p_adjust, coefficient_name = "Coefficient",
+    exponentiate = !isFALSE(exponentiate), n_obs = nobs(model),
+    object_name = short_label(substitute(model))
+  )
+}
+
+# nolint end
+
+parameter_table <- function(fit, ..., ci = 0.95, ci_method = NULL, vcov = NULL, vcov_args = NULL) {
+  errors <- chosen_errors(check_fit(fit), requested_covariance(fit, vcov, vcov_args))
+  method <- check_choice(ci_method %||% "wald", "ci_method", c("wald", "normal", "profile"))
+  if (method == "profile" && !is.null(vcov)) abort("A profile interval does not use `vcov`.")
+  limits <- if (method == "profile") {
+    confint(fit, names(fit$kinds), ci, method = "profile")
+  } else {
+    wald_limits(fit, errors, ci)
+  }
+  tests <- coefficient_tests(fit, errors)
+  data.frame(
+    Parameter = tests$term, Coefficient = tests$estimate, SE = tests$std.error, CI = ci,
+    CI_low = limits[, 1], CI_high = limits[, 2], z = tests$statistic, df_error = Inf,
+    p = tests$p.value, row.names = NULL
+  )
+}

@@ -1,0 +1,78 @@
+# Covariances, Wald tests and intervals, as other packages ask for them.
+
+# The covariance of every coefficient, from another package's argument: NULL, a function of the fit
+# or a matrix.
+chosen_covariance <- function(fit, covariance = NULL) {
+  if (is.function(covariance)) covariance <- covariance(fit)
+  completed_covariance(fit, covariance %||% vcov(fit))
+}
+
+# The same, for a tool that multiplies it out and so needs all of it to be valid.
+wald_covariance <- function(fit, covariance, purpose) {
+  if (check_fit(fit)$boundary) {
+    abort(
+      purpose, " needs the covariance of the estimates, which is not valid when one is on the ",
+      "boundary. Use anova() or confint(), or refit as the fit's warning advises."
+    )
+  }
+  covariance <- chosen_covariance(fit, covariance)
+  if (anyNA(covariance)) abort(purpose, " needs standard errors, but this fit has none.")
+  covariance
+}
+
+# That the coefficients at the positions `at` equal `null`.
+wald_statistic <- function(fit, covariance, at, null = 0) {
+  if (length(at) == 0) return(0)
+  covariance <- covariance[at, at, drop = FALSE]
+  # In standard errors, so that the covariates' units cannot make the matrix look singular.
+  z <- (fit$coefficients[at] - null) / sqrt(diag(covariance))
+  with_context(
+    "The covariance of the tested coefficients is singular", sum(z * solve(cov2cor(covariance), z))
+  )
+}
+
+# The columns of an analysis of deviance, from chi-squared statistics.
+test_columns <- function(statistic, df, test, error_df) {
+  columns <- if (test == "F") {
+    data.frame(statistic / df, pf(statistic / df, df, error_df, lower.tail = FALSE))
+  } else {
+    data.frame(statistic, pchisq(statistic, df, lower.tail = FALSE))
+  }
+  setNames(columns, c(test, if (test == "F") "Pr(>F)" else "Pr(>Chisq)"))
+}
+
+# The fit with the coefficients at the positions `at` held at zero.
+with_zeros <- function(fit, at) {
+  smaller <- restricted_fit(fit, setNames(numeric(length(at)), names(fit$kinds)[at]))
+  smaller$call <- fit$call
+  smaller
+}
+
+chosen_errors <- function(fit, covariance) {
+  if (is.null(covariance)) return(standard_errors(fit))
+  replace(sqrt(diag(chosen_covariance(fit, covariance))), !fit$free, NA)
+}
+
+wald_limits <- function(fit, errors, level) {
+  margin <- outer(errors, c(-1, 1) * qnorm((1 + check_level(level)) / 2))
+  label_interval(fit$coefficients + margin, names(fit$kinds), level)
+}
+
+# The `vcov` argument of parameters and marginaleffects, as NULL or a matrix.
+requested_covariance <- function(fit, request, arguments = NULL) {
+  if (is.null(request) || isTRUE(request)) return(NULL)
+  if (inherits(request, "formula")) {
+    arguments$cluster <- request
+    request <- "CL"
+  }
+  if (is.character(request)) {
+    name <- check_choice(sub("^vcov", "", request), "vcov", c(
+      "HC0", "CL", "PL", "BS", "OPG", "HAC", "NeweyWest", "kernHAC"
+    ))
+    if (name == "HC0") return(vcov(fit, "sandwich"))
+    require_package("sandwich", paste0("vcov = \"", request, "\""))
+    prefix <- if (!name %in% c("NeweyWest", "kernHAC")) "vcov"
+    request <- getExportedValue("sandwich", paste0(prefix, name))
+  }
+  if (is.function(request)) do.call(request, c(list(fit), arguments)) else request
+}

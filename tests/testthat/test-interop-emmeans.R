@@ -1,0 +1,61 @@
+skip_if_not_installed("emmeans")
+
+test_that("emmeans gives each response's medians and their ratios", {
+  for (case in interop_cases()) {
+    by <- if (length(case$responses) > 1) "rep.meas"
+    grid <- emmeans::emmeans(case$fit, "heat", by, at = list(heat = c(3, 1)), type = "response")
+    medians <- summary(grid)
+    ratios <- summary(pairs(grid))
+    row <- c(1, log(mean(case$used$stress)), 3, if (case$rich) c(1, 1) / 3)
+    for (j in seq_along(case$responses)) {
+      at <- case$of_response(case$responses[j])
+      expect_near(
+        medians[2 * j - 1, c("response", "SE")],
+        exp(sum(row * case$b[at])) * c(1, sqrt(row %*% case$v[at, at] %*% row))
+      )
+      expect_near(ratios[j, c("ratio", "SE")], exp(2 * case$b[at[3]]) * c(1, 2 * case$se[at[3]]))
+    }
+    expect_identical(unique(medians$df), Inf)
+  }
+})
+
+test_that("emmeans takes fits without covariates, and offsets, weights and censoring", {
+  medians <- function(...) summary(emmeans::emmeans(..., type = "response"))
+  fit <- fit_smvbs(volle)
+  expect_close(
+    unlist(medians(fit, "rep.meas")[2:3]), c(coef(fit)[3:4], sqrt(diag(vcov(fit)))[3:4]), 1e-10
+  )
+  units <- transform(stress_units(30), k = rep(0:4, 6))
+  weighted <- fit_smvbs(t1 ~ alloy + offset(-log(stress)), units, weights = k, subset = t2 > 2)
+  repeated <- subset(units[rep(1:30, units$k), ], t2 > 2)
+  expect_close(
+    medians(weighted, "alloy")$response,
+    predict(weighted, data.frame(alloy = c("a", "b", "c"), stress = mean(repeated$stress))), 1e-10
+  )
+  expect_refused(
+    medians(fit_smvbs(cbind(t1, t2) ~ offset(cbind(stress, -stress)), units, "ind"), "rep.meas"),
+    "own offset"
+  )
+  units$stress <- rev(units$stress)
+  expect_error(medians(weighted, "alloy"), "data of this fit have changed")
+  skip_if_not_installed("survival")
+  censored <- fit_smvbs(survival::Surv(time, status) ~ factor(sex), survival::lung)
+  expect_close(medians(censored, "sex")$response, predict(censored, data.frame(sex = 1:2)), 1e-10)
+})
+
+test_that("dates and units keep their meaning in a reference grid and a model frame", {
+  skip_if_not_installed("units")
+  plain <- transform(stress_units(30), day = 1:30)
+  classed <- transform(
+    plain, stress = units::as_units(stress, "MPa"), day = as.Date("2021-01-01") + day
+  )
+  fit <- fit_smvbs(t1 ~ stress + day + alloy, classed)
+  means <- function(...) summary(emmeans::emmeans(..., specs = "alloy"))$emmean
+  expect_near(
+    means(fit, at = list(stress = units::as_units(0.002, "GPa"))),
+    means(update(fit, data = plain), at = list(stress = 2))
+  )
+  units(classed$stress) <- "GPa"
+  expect_near(means(fit, data = classed), means(update(fit, data = plain)))
+  expect_near(as.numeric(model.frame(fit, data = classed)$stress), plain$stress)
+})

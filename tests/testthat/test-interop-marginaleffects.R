@@ -1,0 +1,46 @@
+skip_if_not_installed("marginaleffects")
+
+# Version 1.0.0 takes this operator from base R, which has it from 4.4 on.
+if (getRversion() < "4.4") {
+  withr::local_environment(list2env(list(`%||%` = function(x, y) if (is.null(x)) y else x)))
+}
+
+# Its standard errors come from forward differences.
+expect_differenced <- function(actual, expected) expect_close(actual, expected, 1e-3)
+
+test_that("marginaleffects averages medians and slopes over the rows that were fitted", {
+  for (case in interop_cases()) {
+    medians <- marginaleffects::avg_predictions(case$fit)
+    slopes <- marginaleffects::avg_slopes(case$fit, variables = "heat", type = "link")
+    ratios <- marginaleffects::avg_comparisons(case$fit, variables = "heat", comparison = "ratio")
+    for (j in seq_along(case$responses)) {
+      at <- case$of_response(case$responses[j])
+      beta <- c(exp(case$x %*% case$b[at]))
+      gradient <- colMeans(case$x * beta)
+      expect_near(medians$estimate[j], mean(beta))
+      expect_differenced(medians$std.error[j], sqrt(gradient %*% case$v[at, at] %*% gradient))
+      expect_near(slopes$estimate[j], case$b[at[3]])
+      expect_near(ratios$estimate[j], exp(case$b[at[3]]))
+      expect_differenced(ratios$std.error[j], exp(case$b[at[3]]) * case$se[at[3]])
+    }
+    expect_differenced(
+      marginaleffects::hypotheses(case$fit, "`t1:heat` = 0")$statistic^2, case$wald("t1:heat")
+    )
+  }
+})
+
+test_that("marginaleffects takes other predictions and covariances", {
+  fit <- fit_smvbs(mpg ~ wt, mtcars)
+  new <- data.frame(wt = 3)
+  predictions <- function(...) marginaleffects::predictions(fit, new, ...)
+  beta <- exp(sum(coef(fit)[2:3] * c(1, 3)))
+  expect_warning(b10 <- predictions(type = "quantile", p = 0.1), "not known")
+  expect_near(b10$estimate, lifetime_of(qnorm(0.1), coef(fit)[[1]], beta))
+  expect_error(suppressWarnings(predictions(type = "quantile", p = 1:2 / 4)), "one `p`")
+  expect_refused(predictions(vcov = "HC3"), "`vcov` must be one of")
+  skip_if_not_installed("sandwich")
+  clustered <- sandwich::vcovCL(fit, mtcars$cyl)[2:3, 2:3]
+  expect_differenced(
+    predictions(vcov = ~cyl)$std.error, beta * sqrt(c(1, 3) %*% clustered %*% c(1, 3))
+  )
+})

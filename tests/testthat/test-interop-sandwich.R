@@ -1,0 +1,61 @@
+skip_if_not_installed("sandwich")
+
+test_that("clustered and serial covariances follow the plain scores", {
+  for (case in interop_cases()) {
+    influence <- case$scores %*% case$v[case$free, case$free]
+    clustered <- crossprod(rowsum(influence, case$used$batch)) * 10 / 9
+    for (cluster in list(~batch, case$units$batch, case$used$batch)) {
+      expect_near(sandwich::vcovCL(case$fit, cluster), clustered)
+    }
+    influence <- influence[order(case$used$heat), ]
+    lagged <- crossprod(influence[-1, ], influence[-nrow(influence), ])
+    expect_near(
+      sandwich::NeweyWest(case$fit, 1, ~heat, prewhite = FALSE, data = case$units),
+      crossprod(influence) + (lagged + t(lagged)) / 2
+    )
+    expect_near(sandwich::bwAndrews(case$fit), sandwich::bwAndrews(case$scores, weights = 1))
+  }
+  expect_refused(sandwich::vcovCL(case$fit, ~batch, type = "HC3"), "linear model")
+  expect_refused(sandwich::vcovPC(case$fit, ~batch), "linear model")
+})
+
+test_that("weights give the covariances of repeated rows", {
+  cars <- transform(mtcars, id = rep(1:8, each = 4), year = rep(1:4, 8))
+  cars$wt[2] <- NA
+  # The first weights sum to the number of rows, so no length gives a mismatch away.
+  for (k in list(c(rep(2, 16), 1, rep(0, 15)), rep(1:4, 8))) {
+    cars$k <- k
+    long <- cars[rep(1:32, k), ]
+    weighted <- fit_smvbs(mpg ~ wt, cars, weights = k)
+    repeated <- fit_smvbs(mpg ~ wt, long)
+    for (estimator in list(
+      function(fit) sandwich::vcovCL(fit, ~id, type = "HC1"),
+      function(fit) sandwich::vcovCL(fit, ~ id + year),
+      function(fit) sandwich::vcovPL(fit, ~ id + year),
+      function(fit) withr::with_seed(1, sandwich::vcovBS(fit, ~id, R = 5)),
+      sandwich::vcovHAC, sandwich::NeweyWest, sandwich::kernHAC, sandwich::vcovOPG
+    )) {
+      expect_near(estimator(weighted), estimator(repeated))
+    }
+    expect_near(sandwich::vcovCL(weighted, cars$id), sandwich::vcovCL(repeated, ~id))
+    expect_near(
+      sandwich::vcovHAC(weighted, order.by = cars$qsec),
+      sandwich::vcovHAC(repeated, order.by = long$qsec)
+    )
+  }
+  expect_near(sandwich::vcovCL(weighted, na.omit(long)$id), sandwich::vcovCL(repeated, ~id))
+  halves <- fit_smvbs(mpg ~ hp, cars, weights = rep(c(2, 0), each = 16))
+  expect_refused(sandwich::vcovCL(halves, cars$id), "not both")
+})
+
+test_that("vcovBS resamples the rows that were fitted", {
+  for (case in interop_cases()[c(1, 7)]) {
+    set.seed(2)
+    by_hand <- replicate(4, {
+      batches <- split(case$used, case$used$batch)[sample(10, replace = TRUE)]
+      coef(update(case$fit, data = do.call(rbind, batches)))
+    })
+    set.seed(2)
+    expect_near(sandwich::vcovBS(case$fit, ~batch, R = 4), cov(t(by_hand)))
+  }
+})

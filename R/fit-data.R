@@ -5,7 +5,7 @@
 #   weights, design, offset   NULL when there are none
 #   units          a list with each column's unit_of(); NULL when none has one
 #   origin         a typical size of each column, against which beta is measured
-#   na.action      the rows that were dropped
+#   na.action      the rows that were dropped; `weightless` counts those in levels with no weight
 #   model          for a formula: its frame, terms, factor levels and contrasts, and perhaps the
 #                  `units` of its variables and terms
 
@@ -165,7 +165,9 @@ apply_na_action <- function(frame, na_action, useless) {
   if (nrow(kept) == nrow(frame) && !any(useless)) return(kept)
   dropped <- useless | !row.names(frame) %in% row.names(kept)
   omitted <- setNames(which(dropped), row.names(frame)[dropped])
-  class(omitted) <- if (inherits(attr(kept, "na.action"), "exclude")) "exclude" else "omit"
+  excluded <- inherits(attr(kept, "na.action"), "exclude") ||
+    identical(match.fun(na_action), na.exclude)
+  class(omitted) <- if (excluded) "exclude" else "omit"
   structure(frame[!dropped, , drop = FALSE], na.action = omitted)
 }
 

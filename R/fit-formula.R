@@ -39,6 +39,7 @@ data_from_formula <- function(formula, call, data, na_action, env) {
   check_size(nrow(frame), length(result$columns), limits$fit_columns)
   result$rows <- attr(frame, "row.names")
   result$na.action <- attr(frame, "na.action")
+  result$weightless <- attr(frame, "weightless")
   if (!is.null(model.weights(frame))) {
     result$weights <- check_weights(model.weights(frame), nrow(frame), result$rows)
   }
@@ -60,7 +61,20 @@ drop_unusable <- function(frame, na_action) {
   if (nrow(frame) > 0 && any(empty)) abort_empty_column(names(empty)[empty][1])
   useless <- rowSums(!absent) == 0
   if (ncol(frame) > 1) useless <- useless | !complete.cases(frame[-1])
-  apply_na_action(frame, na_action, useless)
+  weightless <- weightless_levels(frame, !useless)
+  frame <- apply_na_action(frame, na_action, useless | weightless)
+  if (any(weightless)) attr(frame, "weightless") <- sum(weightless)
+  frame
+}
+
+# The `usable` rows in a level that has no weight at all. Repeated rows would not have that level.
+weightless_levels <- function(frame, usable) {
+  weights <- model.weights(frame)
+  if (!is.numeric(weights)) return(FALSE)
+  zero <- usable & as.vector(unclass(weights)) %in% 0
+  if (!any(zero) || all(zero == usable)) return(FALSE)
+  grouping <- Filter(function(x) is.factor(x) || is.character(x), frame)
+  zero & Reduce(`|`, lapply(grouping, function(x) !x %in% x[usable & !zero]), FALSE)
 }
 
 add_covariates <- function(data, frame, formula, units) {

@@ -55,7 +55,14 @@ check_parameter_names <- function(names, argument, known) {
 
 check_parameter_values <- function(values, argument, kinds) {
   if (length(values) == 0) return(NULL)
-  if (is.list(values)) values <- unlist(values)
+  units <- distinct_units(lapply(if (is.list(values)) values else list(values), unit_of))
+  if (length(units) > 0) {
+    abort(
+      "`", argument, "` takes plain numbers, on the scale of coef(), but it has a value that is ",
+      unit_label(units[[1]]), ". Convert it to the unit of the data, and then with as.numeric()."
+    )
+  }
+  if (is.list(values)) values <- unlist(lapply(values, true_values))
   values <- check_numeric(values, argument)
   if (is.null(names(values)) || !all(nzchar(names(values))) || anyDuplicated(names(values))) {
     abort(

@@ -30,7 +30,8 @@
 #' @section Formulas:
 #' In `cbind(t1, t2) ~ log(stress) + alloy`, each log beta is linear in the covariates, with its own
 #' coefficients, as in an accelerated failure time model. The right side is read as [lm()] reads
-#' it. The left side may be a column, `cbind()`, `Surv()` or [lifetimes()].
+#' it. The left side may be a column, `cbind()`, `Surv()` or [lifetimes()]. [smvbs_data] says
+#' how units, dates and other classes are read.
 #'
 #' @param x A numeric matrix, data frame or vector, with a row for each unit; a [lifetimes()] or
 #'   `Surv()` object; or a formula.
@@ -41,7 +42,8 @@
 #' @param method String: `"mle"`, `"mme"` or `"penalized"`.
 #' @param fixed,start Named numeric vectors of parameters to hold, and to start from. The names are
 #'   those of [coef()]: `alpha.<column>`, then `beta.<column>` or `<column>:<term>`, then `lambda`
-#'   or `rho.<column>.<column>`. Unnamed columns are `T1`, `T2` and so on.
+#'   or `rho.<column>.<column>`. Unnamed columns are `T1`, `T2` and so on. The values are plain
+#'   numbers, in the units of the data.
 #' @param weights Numeric vector of frequency weights: 2 equals a repeated row. It may name a
 #'   column of the data, which is then not a response.
 #' @param subset Logical or index vector of the rows to fit.
@@ -160,7 +162,7 @@ check_model <- function(data, dependence, generator, method, control) {
   if (model$method == "penalized" && model$dependence != "skew") {
     abort("method = \"penalized\" penalizes lambda, which this model does not have. Use \"mle\".")
   }
-  if (model$method == "mme") check_moments_apply(data, model$generators[seq_len(p)])
+  if (model$method == "mme") check_moments_apply(counted_rows(data), model$generators[seq_len(p)])
   model
 }
 

@@ -116,9 +116,7 @@ fit_heading <- function(fit) {
     paste(counted(nrow(data$lower), "row"), "of", counted(length(data$columns), "column")),
     if (!is.null(data$weights)) paste("total weight", big_number(total_weight(data))),
     paste(vapply(cells, counted, "", "cell"), names(cells))[cells > 0],
-    if (length(fit$na.action) > 0) {
-      paste(counted(length(fit$na.action), "row"), "dropped for missing values")
-    }
+    dropped_rows(data)
   )
   c(
     title,
@@ -128,6 +126,13 @@ fit_heading <- function(fit) {
     ),
     paste("Data:", paste(size, collapse = "; ")), units_line(data)
   )
+}
+
+dropped_rows <- function(data) {
+  weightless <- data$weightless %||% 0
+  counts <- c(length(data$na.action) - weightless, weightless)
+  reasons <- c("for missing values", "in levels of no weight")
+  paste(vapply(counts, counted, "", "row"), "dropped", reasons)[counts > 0]
 }
 
 units_line <- function(data) {

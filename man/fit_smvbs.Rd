@@ -35,7 +35,8 @@ skewing one.}
 
 \item{fixed, start}{Named numeric vectors of parameters to hold, and to start from. The names are
 those of \code{\link[=coef]{coef()}}: \verb{alpha.<column>}, then \verb{beta.<column>} or \verb{<column>:<term>}, then \code{lambda}
-or \verb{rho.<column>.<column>}. Unnamed columns are \code{T1}, \code{T2} and so on.}
+or \verb{rho.<column>.<column>}. Unnamed columns are \code{T1}, \code{T2} and so on. The values are plain
+numbers, in the units of the data.}
 
 \item{weights}{Numeric vector of frequency weights: 2 equals a repeated row. It may name a
 column of the data, which is then not a response.}
@@ -97,7 +98,8 @@ while \code{\link[=logLik]{logLik()}} gives the plain one.
 
 In \code{cbind(t1, t2) ~ log(stress) + alloy}, each log beta is linear in the covariates, with its own
 coefficients, as in an accelerated failure time model. The right side is read as \code{\link[=lm]{lm()}} reads
-it. The left side may be a column, \code{cbind()}, \code{Surv()} or \code{\link[=lifetimes]{lifetimes()}}.
+it. The left side may be a column, \code{cbind()}, \code{Surv()} or \code{\link[=lifetimes]{lifetimes()}}. \link{smvbs_data} says
+how units, dates and other classes are read.
 }
 
 \examples{

@@ -170,3 +170,10 @@ test_that("joining rows keeps lifetimes, in the first part's unit", {
   expect_equal(rbind(parts[[1]]$y, parts[[2]]$y), part(1:8, days)$y)
   expect_identical(estimates(y ~ 1, rbind(part(1:4), part(5:8))), estimates(part(1:8)$y))
 })
+
+test_that("`fixed` and `start` refuse a value with a unit", {
+  lives <- data.frame(t = as.difftime(rivers, units = "days"))
+  weeks <- as.difftime(70, units = "weeks")
+  expect_refused(fit_smvbs(lives, fixed = list(beta.t = weeks)), "plain numbers.*in weeks")
+  expect_refused(fit_smvbs(lives, start = setNames(weeks, "beta.t")), "`start` takes plain")
+})

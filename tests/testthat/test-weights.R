@@ -55,3 +55,21 @@ test_that("a censored row of weight zero leaves the data complete", {
   fit <- fit_smvbs(y, weights = rep(1:0, c(141, 1)))
   expect_close(gof_smvbs(fit, 5)$margins$A, gof_smvbs(fit_smvbs(rivers), 5)$margins$A, 1e-7)
 })
+
+test_that("a censored row of weight zero leaves the moment estimates possible", {
+  y <- survival::Surv(c(rivers, 9), c(rivers, 9) > 9)
+  expect_close(
+    coef(fit_smvbs(y, weights = rep(1:0, c(141, 1)), method = "mme")),
+    coef(fit_smvbs(rivers, method = "mme")), 1e-10
+  )
+})
+
+test_that("a level with no weight is dropped, as with repeated rows", {
+  for (level in c("L", "H")) {
+    looms <- transform(warpbreaks, k = ifelse(tension == level, 0, rep_len(0:2, 54)))
+    fit <- fit_smvbs(breaks ~ tension, looms, weights = k, na.action = na.exclude)
+    expect_equal(coef(fit), coef(fit_smvbs(breaks ~ tension, looms[rep(1:54, looms$k), ])))
+    expect_identical(unname(is.na(fitted(fit)[, 1])), looms$tension == level)
+    expect_output(print(fit), "total weight 36; 18 rows dropped in levels of no weight")
+  }
+})

@@ -35,7 +35,10 @@ bootstrap_smvbs <- function(fit, R = 999, type = c("parametric", "nonparametric"
   }
   found <- run_bootstrap(bootstrap_job(fit, type), R, check_flag(progress, "progress"))
   structure(
-    c(found, list(R = R, type = type), fit[c("coefficients", "kinds", "free")]),
+    c(
+      found, list(R = R, type = type, boundary = boundary_noun(fit)),
+      fit[c("coefficients", "kinds", "free")]
+    ),
     class = "smvbs_bootstrap"
   )
 }
@@ -111,12 +114,20 @@ in_batches <- function(total, progress, least, work) {
   results
 }
 
+boundary_noun <- function(fit) dependence_of(fit)$boundary_noun
+
+replicate_counts <- function(x) {
+  paste0(
+    big_number(x$infinite), " with ", x$boundary %||% "an infinite estimate", " (kept), ",
+    big_number(x$failed), " failed (left out)"
+  )
+}
+
 #' @export
 print.smvbs_bootstrap <- function(x, digits = max(3, getOption("digits") - 2), ...) {
   cat(
     "Bootstrap (", x$type, ") of a Birnbaum-Saunders fit: ", counted(x$R, "replicate"), "\n",
-    big_number(x$infinite), " with infinite lambda (kept), ", big_number(x$failed),
-    " failed (left out)\n\n",
+    replicate_counts(x), "\n\n",
     sep = ""
   )
   estimates <- x$estimates[, x$free, drop = FALSE]

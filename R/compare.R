@@ -51,9 +51,9 @@ candidate_fits <- function(call, x, env) {
   }
   base <- quietly(eval(evaluated, env))
   base$call <- formula_as_x(call)
-  generators <- list(gen_normal(), gen_t(4), gen_logistic2())
-  dependence <- c(rep(c("independent", "skew"), each = 3), "gaussian")
-  if (length(base$data$columns) == 1) dependence <- dependence[1:3]
+  tried <- dependences[order(lengths(lapply(dependences, `[[`, "blocks")))]
+  if (length(base$data$columns) == 1) tried <- tried[unique(vapply(tried, `[[`, "", "for_one"))]
+  generators <- lapply(tried, function(dependence) dependence$candidates())
   Map(function(dependence, generator) {
     tryCatch(
       quietly(do.call(update, list(base, dependence = dependence, generator = generator))),
@@ -61,7 +61,7 @@ candidate_fits <- function(call, x, env) {
         list(dependence = dependence, generator = generator, error = error)
       }
     )
-  }, dependence, rep_len(generators, length(dependence)), USE.NAMES = FALSE)
+  }, rep(names(tried), lengths(generators)), do.call(c, generators), USE.NAMES = FALSE)
 }
 
 comparison_row <- function(fit) {
@@ -79,5 +79,5 @@ comparison_row <- function(fit) {
 comparison_note <- function(fit) {
   if (!inherits(fit, "smvbs_fit")) return(conditionMessage(fit$error))
   if (!fit$converged) return("did not converge")
-  if (fit$boundary) "lambda is infinite" else ""
+  if (fit$boundary) dependence_of(fit)$boundary_clause else ""
 }

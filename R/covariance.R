@@ -57,7 +57,9 @@ completed_covariance <- function(fit, covariance) {
 }
 
 # Those that have a standard error.
-regular_parameters <- function(fit) fit$free & !(fit$boundary & fit$kinds == "lambda")
+regular_parameters <- function(fit) {
+  fit$free & !(dependence_at_boundary(fit) & in_dependence(fit$kinds))
+}
 
 # For every coefficient, and NA where there is none. Unlike vcov(), this cannot overflow.
 standard_errors <- function(fit, type = "observed") {
@@ -91,7 +93,7 @@ covariance_of_theta <- function(fit, type) {
   type <- check_covariance_type(type)
   source <- information_source(fit, type)
   regular <- regular_parameters(fit)
-  if (fit$boundary) fit <- without_dependence(fit)
+  if (dependence_at_boundary(fit)) fit <- without_dependence(fit)
   kept <- regular[seq_along(fit$theta)]
   if (source == "the moment equations") {
     covariance <- moment_covariance(fit, kept)
@@ -120,7 +122,7 @@ working_covariance <- function(information, kept) {
 
 # The same margins, taken as independent.
 without_dependence <- function(fit) {
-  margins <- !fit$kinds %in% c("lambda", "rho")
+  margins <- !in_dependence(fit$kinds)
   for (part in c("coefficients", "theta", "kinds", "free")) fit[[part]] <- fit[[part]][margins]
   fit$dependence <- "independent"
   problem <- core_problem(counted_rows(fit$data), fit, fit$bases)
@@ -142,12 +144,8 @@ expected_information <- function(fit) {
       "which the data do not say. Use type = \"observed\" or \"sandwich\"."
     )
   }
-  law <- distribution_at(fit, list(size = 0, design = data$design[0, , drop = FALSE]))
-  one <- switch(fit$dependence,
-    skew = skew_information(law),
-    gaussian = gaussian_information(law$alpha, law$corr),
-    independent = margin_information(law$alpha, law$generators)
-  )
+  law <- distribution_at(fit, list(size = 1, design = data$design[1, , drop = FALSE]))
+  one <- dependence_of(fit)$information(law$joint, law$alpha[1, ])
   if (!all(is.finite(one))) {
     abort("The expected information is infinite under tails this heavy. Use type = \"observed\".")
   }
@@ -155,10 +153,10 @@ expected_information <- function(fit) {
   p <- length(data$columns)
   terms <- term_count(data)
   own <- c(seq_len(p), rep(p + seq_len(p), each = terms), 2 * p + seq_len(nrow(one) - 2 * p))
-  constant <- ifelse(fit$kinds == "lambda", cosh(fit$theta), 1)
+  constant <- dependence_slopes(fit)
   if (is.null(data$design)) return(one * total_weight(data) * tcrossprod(constant))
   loadings <- matrix(constant, nrow(data$lower), length(own), byrow = TRUE)
-  loadings[, fit$kinds == "term"] <- core_problem(data, fit, fit$bases)$design
+  loadings[, block_field(fit$kinds, "logarithmic")] <- core_problem(data, fit, fit$bases)$design
   one[own, own] * crossprod(loadings * sqrt(row_weights(data)))
 }
 

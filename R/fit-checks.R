@@ -1,17 +1,17 @@
 # Refuses data that cannot determine the free parameters of a model, naming the cause. No check
 # depends on the size of the weights, or on whether a row is repeated.
-check_estimable <- function(data, model, fixed) {
+check_estimable <- function(data, model, fixed, kinds) {
   p <- length(data$columns)
-  if (model$dependence == "gaussian") check_size(0, p, limits$gaussian_columns)
-  held <- held_parameters(data, model$dependence, fixed)
+  dependence <- dependence_of(model)
+  held <- held_parameters(data, kinds, fixed)
   if (!is.null(data$upper)) {
     check_censoring(data, held)
-    check_censored_cells(data, model$dependence)
-    check_overlap(data, model$dependence, names(fixed))
+    check_censored_cells(data, model)
   }
+  dependence$check_data(data, held)
   if (nrow(data$lower) > 1) check_variation(data, held)
   check_enough_rows(data, held)
-  if (model$method != "penalized") check_proportional(data, model$dependence, held)
+  if (model$method != "penalized") check_proportional(data, dependence, held)
   if (is.null(data$design)) return(invisible())
   missing <- cell_kinds(data)$missing
   for (j in seq_len(p)) {
@@ -22,25 +22,23 @@ check_estimable <- function(data, model, fixed) {
   }
 }
 
-# The values in `fixed`, with NA for what is free: each `alpha`, and a column of `scale` for each
-# margin. The matrix `joined` says which pairs of columns have a dependence to estimate.
-held_parameters <- function(data, dependence, fixed) {
+# The values in `fixed`, with NA for what is free: each `alpha`, a column of `scale` for each
+# margin, and the `dependence`. The matrix `joined` says which pairs of columns have a dependence to
+# estimate.
+held_parameters <- function(data, kinds, fixed) {
   p <- length(data$columns)
-  held <- list(
-    alpha = rep(NA_real_, p), scale = array(NA_real_, c(term_count(data), p)),
-    joined = array(dependence != "independent", c(p, p))
-  )
-  if (length(fixed) == 0) return(held)
-  kinds <- parameter_kinds(data, dependence)
-  values <- unname(fixed[names(kinds)])
-  held$alpha <- values[kinds == "alpha"]
-  held$scale[] <- values[kinds %in% c("beta", "term")]
-  if (dependence != "independent") {
-    pairs <- correlation_pairs(p)
-    free <- is.na(values[kinds %in% c("lambda", "rho")])
-    held$joined[pairs] <- held$joined[pairs[, 2:1, drop = FALSE]] <- free
+  values <- unname(c(fixed, none = NA_real_)[names(kinds)])
+  roles <- block_field(kinds, "role")
+  joined <- array(FALSE, c(p, p))
+  free <- is.na(values[block_field(kinds, "pairwise")])
+  if (any(free)) {
+    joined[lower.tri(joined)] <- free
+    joined <- joined | t(joined) | diag(p) == 1
   }
-  held
+  list(
+    alpha = values[roles == "shape"], scale = matrix(values[roles == "scale"], ncol = p),
+    dependence = values[roles == "dependence"], joined = joined
+  )
 }
 
 # The part of each row's log beta in column j that is held, and the columns that are free to add.
@@ -98,7 +96,7 @@ check_variation <- function(data, held) {
 }
 
 check_proportional <- function(data, dependence, held) {
-  if (dependence == "independent") return(invisible())
+  if (!any(held$joined)) return(invisible())
   for (inversely in c(FALSE, TRUE)) {
     if (length(cpp_proportional_columns(data$lower, inversely)) == 0) next
     pairs <- correlation_pairs(length(data$columns))
@@ -120,20 +118,14 @@ check_pair <- function(data, pair, inversely, dependence, held) {
       "density. Remove one of them."
     )
   }
-  # Competing modes share their times. A tie among them bounds every likelihood but this one.
-  if (dependence == "gaussian") {
-    abort(
-      "Columns ", quoted(data$columns[pair]), " share their times, and both fail in row ",
-      data$rows[which(both)[1]] %||% which(both)[1], ", so the likelihood grows without limit as ",
-      "they become perfectly correlated. Hold their rho with `fixed`, or use another `dependence`."
-    )
-  }
+  # Competing modes share their times, and a tie among them leaves most likelihoods bounded.
+  dependence$check_tie(data, pair, data$rows[which(both)[1]] %||% which(both)[1])
 }
 
-# Whether the free parameters can give two proportional columns the same latent scores, or for
-# lambda, scores of the same signs.
+# Whether the free parameters can give two proportional columns the same latent scores, or
+# scores of the same signs where that is enough.
 scores_can_coincide <- function(data, pair, inversely, dependence, held) {
-  if (dependence == "gaussian" && isTRUE(diff(held$alpha[pair]) != 0)) return(FALSE)
+  if (!dependence$signs_suffice && isTRUE(diff(held$alpha[pair]) != 0)) return(FALSE)
   scales <- lapply(pair, held_scale, data = data, held = held)
   left <- log(data$lower[, pair]) - cbind(scales[[1]]$known, scales[[2]]$known)
   gap <- left[, 1] - if (inversely) -left[, 2] else left[, 2]
@@ -163,36 +155,15 @@ check_censoring <- function(data, held) {
   }
 }
 
-check_censored_cells <- function(data, dependence) {
+check_censored_cells <- function(data, model) {
   censored <- rowSums(cell_kinds(data)$censored)
-  most <- limits$censored[[dependence]]
+  most <- dependence_of(model)$most_censored(data)
   row <- match(TRUE, censored > most)
   if (!is.na(row)) {
     abort(
       "Row ", data$rows[row] %||% row, " has ", censored[row], " censored cells, past the limit ",
-      "of ", most, " under ", dependence, " dependence. Fit fewer columns, or use ",
+      "of ", most, " under ", model$dependence, " dependence. Fit fewer columns, or use ",
       "dependence = \"independent\"."
-    )
-  }
-}
-
-# Dependence shows only in rows that hold all the columns that it joins.
-check_overlap <- function(data, dependence, held) {
-  present <- !cell_kinds(data)$missing
-  if (dependence == "skew" && !"lambda" %in% held && all(rowSums(!present) > 0)) {
-    abort(
-      "Every row has a missing value, and only whole rows say anything about lambda. Use another ",
-      "`dependence`, or fewer columns."
-    )
-  }
-  if (dependence != "gaussian") return(invisible())
-  pairs <- correlation_pairs(length(data$columns))
-  names <- utils::tail(coefficient_names(data$columns, NULL, dependence), nrow(pairs))
-  apart <- match(TRUE, crossprod(present)[pairs] == 0 & !names %in% held)
-  if (!is.na(apart)) {
-    abort(
-      "Columns ", quoted(data$columns[pairs[apart, ]]), " are never present in the same row, so ",
-      "their correlation has no estimate. Hold `", names[apart], "` with `fixed`, or leave one out."
     )
   }
 }

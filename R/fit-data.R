@@ -197,7 +197,10 @@ merged_rows <- function(x, weights) {
   rows <- do.call(order, lapply(seq_len(ncol(x)), function(j) x[, j]))
   changed <- rowSums(x[rows[-1], , drop = FALSE] != x[rows[-length(rows)], , drop = FALSE]) > 0
   first <- c(TRUE, changed)
-  list(rows = rows[first], weights = as.vector(rowsum(weights[rows], cumsum(first), FALSE)))
+  list(
+    rows = rows[first], weights = as.vector(rowsum(weights[rows], cumsum(first), FALSE)),
+    order = rows
+  )
 }
 
 # Each row as often as its weight says.

@@ -14,7 +14,7 @@ core_problem <- function(data, model, bases) {
     lower = data$lower, upper = data$upper, weights = data$weights, design = design,
     offset = data$offset, terms = if (is.null(bases)) 1L else ncol(data$design),
     origin = data$origin,
-    dependence = model$dependence, generators = model$generators
+    dependence = dependence_of(model)$core(data), generators = model$generators
   )
 }
 
@@ -23,7 +23,7 @@ optimization_problem <- function(data, model, layout, values, slack = 0) {
   margins <- model$generators[seq_along(data$columns)]
   c(core_problem(data, model, layout$bases), list(
     start = to_working(values, layout), free = layout$free, control = model$control, slack = slack,
-    penalty = if (model$method == "penalized") jeffreys_penalty(model$generators),
+    penalty = dependence_of(model)$settings(model),
     moment_variance = if (model$method == "mme") vapply(margins, latent_moment, 0, 2)
   ))
 }
@@ -61,8 +61,10 @@ estimate <- function(data, model, fixed, start = NULL, slack = 0,
 # The coefficients of each column of the core's table of peaks.
 peak_coefficients <- function(table, layout) {
   values <- from_working(table[-(1:3), , drop = FALSE], layout)
-  boundary <- table[1, ] == 1
-  values[layout$kinds == "lambda", boundary] <- values[layout$kinds == "lambda", boundary] * Inf
+  own <- in_dependence(layout$kinds)
+  for (k in which(table[1, ] == 1)) {
+    values[own, k] <- dependence_of(layout)$limit(values[own, k], layout$data)
+  }
   dimnames(values) <- list(names(layout$kinds), NULL)
   values[names(layout$fixed), ] <- layout$fixed
   values
@@ -86,38 +88,26 @@ complete_start <- function(values, data, free) {
 # The same model with more parameters held, starting from the coefficients `near`.
 constrained_fit <- function(fit, fixed, near = fit$coefficients, search = fit$control$search) {
   fit$control$search <- search
-  # A large lambda is a poor start once anything else has moved.
-  near[fit$kinds == "lambda"] <- near[fit$kinds == "lambda"] /
-    pmax(1, abs(near[fit$kinds == "lambda"]) / 1e3)
+  near <- by_block(cbind(near), fit$kinds, function(block, x) block$restart(x))[, 1]
   estimate(fit$data, fit, c(fit$fixed, fixed), near[is.finite(near)], kinds = fit$kinds)
+}
+
+# The working parameters, but with the dependence's own values, as the core's likelihood takes them.
+likelihood_theta <- function(fit) {
+  ifelse(in_dependence(fit$kinds), c(from_working(matrix(fit$theta), fit)), fit$theta)
 }
 
 # Each row's log-likelihood, and its score in the working parameters.
 row_likelihood <- function(fit, data = fit$data) {
-  theta <- fit$theta
-  lambda <- fit$kinds == "lambda"
-  theta[lambda] <- sinh(theta[lambda])
-  found <- cpp_row_likelihood(core_problem(data, fit, fit$bases), theta, thread_count())
-  found[[2]][, lambda] <- found[[2]][, lambda] * cosh(fit$theta[lambda])
+  problem <- core_problem(data, fit, fit$bases)
+  found <- cpp_row_likelihood(problem, likelihood_theta(fit), thread_count())
+  slopes <- dependence_slopes(fit)
+  for (k in which(slopes != 1)) found[[2]][, k] <- found[[2]][, k] * slopes[k]
   list(values = found[[1]], scores = found[[2]])
 }
 
-# Quadrature for the Jeffreys penalty of the normal model. Another generator borrows it, with lambda
-# rescaled by the quartiles, since its own can be infinite at zero.
-jeffreys_penalty <- function(generators) {
-  p <- length(generators) - 1
-  key <- as.character(p)
-  if (is.null(penalty_cache[[key]])) {
-    single <- lattice_measure(gen_normal(), 0.2, function(z) 2 * log(z))
-    product <- Reduce(lattice_convolve, rep(list(single), p))
-    nodes <- lattice_nodes(product)
-    kept <- product$mass > 1e-45 | (nodes < 0 & nodes > -1.5 * p - 20)
-    penalty_cache[[key]] <- list(products = exp(nodes[kept]), weights = product$mass[kept])
-  }
-  penalty <- penalty_cache[[key]]
-  quartiles <- vapply(generators, latent_quantile, 0, log(0.75)) / qnorm(0.75)
-  penalty$products <- penalty$products * prod(quartiles[seq_len(p)]) / quartiles[p + 1]
-  penalty
+# The working parameters from which to draw, with a dependence at its limit if that is a law.
+generating_theta <- function(fit) {
+  if (!dependence_at_boundary(fit) || !dependence_of(fit)$has_limit_law) return(fit$theta)
+  ifelse(in_dependence(fit$kinds), to_working(fit$coefficients, fit), fit$theta)
 }
-
-penalty_cache <- new.env(parent = emptyenv())

@@ -1,39 +1,26 @@
 # A fit's parameters, as users name them and as the optimiser holds them.
 #
 # The working vector `theta` holds each log alpha; each log(beta / origin), or coefficients on an
-# orthonormal basis of the design; then asinh(lambda) or the correlations.
+# orthonormal basis of the design; then the dependence's parameters, each through its block's link.
 
 correlation_pairs <- function(p) which(lower.tri(diag(p)), arr.ind = TRUE)[, 2:1, drop = FALSE]
 
-coefficient_names <- function(columns, terms, dependence) {
-  pairs <- if (dependence == "gaussian") correlation_pairs(length(columns))
-  scales <- if (is.null(terms)) {
-    paste0("beta.", columns)
-  } else {
-    paste0(rep(columns, each = length(terms)), ":", terms)
-  }
-  names <- c(
-    paste0("alpha.", columns), scales,
-    if (dependence == "skew") "lambda",
-    if (!is.null(pairs)) paste0("rho.", columns[pairs[, 1]], ".", columns[pairs[, 2]])
-  )
-  if (anyDuplicated(names)) make.unique(names) else names
+coefficient_names <- function(columns, dependence) {
+  names(parameter_kinds(list(columns = columns), dependence))
 }
 
-# The kind of each parameter, by name: "alpha", "beta", "term", "lambda" or "rho".
+# The block of each parameter, by name.
 parameter_kinds <- function(data, dependence) {
-  p <- length(data$columns)
-  kinds <- c(
-    rep("alpha", p),
-    if (is.null(data$design)) rep("beta", p) else rep("term", p * ncol(data$design)),
-    switch(dependence, skew = "lambda", gaussian = rep("rho", p * (p - 1) / 2))
-  )
+  blocks <- c(margin_blocks, dependences[[dependence]]$blocks)
+  members <- lapply(blocks, function(block) block$names(data))
+  kinds <- rep.int(names(blocks), lengths(members))
   if (length(kinds) > limits$parameters) {
     abort(
       "The model has ", length(kinds), " parameters, past the limit of ", limits$parameters, "."
     )
   }
-  names(kinds) <- coefficient_names(data$columns, dimnames(data$design)[[2]], dependence)
+  names <- unlist(members, use.names = FALSE)
+  names(kinds) <- if (anyDuplicated(names)) make.unique(names) else names
   kinds
 }
 
@@ -53,7 +40,7 @@ check_parameter_names <- function(names, argument, known) {
   }
 }
 
-check_parameter_values <- function(values, argument, kinds) {
+check_parameter_values <- function(values, argument, kinds, data) {
   if (length(values) == 0) return(NULL)
   units <- distinct_units(lapply(if (is.list(values)) values else list(values), unit_of))
   if (length(units) > 0) {
@@ -70,17 +57,14 @@ check_parameter_values <- function(values, argument, kinds) {
     )
   }
   check_parameter_names(names(values), argument, names(kinds))
-  needs <- c(alpha = "positive and finite", beta = "positive and finite", rho = "between -1 and 1")
-  kind <- kinds[names(values)]
-  bad <- !is.finite(values) | (kind %in% c("alpha", "beta") & values <= 0) |
-    (kind == "rho" & abs(values) >= 1)
-  if (any(bad)) {
-    first <- which(bad)[1]
-    abort(
-      "`", argument, "` gives `", names(values)[first], "` the value ", values[first],
-      ", but it must be ",
-      if (kind[first] %in% names(needs)) needs[[kind[first]]] else "finite", "."
-    )
+  for (name in names(values)) {
+    range <- parameter_blocks[[kinds[[name]]]]$range(data)
+    if (!isTRUE(values[[name]] > range[1] && values[[name]] < range[2])) {
+      abort(
+        "`", argument, "` gives `", name, "` the value ", values[[name]], ", but it must be ",
+        range_label(range), "."
+      )
+    }
   }
   values
 }
@@ -102,11 +86,9 @@ design_bases <- function(data, free) {
 
 # `layout` is a fit, or any list with its `data`, `kinds` and `bases`.
 to_working <- function(values, layout) {
-  kinds <- layout$kinds
-  theta <- unname(values)
-  theta[kinds == "alpha"] <- log(values[kinds == "alpha"])
-  theta[kinds == "beta"] <- log(values[kinds == "beta"] / layout$data$origin)
-  theta[kinds == "lambda"] <- asinh(values[kinds == "lambda"])
+  theta <- c(by_block(matrix(values), layout$kinds, function(block, x) {
+    block$link$to(x / block$origin(layout$data))
+  }))
   for (j in seq_along(layout$bases)) {
     at <- scale_positions(layout$data, j)
     known <- !is.na(values[at])
@@ -121,10 +103,9 @@ to_working <- function(values, layout) {
 
 # `theta` has a column for each parameter vector, and so has the result.
 from_working <- function(theta, layout) {
-  kinds <- layout$kinds
-  theta[kinds == "alpha", ] <- exp(theta[kinds == "alpha", ])
-  theta[kinds == "beta", ] <- exp(theta[kinds == "beta", ]) * layout$data$origin
-  theta[kinds == "lambda", ] <- sinh(theta[kinds == "lambda", ])
+  theta <- by_block(theta, layout$kinds, function(block, x) {
+    block$link$from(x) * block$origin(layout$data)
+  })
   for (j in seq_along(layout$bases)) {
     at <- scale_positions(layout$data, j)
     theta[at, ] <- layout$bases[[j]] %*% theta[at, , drop = FALSE]
@@ -132,44 +113,22 @@ from_working <- function(theta, layout) {
   theta
 }
 
+# The derivative of each block's link and origin.
+link_slopes <- function(fit) {
+  c(by_block(matrix(fit$theta), fit$kinds, function(block, x) {
+    block$link$slope(x) * block$origin(fit$data)
+  }))
+}
+
+# The same for the dependence alone, whose own values the core's likelihood takes.
+dependence_slopes <- function(fit) ifelse(in_dependence(fit$kinds), link_slopes(fit), 1)
+
 # The derivatives of the coefficients in the working parameters.
 working_jacobian <- function(fit) {
-  values <- fit$coefficients
-  slopes <- ifelse(fit$kinds %in% c("alpha", "beta"), values, 1)
-  slopes[fit$kinds == "lambda"] <- cosh(fit$theta[fit$kinds == "lambda"])
-  jacobian <- diag(slopes)
+  jacobian <- diag(link_slopes(fit))
   for (j in seq_along(fit$bases)) {
     at <- scale_positions(fit$data, j)
     jacobian[at, at] <- fit$bases[[j]]
   }
   jacobian
-}
-
-# The distribution that a vector of coefficients describes. `beta` has a row for each row of
-# `covariates`, which is a list of `design`, `offset` and `size`.
-distribution_at <- function(fit, covariates = own_covariates(fit), values = fit$coefficients) {
-  kinds <- fit$kinds
-  p <- length(fit$data$columns)
-  beta <- if (is.null(fit$data$design)) {
-    matrix(rep(values[kinds == "beta"], each = covariates$size), ncol = p)
-  } else {
-    exp(
-      covariates$design %*% matrix(values[kinds == "term"], ncol = p) + (covariates$offset %||% 0)
-    )
-  }
-  corr <- NULL
-  if (fit$dependence == "gaussian") {
-    corr <- diag(p)
-    corr[lower.tri(corr)] <- values[kinds == "rho"]
-    corr <- corr + t(corr) - diag(p)
-  }
-  list(
-    alpha = unname(values[kinds == "alpha"]), beta = unname(beta), corr = corr,
-    lambda = sum(values[kinds == "lambda"]), generators = fit$generators
-  )
-}
-
-own_covariates <- function(fit) {
-  data <- fit$data
-  list(design = data$design, offset = data$offset, size = nrow(data$lower), rows = data$rows)
 }

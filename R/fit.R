@@ -142,24 +142,18 @@ smvbs_control <- function(search = TRUE, starts = NULL, max_iterations = 200, to
 
 check_model <- function(data, dependence, generator, method, control) {
   p <- length(data$columns)
-  dependence <- check_choice(dependence, "dependence", c("skew", "independent", "gaussian"))
+  dependence <- check_dependence(dependence)
   if (!is.list(control)) {
     abort("`control` must come from smvbs_control(), but it is ", described(control), ".")
   }
   model <- list(
-    dependence = if (p == 1) "independent" else dependence,
+    dependence = if (p == 1) dependences[[dependence]]$for_one else dependence,
     generators = generator_list(generator, p),
     method = check_choice(method, "method", c("mle", "mme", "penalized")),
     control = if (inherits(control, "smvbs_control")) control else do.call(smvbs_control, control)
   )
-  normal <- function() all(vapply(model$generators, same_law, NA, gen_normal()))
-  if (model$dependence == "gaussian" && !normal()) {
-    abort(
-      "Gaussian dependence takes the normal generator only, but `generator` is ",
-      generator_label(model$generators), ". Use gen_normal(), or another `dependence`."
-    )
-  }
-  if (model$method == "penalized" && model$dependence != "skew") {
+  dependence_of(model)$check_model(model, data)
+  if (model$method == "penalized" && !dependence_of(model)$penalized) {
     abort("method = \"penalized\" penalizes lambda, which this model does not have. Use \"mle\".")
   }
   if (model$method == "mme") check_moments_apply(counted_rows(data), model$generators[seq_len(p)])
@@ -181,16 +175,14 @@ check_moments_apply <- function(data, generators) {
 
 fit_checked <- function(data, model, fixed, start, call) {
   kinds <- parameter_kinds(data, model$dependence)
-  fixed <- check_parameter_values(fixed, "fixed", kinds)
-  start <- check_parameter_values(start, "start", kinds)
-  check_estimable(counted_rows(data), model, fixed)
+  fixed <- check_parameter_values(fixed, "fixed", kinds, data)
+  start <- check_parameter_values(start, "start", kinds, data)
+  check_estimable(counted_rows(data), model, fixed, kinds)
   fit <- estimate(data, model, fixed, start, kinds = kinds)
   if (fit$loglik == -Inf) {
     abort(
       "The likelihood is zero, or cannot be computed, where the fit starts.",
-      if (any(kinds[names(fixed)] == "rho")) {
-        " No correlation matrix may have the `fixed` correlations."
-      },
+      dependence_of(model)$fixed_advice(kinds[names(fixed)]),
       " Check `fixed` and `start`, and the data for values that are far out."
     )
   }
@@ -200,15 +192,7 @@ fit_checked <- function(data, model, fixed, start, call) {
   fit
 }
 
-boundary_advice <- function(fit) {
-  paste0(
-    "The likelihood rises for ever as lambda goes to ", fit$coefficients[["lambda"]],
-    ", so lambda ",
-    "is infinite and has no standard error. Use confint() for its one-sided profile interval, ",
-    "method = \"penalized\" for a finite estimate, or dependence = \"gaussian\" if the columns ",
-    "are strongly correlated."
-  )
-}
+boundary_advice <- function(fit) dependence_of(fit)$boundary_advice(fit)
 
 convergence_advice <- function(fit) {
   paste("The fit did not converge, so do not rely on it:", switch(fit$status,

@@ -58,7 +58,7 @@ gof_smvbs <- function(fit, R = 999, progress = interactive()) {
   structure(
     list(
       margins = as.data.frame(by_margin), joint = joint, R = R, infinite = found$infinite,
-      failed = found$failed
+      failed = found$failed, boundary = boundary_noun(fit)
     ),
     class = "smvbs_gof"
   )
@@ -67,9 +67,9 @@ gof_smvbs <- function(fit, R = 999, progress = interactive()) {
 # The joint statistic, each W*, and each A*.
 fit_statistics <- function(values, law) {
   latent <- latent_cells(values, law)
-  scores <- as_normal(latent, law$generators)
+  scores <- as_normal(latent, law$joint)
   margins <- vapply(seq_len(ncol(scores)), function(j) chen_balakrishnan(scores[, j]), numeric(2))
-  c(smooth_statistic(pnorm(rosenblatt_scores(latent, law))), margins[1, ], margins[2, ])
+  c(smooth_statistic(pnorm(rosenblatt_scores(latent, law$joint))), margins[1, ], margins[2, ])
 }
 
 chen_balakrishnan <- function(scores) {
@@ -101,8 +101,7 @@ print.smvbs_gof <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   cat(
     "\nJoint test: smooth statistic ", significant(x$joint$statistic, digits), ", p = ",
     plain_text(signif(x$joint$p.value, 3)), "\np-values are from ",
-    counted(x$R, "bootstrap replicate"), ": ", big_number(x$infinite),
-    " with infinite lambda (kept), ", big_number(x$failed), " failed (left out)\n",
+    counted(x$R, "bootstrap replicate"), ": ", replicate_counts(x), "\n",
     sep = ""
   )
   invisible(x)

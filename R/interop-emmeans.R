@@ -29,7 +29,7 @@ recover_data.smvbs_fit <- function(object, data = NULL, params = "pi", ...) {
 #' @exportS3Method emmeans::emm_basis
 emm_basis.smvbs_fit <- function(object, trms, xlev, grid, vcov. = NULL, ...) {
   fit <- check_fit(object)
-  if (!is.null(fit$data$offset) && NCOL(model.offset(model.frame(fit))) > 1) {
+  if (!is.null(fit$data$offset) && isTRUE(ncol(model.offset(model.frame(fit))) > 1)) {
     abort("emmeans cannot give each response its own offset. Use predict().")
   }
   roles <- coefficient_roles(fit)

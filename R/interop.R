@@ -81,14 +81,13 @@ coefficient_roles <- function(fit) {
   data <- fit$data
   roles <- data.frame(
     name = names(fit$kinds), free = fit$free, response = NA_character_, column = NA_character_,
-    term = NA_integer_, logarithmic = FALSE
+    term = NA_integer_, logarithmic = unname(block_field(fit$kinds, "logarithmic"))
   )
   for (j in seq_along(data$columns)) {
     at <- scale_positions(data, j)
     roles$response[at] <- data$columns[j]
     roles$column[at] <- colnames(data$design) %||% "(Intercept)"
     roles$term[at] <- data$model$assign %||% 0L
-    roles$logarithmic[at] <- !is.null(data$design)
   }
   roles
 }

@@ -22,8 +22,8 @@
 lr_test <- function(fit, fixed = c(lambda = 0)) {
   label <- short_label(substitute(fit))
   fit <- check_likelihood_fit(fit, "A likelihood ratio test")
-  if (missing(fixed) && fit$dependence != "skew") fixed <- independence_constraint(fit)
-  fixed <- check_parameter_values(fixed, "fixed", fit$kinds)
+  if (missing(fixed) && !names(fixed) %in% names(fit$kinds)) fixed <- independence_constraint(fit)
+  fixed <- check_parameter_values(fixed, "fixed", fit$kinds, fit$data)
   if (length(fixed) == 0) {
     abort(
       "There is nothing to test: no dependence was estimated, or `fixed` is empty. ",
@@ -50,10 +50,10 @@ short_label <- function(expression) {
   if (is.language(expression)) toString(deparse1(expression), 60) else "fit"
 }
 
-# The estimated dependence parameters, at zero.
+# The estimated parameters that join coordinates, at the values where they do not.
 independence_constraint <- function(fit) {
-  names <- names(fit$kinds)[fit$free & fit$kinds %in% c("lambda", "rho")]
-  setNames(numeric(length(names)), names)
+  joining <- fit$kinds[fit$free & block_field(fit$kinds, "pairwise")]
+  setNames(block_field(joining, "null"), names(joining))
 }
 
 restricted_fit <- function(fit, fixed) {
@@ -116,9 +116,9 @@ anova.smvbs_fit <- function(object, ..., test = "Chisq") {
 sequential_fits <- function(fit) {
   model <- fit$data$model
   term <- rep(0, length(fit$kinds))
-  term[fit$kinds == "term"] <- model$assign %||% 0
+  term[block_field(fit$kinds, "logarithmic")] <- model$assign %||% 0
   labels <- c(attr(model$terms, "term.labels"), "dependence")
-  term[fit$kinds %in% c("lambda", "rho")] <- length(labels)
+  term[block_field(fit$kinds, "pairwise")] <- length(labels)
   term[!fit$free] <- 0
   steps <- sort(unique(term[term > 0]))
   if (length(steps) == 0) {

@@ -68,7 +68,7 @@ sigma.smvbs_fit <- function(object, ...) {
 fitted.smvbs_fit <- function(object, ...) {
   if (...length() > 0) abort("fitted() takes only the fit. For new data, use predict().")
   fit <- check_fit(object)
-  by_row_and_column(fit, distribution_at(fit)$beta)
+  by_row_and_column(fit, cell_medians(distribution_at(fit)))
 }
 
 # Labels a matrix of one value for each cell, and restores the rows that na.exclude() set aside.
@@ -112,11 +112,6 @@ simulate.smvbs_fit <- function(object, nsim = 1, seed = NULL, ...) {
 }
 
 drop_single <- function(values) if (ncol(values) == 1) values[, 1] else values
-
-# The working parameters, with an infinite lambda as it is.
-generating_theta <- function(fit) {
-  fit$theta * ifelse(fit$boundary & fit$kinds == "lambda", Inf, 1)
-}
 
 #' @export
 extractAIC.smvbs_fit <- function(fit, scale = 0, k = 2, ...) {

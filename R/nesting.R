@@ -20,29 +20,38 @@ check_same_data <- function(fits, purpose) {
 is_nested <- function(small, large) {
   margins <- seq_along(small$data$columns)
   all(mapply(same_law, small$generators[margins], large$generators[margins])) &&
-    holds_as_much(small, large, "alpha") && dependence_is_nested(small, large) &&
+    holds_as_much(small, large, "shape") && dependence_is_nested(small, large) &&
     all(vapply(margins, scale_is_nested, NA, small, large))
 }
 
-holds_as_much <- function(small, large, kinds) {
-  held <- function(fit) ifelse(fit$free, NA, fit$coefficients)[fit$kinds %in% kinds]
+holds_as_much <- function(small, large, role) {
+  held <- function(fit) ifelse(fit$free, NA, fit$coefficients)[block_field(fit$kinds, "role") == role]
   all(is.na(held(large)) | (!is.na(held(small)) & held(small) == held(large)))
 }
 
 dependence_is_nested <- function(small, large) {
-  kinds <- c("lambda", "rho")
-  held_at_zero <- function(fit) fit$coefficients[!fit$free & fit$kinds %in% kinds] == 0
-  if (sum(held_at_zero(small)) == sum(small$kinds %in% kinds)) return(all(held_at_zero(large)))
-  skewing <- length(small$generators)
-  small$dependence == large$dependence && holds_as_much(small, large, kinds) &&
-    same_law(small$generators[[skewing]], large$generators[[skewing]])
+  held <- function(fit) ifelse(fit$free, NA, fit$coefficients)[in_dependence(fit$kinds)]
+  kinds <- function(fit) fit$kinds[in_dependence(fit$kinds)]
+  # The smaller model in terms of the larger one's parameters.
+  values <- block_field(kinds(large), "null")
+  if (!isTRUE(all(held(small) == block_field(kinds(small), "null")))) {
+    related <- small$dependence %in% c(large$dependence, dependence_of(large)$contains)
+    skewing <- length(small$generators)
+    if (!related || !same_law(small$generators[[skewing]], large$generators[[skewing]])) {
+      return(FALSE)
+    }
+    for (kind in unique(kinds(small))) {
+      values[kinds(large) == kind] <- held(small)[kinds(small) == kind]
+    }
+  }
+  isTRUE(all(is.na(held(large)) | values == held(large)))
 }
 
 # A margin's log betas range over a held part plus the span of the free columns.
 scale_is_nested <- function(j, small, large) {
   space <- function(fit) {
     data <- counted_rows(fit$data)
-    held_scale(data, held_parameters(data, fit$dependence, fit$fixed), j)
+    held_scale(data, held_parameters(data, fit$kinds, fit$fixed), j)
   }
   inner <- space(small)
   outer <- space(large)

@@ -36,7 +36,14 @@ contour_smvbs <- function(alpha, beta, lambda = 0, generator = gen_normal(), cor
     )
   }
   for (probability in probabilities) check_level(probability, "probabilities")
-  surface <- density_surface(law, probabilities)
+  joint <- c(
+    list(size = 2, generators = law$generators),
+    if (is.null(corr)) list(dependence = "skew", lambda = law$lambda),
+    if (!is.null(corr)) list(dependence = "gaussian", rho = law$corr[2, 1])
+  )
+  surface <- density_surface(
+    list(alpha = matrix(law$alpha, 1), beta = matrix(law$beta, 1), joint = joint), probabilities
+  )
   labels <- names(alpha) %||% expression(t[1], t[2])
   open_panel(
     xlim %||% surface$xlim, ylim %||% surface$ylim, list(xlab = labels[1], ylab = labels[2]), ...
@@ -50,15 +57,15 @@ density_surface <- function(law, probabilities) {
   reach <- max(4, qnorm(1 - (1 - max(probabilities)) / 100))
   scores <- seq(-reach, reach, length.out = 240)
   axes <- lapply(1:2, function(j) {
-    values <- qgbs(pnorm(scores), law$alpha[[j]], law$beta[[j]], generator = law$generators[[j]])
+    values <- margin_curve(law, j, "quantile", pnorm(scores))
     unique(values[values > 0 & values < Inf])
   })
   points <- as.matrix(expand.grid(axes))
-  z <- if (is.null(law$corr)) {
-    dsmvbs(points, law$alpha, law$beta, law$lambda, generator = law$generators)
-  } else {
-    dmvbs(points, law$alpha, law$beta, law$corr)
-  }
+  law <- law_rows(law, rep(1, nrow(points)))
+  z <- exp(
+    dependence_of(law$joint)$log_density(law$joint, latent_cells(unname(points), law)) +
+      rowSums(log_jacobian(unname(points), law$alpha, law$beta))
+  )
   widths <- lapply(axes, function(axis) (c(diff(axis), 0) + c(0, diff(axis))) / 2)
   mass <- z * outer(widths[[1]], widths[[2]])
   order <- order(z, decreasing = TRUE)
@@ -88,12 +95,8 @@ contour_panels <- function(fit, level) {
   lapply(seq_len(nrow(pairs)), function(k) {
     function(...) {
       pair <- pairs[k, ]
-      law <- data$law
       probabilities <- c(0.25, 0.5, 0.75, 0.95)
-      surface <- density_surface(list(
-        alpha = law$alpha[pair], beta = law$beta[pair], lambda = if (p == 2) law$lambda else 0,
-        generators = law$generators[c(pair, p + 1)], corr = law$corr[pair, pair]
-      ), probabilities)
+      surface <- density_surface(law_columns(data$law, pair), probabilities)
       rows <- which(rowSums(data$missing[, pair, drop = FALSE]) == 0)
       marks <- cbind(data$shown[rows, pair, drop = FALSE], data$censored[rows, pair, drop = FALSE])
       rows <- rows[thinned(merged_rows(marks, data$weights[rows]))]
@@ -120,7 +123,7 @@ histogram_panel <- function(data) {
     bins <- cut(values, breaks, include.lowest = TRUE)
     heights <- tapply(data$weights, bins, sum, default = 0) / sum(data$weights) / diff(breaks)
     grid <- seq(min(breaks), max(breaks), length.out = 400)
-    density <- dgbs(grid, data$law$alpha, data$law$beta, generator = data$law$generators[[1]])
+    density <- margin_curve(data$law, 1, "density", grid)
     open_panel(
       grid, c(0, heights, density[is.finite(density)]), list(xlab = data$labels, ylab = "Density"),
       ...

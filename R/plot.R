@@ -43,7 +43,7 @@ default_pictures <- function(fit) {
   c(
     if (!censored || length(fit$data$columns) > 1) "contour",
     if (censored) "survival" else "qq",
-    if (any(fit$free & fit$kinds == "lambda") && fit$method != "mme") "profile"
+    if (any(fit$free & block_field(fit$kinds, "pictured")) && fit$method != "mme") "profile"
   )
 }
 
@@ -79,15 +79,23 @@ plotted_data <- function(fit) {
   fit$data <- counted_rows(fit$data)
   data <- fit$data
   law <- distribution_at(fit)
-  scale <- if (is.null(data$design)) 1 else law$beta
-  law$beta <- (law$beta / scale)[1, ]
+  scale <- if (is.null(data$design)) 1 else cell_medians(law)
+  law$beta <- law$beta / scale
   lower <- data$lower / scale
   upper <- (data$upper %||% data$lower) / scale
   c(cell_kinds(data), list(
-    law = law, lower = lower, upper = upper, weights = row_weights(data),
+    law = law_rows(law, 1), lower = lower, upper = upper, weights = row_weights(data),
     shown = ifelse(lower > 0, lower, upper),
     labels = paste0(data$columns, if (!is.null(data$design)) " / fitted median")
   ))
+}
+
+# A curve of margin j, under a law of one row.
+margin_curve <- function(law, j, type, at) {
+  margin <- coordinate_law(law, j)
+  # A density is given within the support only.
+  inside <- type != "density" | at > 0 | is_plain_score(margin)
+  replace(0 * at, inside, exp(predict_coordinate(margin, type, at[inside])))
 }
 
 # At most this many of merged_rows() are drawn, evenly spaced by weight.
@@ -135,10 +143,11 @@ qq_panels <- function(fit, level) {
 }
 
 profile_panels <- function(fit, level) {
-  if (fit$dependence != "skew") {
+  pictured <- names(fit$kinds)[block_field(fit$kinds, "pictured")]
+  if (length(pictured) == 0) {
     abort("This fit has no lambda to profile. See profile() for its other parameters.")
   }
-  curve_panels(profile(fit, "lambda", level = 1 - (1 - level) / 5), level)
+  curve_panels(profile(fit, pictured, level = 1 - (1 - level) / 5), level)
 }
 
 #' @rdname profile.smvbs_fit
@@ -152,16 +161,16 @@ curve_panels <- function(profile, level) {
   lapply(unique(profile$parameter), function(name) {
     function(...) {
       curve <- profile[profile$parameter == name & is.finite(profile$loglik), ]
-      # A lambda that spans decades is drawn on a scale that is logarithmic away from zero.
-      wide <- name == "lambda" && max(abs(curve$value)) > 30
-      place <- if (wide) asinh else identity
+      block <- parameter_blocks[[attr(profile, "kinds")[[name]] %||% NA_character_]]
+      wide <- isTRUE(block$pictured) && max(abs(curve$value)) > 30
+      place <- if (wide) block$unbounded$to else identity
       cutoff <- -qchisq(level, 1) / 2
       defaults <- list(
         xlab = name, ylab = "Log-likelihood less its maximum", xaxt = if (wide) "n" else "s"
       )
       open_panel(place(curve$value), c(-curve$deviance / 2, cutoff, 0), defaults, ...)
       ticks <- c(-10^(12:0), 0, 10^(0:12))
-      if (wide) graphics::axis(1, asinh(ticks), formatC(ticks, format = "g"))
+      if (wide) graphics::axis(1, place(ticks), formatC(ticks, format = "g"))
       graphics::abline(h = cutoff, lty = 2, col = colours$mark)
       graphics::abline(v = Filter(is.finite, place(attr(profile, "estimates")[[name]])), lty = 3)
       graphics::lines(place(curve$value), -curve$deviance / 2, col = colours$fit, lwd = 2)
@@ -183,11 +192,8 @@ survival_panels <- function(fit, level) {
       times <- seq(0, max(data$shown[rows, j], curve$time), length.out = 400)
       open_panel(times, 0:1, list(xlab = data$labels[j], ylab = "Survival"), ...)
       graphics::lines(curve, conf.int = TRUE, mark.time = length(rows) <= 200, col = "grey30")
-      law <- data$law
-      graphics::lines(
-        times, pgbs(times, law$alpha[j], law$beta[j], FALSE, generator = law$generators[[j]]),
-        col = colours$fit, lwd = 2
-      )
+      fitted <- margin_curve(data$law, j, "survival", times)
+      graphics::lines(times, fitted, col = colours$fit, lwd = 2)
       graphics::legend(
         "topright", c("Kaplan-Meier", "Fit"), col = c("grey30", colours$fit), lwd = 1:2, bty = "n"
       )

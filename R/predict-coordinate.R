@@ -1,45 +1,19 @@
-# The law of coordinate j, given the values of the coordinates `conditions`, for each row of
-# `law$beta`. Its functions act on the latent score, with a value for each of the `rows` chosen.
-coordinate_law <- function(law, j, conditions, given) {
-  generator <- law$generators[[j]]
-  margin <- list(alpha = law$alpha[j], beta = law$beta[, j], generator = generator)
-  if (length(conditions) > 0) {
-    latent <- latent_cells(
-      given, list(alpha = law$alpha[conditions], beta = law$beta[, conditions, drop = FALSE])
-    )
-  }
-  if (length(conditions) > 0 && !is.null(law$corr)) {
-    slopes <- solve(law$corr[conditions, conditions], law$corr[conditions, j])
-    mean <- drop(latent %*% slopes)
-    sd <- sqrt(1 - sum(slopes * law$corr[conditions, j]))
-    return(c(margin, list(
-      log_density = function(z, rows = TRUE) dnorm(z, mean[rows], sd, log = TRUE),
-      log_survival = function(z) pnorm(z, mean, sd, lower.tail = FALSE, log.p = TRUE),
-      quantile = function(p, rows = TRUE) qnorm(p, mean[rows], sd)
-    )))
-  }
-  # Under skewing, a coordinate depends on the others only when all of them are given.
-  if (length(conditions) < length(law$alpha) - 1 || law$lambda == 0) return(margin)
-  shapes <- function(rows) {
-    list(
-      factors = cbind(law$lambda, latent[rows, , drop = FALSE]),
-      generators = law$generators[c(j, length(law$generators))]
-    )
-  }
-  c(margin, list(
-    log_density = function(z, rows = TRUE) {
-      latent_log_density(generator, z) + skew_symmetric("factor", z, shapes(rows))
-    },
-    log_survival = function(z) skew_symmetric("log_probability", z, shapes(TRUE), lower = FALSE),
-    quantile = function(p, rows = TRUE) skew_symmetric("quantile", p, shapes(rows))
-  ))
+# The law of coordinate j, given the values of the coordinates `conditions`, for each row of `law`.
+# Its functions act on the latent score, with a value for each of the `rows` chosen.
+coordinate_law <- function(law, j, conditions = NULL, given = NULL) {
+  margin <- list(alpha = law$alpha[, j], beta = law$beta[, j])
+  if (length(conditions) == 0) return(c(margin, score_law(law$joint, j)))
+  latent <- to_latent(
+    given, law$alpha[, conditions, drop = FALSE], law$beta[, conditions, drop = FALSE]
+  )
+  c(margin, score_law(law$joint, j, conditions, latent))
 }
 
 # The log of a prediction for each row.
 predict_coordinate <- function(law, type, at) {
   alpha <- law$alpha
   beta <- law$beta
-  if (is.null(law$quantile)) {
+  if (is_plain_score(law)) {
     return(switch(type,
       mean = log(beta) + log1p(alpha^2 * latent_moment(law$generator, 2) / 2),
       survival = pgbs(at, alpha, beta, FALSE, TRUE, law$generator),
@@ -72,7 +46,7 @@ conditional_unit_mean <- function(row, law) {
     fall <- diff(law$log_density(c(1e20, 1e40), row)) / log(1e20)
     if (isTRUE(fall > -3 - 1e-9)) return(Inf)
   }
-  integrand <- function(z) exp(2 * asinh(law$alpha * z / 2) + law$log_density(z, row))
+  integrand <- function(z) exp(2 * asinh(law$alpha[row] * z / 2) + law$log_density(z, row))
   integrate_between(integrand, c(-Inf, law$quantile(c(1e-6, 0.01, 0.5, 0.99), row), Inf))
 }
 

@@ -174,12 +174,12 @@ log_predictions <- function(fit, request, values) {
   row <- rep(seq_len(request$size), each = length(request$at))
   at <- rep(request$at, request$size)
   recycled <- function(x) x[(row - 1) %% nrow(x) + 1, , drop = FALSE]
-  beta <- recycled(law$beta)
+  law <- law_rows(law, (row - 1) %% nrow(law$beta) + 1)
   given <- if (!is.null(request$given)) recycled(request$given)
-  known <- is.finite(rowSums(log(cbind(beta, given)))) & !is.na(at)
+  known <- is.finite(rowSums(log(cbind(law$alpha, law$beta, given)))) & !is.na(at)
   result <- matrix(NA_real_, length(row), length(request$responses))
   if (!any(known)) return(result)
-  law$beta <- beta[known, , drop = FALSE]
+  law <- law_rows(law, known)
   points <- function(k) rep(request$points[[k]] %||% request$at, request$size)[known]
   result[known, ] <- if (request$system) {
     law$beta <- law$beta * rep(request$factors %||% 1, each = sum(known))

@@ -21,8 +21,9 @@ summary.smvbs_fit <- function(object, type = c("observed", "expected", "sandwich
   fit <- check_fit(object)
   type <- check_covariance_type(type)
   table <- cbind(Estimate = fit$coefficients, "Std. Error" = standard_errors(fit, type))
-  if (any(fit$kinds == "term")) {
-    z <- ifelse(fit$kinds == "term", table[, 1] / table[, 2], NA)
+  tested <- block_field(fit$kinds, "logarithmic")
+  if (any(tested)) {
+    z <- ifelse(tested, table[, 1] / table[, 2], NA)
     table <- cbind(table, "z value" = z, "Pr(>|z|)" = 2 * pnorm(-abs(z)))
   }
   null <- independence_constraint(fit)
@@ -31,6 +32,7 @@ summary.smvbs_fit <- function(object, type = c("observed", "expected", "sandwich
     heading = fit_heading(fit), coefficients = table, fixed = !fit$free, loglik = logLik(fit),
     aic = AIC(fit), bic = BIC(fit), notes = fit_notes(fit),
     lr_test = if (length(null) > 0 && fit$method != "mme") lr_test(fit, null),
+    tested = toString(unique(fit$kinds[names(null)])),
     errors = paste0(
       "Standard errors are from ", source, if (type == "sandwich") ", in a sandwich",
       if (fit$boundary) " of independent margins, and only a rough guide", "."
@@ -54,8 +56,8 @@ print.summary.smvbs_fit <- function(x, digits = max(3, getOption("digits") - 2),
   if (!is.null(x$lr_test)) {
     p_value <- plain_text(format.pval(x$lr_test$p.value, digits = 3))
     cat(
-      x$lr_test$method, " of ", if ("lambda" %in% names(x$lr_test$null.value)) "lambda" else "rho",
-      " = 0: ", significant(x$lr_test$statistic, digits), " on ", x$lr_test$parameter, " df, p ",
+      x$lr_test$method, " of ", x$tested, " = 0: ", significant(x$lr_test$statistic, digits),
+      " on ", x$lr_test$parameter, " df, p ",
       if (!startsWith(p_value, "<")) "= ", p_value, "\n",
       sep = ""
     )
@@ -96,16 +98,11 @@ print_notes <- function(notes) {
 }
 
 used_generators <- function(fit) {
-  fit$generators[seq_len(length(fit$data$columns) + (fit$dependence == "skew"))]
+  fit$generators[seq_len(length(fit$data$columns) + dependence_of(fit)$skewing)]
 }
 
 fit_heading <- function(fit) {
   data <- fit$data
-  title <- switch(fit$dependence,
-    skew = "Skewed multivariate Birnbaum-Saunders fit",
-    gaussian = "Multivariate Birnbaum-Saunders fit with Gaussian dependence",
-    if (length(data$columns) == 1) "Birnbaum-Saunders fit" else "Independent Birnbaum-Saunders fit"
-  )
   method <- c(
     mle = "maximum likelihood", mme = "modified moments", penalized = "penalized likelihood"
   )
@@ -119,7 +116,7 @@ fit_heading <- function(fit) {
     dropped_rows(data)
   )
   c(
-    title,
+    dependence_of(fit)$title(data),
     if (!is.null(data$model)) plain_text("Formula: ", deparse1(data$model$formula)),
     paste0(
       "Generator: ", generator_label(used_generators(fit)), "; method: ", method[[fit$method]]
@@ -143,36 +140,9 @@ units_line <- function(data) {
 }
 
 fit_notes <- function(fit) {
-  gaps <- fit$objective - fit$search$objective[-1]
   c(
     if (!fit$converged) convergence_advice(fit),
     if (fit$boundary) boundary_advice(fit),
-    if (any(gaps > 1e-3 & gaps < 0.5) && fit$dependence == "skew" && !fit$boundary) {
-      "Another peak of the likelihood is almost as high, so prefer confint() to standard errors."
-    },
-    if (fit$dependence == "skew") correlation_advice(fit)
-  )
-}
-
-# The normal scores of the skewed model have a correlation within 2 / pi for two columns, and none
-# for more. Fisher's z tests the strongest pair against that.
-correlation_advice <- function(fit) {
-  fit$data <- counted_rows(fit$data)
-  p <- length(fit$data$columns)
-  scores <- normal_scores(fit)
-  scores[!is.finite(scores)] <- 0
-  correlation <- cov.wt(scores, row_weights(fit$data), cor = TRUE)$cor
-  pairs <- correlation_pairs(p)
-  pair <- pairs[which.max(abs(correlation[pairs])), ]
-  strongest <- correlation[rbind(pair)]
-  excess <- atanh(pmin(abs(strongest), 1)) - if (p == 2) atanh(2 / pi) else 0
-  critical <- qnorm(if (p == 2) 0.05 else 0.005 / nrow(pairs), lower.tail = FALSE)
-  df <- max(nobs(fit) - 2 - term_count(fit$data), 0)
-  if (!isTRUE(excess * sqrt(df) > critical)) return(NULL)
-  paste0(
-    "`", fit$data$columns[pair[1]], "` and `", fit$data$columns[pair[2]], "` have a latent ",
-    "correlation of ", sprintf("%.2f", strongest), ", which the skewed model cannot express: ",
-    if (p == 2) "its limit is 0.64." else "with three or more columns, every pair is independent.",
-    " Try dependence = \"gaussian\"."
+    dependence_of(fit)$advice(fit)
   )
 }

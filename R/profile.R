@@ -27,7 +27,7 @@ profile.smvbs_fit <- function(fitted, parm, level = 0.99, points = 41, ...) {
   }
   limits <- profile_intervals(fit, parm, check_level(level))
   curves <- lapply(parm, function(name) {
-    link <- links[[fit$kinds[[name]]]]
+    link <- profile_link(fit, name)
     centre <- link$to(fit$coefficients[[name]])
     grid <- profile_grid(link$to(limits[name, ]), centre, points)
     values <- link$from(grid)
@@ -39,7 +39,7 @@ profile.smvbs_fit <- function(fitted, parm, level = 0.99, points = 41, ...) {
     )
   })
   structure(
-    do.call(rbind, curves), estimates = fit$coefficients[parm],
+    do.call(rbind, curves), estimates = fit$coefficients[parm], kinds = fit$kinds[parm],
     class = c("smvbs_profile", "data.frame")
   )
 }
@@ -54,14 +54,11 @@ profile_grid <- function(ends, centre, points) {
   grid
 }
 
-# For each kind of parameter, a scale on which it is unbounded, and how far out counts as its end.
-links <- list(
-  alpha = list(to = log, from = exp, reach = 20),
-  beta = list(to = log, from = exp, reach = 40),
-  term = list(to = identity, from = identity, reach = Inf),
-  lambda = list(to = asinh, from = sinh, reach = 30),
-  rho = list(to = atanh, from = tanh, reach = 14)
-)
+# The scale on which a parameter is unbounded, and how far out counts as its end.
+profile_link <- function(fit, name) {
+  block <- parameter_blocks[[fit$kinds[[name]]]]
+  c(block$unbounded, reach = block$reach)
+}
 
 check_likelihood_fit <- function(fit, purpose) {
   if (check_fit(fit)$method == "mme") {
@@ -137,7 +134,7 @@ warn_of_doubtful_walk <- function(found, fit, name) {
 }
 
 walk_to_cutoff <- function(fit, name, side, peak, error, cutoff, search) {
-  link <- links[[fit$kinds[[name]]]]
+  link <- profile_link(fit, name)
   near <- peak
   refit <- NULL
   highest <- -Inf

@@ -33,34 +33,32 @@ residuals.smvbs_fit <- function(object, type = c("quantile", "rosenblatt", "late
   values <- replace(fit$data$lower, cells$missing, NA)
   result <- by_row_and_column(fit, switch(type,
     quantile = normal_scores(fit),
-    rosenblatt = rosenblatt_scores(latent_cells(values, law), law),
+    rosenblatt = rosenblatt_scores(latent_cells(values, law), law$joint),
     latent = latent_cells(values, law),
-    response = values - law$beta
+    response = values - cell_medians(law)
   ))
   if (censored) attr(result, "censored") <- by_row_and_column(fit, cells$censored)
   result
 }
 
-latent_cells <- function(values, law) {
-  to_latent(values, rep(law$alpha, each = nrow(values)), law$beta)
+# The normal deviate with the same tail as each latent score has in its margin.
+as_normal <- function(latent, joint) {
+  for (j in seq_len(ncol(latent))) latent[, j] <- normal_deviates(latent[, j], score_law(joint, j))
+  latent
 }
 
-# The normal deviate with the same tail as each latent score.
-as_normal <- function(latent, generators) {
-  for (j in seq_len(ncol(latent))) {
-    if (generators[[j]]$family == "normal") next
-    tail <- latent_log_cdf(generators[[j]], -abs(latent[, j]))
-    latent[, j] <- -sign(latent[, j]) * latent_quantile(gen_normal(), tail)
-  }
-  latent
+normal_deviates <- function(z, score) {
+  if (!is_plain_score(score)) return(-latent_quantile(gen_normal(), score$log_survival(z)))
+  if (score$generator$family == "normal") return(z)
+  -sign(z) * latent_quantile(gen_normal(), latent_log_cdf(score$generator, -abs(z)))
 }
 
 normal_scores <- function(fit) {
   law <- distribution_at(fit)
-  scores <- as_normal(latent_cells(fit$data$lower, law), law$generators)
+  scores <- as_normal(latent_cells(fit$data$lower, law), law$joint)
   if (is.null(fit$data$upper)) return(scores)
   cells <- cell_kinds(fit$data)
-  upper <- as_normal(latent_cells(fit$data$upper, law), law$generators)
+  upper <- as_normal(latent_cells(fit$data$upper, law), law$joint)
   scores[cells$censored] <- truncated_normal_mean(scores[cells$censored], upper[cells$censored])
   replace(scores, cells$missing, NA)
 }
@@ -72,28 +70,18 @@ truncated_normal_mean <- function(lower, upper) {
 }
 
 # Normal scores of each column given the observed ones before it.
-rosenblatt_scores <- function(latent, law) {
-  scores <- as_normal(latent, law$generators)
-  if (!is.null(law$corr)) return(whiten(scores, law$corr))
-  if (law$lambda == 0) return(scores)
-  p <- ncol(latent)
-  rows <- which(!is.na(rowSums(latent)))
-  last <- list(
-    factors = cbind(rep(law$lambda, length(rows)), latent[rows, -p, drop = FALSE]),
-    generators = law$generators[p + 0:1]
-  )
-  log_cdf <- skew_symmetric("log_probability", latent[rows, p], last)
-  scores[rows, p] <- latent_quantile(gen_normal(), log_cdf)
-  scores
+rosenblatt_scores <- function(latent, joint) {
+  transform <- dependence_of(joint)$rosenblatt
+  if (!anyNA(latent)) return(transform(joint, latent))
+  for (rows in rows_by_pattern(is.na(latent))) {
+    own <- which(!is.na(latent[rows[1], ]))
+    latent[rows, own] <- transform(marginal_joint(joint, own), latent[rows, own, drop = FALSE])
+  }
+  latent
 }
 
-whiten <- function(scores, corr) {
-  present <- !is.na(scores)
-  patterns <- if (all(present)) 1 else apply(present, 1, paste, collapse = "")
-  for (rows in split(seq_len(nrow(scores)), patterns)) {
-    own <- present[rows[1], ]
-    factor <- chol(corr[own, own, drop = FALSE])
-    scores[rows, own] <- scores[rows, own, drop = FALSE] %*% backsolve(factor, diag(sum(own)))
-  }
-  scores
+# The positions of each set of equal rows of a matrix.
+rows_by_pattern <- function(x) {
+  merged <- merged_rows(x, rep(1, nrow(x)))
+  unname(split(merged$order, rep(seq_along(merged$rows), merged$weights)))
 }

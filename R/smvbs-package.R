@@ -40,7 +40,7 @@
 
 limits <- list(
   columns = 500, fit_columns = 200, gaussian_columns = 50, parameters = 2000, cells = 1e9,
-  draws = 1e10, replicates = 1e7, censored = c(skew = 10, gaussian = 4, independent = Inf)
+  draws = 1e10, replicates = 1e7
 )
 
 `%||%` <- function(x, default) if (is.null(x)) default else x # nolint: object_name_linter.

@@ -1,0 +1,67 @@
+# Blocks of parameters. Those of the margins are here, and each dependence brings its own;
+# `parameter_blocks` joins them into the table that the rest of the package reads.
+
+plain_link <- list(to = identity, from = identity, slope = function(theta) 1)
+log_link <- list(to = log, from = exp, slope = exp)
+
+# role         "shape", "scale" or "dependence"
+# names        function(data): the names in coef(), or NULL if these data have no such block
+# link         to the optimiser's scale and back, with the `slope` of the way back
+# origin       function(data): what the values are divided by, before the link
+# range        function(data): the open interval that a value lies in
+# unbounded    a scale without ends, on which profiles walk
+# reach        how far out on that scale counts as the end
+# logarithmic  whether these are regression coefficients on a log scale, which get Wald tests
+# null         the value at which a dependence's parameter has no effect
+# pairwise     whether the values, recycled over the pairs of coordinates, join those pairs
+# restart      function(values): a start for a neighbouring fit
+# pictured     whether plot() shows its profile, on the `unbounded` scale if that spans decades
+new_block <- function(role, names, link = plain_link, origin = function(data) 1,
+                      range = function(data) c(-Inf, Inf), unbounded = link, reach = Inf,
+                      logarithmic = FALSE, null = NA_real_, pairwise = FALSE, restart = identity,
+                      pictured = FALSE) {
+  as.list(environment())
+}
+
+positive_range <- function(data) c(0, Inf)
+
+term_names <- function(prefixes, design) {
+  if (!is.null(design)) paste0(rep(prefixes, each = ncol(design)), ":", dimnames(design)[[2]])
+}
+
+# In the order of coef().
+margin_blocks <- list(
+  alpha = new_block(
+    "shape", function(data) paste0("alpha.", data$columns),
+    link = log_link, range = positive_range, reach = 20
+  ),
+  beta = new_block(
+    "scale", function(data) if (is.null(data$design)) paste0("beta.", data$columns),
+    link = log_link, origin = function(data) data$origin, range = positive_range, reach = 40
+  ),
+  term = new_block(
+    "scale", function(data) term_names(data$columns, data$design),
+    logarithmic = TRUE
+  )
+)
+
+# One field of the block of each parameter.
+block_field <- function(kinds, field) {
+  unlist(lapply(parameter_blocks, `[[`, field))[kinds]
+}
+
+in_dependence <- function(kinds) !kinds %in% names(margin_blocks)
+
+# Calls change(block, rows) on each block's rows of a matrix, and puts the results in their place.
+by_block <- function(x, kinds, change) {
+  for (kind in unique.default(kinds)) {
+    own <- kinds == kind
+    x[own, ] <- change(parameter_blocks[[kind]], x[own, , drop = FALSE])
+  }
+  x
+}
+
+range_label <- function(range) {
+  if (range[2] < Inf) return(plain_text("between ", signif(range[1], 4), " and ", range[2]))
+  if (range[1] == 0) "positive and finite" else "finite"
+}

@@ -1,0 +1,88 @@
+# Independent coordinates. Its entries are also the defaults of every other dependence.
+
+independent_title <- function(data) {
+  paste0(if (length(data$columns) > 1) "Independent ", "Birnbaum-Saunders fit")
+}
+
+# The sum over coordinates of a function of a generator and its latent scores.
+sum_over_margins <- function(f, generators, latent) {
+  Reduce(`+`, lapply(seq_len(ncol(latent)), function(j) f(generators[[j]], latent[, j])))
+}
+
+independent_log_density <- function(joint, latent) {
+  sum_over_margins(latent_log_density, joint$generators, latent)
+}
+
+own_generator <- function(joint, latent) list(generator = joint$generators[[joint$size]])
+
+usual_generators <- function() list(gen_normal(), gen_t(4), gen_logistic2())
+
+nothing <- function(...) NULL
+
+independence <- list(
+  ## The model
+  # Its blocks of parameters, by new_block(), in the order of coef() and of the core.
+  blocks = list(),
+  title = independent_title,
+  # The dependence that it becomes with one coordinate, and others that are special cases of it.
+  for_one = "independent",
+  contains = character(),
+  # Whether it uses the generator that follows those of the margins.
+  skewing = FALSE,
+  # The generators that compare_smvbs() tries.
+  candidates = usual_generators,
+
+  ## The core
+  core = function(data) "independent",
+  # function(model): a named list of numeric vectors for the core.
+  settings = nothing,
+  # Whether method = "penalized" applies.
+  penalized = FALSE,
+
+  ## Checks, which abort
+  # function(model, data), and function(data, held) with a result of held_parameters().
+  check_model = nothing,
+  check_data = nothing,
+  # function(data, pair, row): two columns share their times, and both fail in that row.
+  check_tie = nothing,
+  # Whether the likelihood degenerates once two scores share their signs, short of being equal.
+  signs_suffice = FALSE,
+  most_censored = function(data) Inf,
+
+  ## Advice
+  # function(fit): notes for the printed fit.
+  advice = nothing,
+  # function(kinds): why holding parameters of these kinds may leave no likelihood.
+  fixed_advice = nothing,
+
+  ## The boundary
+  # function(values, data): what coef() shows there, from the values at which the core stopped.
+  limit = function(values, data) values,
+  # Whether the functions below take that limit. If not, they get the values of the core.
+  has_limit_law = FALSE,
+  # What follows "with" and "because", as in "with infinite lambda", and function(fit): the warning.
+  boundary_noun = NULL,
+  boundary_clause = NULL,
+  boundary_advice = nothing,
+
+  ## The law of the latent scores. `joint` is from joint_at(), and `latent` has a row for each unit.
+  # function(joint, coordinates): a list of the blocks' values for those coordinates alone.
+  marginal = nothing,
+  # The law of the last score given the others, of which there may be none. It is a list of a
+  # `generator` with its tails and, unless that is the law, log_density(z, rows), log_survival(z)
+  # and quantile(p, rows).
+  conditional = own_generator,
+  log_density = independent_log_density,
+  # The log of the probability that every score passes its limit; and that all but score j do, given
+  # that one.
+  log_survival = function(joint, latent) {
+    sum_over_margins(latent_log_cdf, joint$generators, -latent)
+  },
+  others_log_survival = function(joint, latent, j) {
+    sum_over_margins(latent_log_cdf, joint$generators[-j], -latent[, -j, drop = FALSE])
+  },
+  # The normal score of each coordinate, given those before it.
+  rosenblatt = function(joint, latent) as_normal(latent, joint),
+  # The expected information of a unit, for each log alpha, each log beta, and the blocks' values.
+  information = function(joint, alpha) margin_information(alpha, joint$generators)
+)

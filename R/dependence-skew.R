@@ -1,0 +1,166 @@
+# The skewed dependence of dsmvbs(): the density of independent scores, times 2 F(lambda prod z).
+
+lambda_block <- new_block(
+  "dependence", function(data) "lambda",
+  link = list(to = asinh, from = sinh, slope = cosh), reach = 30, null = 0, pairwise = TRUE,
+  # A large lambda is a poor start once anything else has moved.
+  restart = function(values) values / pmax(1, abs(values) / 1e3), pictured = TRUE
+)
+
+skew_settings <- function(model) {
+  if (model$method == "penalized") jeffreys_penalty(model$generators)
+}
+
+# Quadrature for the Jeffreys penalty of the normal model. Another generator borrows it, with lambda
+# rescaled by the quartiles, since its own can be infinite at zero.
+jeffreys_penalty <- function(generators) {
+  p <- length(generators) - 1
+  key <- as.character(p)
+  if (is.null(penalty_cache[[key]])) {
+    single <- lattice_measure(gen_normal(), 0.2, function(z) 2 * log(z))
+    product <- Reduce(lattice_convolve, rep(list(single), p))
+    nodes <- lattice_nodes(product)
+    kept <- product$mass > 1e-45 | (nodes < 0 & nodes > -1.5 * p - 20)
+    penalty_cache[[key]] <- list(products = exp(nodes[kept]), weights = product$mass[kept])
+  }
+  penalty <- penalty_cache[[key]]
+  quartiles <- vapply(generators, latent_quantile, 0, log(0.75)) / qnorm(0.75)
+  penalty$products <- penalty$products * prod(quartiles[seq_len(p)]) / quartiles[p + 1]
+  penalty
+}
+
+penalty_cache <- new.env(parent = emptyenv())
+
+check_skew_data <- function(data, held) {
+  if (is.null(data$upper) || !is.na(held$dependence)) return(invisible())
+  if (all(rowSums(cell_kinds(data)$missing) > 0)) {
+    abort(
+      "Every row has a missing value, and only whole rows say anything about lambda. Use another ",
+      "`dependence`, or fewer columns."
+    )
+  }
+}
+
+skew_advice <- function(fit) {
+  gaps <- fit$objective - fit$search$objective[-1]
+  c(
+    if (any(gaps > 1e-3 & gaps < 0.5) && !fit$boundary) {
+      "Another peak of the likelihood is almost as high, so prefer confint() to standard errors."
+    },
+    correlation_advice(fit)
+  )
+}
+
+# The normal scores of the skewed model have a correlation within 2 / pi for two columns, and none
+# for more. Fisher's z tests the strongest pair against that.
+correlation_advice <- function(fit) {
+  fit$data <- counted_rows(fit$data)
+  p <- length(fit$data$columns)
+  scores <- normal_scores(fit)
+  scores[!is.finite(scores)] <- 0
+  correlation <- cov.wt(scores, row_weights(fit$data), cor = TRUE)$cor
+  pairs <- correlation_pairs(p)
+  pair <- pairs[which.max(abs(correlation[pairs])), ]
+  strongest <- correlation[rbind(pair)]
+  excess <- atanh(pmin(abs(strongest), 1)) - if (p == 2) atanh(2 / pi) else 0
+  critical <- qnorm(if (p == 2) 0.05 else 0.005 / nrow(pairs), lower.tail = FALSE)
+  df <- max(nobs(fit) - 2 - term_count(fit$data), 0)
+  if (!isTRUE(excess * sqrt(df) > critical)) return(NULL)
+  paste0(
+    "`", fit$data$columns[pair[1]], "` and `", fit$data$columns[pair[2]], "` have a latent ",
+    "correlation of ", sprintf("%.2f", strongest), ", which the skewed model cannot express: ",
+    if (p == 2) "its limit is 0.64." else "with three or more columns, every pair is independent.",
+    " Try dependence = \"gaussian\"."
+  )
+}
+
+infinite_lambda_advice <- function(fit) {
+  paste0(
+    "The likelihood rises for ever as lambda goes to ", fit$coefficients[["lambda"]], ", so ",
+    "lambda is infinite and has no standard error. Use confint() for its one-sided profile ",
+    "interval, method = \"penalized\" for a finite estimate, or dependence = \"gaussian\" if the ",
+    "columns are strongly correlated."
+  )
+}
+
+# Short of all the coordinates, any of them are independent.
+skew_marginal <- function(joint, coordinates) {
+  list(lambda = if (length(coordinates) == joint$size) joint$lambda else 0)
+}
+
+# The last score's law, as skew_symmetric() takes it, from the `others`.
+last_skewed <- function(joint, others) {
+  list(
+    factors = cbind(rep(joint$lambda, nrow(others)), others),
+    generators = joint$generators[joint$size + 0:1]
+  )
+}
+
+skew_conditional <- function(joint, latent) {
+  if (joint$lambda == 0) return(own_generator(joint, latent))
+  generator <- joint$generators[[joint$size]]
+  shapes <- function(rows) last_skewed(joint, latent[rows, , drop = FALSE])
+  list(
+    generator = generator,
+    log_density = function(z, rows = TRUE) {
+      latent_log_density(generator, z) + skew_symmetric("factor", z, shapes(rows))
+    },
+    log_survival = function(z) skew_symmetric("log_probability", z, shapes(TRUE), lower = FALSE),
+    quantile = function(p, rows = TRUE) skew_symmetric("quantile", p, shapes(rows))
+  )
+}
+
+skew_log_density <- function(joint, latent) {
+  p <- joint$size
+  independent_log_density(joint, latent) +
+    skew_symmetric("factor", latent[, p], last_skewed(joint, latent[, -p, drop = FALSE]))
+}
+
+skew_log_survival <- function(joint, latent) {
+  ones <- rep(1, ncol(latent))
+  law <- list(alpha = ones, beta = ones, lambda = joint$lambda, generators = joint$generators)
+  cpp_joint_log_probability(to_lifetime(latent, 1, 1), law, FALSE, thread_count())
+}
+
+# Given one score, the rest are of the same family, with lambda multiplied by it.
+skew_others_log_survival <- function(joint, latent, j) {
+  shapes <- ifelse(latent[, j] == 0 | joint$lambda == 0, 0, joint$lambda * latent[, j])
+  vapply(seq_along(shapes), function(i) {
+    rest <- list(lambda = shapes[i], generators = joint$generators[-j])
+    skew_log_survival(rest, latent[i, -j, drop = FALSE])
+  }, 0)
+}
+
+skew_rosenblatt <- function(joint, latent) {
+  scores <- as_normal(latent, joint)
+  if (joint$lambda == 0) return(scores)
+  p <- joint$size
+  last <- last_skewed(joint, latent[, -p, drop = FALSE])
+  scores[, p] <- latent_quantile(gen_normal(), skew_symmetric("log_probability", latent[, p], last))
+  scores
+}
+
+skew_dependence <- list(
+  blocks = list(lambda = lambda_block),
+  title = function(data) "Skewed multivariate Birnbaum-Saunders fit",
+  skewing = TRUE,
+  core = function(data) "skew",
+  settings = skew_settings,
+  penalized = TRUE,
+  check_data = check_skew_data,
+  signs_suffice = TRUE,
+  most_censored = function(data) 10,
+  advice = skew_advice,
+  limit = function(values, data) values * Inf,
+  has_limit_law = TRUE,
+  boundary_noun = "infinite lambda",
+  boundary_clause = "lambda is infinite",
+  boundary_advice = infinite_lambda_advice,
+  marginal = skew_marginal,
+  conditional = skew_conditional,
+  log_density = skew_log_density,
+  log_survival = skew_log_survival,
+  others_log_survival = skew_others_log_survival,
+  rosenblatt = skew_rosenblatt,
+  information = function(joint, alpha) skew_information(c(joint, list(alpha = alpha)))
+)

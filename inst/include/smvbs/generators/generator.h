@@ -1,10 +1,12 @@
 // A generator: a unimodal law on the real line, symmetric about zero.
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <memory>
 #include <vector>
 
+#include "smvbs/lanes/kernel_table.h"
 #include "smvbs/numerics/arithmetic.h"
 #include "smvbs/numerics/quadrature.h"
 #include "smvbs/numerics/root.h"
@@ -65,6 +67,18 @@ class Generator {
     return {value, slope, slope * (density.slope - slope)};
   }
 
+  // rounded_shape() of a padded array.
+  void density_shapes(const double* z, Index n, double width, ShapeArrays out) const {
+    const bool done = quick_density_shapes(z, n, out);
+    for (Index i = 0; i < n && !done; ++i) put(rounded_shape(z[i], width), out, i);
+  }
+
+  // cdf_shape() of a padded array.
+  void cdf_shapes(const double* z, Index n, ShapeArrays out) const {
+    const bool done = quick_cdf_shapes(z, n, out);
+    for (Index i = 0; i < n && !done; ++i) put(cdf_shape(z[i]), out, i);
+  }
+
   // log P(lower < Z < upper)
   double log_mass(Interval range) const {
     if (!(range.lower < range.upper)) return -kInf;
@@ -100,7 +114,34 @@ class Generator {
                                     : tail_quantile(log_complement(log_probability));
   }
 
+ protected:
+  // These use vector kernels, and return false if there are none or some value is too extreme.
+  virtual bool quick_density_shapes(const double* /*z*/, Index /*n*/, ShapeArrays /*out*/) const {
+    return false;
+  }
+
+  virtual bool quick_cdf_shapes(const double* z, Index n, ShapeArrays out) const {
+    std::array<double, kTile> mills;
+    for (Index first = 0; first < n; first += kTile) {
+      const Index size = std::min(kTile, n - first);
+      const ShapeArrays part{out.value + first, out.slope + first, out.curvature + first};
+      for (Index i = 0; i < size; ++i) {
+        if (!std::isfinite(z[first + i])) return false;
+        mills[i] = log_mills(std::abs(z[first + i]));
+      }
+      density_shapes(z + first, size, 0, part);
+      if (arrays().cdf_from_density(z + first, mills.data(), size, part)) return false;
+    }
+    return true;
+  }
+
  private:
+  static void put(const LogShape& shape, ShapeArrays out, Index i) {
+    out.value[i] = shape.value;
+    out.slope[i] = shape.slope;
+    out.curvature[i] = shape.curvature;
+  }
+
   double log_positive_mass(double from, double to) const {
     const double near = log_cdf(-from);
     const double far = log_cdf(-to);

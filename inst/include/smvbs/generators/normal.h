@@ -26,6 +26,16 @@ class Normal final : public Generator {
     if (log_tail < -8) return lanes::far_normal_quantile(log_tail);
     return lanes::normal_tail_quantile(std::min(std::exp(log_tail), 0.5));
   }
+
+ protected:
+  bool quick_density_shapes(const double* z, Index n, ShapeArrays out) const override {
+    arrays().normal_density_shapes(z, n, out);
+    return true;
+  }
+
+  bool quick_cdf_shapes(const double* z, Index n, ShapeArrays out) const override {
+    return !arrays().normal_cdf_shapes(z, n, out);
+  }
 };
 
 inline const Normal& standard_normal() {

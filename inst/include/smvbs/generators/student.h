@@ -35,6 +35,10 @@ class Student final : public TabulatedGenerator {
   }
 
  protected:
+  bool quick_density_shapes(const double* z, Index n, ShapeArrays out) const override {
+    return !arrays().student_shapes(z, n, r_, inverse_scale_, log_constant_, out);
+  }
+
   double exact_log_mills(double z) const override {
     if (z >= power_law_from_) return std::log(z) - std::log(r_);
     if (r_ > 1) return TabulatedGenerator::exact_log_mills(z);

@@ -8,11 +8,6 @@
 namespace smvbs::lanes {
 
 template <class V>
-SMVBS_INLINE bool any_nan(V x) {
-  return __builtin_isnan(Pack<V>::sum(x)) != 0;
-}
-
-template <class V>
 ValueRange range_kernel(const double* x, Index n) {
   V least = splat<V>(kInf);
   V most = splat<V>(-kInf);

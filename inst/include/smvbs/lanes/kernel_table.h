@@ -1,4 +1,4 @@
-// The vector kernels of the normal generator, as one table for each instruction set.
+// The vector kernels, as one table for each instruction set.
 #pragma once
 
 #include <cstdint>
@@ -9,6 +9,13 @@ namespace smvbs {
 
 // Rows that a kernel holds in cache at a time.
 inline constexpr Index kTile = 256;
+
+// The widest pack. Arrays for the kernels of ArrayKernels are padded to a multiple of it.
+inline constexpr Index kLanes = 8;
+// What `convolve` and `correlate` may read or write beyond an array's ends.
+inline constexpr Index kOverrun = 4 * kLanes;
+
+inline Index padded(Index n) { return (n + kLanes - 1) / kLanes * kLanes; }
 
 // Some rows of a column-major matrix.
 template <class Cell>
@@ -66,6 +73,80 @@ struct PassSums {
   static Index size(Index p) { return pair_at(p, p, 0); }
 };
 
+// The logarithm of a function with its first two derivatives, at many points.
+struct ShapeArrays {
+  double* value;
+  double* slope;
+  double* curvature;
+};
+
+// One latent value for each row. With d = sqrt(a^2 + 4 / alpha^2), da / dlog(alpha) = -a and
+// da / dlog(beta) = -d / 2.
+struct LatentArrays {
+  double* a;
+  double* d;
+  double* tanh;  // a / d
+};
+
+// Each row's log alpha and log(beta / origin), or null for the constants.
+struct MarginValues {
+  const double* log_alpha;
+  const double* log_scale;
+  double inverse_alpha;
+  double beta;  // the origin, if there is `log_scale`
+};
+
+// Derivatives in log alpha and mu = log beta. Of two latent values, the first is named first.
+enum ChainTerm { kAlphaAlpha, kAlphaMu, kMuAlpha, kMuMu, kAlpha, kMu, kChainTerms };
+
+// Work on arrays of n values, where n is a multiple of kLanes. Those that return a bool leave NaN
+// where a value is too extreme for them, and then return true.
+struct ArrayKernels {
+  // out = factor x y
+  void (*multiply)(double* out, double factor, const double* x, const double* y, Index n);
+  // out += factor x y
+  void (*multiply_add)(double* out, double factor, const double* x, const double* y, Index n);
+  // out = 1 / x
+  void (*reciprocal)(double* out, const double* x, Index n);
+  double (*dot)(const double* x, const double* y, Index n);
+  // out = x coefficients
+  void (*combine)(double* out, Rows<const double> x, const double* coefficients);
+  // out += factor x' diag(weights) y, where `out` has the given stride.
+  void (*cross)(double factor, const double* weights, Rows<const double> x, Rows<const double> y,
+                double* out, Index stride);
+  // out[i] = sum of w[l] x[i - l], for i < nx + nw - 1. x has zeros beyond each end.
+  void (*convolve)(const double* x, Index nx, const double* w, Index nw, double* out);
+  // out[i] = sum of w[l] x[i + l], for i < n.
+  void (*correlate)(const double* x, Index n, const double* w, Index nw, double* out);
+
+  // `log_jacobian`, for log(da / dt), may be null.
+  bool (*latent)(const double* t, const MarginValues& at, Index n, LatentArrays out,
+                 double* log_jacobian);
+  // The chain rule for one latent value's weighted slope and curvature, and its Jacobian's if it is
+  // `observed`. Fills kChainTerms `sums`, and as many arrays of `by_row` unless that is null.
+  void (*chain_own)(LatentArrays x, const double* weights, const double* slope,
+                    const double* curvature, bool observed, Index n, double* sums, double* by_row);
+  // The same for a second derivative in two latent values.
+  void (*chain_pair)(LatentArrays x, LatentArrays y, const double* weights, const double* curvature,
+                     Index n, double* sums, double* by_row);
+
+  void (*normal_density_shapes)(const double* z, Index n, ShapeArrays out);
+  bool (*normal_cdf_shapes)(const double* z, Index n, ShapeArrays out);
+  // Of constant - (r + 1) log(1 + (z inverse_scale)^2) / 2.
+  bool (*student_shapes)(const double* z, Index n, double r, double inverse_scale, double constant,
+                         ShapeArrays out);
+  // Turns the shapes of a symmetric density into those of its cdf.
+  bool (*cdf_from_density)(const double* z, const double* log_mills, Index n, ShapeArrays shapes);
+
+  // 2 pi exp(h^2 / 2) T(h, a), for Owen's T with a <= 1 and h a <= 3.
+  double (*scaled_owen_t)(double h, double a);
+  // Normal quantiles at `uniform` within (lower - mean, upper - mean). Multiplies `weights` by the
+  // probabilities of those intervals. `partials` gets two arrays for each finite limit: the
+  // derivatives of the log probability, and of the quantile.
+  void (*truncated_normal)(double lower, double upper, const double* mean, const double* uniform,
+                           Index n, double* z, double* weights, double* partials);
+};
+
 // The kernels that fill `out` write NaN where a value is too extreme for them, and then return
 // true: the caller recomputes those places on the scalar path.
 struct KernelTable {
@@ -90,9 +171,12 @@ struct KernelTable {
   // Adds to `sums` (see PassSums). `scratch` holds columns * kTile doubles.
   void (*likelihood)(Rows<const double> x, SkewParameters at, bool skewed, double* scratch,
                      double* sums);
+  ArrayKernels arrays;
 };
 
 // The table for this processor. The host defines it.
 const KernelTable& kernels();
+
+inline const ArrayKernels& arrays() { return kernels().arrays; }
 
 }  // namespace smvbs

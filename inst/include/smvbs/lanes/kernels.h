@@ -1,9 +1,12 @@
 // Fills a KernelTable for one kind of pack.
 #pragma once
 
+#include "smvbs/lanes/array_kernels.h"
+#include "smvbs/lanes/chain_kernels.h"
 #include "smvbs/lanes/distribution_kernels.h"
 #include "smvbs/lanes/information_kernels.h"
-#include "smvbs/lanes/likelihood_kernel.h"
+#include "smvbs/lanes/plain_kernel.h"
+#include "smvbs/lanes/shape_kernels.h"
 
 namespace smvbs::lanes {
 
@@ -19,7 +22,12 @@ constexpr KernelTable kernel_table(const char* name) {
           reversed_hazard_kernel<V>,
           margin_scores_kernel<V>,
           product_sums_kernel<V>,
-          likelihood_kernel<V>};
+          likelihood_kernel<V>,
+          {multiply_kernel<V, false>, multiply_kernel<V, true>, reciprocal_kernel<V>, dot_kernel<V>,
+           combine_kernel<V>, cross_kernel<V>, convolve_kernel<V>, correlate_kernel<V>,
+           latent_kernel<V>, chain_own_kernel<V>, chain_pair_kernel<V>, normal_density_kernel<V>,
+           normal_cdf_kernel<V>, student_kernel<V>, cdf_from_density_kernel<V>, owen_t_kernel<V>,
+           truncated_normal_kernel<V>}};
 }
 
 }  // namespace smvbs::lanes

@@ -59,6 +59,11 @@ SMVBS_INLINE V magnitude(V x) {
   return reinterpret<V>(reinterpret<Bits<V>>(x) & 0x7fffffffffffffffULL);
 }
 
+template <class V>
+SMVBS_INLINE bool any_nan(V x) {
+  return __builtin_isnan(Pack<V>::sum(x)) != 0;
+}
+
 // Zero where x is finite and NaN elsewhere: adding it marks a lane for the scalar path.
 template <class V>
 SMVBS_INLINE V poison_unless_finite(V x) {

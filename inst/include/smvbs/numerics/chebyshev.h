@@ -26,6 +26,7 @@ class Chebyshev {
     }
   }
 
+  double coefficient(int degree) const { return coefficients_[degree]; }
   double error() const { return std::abs(coefficients_[N - 1]) + std::abs(coefficients_[N - 2]); }
 
   double operator()(double x) const {

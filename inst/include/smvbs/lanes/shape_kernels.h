@@ -1,0 +1,121 @@
+// Log densities, log cdfs and normal integrals on padded arrays. ArrayKernels describes each.
+#pragma once
+
+#include "smvbs/lanes/normal.h"
+
+namespace smvbs::lanes {
+
+// Returns NaN in the lanes where something is not finite.
+template <class V>
+SMVBS_INLINE V store_shape(ShapeArrays out, Index i, V value, V slope, V curvature) {
+  store(out.value + i, value);
+  store(out.slope + i, slope);
+  store(out.curvature + i, curvature);
+  return poison_unless_finite(value + curvature);
+}
+
+template <class V>
+void normal_density_kernel(const double* z, Index n, ShapeArrays out) {
+  for (Index i = 0; i < n; i += kWidth<V>) {
+    const V x = load<V>(z + i);
+    store_shape(out, i, log_normal_density(x), -x, splat<V>(-1));
+  }
+}
+
+template <class V>
+bool normal_cdf_kernel(const double* z, Index n, ShapeArrays out) {
+  V poison = V{};
+  for (Index i = 0; i < n; i += kWidth<V>) {
+    const NormalCdf<V> cdf = normal_cdf(load<V>(z + i));
+    poison += store_shape(out, i, cdf.log_factor + logarithm(cdf.numerator / cdf.denominator),
+                          cdf.slope, cdf.curvature);
+  }
+  return any_nan(poison);
+}
+
+template <class V>
+bool student_kernel(const double* z, Index n, double r, double inverse_scale, double constant,
+                    ShapeArrays out) {
+  const double factor = (r + 1) * inverse_scale;
+  V poison = V{};
+  for (Index i = 0; i < n; i += kWidth<V>) {
+    const V x = load<V>(z + i) * inverse_scale;
+    const V squared = x * x;
+    const V rounded = 1.0 + squared;
+    const V shrink = 1.0 / rounded;
+    const V log = logarithm(rounded) + (squared - (rounded - 1.0)) * shrink;
+    poison += store_shape(out, i, constant - 0.5 * (r + 1) * log, -factor * x * shrink,
+                          factor * inverse_scale * shrink * (1.0 - 2.0 * shrink));
+  }
+  return any_nan(poison);
+}
+
+template <class V>
+bool cdf_from_density_kernel(const double* z, const double* log_mills, Index n,
+                             ShapeArrays shapes) {
+  V poison = V{};
+  for (Index i = 0; i < n; i += kWidth<V>) {
+    const V x = load<V>(z + i);
+    const V mills = load<V>(log_mills + i);
+    const V log_tail = load<V>(shapes.value + i) + mills;
+    const V hazard = exponential(-mills) + poison_outside(mills, -700, 700);
+    const V tail = exponential(log_tail);
+    const V slope = x < 0.0 ? hazard : hazard * tail / (1.0 - tail);
+    poison += store_shape(shapes, i, x < 0.0 ? log_tail : logarithm(1.0 - tail), slope,
+                          slope * (load<V>(shapes.slope + i) - slope));
+  }
+  return any_nan(poison);
+}
+
+template <class V>
+double owen_t_kernel(double h, double a) {
+  V sum = V{};
+#pragma GCC unroll 8
+  for (Index k = 0; k < 16; k += kWidth<V>) {
+    const V t = a * load<V>(coefficients::kLegendreNodes + k);
+    const V scaled = h * t;
+    sum += load<V>(coefficients::kLegendreWeights + k) * exponential(-0.5 * scaled * scaled) /
+           (1.0 + t * t);
+  }
+  return a * Pack<V>::sum(sum);
+}
+
+template <class V>
+struct NormalTail {
+  V density;
+  V above;
+};
+
+template <class V>
+SMVBS_INLINE NormalTail<V> normal_tail(V x) {
+  const V z = magnitude(x);
+  const V density = exponential(log_normal_density(z));
+  const V tail = density / (z + hazard_excess(z));
+  return {density, x < 0.0 ? 1.0 - tail : tail};
+}
+
+template <class V>
+void truncated_normal_kernel(double lower, double upper, const double* mean, const double* uniform,
+                             Index n, double* z, double* weights, double* partials) {
+  for (Index i = 0; i < n; i += kWidth<V>) {
+    const V centre = load<V>(mean + i);
+    const V share = load<V>(uniform + i);
+    const NormalTail<V> from = normal_tail(lower - centre);
+    const NormalTail<V> to = upper < kInf ? normal_tail(upper - centre) : NormalTail<V>{};
+    const V mass = from.above - to.above;
+    const V above = to.above + share * mass;
+    const V tail = above < 0.5 ? above : 1.0 - above;
+    const V size = normal_tail_quantile(tail > 1e-300 ? tail : splat<V>(1e-300));
+    store(z + i, above < 0.5 ? size : -size);
+    store(weights + i, load<V>(weights + i) * mass);
+    const V inverse_mass = 1.0 / (mass + 1e-300);
+    const V inverse_density = exponential(-log_normal_density(size));
+    store(partials + i, -from.density * inverse_mass);
+    store(partials + n + i, share * from.density * inverse_density);
+    if (upper == kInf) continue;
+    store(partials + 2 * n + i, to.density * inverse_mass);
+    store(partials + 3 * n + i, (1.0 - share) * to.density * inverse_density);
+  }
+}
+
+}  // namespace smvbs::lanes

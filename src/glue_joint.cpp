@@ -79,19 +79,20 @@ SEXP cpp_skew_symmetric(SEXP x, SEXP factors, SEXP generators, const std::string
 }
 
 // log P(lower < Z < upper) for each row, where Z is normal with mean zero, in at most 4 dimensions.
+// With `lower` NULL it is -Inf, and a probability near 1 keeps its complement's digits.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_normal_log_box(SEXP lower, SEXP upper, SEXP covariance, int threads) {
-  const auto from = glue::rows(lower);
   const auto to = glue::rows(upper);
+  const auto from = Rf_isNull(lower) ? decltype(to){} : glue::rows(lower);
   const auto spread = glue::rows(covariance);
-  if (from.columns > smvbs::kMaxNormalBox) throw std::invalid_argument("Too many dimensions.");
-  return map_rows(from.rows, from.columns > 2 ? 1 : 64, threads, [&](Index i) {
+  if (to.columns > smvbs::kMaxNormalBox) throw std::invalid_argument("Too many dimensions.");
+  return map_rows(to.rows, to.columns > 2 ? 4 : 512, threads, [&](Index i) {
     smvbs::NormalBox box;
-    box.size = static_cast<int>(from.columns);
-    for (Index j = 0; j < from.columns; ++j) {
-      box.ranges[j] = {from.column(j)[i], to.column(j)[i]};
-      std::copy_n(spread.column(j), from.columns, box.covariance[j].begin());
+    box.size = static_cast<int>(to.columns);
+    for (Index j = 0; j < to.columns; ++j) {
+      box.ranges[j] = {from.first ? from.column(j)[i] : -smvbs::kInf, to.column(j)[i]};
+      std::copy_n(spread.column(j), to.columns, box.covariance[j].begin());
     }
-    return smvbs::log_normal_box(box, 1e-9);
+    return from.first ? smvbs::log_normal_box(box, 3e-8) : smvbs::log_normal_orthant(box, 3e-8);
   });
 }

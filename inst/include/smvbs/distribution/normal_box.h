@@ -1,24 +1,22 @@
-// The probability of a box under a normal law of a few dimensions, on the log scale. It is nested
-// quadrature of a log-concave integrand: deterministic, accurate in any tail, and safe on threads.
+// The probability of a box under a normal law of a few dimensions, on the log scale. Fixed rules do
+// the bulk. Where their terms cancel or underflow, nested quadrature of a log-concave integrand
+// takes over, which is accurate in any tail.
 #pragma once
 
 #include <array>
 #include <cmath>
 
-#include "smvbs/generators/normal.h"
+#include "smvbs/distribution/normal_orthant.h"
 #include "smvbs/numerics/quadrature.h"
 #include "smvbs/runner.h"
 
 namespace smvbs {
 
-// Each further dimension costs about a hundred times more.
-inline constexpr int kMaxNormalBox = 4;
-
 // A box for a normal vector with mean zero.
 struct NormalBox {
   int size = 0;
   std::array<Interval, kMaxNormalBox> ranges{};
-  std::array<std::array<double, kMaxNormalBox>, kMaxNormalBox> covariance{};
+  SmallMatrix covariance{};
 
   Interval standardized(int j) const {
     const double sd = std::sqrt(covariance[j][j]);
@@ -26,8 +24,49 @@ struct NormalBox {
   }
 };
 
+// Each interval is reflected to lie mostly above zero, so that the corners' orthants cancel least.
+inline SignedSum normal_box_from_corners(const NormalBox& box) {
+  NormalOrthant corner;
+  std::array<Interval, kMaxNormalBox> ranges{};
+  std::array<int, kMaxNormalBox> source{};
+  SmallVector scale{};
+  for (int j = 0; j < box.size; ++j) {
+    const Interval range = box.ranges[j];
+    if (!(range.lower < range.upper)) return {};
+    if (range.lower == -kInf && range.upper == kInf) continue;
+    const int a = corner.size++;
+    const bool reflected = range.upper < -range.lower;
+    source[a] = j;
+    scale[a] = (reflected ? -1 : 1) / std::sqrt(box.covariance[j][j]);
+    ranges[a] = {range.lower * scale[a], range.upper * scale[a]};
+    if (reflected) std::swap(ranges[a].lower, ranges[a].upper);
+    corner.correlation[a][a] = 1;
+    for (int b = 0; b < a; ++b) {
+      corner.correlation[a][b] = corner.correlation[b][a] =
+          box.covariance[j][source[b]] * scale[a] * scale[b];
+    }
+  }
+  SignedSum sum;
+  for (int uppers = 0; uppers < 1 << corner.size; ++uppers) {
+    double sign = 1;
+    for (int a = 0; a < corner.size; ++a) {
+      const bool upper = (uppers >> a & 1) != 0;
+      corner.limits[a] = std::max(upper ? ranges[a].upper : ranges[a].lower, -40.0);
+      if (upper) sign = -sign;
+      if (corner.limits[a] > 40) sign = 0;
+    }
+    if (sign != 0) sum.add(sign, corner.probability());
+  }
+  return sum;
+}
+
 inline double log_normal_box(const NormalBox& box, double tolerance) {
   if (box.size == 0) return 0;
+  if (box.size == 1) return standard_normal().log_mass(box.standardized(0));
+  const SignedSum quick = normal_box_from_corners(box);
+  if (quick.value > 1e-280 && kSignedSumError * quick.size < 1e-3 * tolerance * quick.value) {
+    return std::min(std::log(quick.value), 0.0);
+  }
   if (box.size > 2) poll_interrupt();
   // The narrowest coordinate goes outermost, where the others vary least across it.
   int outer = 0;
@@ -36,12 +75,12 @@ inline double log_normal_box(const NormalBox& box, double tolerance) {
     const double mass = standard_normal().log_mass(box.standardized(j));
     if (mass < least) least = mass, outer = j;
   }
-  if (box.size == 1 || least == -kInf) return least;
+  if (least == -kInf) return least;
 
   NormalBox rest;
   rest.size = box.size - 1;
   const auto source = [&](int j) { return j < outer ? j : j + 1; };
-  std::array<double, kMaxNormalBox> slope{};
+  SmallVector slope{};
   for (int j = 0; j < rest.size; ++j) {
     slope[j] = box.covariance[source(j)][outer] / std::sqrt(box.covariance[outer][outer]);
     for (int k = 0; k <= j; ++k) {
@@ -58,6 +97,20 @@ inline double log_normal_box(const NormalBox& box, double tolerance) {
   };
   const Interval range = box.standardized(outer);
   return std::min(log_integral_concave(log_integrand, range.lower, range.upper, tolerance), least);
+}
+
+// log P(every Z_j < upper_j), which keeps its digits near zero too.
+inline double log_normal_orthant(NormalBox box, double tolerance) {
+  const double direct = log_normal_box(box, tolerance);
+  if (direct < -1e-3) return direct;
+  // The complement, split by the first coordinate that passes its limit.
+  double outside = 0;
+  for (; box.size > 0; --box.size) {
+    Interval& last = box.ranges[box.size - 1];
+    last = {last.upper, kInf};
+    outside += std::exp(log_normal_box(box, tolerance));
+  }
+  return std::log1p(-outside);
 }
 
 }  // namespace smvbs

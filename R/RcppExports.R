@@ -13,6 +13,14 @@ cpp_fit <- function(problem, threads) {
     .Call(`_smvbs_cpp_fit`, problem, threads)
 }
 
+cpp_profile_limits <- function(problem, parameter, walks, top, cutoff, threads) {
+    .Call(`_smvbs_cpp_profile_limits`, problem, parameter, walks, top, cutoff, threads)
+}
+
+cpp_profile_values <- function(problem, parameter, positions, rugged, threads) {
+    .Call(`_smvbs_cpp_profile_values`, problem, parameter, positions, rugged, threads)
+}
+
 cpp_bootstrap <- function(problem, theta, key, first, number, threads) {
     .Call(`_smvbs_cpp_bootstrap`, problem, theta, key, first, number, threads)
 }

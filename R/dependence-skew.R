@@ -8,7 +8,8 @@ lambda_block <- new_block(
 )
 
 skew_settings <- function(model) {
-  if (model$method == "penalized") jeffreys_penalty(model$generators)
+  if (model$method != "penalized") return(NULL)
+  setNames(jeffreys_penalty(model$generators), c("penalty_products", "penalty_weights"))
 }
 
 # Quadrature for the Jeffreys penalty of the normal model. Another generator borrows it, with lambda

@@ -23,7 +23,7 @@ optimization_problem <- function(data, model, layout, values, slack = 0) {
   margins <- model$generators[seq_along(data$columns)]
   c(core_problem(data, model, layout$bases), list(
     start = to_working(values, layout), free = layout$free, control = model$control, slack = slack,
-    penalty = dependence_of(model)$settings(model),
+    settings = dependence_of(model)$settings(model),
     moment_variance = if (model$method == "mme") vapply(margins, latent_moment, 0, 2)
   ))
 }

@@ -1,6 +1,7 @@
 // Dense matrices, and the one factorization that the core needs.
 #pragma once
 
+#include <Eigen/Cholesky>
 #include <Eigen/Core>
 #include <cmath>
 
@@ -10,30 +11,6 @@ namespace smvbs {
 
 using Vector = Eigen::VectorXd;
 using Matrix = Eigen::MatrixXd;
-
-// Products are plain loops: the matrices are tiny, and each kind of Eigen product adds hundreds of
-// kilobytes to the installed package.
-template <class Dense>
-void multiply(const Matrix& left, const Dense& right, Dense& result) {
-  result.setZero(left.rows(), right.cols());
-  for (Index j = 0; j < right.cols(); ++j) {
-    for (Index k = 0; k < left.cols(); ++k) {
-      for (Index i = 0; i < left.rows(); ++i) result(i, j) += left(i, k) * right(k, j);
-    }
-  }
-}
-
-inline void add_outer_product(double weight, const Vector& x, Matrix& sum) {
-  for (Index j = 0; j < x.size(); ++j) {
-    for (Index i = 0; i < x.size(); ++i) sum(i, j) += weight * x[j] * x[i];
-  }
-}
-
-inline Matrix diagonal_matrix(Index size, double value) {
-  Matrix result = Matrix::Zero(size, size);
-  for (Index j = 0; j < size; ++j) result(j, j) = value;
-  return result;
-}
 
 // The largest difference between the first `size` entries.
 inline double distance(const Vector& a, const Vector& b, Index size) {
@@ -48,8 +25,6 @@ inline void mirror_lower(Matrix& matrix) {
   }
 }
 
-// Plain loops, because Eigen's LLT cannot be interrupted, and at five parameters its overhead was a
-// third of a bootstrap refit.
 class Cholesky {
  public:
   Cholesky() = default;
@@ -57,23 +32,12 @@ class Cholesky {
 
   // Factors the lower triangle of matrix + shift I, and returns whether it is positive definite.
   bool compute(const Matrix& matrix, double shift = 0) {
-    const Index n = matrix.rows();
     factor_ = matrix;
-    positive_ = false;
-    for (Index j = 0; j < n; ++j) {
-      if (j % 64 == 63) poll_interrupt();
-      double* column = &factor_(0, j);
-      column[j] += shift;
-      for (Index k = 0; k < j; ++k) {
-        const double* earlier = &factor_(0, k);
-        const double multiple = earlier[j];
-        for (Index i = j; i < n; ++i) column[i] -= multiple * earlier[i];
-      }
-      if (!(column[j] > 0 && column[j] < kInf)) return false;
-      const double scale = 1 / std::sqrt(column[j]);
-      for (Index i = j; i < n; ++i) column[i] *= scale;
-    }
-    return positive_ = true;
+    for (Index j = 0; j < factor_.rows(); ++j) factor_(j, j) += shift;
+    if (factor_.rows() < kTiny) return positive_ = factor_tiny();
+    poll_interrupt();
+    const Eigen::LLT<Eigen::Ref<Matrix>> in_place(factor_);
+    return positive_ = in_place.info() == Eigen::Success && std::isfinite(factor_.trace());
   }
 
   bool positive_definite() const { return positive_; }
@@ -100,12 +64,31 @@ class Cholesky {
   }
 
   Matrix inverse() const {
-    Matrix result = diagonal_matrix(factor_.rows(), 1);
+    Matrix result = Matrix::Identity(factor_.rows(), factor_.rows());
     for (Index j = 0; j < result.cols(); ++j) solve_in_place(&result(0, j));
     return result;
   }
 
  private:
+  // Below this size plain loops beat Eigen, whose overhead was a third of a bootstrap refit.
+  static constexpr Index kTiny = 32;
+
+  bool factor_tiny() {
+    const Index n = factor_.rows();
+    for (Index j = 0; j < n; ++j) {
+      double* column = &factor_(0, j);
+      for (Index k = 0; k < j; ++k) {
+        const double* earlier = &factor_(0, k);
+        const double multiple = earlier[j];
+        for (Index i = j; i < n; ++i) column[i] -= multiple * earlier[i];
+      }
+      if (!(column[j] > 0 && column[j] < kInf)) return false;
+      const double scale = 1 / std::sqrt(column[j]);
+      for (Index i = j; i < n; ++i) column[i] *= scale;
+    }
+    return true;
+  }
+
   Matrix factor_;
   bool positive_ = false;
 };

@@ -65,7 +65,7 @@ inline MonteCarloInformation monte_carlo_information(const Joint& joint, std::ui
       const Index rows = std::min(kTile, end - first);
       z.resize(rows, p);
       scores.resize(rows, size);
-      draw_latent_tile(joint, key, first, {z.data(), rows, rows, p});
+      draw_latent_tile(joint.generators, joint.lambda, key, first, {z.data(), rows, rows, p});
       latent_scores(joint, z, scores);
       for (Index row = 0; row < size; ++row) {
         for (Index column = 0; column <= row; ++column) {

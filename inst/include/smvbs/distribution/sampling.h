@@ -30,18 +30,19 @@ inline void draw_symmetric(const Generator& generator, std::uint64_t key, Index 
 
 // Latent draws for at most kTile rows, the first of which has number `first`. The first coordinate
 // changes sign where W > lambda prod z.
-inline void draw_latent_tile(const Joint& joint, std::uint64_t key, Index first, Rows<double> z) {
+inline void draw_latent_tile(const Generators& generators, double lambda, std::uint64_t key,
+                             Index first, Rows<double> z) {
   for (Index j = 0; j < z.columns; ++j) {
-    draw_symmetric(*joint.generators[j], stream(key, j), first, z.rows, z.column(j));
+    draw_symmetric(*generators[j], stream(key, j), first, z.rows, z.column(j));
   }
-  if (joint.lambda == 0) return;
+  if (lambda == 0) return;
   std::array<double, kTile> threshold;
-  draw_symmetric(joint.skewing(), stream(key, z.columns), first, z.rows, threshold.data());
+  draw_symmetric(*generators.back(), stream(key, z.columns), first, z.rows, threshold.data());
   for (Index i = 0; i < z.rows; ++i) {
-    double shape = joint.lambda;
+    double shape = lambda;
     for (Index j = 0; j < z.columns; ++j) shape *= z.column(j)[i];
     if (z.columns > 8 || !std::isnormal(shape)) {
-      ScaledProduct scaled(joint.lambda);
+      ScaledProduct scaled(lambda);
       for (Index j = 0; j < z.columns; ++j) scaled.multiply(z.column(j)[i]);
       shape = scaled.value();
     }
@@ -57,7 +58,7 @@ void draw_joint(const Joint& joint, std::uint64_t key, Rows<double> out, int thr
   Blocks(out.rows, block).run(threads, [&](Index, Index begin, Index end) {
     for (Index first = begin; first < end; first += kTile) {
       const Rows<double> tile = out.slice(first, std::min(first + kTile, end));
-      draw_latent_tile(joint, key, first, tile);
+      draw_latent_tile(joint.generators, joint.lambda, key, first, tile);
       correlate(tile);
       for (Index j = 0; j < tile.columns; ++j) {
         kernels().to_lifetime(tile.column(j), tile.rows, joint.alpha[j], joint.beta[j]);

@@ -8,54 +8,20 @@
 
 #include "smvbs/distribution/sampling.h"
 #include "smvbs/fit/fit.h"
+#include "smvbs/fit/simulator.h"
 
 namespace smvbs {
 
-// Draws complete responses from a fitted model, at the sample's covariates. `theta` holds psi.
-class Simulator {
- public:
-  Simulator(const Model& model, const Sample& sample, const Vector& theta)
-      : scales_(sample.rows, sample.columns) {
-    unit_.generators = model.generators;
-    unit_.lambda = model.skewed() ? std::sinh(theta[model.dependence_at()]) : 0;
-    for (Index j = 0; j < sample.columns; ++j) {
-      unit_.alpha.push_back(std::exp(theta[j]));
-      unit_.beta.push_back(1);
-      for (Index i = 0; i < sample.rows; ++i) {
-        scales_(i, j) =
-            model.origin[j] * std::exp(sample.predictor(i, j, &theta[model.coefficients_at(j)]));
-      }
-    }
-    if (model.dependence == Dependence::kGaussian)
-      factor_ = Cholesky(model.correlation(theta)).factor();
-  }
-
-  Matrix operator()(std::uint64_t key, int threads) const {
-    Matrix draws(scales_.rows(), scales_.cols());
-    draw_joint(unit_, key, {draws.data(), draws.rows(), draws.rows(), draws.cols()}, threads,
-               [&](Rows<double> tile) {
-                 if (factor_.size() > 0) correlate_normal(factor_.data(), tile);
-               });
-    for (Index k = 0; k < draws.size(); ++k) draws(k) *= scales_(k);
-    return draws;
-  }
-
- private:
-  Joint unit_;
-  Matrix scales_;
-  Matrix factor_;
-};
-
-inline std::vector<Index> resampled_rows(Index rows, std::uint64_t key) {
-  std::vector<Index> chosen(rows);
-  for (Index k = 0; k < rows; ++k) {
+inline std::vector<Index> resampled_units(Index units, std::uint64_t key) {
+  std::vector<Index> chosen(units);
+  for (Index k = 0; k < units; ++k) {
     chosen[k] =
-        std::min(static_cast<Index>(uniform_draw(key, k) * static_cast<double>(rows)), rows - 1);
+        std::min(static_cast<Index>(uniform_draw(key, k) * static_cast<double>(units)), units - 1);
   }
   return chosen;
 }
 
-// The best peak of replicates first, ..., first + number - 1. Without a simulator, rows are
+// The best peak of replicates first, ..., first + number - 1. Without a simulator, units are
 // resampled.
 inline std::vector<Peak> bootstrap(const Problem& problem, const Sample& sample,
                                    const Simulator* simulator, std::uint64_t key, Index first,
@@ -75,7 +41,7 @@ inline std::vector<Peak> bootstrap(const Problem& problem, const Sample& sample,
             replicate.lower = draws.data();
             results[r] = fit_model(problem, replicate, inner).best();
           } else {
-            const SelectedRows replicate(sample, resampled_rows(sample.rows, own_key));
+            const SelectedUnits replicate(sample, resampled_units(sample.units, own_key));
             results[r] = fit_model(problem, replicate.view(), inner).best();
           }
         }

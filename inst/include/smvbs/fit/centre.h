@@ -1,11 +1,28 @@
-// The fit of independent margins, around which the search looks. Skewing adds at most log 2 for
-// each row, so a peak cannot lie where these margins fit much worse.
+// The fit of independent margins, around which the search looks.
 #pragma once
 
+#include <algorithm>
+#include <memory>
+
+#include "smvbs/dependence/independent.h"
 #include "smvbs/fit/newton.h"
 #include "smvbs/fit/start.h"
 
 namespace smvbs {
+
+// The same margins, taken as independent.
+inline Problem without_dependence(const Problem& problem) {
+  Problem margins = problem;
+  const Index size = problem.model.dependence_at();
+  margins.model.dependence = std::make_shared<Independent>(problem.model.dependence->coordinates(),
+                                                           problem.model.generators);
+  margins.start = problem.start.head(size);
+  margins.free.erase(std::lower_bound(margins.free.begin(), margins.free.end(), size),
+                     margins.free.end());
+  for (const Index k : margins.free) margins.start[k] = kNaN;
+  margins.slack = 0;
+  return margins;
+}
 
 struct Centre {
   Vector theta;  // of the margins
@@ -13,19 +30,10 @@ struct Centre {
   Matrix curvature;
 
   Centre(const Problem& problem, const Sample& sample, int threads) {
-    Problem margins;
-    margins.model = problem.model;
-    margins.model.dependence = Dependence::kIndependent;
-    margins.start.resize(margins.model.size());
-    std::copy_n(problem.start.data(), margins.start.size(), margins.start.data());
-    for (const Index k : problem.free) {
-      if (k >= margins.model.size()) break;
-      margins.free.push_back(k);
-      margins.start[k] = kNaN;
-    }
-    Objective objective(margins.model, sample, margins.penalty, threads);
+    const Problem margins = without_dependence(problem);
+    Objective objective(margins.model, sample, threads);
     objective.set_rounding(0.3);
-    Newton newton(objective);
+    Newton newton(margins, objective);
     const Peak peak = newton.maximize(starting_values(margins, sample), margins.free, {1e-4, 50});
     theta = peak.theta;
     value = peak.value;

@@ -1,7 +1,8 @@
-// Local maximisation, through the two things that defeat Newton's method: a cusp in the generator,
-// and a ridge along which lambda grows without bound.
+// Local maximisation, through the three things that defeat Newton's method: a cusp in the
+// generator, a ridge along which a parameter grows without bound, and the end of the feasible set.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 #include <vector>
@@ -15,54 +16,64 @@ class Climber {
   Climber(const Problem& problem, Objective& objective)
       : problem_(problem),
         objective_(objective),
-        newton_(objective),
-        all_but_lambda_(problem.free),
+        newton_(problem, objective),
+        off_ridge_(problem.free),
         cusp_(problem.model.has_cusp()),
-        may_escape_(problem.lambda_is_free() && !problem.penalty.active()),
-        ridge_start_(std::asinh(300 * problem.lambda_unit)) {
-    if (problem.lambda_is_free()) all_but_lambda_.pop_back();
+        // On complete data the likelihood is unbounded if it rises towards that end.
+        may_corner_(problem.frees_dependence() && !objective.likelihood().sample().complete()) {
+    const Dependence& dependence = *problem.model.dependence;
+    if (const auto ridge = dependence.ridge()) {
+      ridge_at_ = problem.model.dependence_at() + ridge->place;
+      ridge_start_ = std::asinh(300 * ridge->unit);
+      may_escape_ = problem.is_free(ridge_at_) && !dependence.is_penalized();
+      off_ridge_.erase(std::remove(off_ridge_.begin(), off_ridge_.end(), ridge_at_),
+                       off_ridge_.end());
+    }
   }
 
+  const Problem& problem() const { return problem_; }
   Newton& newton() { return newton_; }
   bool may_escape() const { return may_escape_; }
+  Index ridge_at() const { return ridge_at_; }
   double ridge_start() const { return ridge_start_; }
   double tight() const { return problem_.tolerance * objective_.total_weight(); }
 
-  // Climbs to a finite peak, or stops with kEscaped where lambda is large or has stopped mattering.
+  // Climbs to a peak, or stops with kEscaped where the ridge's parameter is large or has stopped
+  // mattering.
   Peak climb(Vector theta, double tolerance, double rounding) {
-    const double psi = std::abs(theta[theta.size() - 1]);
-    const double escape = may_escape_ ? std::max(ridge_start_, psi + 1) : kInf;
-    Peak peak = maximize(std::move(theta), problem_.free, tolerance, rounding, escape);
-    if (!may_escape_ || peak.value == -kInf || peak.outcome == Outcome::kEscaped) return peak;
-    const bool large = std::abs(peak.theta[peak.theta.size() - 1]) > ridge_start_ - 3;
-    if (peak.outcome == Outcome::kConverged ? newton_.variance(count(all_but_lambda_)) > 16
-                                            : large) {
+    const double size = may_escape_ ? std::max(ridge_start_, std::abs(theta[ridge_at_]) + 1) : kInf;
+    Peak peak = maximize(std::move(theta), problem_.free, tolerance, rounding,
+                         {ridge_at_, size, may_corner_ ? 1e-3 : 0});
+    if (peak.value == -kInf) return peak;
+    if (is_cornered(peak)) return follow_barrier(std::move(peak));
+    if (!may_escape_ || peak.outcome == Outcome::kEscaped) return peak;
+    const bool large = std::abs(peak.theta[ridge_at_]) > ridge_start_ - 3;
+    if (peak.outcome == Outcome::kConverged ? newton_.variance(ridge_at_) > 16 : large) {
       peak.outcome = Outcome::kEscaped;
     }
     return peak;
   }
 
-  Peak at_fixed_lambda(Vector theta, double tolerance) {
-    return maximize(std::move(theta), all_but_lambda_, tolerance, 1e-3, kInf);
+  Peak across_ridge(Vector theta, double tolerance) {
+    return maximize(std::move(theta), off_ridge_, tolerance, 1e-3, {});
   }
 
-  // Multiplies lambda by ten, again and again, from a point that is best for its own lambda. If the
-  // likelihood never falls, lambda is infinite, and the last stage stands for the limit.
+  // Multiplies the ridge's parameter by ten, again and again, from a point that is best for its own
+  // value. If the likelihood never falls, it is infinite, and the last stage stands for the limit.
   Peak follow_ridge(Peak stage) {
-    const Index at = stage.theta.size() - 1;
-    const double stride = std::copysign(std::log(10.0), stage.theta[at]);
-    Vector move = Vector::Zero(at + 1);
+    const double stride = std::copysign(std::log(10.0), stage.theta[ridge_at_]);
+    Vector move = Vector::Zero(stage.theta.size());
     double moved = 0;
     double shrink = 0.1;
-    for (Index number = 0; number < 40 + problem_.model.columns(); ++number) {
+    for (Index number = 0; number < 40 + problem_.model.dependence->coordinates(); ++number) {
       // The other parameters close in on their limit geometrically.
       Vector guess = stage.theta + shrink * move;
-      guess[at] += stride;
-      Peak next = at_fixed_lambda(std::move(guess), 1e-11);
+      guess[ridge_at_] += stride;
+      Peak next = across_ridge(std::move(guess), 1e-11);
       if (next.value < stage.value && number > 0) {
         guess = stage.theta;
-        guess[at] += stride;
-        next = at_fixed_lambda(std::move(guess), 1e-11);
+        guess[ridge_at_] += stride;
+        next = across_ridge(std::move(guess), 1e-11);
       }
       next.iterations += stage.iterations;
       const double gain = next.value - stage.value;
@@ -71,9 +82,9 @@ class Climber {
         if (number > 0 && moved < 1e-7) break;
         return peak_near(stage);
       }
-      const double previous = std::exchange(moved, distance(next.theta, stage.theta, at));
       move = next.theta - stage.theta;
-      move[at] = 0;
+      move[ridge_at_] = 0;
+      const double previous = std::exchange(moved, move.cwiseAbs().maxCoeff());
       if (previous > 0) shrink = std::clamp(moved / previous, 0.1, 0.5);
       if (gain >= 0) stage = std::move(next);
       if (gain < 2e-9 + objective_.noise(stage.value)) break;
@@ -83,19 +94,85 @@ class Climber {
   }
 
  private:
-  // The finite peak that a fall suggests. If lambda only climbs again, the ridge was hard to
+  static constexpr double kLeastClearance = 1e-10;
+
+  // The finite peak that a fall suggests. If the parameter only climbs again, the ridge was hard to
   // follow.
   Peak peak_near(const Peak& stage) {
-    Peak peak = maximize(stage.theta, problem_.free, tight(), 1e-3, kInf);
+    Peak peak = maximize(stage.theta, problem_.free, tight(), 1e-3, {});
     peak.iterations += stage.iterations;
-    const double height = std::abs(peak.theta[peak.theta.size() - 1]) - ridge_start_;
+    const double height = std::abs(peak.theta[ridge_at_]) - ridge_start_;
     if (height > (peak.outcome == Outcome::kConverged ? 16 : 8)) peak.outcome = Outcome::kBoundary;
     return peak;
   }
 
+  // Near the end of the feasible set, or where nothing seems to keep the fit from it.
+  bool is_cornered(const Peak& peak) {
+    const double clearance = may_corner_ ? objective_.clearance(peak.theta) : kInf;
+    if (clearance == kInf) return false;
+    if (peak.outcome != Outcome::kConverged || clearance < 1e-3) return true;
+    return std::any_of(problem_.free.begin(), problem_.free.end(), [&](Index k) {
+      return k >= problem_.model.dependence_at() && newton_.variance(k) > 100 * square(clearance);
+    });
+  }
+
+  // Climbs behind a barrier that is lowered in stages. The peaks settle if the maximum is inside
+  // the feasible set, and otherwise keep closing in on its end.
+  Peak follow_barrier(Peak first) {
+    Peak stage = first;
+    Vector before;
+    for (int power = 2; power <= 9; ++power) {
+      const double weight = std::pow(0.1, power);
+      objective_.set_barrier(weight);
+      before = stage.theta;
+      const int iterations = stage.iterations;
+      stage = maximize(before, problem_.free, std::max(1e-5 * weight, 1e-13), 1e-3,
+                       {0, kInf, kLeastClearance});
+      stage.iterations += iterations;
+      if (stage.outcome != Outcome::kConverged && objective_.clearance(stage.theta) < 1e-6) break;
+    }
+    objective_.set_barrier(0);
+    const double clearance = objective_.clearance(stage.theta);
+    if (clearance > 1e-8 && clearance > 0.995 * objective_.clearance(before)) {
+      stage = maximize(stage.theta, problem_.free, tight(), 1e-3, {});
+    } else {
+      stage = at_end(std::move(stage), before);
+    }
+    if (first.outcome == Outcome::kEscaped) first.outcome = Outcome::kStalled;
+    return stage.value > first.value - 1e-4 ? stage : first;
+  }
+
+  Peak at_end(Peak stage, const Vector& before) {
+    const Index at = problem_.model.dependence_at();
+    Vector onward = stage.theta - before;
+    onward.head(at).setZero();
+    Derivatives found;
+    const auto value_at = [&](const Vector& theta) {
+      return objective_.evaluate(theta, found), found.value;
+    };
+    stage.value = value_at(stage.theta);
+    // A likelihood that has levelled off loses nothing on the rest of the way.
+    Vector end = stage.theta;
+    for (double length = 1e6; length > 1e-12 && objective_.clearance(end) > 10 * kLeastClearance;
+         length /= 2) {
+      if (objective_.clearance(end + length * onward) > kLeastClearance) end += length * onward;
+    }
+    if (const double value = value_at(end); value > stage.value - 1e-7) {
+      stage.theta = end;
+      stage.value = value;
+    }
+    // An unbounded one is still rising steeply.
+    Vector inside = stage.theta;
+    for (const Index k : problem_.free) inside[k] *= k < at ? 1 : 1 - 1e-7;
+    const bool reached = objective_.clearance(stage.theta) < 1e-4;
+    stage.outcome =
+        reached && value_at(inside) > stage.value - 1 ? Outcome::kBoundary : Outcome::kStalled;
+    return stage;
+  }
+
   // A cusp is rounded off over `rounding`, and then over less and less.
   Peak maximize(Vector theta, const std::vector<Index>& free, double tolerance, double rounding,
-                double escape) {
+                Newton::Escape escape) {
     if (!cusp_)
       return newton_.maximize(std::move(theta), free, {tolerance, problem_.max_iterations, escape});
     const double finest = std::max(tolerance / 10, 1e-10);
@@ -114,10 +191,12 @@ class Climber {
   const Problem& problem_;
   Objective& objective_;
   Newton newton_;
-  std::vector<Index> all_but_lambda_;
+  std::vector<Index> off_ridge_;
   bool cusp_;
-  bool may_escape_;
-  double ridge_start_;
+  bool may_corner_;
+  bool may_escape_ = false;
+  Index ridge_at_ = 0;
+  double ridge_start_ = kInf;
 };
 
 }  // namespace smvbs

@@ -1,5 +1,5 @@
 // A whole fit. A large sample is first fitted on a subsample, where the global search is cheap, and
-// only the peaks found there are climbed on all the rows.
+// only the peaks found there are climbed on all the units.
 #pragma once
 
 #include <algorithm>
@@ -13,76 +13,166 @@ namespace smvbs {
 
 struct Fit {
   std::vector<Peak> peaks;  // best first
-  Matrix hessian;           // of the objective at the best, in log alpha, the coefficients and psi
+  Derivatives at_best;      // of the objective
   int starts = 0;
+  // Whether independent margins come close enough for a peak of theirs to be higher.
+  bool near_independence = false;
 
   const Peak& best() const { return peaks[0]; }
 };
 
-// One row from each of `size` equal strata, so that neither order nor period biases the choice.
-inline std::vector<Index> spread_rows(Index rows, Index size) {
+// One unit from each of `size` equal strata, so that neither order nor period biases the choice.
+inline std::vector<Index> spread_units(Index units, Index size) {
   std::vector<Index> chosen(size);
-  const double stratum = static_cast<double>(rows) / static_cast<double>(size);
+  const double stratum = static_cast<double>(units) / static_cast<double>(size);
   for (Index k = 0; k < size; ++k) {
     const double place = (static_cast<double>(k) + uniform_draw(0x5ab5e7, k)) * stratum;
-    chosen[k] = std::min(static_cast<Index>(place), rows - 1);
+    chosen[k] = std::min(static_cast<Index>(place), units - 1);
   }
   return chosen;
 }
 
-// Whether the curvature leaves some margin's parameter all but undetermined.
-inline bool is_flat(const Problem& problem, Newton& newton) {
-  for (Index k = 0; k < count(problem.free) && problem.free[k] < problem.model.dependence_at();
-       ++k) {
-    if (!(newton.variance(k) < 1e4)) return true;
+inline Fit maximize(const Problem& problem, const Sample& sample, int threads);
+
+class Fitter {
+ public:
+  Fitter(const Problem& problem, const Sample& sample, int threads)
+      : problem_(problem),
+        model_(problem.model),
+        sample_(sample),
+        threads_(threads),
+        objective_(model_, sample, threads),
+        climber_(problem, objective_),
+        peaks_(climber_, problem.slack) {}
+
+  Fit run() {
+    const Index climbed = climb_coarse_peaks();
+    const bool settled = climbed > 0 && best().outcome == Outcome::kConverged;
+    if (!settled) climb_and_search();
+    const bool restarted = fit_.near_independence && climb_from_independence();
+    fit_.peaks = std::move(peaks_.all());
+    describe_best(!settled || climbed > 1 || restarted);
+    return std::move(fit_);
   }
-  return false;
-}
+
+ private:
+  const Peak& best() { return peaks_.all()[0]; }
+
+  // Returns how many there were.
+  Index climb_coarse_peaks() {
+    const Index units = std::max({sample_.units / 16, Index{800}, 20 * model_.size()});
+    if (sample_.units <= 3 * units || !problem_.search) return 0;
+    const Fit coarse = maximize(
+        problem_, SelectedUnits(sample_, spread_units(sample_.units, units)).view(), threads_);
+    fit_.starts = coarse.starts;
+    // So many complete units make the likelihood quadratic around independence.
+    fit_.near_independence = coarse.near_independence && !sample_.complete();
+    Index climbed = 0;
+    for (const Peak& peak : coarse.peaks) {
+      if (coarse.best().outcome != Outcome::kConverged || peak.value < coarse.best().value - 10)
+        break;
+      if (peak.outcome != Outcome::kConverged || count(peaks_.all()) >= 4) continue;
+      peaks_.climb_from(peak.theta, 0, 0.05);
+      ++climbed;
+    }
+    return climbed;
+  }
+
+  void climb_and_search() {
+    peaks_.climb_from(starting_values(problem_, sample_), 0, 0.3);
+    ++fit_.starts;
+    if (!Search::is_needed(problem_, sample_)) return;
+    Search search(problem_, objective_, climber_, peaks_, threads_);
+    fit_.starts += search.run();
+    if (search.state().affordable > 100 && is_in_doubt()) climb_from_fewer_terms();
+    const double lead = Search::has_simple_margins(problem_, sample_) ? 1e-3 : 10;
+    fit_.near_independence =
+        problem_.frees_dependence() && !(best().value > search.state().centre.value + lead);
+  }
+
+  bool is_in_doubt() {
+    return best().outcome != Outcome::kConverged ||
+           (count(peaks_.all()) > 1 && peaks_.all()[1].value > best().value - 5);
+  }
+
+  // A fit must not end below a model that it contains. These two fit such a model, and climb on
+  // from it if it is higher. Each does the same in turn.
+
+  bool climb_from_independence() {
+    Peak peak = maximize(without_dependence(problem_), sample_, threads_).best();
+    if (peak.value < best().value - 1e-7) return false;
+    Vector theta = problem_.start;
+    theta.head(peak.theta.size()) = peak.theta;
+    for (const Index k : problem_.free) {
+      if (k >= model_.dependence_at())
+        theta[k] = model_.dependence->neutral(k - model_.dependence_at());
+    }
+    peaks_.climb_from(std::move(theta), 0, 1e-4);
+    return true;
+  }
+
+  // Without the last slope of the shape, or if there is none, of the scale.
+  void climb_from_fewer_terms() {
+    const auto is_slope = [&](Index k) {
+      const auto has = [&](const Edge& edge) { return edge.shape == k || edge.scale == k; };
+      return problem_.is_free(k) && std::none_of(problem_.edges.begin(), problem_.edges.end(), has);
+    };
+    Problem smaller = problem_;
+    smaller.slack = 0;
+    for (const auto& [first, terms] : {std::pair(model_.shape_at(0), model_.shape_terms),
+                                       std::pair(model_.scale_at(0), model_.scale_terms)}) {
+      for (Index term = terms - 1; term > 0 && smaller.free.size() == problem_.free.size();
+           --term) {
+        for (Index k = first + term; k < first + terms * model_.margins(); k += terms) {
+          if (!is_slope(k)) continue;
+          smaller.free.erase(std::find(smaller.free.begin(), smaller.free.end(), k));
+          smaller.start[k] = 0;
+        }
+      }
+    }
+    if (smaller.free.size() == problem_.free.size()) return;
+    const Peak peak = maximize(smaller, sample_, threads_).best();
+    if (peak.value > best().value - 2) peaks_.resume(peak);
+  }
+
+  // Newton's state has to describe the best peak, not the last one climbed.
+  void describe_best(bool stale) {
+    Peak& best = fit_.peaks[0];
+    Newton& newton = climber_.newton();
+    if (best.outcome != Outcome::kBoundary && stale) {
+      objective_.set_rounding(1e-10);
+      const Peak again = newton.maximize(best.theta, problem_.free, {kInf, 0});
+      if (best.outcome == Outcome::kConverged) best.outcome = again.outcome;
+    }
+    // The curvature may leave some margin's parameter all but undetermined. At an edge that is
+    // usual.
+    for (const Index k : problem_.free) {
+      if (k >= model_.dependence_at() || best.outcome != Outcome::kConverged || !best.edges.empty())
+        break;
+      if (!(newton.variance(k) < 1e4)) best.outcome = Outcome::kFlat;
+    }
+    fit_.at_best = newton.current();
+  }
+
+  const Problem& problem_;
+  const Model& model_;
+  const Sample& sample_;
+  int threads_;
+  Objective objective_;
+  Climber climber_;
+  Peaks peaks_;
+  Fit fit_;
+};
 
 inline Fit maximize(const Problem& problem, const Sample& sample, int threads) {
-  const Index coarse_rows = std::max({sample.rows / 16, Index{800}, 20 * problem.model.size()});
-  Fit coarse;
-  if (sample.rows > 3 * coarse_rows && problem.search) {
-    coarse = maximize(problem, SelectedRows(sample, spread_rows(sample.rows, coarse_rows)).view(),
-                      threads);
-  }
-  Objective objective(problem.model, sample, problem.penalty, threads);
-  Climber climber(problem, objective);
-  Peaks peaks(climber, problem.slack);
-  Fit fit;
-  fit.starts = coarse.starts;
-  for (const Peak& peak : coarse.peaks) {
-    if (coarse.best().outcome != Outcome::kConverged || peak.value < coarse.best().value - 10)
-      break;
-    if (peak.outcome == Outcome::kConverged && count(peaks.all()) < 4)
-      peaks.climb_from(peak.theta, 0, 0.05);
-  }
-  const bool settled = !peaks.all().empty() && peaks.all()[0].outcome == Outcome::kConverged;
-  if (!settled) {
-    peaks.climb_from(starting_values(problem, sample), 0, 0.3);
-    ++fit.starts;
-    if (Search::is_needed(problem, sample))
-      fit.starts += Search(problem, objective, climber, peaks, threads).run();
-  }
-  fit.peaks = std::move(peaks.all());
-
-  Peak& best = fit.peaks[0];
-  if (best.outcome != Outcome::kBoundary && (!settled || count(coarse.peaks) > 1)) {
-    // Newton's state has to describe the best peak, not the last one climbed.
-    objective.set_rounding(1e-10);
-    const Peak again = climber.newton().maximize(best.theta, problem.free, {kInf, 0});
-    if (best.outcome == Outcome::kConverged) best.outcome = again.outcome;
-  }
-  if (best.outcome == Outcome::kConverged && is_flat(problem, climber.newton()))
-    best.outcome = Outcome::kFlat;
-  fit.hessian = climber.newton().current().hessian;
-  return fit;
+  return Fitter(problem, sample, threads).run();
 }
 
 inline Fit fit_model(const Problem& problem, const Sample& sample, int threads) {
   if (problem.moment_variance.empty()) return maximize(problem, sample, threads);
   Problem held = problem;
   held.free.clear();
+  held.edges.clear();
   for (const Index k : problem.free) {
     if (k < problem.model.dependence_at()) {
       held.start[k] = kNaN;
@@ -90,7 +180,7 @@ inline Fit fit_model(const Problem& problem, const Sample& sample, int threads) 
       held.free.push_back(k);
     }
   }
-  for (Index j = 0; j < sample.columns; ++j) {
+  for (Index j = 0; j < sample.margins; ++j) {
     fill_moment_estimates(problem.model, sample, j, problem.moment_variance[j], held.start);
   }
   return maximize(held, sample, threads);

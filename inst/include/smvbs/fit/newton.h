@@ -7,56 +7,84 @@
 #include <utility>
 #include <vector>
 
-#include "smvbs/fit/problem.h"
+#include "smvbs/fit/edge_chart.h"
+#include "smvbs/fit/objective.h"
 
 namespace smvbs {
 
 class Newton {
  public:
+  // When to give up with kEscaped: a parameter grows past a size, or the clearance falls too low.
+  struct Escape {
+    Index place = 0;
+    double size = kInf;
+    double clearance = 0;
+  };
+
   struct Settings {
     double tolerance;  // on twice the gain that the next step promises
     int max_iterations;
-    double escape = kInf;  // stop when the last parameter's size passes this
+    Escape escape{};
   };
 
-  explicit Newton(Objective& objective) : objective_(objective) {}
+  Newton(const Problem& problem, Objective& objective)
+      : objective_(objective), chart_(problem, objective.likelihood().sample()) {}
 
   // The derivatives at the last point accepted.
   const Derivatives& current() const { return current_; }
 
   Peak maximize(Vector theta, const std::vector<Index>& free, const Settings& settings) {
+    chart_.admit(theta);
     objective_.evaluate(theta, current_);
     if (!usable(current_)) return {std::move(theta)};
     radius_ = kLongestStep;
     for (int iteration = 0;; ++iteration) {
       if (iteration % 4 == 3) poll_interrupt();
-      const bool concave = choose_step(free);
+      const bool concave = choose_step(theta, free);
       const auto stop = [&](Outcome outcome) {
-        return Peak{std::move(theta), current_.value, outcome, iteration};
+        Peak peak{std::move(theta), current_.value, outcome, iteration};
+        if (outcome == Outcome::kConverged && chart_.active()) extrapolate(peak);
+        return peak;
       };
-      if (promise_ < settings.tolerance) {
+      const double error = std::sqrt(current_.squared_error);
+      if (promise_ < std::max(settings.tolerance, 1e-3 * error)) {
         if (!concave) return stop(Outcome::kStalled);
-        // So small a step needs no check, unless the surface is flat or a large lambda walls it in.
+        // So small a step needs no check, unless the surface is flat or walled in.
         if (length_ < 1e-4 && promise_ < 1e-7 && !objective_.has_walls(theta)) {
-          for (Index k = 0; k < count(free); ++k) theta[free[k]] += step_[k];
+          chart_.move(step_, chart_.longest(step_), theta);
           current_.value += promise_ / 2;
         }
         return stop(Outcome::kConverged);
       }
       if (iteration >= settings.max_iterations) return stop(Outcome::kIterationLimit);
-      if (!line_search(theta, free)) {
-        return stop(concave && promise_ < 1e-6 ? Outcome::kConverged : Outcome::kStalled);
+      if (!line_search(theta, objective_.noise(current_.value) + 3 * error)) {
+        return stop(concave && promise_ < 1e-6 + 3 * error ? Outcome::kConverged
+                                                           : Outcome::kStalled);
       }
-      if (std::abs(theta[theta.size() - 1]) > settings.escape) return stop(Outcome::kEscaped);
+      const Escape& escape = settings.escape;
+      if (std::abs(theta[escape.place]) > escape.size ||
+          (escape.clearance > 0 && objective_.clearance(theta) < escape.clearance)) {
+        return stop(Outcome::kEscaped);
+      }
     }
   }
 
-  // The variance that the curvature implies for a free parameter, just after a converged run.
+  // These hold just after a converged run.
+
+  // The variance that the curvature implies for a free parameter; zero for one held at an edge.
   double variance(Index place) {
     step_.setZero();
     step_[place] = 1;
-    cholesky_.solve_in_place(step_.data());
-    return step_[place] * square(scale_[place]);
+    solve(step_);
+    return step_[place] * square(chart_.metric(place));
+  }
+
+  // How the peak moves with a parameter that is not free.
+  Vector tangent(Index place) {
+    Vector direction = local().hessian.col(place);
+    solve(direction);
+    direction[place] = 1;
+    return chart_.plain(direction);
   }
 
  private:
@@ -66,53 +94,75 @@ class Newton {
     return std::isfinite(at.value + at.gradient.sum() + at.hessian.sum());
   }
 
+  const Derivatives& local() const { return chart_.active() ? charted_ : current_; }
+
   // Returns whether the Hessian needed no real shift.
-  bool choose_step(const std::vector<Index>& free) {
-    const Index size = count(free);
+  bool choose_step(const Vector& theta, const std::vector<Index>& free) {
+    chart_.locate(theta);
+    if (chart_.active()) chart_.transform(charted_ = current_);
+    moving_ = free;
+    chart_.hold(local().gradient, moving_);
+    bool concave = true;
+    do {
+      concave = factorize(local().hessian);
+      solve(step_ = local().gradient);
+    } while (chart_.hold(step_, moving_));
     promise_ = length_ = 0;
-    if (size == 0) return true;
-    scale_.resize(size);
-    step_.resize(size);
-    scaled_.setZero(size, size);
-    for (Index k = 0; k < size; ++k) {
-      const double curvature = std::abs(current_.hessian(free[k], free[k]));
-      scale_[k] = 1 / std::sqrt(std::max(curvature, 1e-200));
-    }
-    double least_diagonal = 1;
-    for (Index k = 0; k < size; ++k) {
-      step_[k] = current_.gradient[free[k]] * scale_[k];
-      for (Index m = k; m < size; ++m) {
-        scaled_(m, k) = -current_.hessian(free[m], free[k]) * scale_[m] * scale_[k];
-      }
-      // A parameter that has stopped mattering keeps its place.
-      if (std::abs(scaled_(k, k)) < 0.5) scaled_(k, k) = 1;
-      least_diagonal = std::min(least_diagonal, scaled_(k, k));
-    }
-    const bool concave = least_diagonal > 0 && (factorize(0) || factorize(1e-13));
-    if (!concave) {
-      double shift = least_diagonal > 0 ? 1e-3 : 1.1;
-      while (!factorize(shift) && shift < 1e200)
-        shift *= shift < 0.01 ? 30 : (shift < 100 ? 3 : 1e3);
-      // A shift that only just succeeds would give a wild step.
-      factorize(1.5 * shift);
-    }
-    cholesky_.solve_in_place(step_.data());
-    for (Index k = 0; k < size; ++k) {
-      step_[k] *= scale_[k];
-      promise_ += step_[k] * current_.gradient[free[k]];
-      length_ = std::max(length_, std::abs(step_[k]));
+    for (const Index k : moving_) {
+      promise_ += step_[k] * local().gradient[k];
+      length_ = std::max(length_, std::abs(step_[k]) * chart_.metric(k));
     }
     return concave;
   }
 
-  bool factorize(double shift) { return cholesky_.compute(scaled_, shift); }
+  bool factorize(const Matrix& hessian) {
+    const Index size = count(moving_);
+    scale_.resize(size);
+    scaled_.setZero(size, size);
+    for (Index k = 0; k < size; ++k) {
+      scale_[k] = 1 / std::sqrt(std::max(std::abs(hessian(moving_[k], moving_[k])), 1e-200));
+    }
+    double least_diagonal = 1;
+    for (Index k = 0; k < size; ++k) {
+      for (Index m = k; m < size; ++m)
+        scaled_(m, k) = -hessian(moving_[m], moving_[k]) * scale_[m] * scale_[k];
+      // A parameter that has stopped mattering keeps its place.
+      if (std::abs(scaled_(k, k)) < 0.5) scaled_(k, k) = 1;
+      least_diagonal = std::min(least_diagonal, scaled_(k, k));
+    }
+    const auto shifted = [&](double shift) { return cholesky_.compute(scaled_, shift); };
+    if (least_diagonal > 0 && (shifted(0) || shifted(1e-13))) return true;
+    double shift = least_diagonal > 0 ? 1e-3 : 1.1;
+    while (!shifted(shift) && shift < 1e200) shift *= shift < 0.01 ? 30 : (shift < 100 ? 3 : 1e3);
+    // A shift that only just succeeds would give a wild step.
+    shifted(1.5 * shift);
+    return false;
+  }
 
-  bool line_search(Vector& theta, const std::vector<Index>& free) {
-    const double noise = objective_.noise(current_.value);
-    double fraction = std::min(1.0, radius_ / length_);
+  // Divides by minus the Hessian of the moving parameters, and zeroes the others.
+  void solve(Vector& x) {
+    packed_.resize(count(moving_));
+    for (Index k = 0; k < count(moving_); ++k) packed_[k] = x[moving_[k]] * scale_[k];
+    cholesky_.solve_in_place(packed_.data());
+    x.setZero();
+    for (Index k = 0; k < count(moving_); ++k) x[moving_[k]] = packed_[k] * scale_[k];
+  }
+
+  // From the floors to the edges themselves, to first order.
+  void extrapolate(Peak& peak) {
+    step_.setZero();
+    chart_.reach_edges(peak, [&](Index place) {
+      peak.value -= charted_.gradient[place];
+      step_ -= charted_.hessian.col(place);
+    });
+    solve(step_);
+    if (step_.cwiseAbs().maxCoeff() < 0.5) chart_.move(step_, 1, peak.theta);
+  }
+
+  bool line_search(Vector& theta, double noise) {
+    double fraction = std::min(chart_.longest(step_), radius_ / length_);
     for (int attempt = 0; attempt < 40; ++attempt) {
-      candidate_ = theta;
-      for (Index k = 0; k < count(free); ++k) candidate_[free[k]] += fraction * step_[k];
+      chart_.move(step_, fraction, candidate_ = theta);
       if (candidate_ == theta) return false;
       objective_.evaluate(candidate_, trial_);
       const double gain = usable(trial_) ? trial_.value - current_.value : -kInf;
@@ -131,11 +181,15 @@ class Newton {
   }
 
   Objective& objective_;
+  EdgeChart chart_;
   Derivatives current_;
+  Derivatives charted_;
   Derivatives trial_;
+  std::vector<Index> moving_;
   Cholesky cholesky_;
   Matrix scaled_;
   Vector scale_;
+  Vector packed_;
   Vector step_;
   Vector candidate_;
   double promise_ = 0;

@@ -21,27 +21,33 @@ class Peaks {
   bool climb_from(Vector theta, double tolerance, double rounding) {
     Peak peak = climber_.climb(std::move(theta), std::max(tolerance, climber_.tight()), rounding);
     const bool rough = tolerance > climber_.tight();
-    if (rough && peak.outcome != Outcome::kEscaped) {
+    if (rough && peak.outcome != Outcome::kEscaped && peak.outcome != Outcome::kBoundary) {
       if (peak.value < best_value() - slack_ - kNear || is_known(peak, 2 * tolerance)) return false;
       const int iterations = peak.iterations;
       peak = climber_.climb(std::move(peak.theta), climber_.tight(), 1e-4);
       peak.iterations += iterations;
     }
     if (peak.outcome != Outcome::kEscaped) return add(std::move(peak));
-    // Every ridge is entered at the same lambda, so that a known one can be recognised.
-    double& psi = peak.theta[peak.theta.size() - 1];
+    // Every ridge is entered at the same height, so that a known one can be recognised.
+    double& psi = peak.theta[climber_.ridge_at()];
     if (std::abs(psi) < climber_.ridge_start() + 2.5)
       psi = std::copysign(climber_.ridge_start(), psi);
     return follow_from(std::move(peak.theta));
   }
 
-  // The same from a start with a large lambda, which is held at first.
+  // The same from a start high on the ridge, where it stays at first.
   bool follow_from(Vector theta) {
-    const Peak stage = climber_.at_fixed_lambda(std::move(theta), 1e-9);
+    const Peak stage = climber_.across_ridge(std::move(theta), 1e-9);
     const auto same = [&](double value) { return std::abs(value - stage.value) < 1e-7; };
     if (std::any_of(ridges_.begin(), ridges_.end(), same)) return false;
     ridges_.push_back(stage.value);
     return add(stage.value == -kInf ? stage : climber_.follow_ridge(stage));
+  }
+
+  // Climbs on from a peak of a smaller model.
+  void resume(const Peak& peak) {
+    const bool on_ridge = peak.outcome == Outcome::kBoundary && climber_.may_escape();
+    on_ridge ? follow_from(peak.theta) : climb_from(peak.theta, 0, 1e-4);
   }
 
  private:
@@ -49,7 +55,9 @@ class Peaks {
 
   bool is_known(const Peak& peak, double within) const {
     return std::any_of(peaks_.begin(), peaks_.end(), [&](const Peak& known) {
-      const Index size = peak.theta.size() - (known.outcome == Outcome::kBoundary ? 1 : 0);
+      const Index size = known.outcome == Outcome::kBoundary
+                             ? climber_.problem().model.dependence_at()
+                             : peak.theta.size();
       return std::abs(known.value - peak.value) < within &&
              distance(known.theta, peak.theta, size) < 0.1;
     });

@@ -14,32 +14,51 @@ namespace smvbs {
 // Sets margin j's NaN entries to the modified moment estimates. Needs complete data, no covariates.
 inline void fill_moment_estimates(const Model& model, const Sample& sample, Index j,
                                   double variance, Vector& theta) {
-  const double* t = sample.lower + j * sample.rows;
+  const double* times = sample.lower + j * sample.rows;
   double above = 0;
   double below = 0;
-  for (Index i = 0; i < sample.rows; ++i) {
-    above += sample.weight(i) * (t[i] / model.origin[j]);
-    below += sample.weight(i) * (model.origin[j] / t[i]);
-  }
+  double total = 0;
+  sample.for_each_cell(j, [&](Cell at, double weight) {
+    above += weight * (times[at.row] / model.origin[j]);
+    below += weight * (model.origin[j] / times[at.row]);
+    total += weight;
+  });
   const double shift = (std::log(above) - std::log(below)) / 2;
   const double beta = model.origin[j] * std::exp(shift);
   // This equals 2 (sqrt(mean / harmonic mean) - 1), which would cancel for a small alpha.
   double spread = 0;
-  for (Index i = 0; i < sample.rows; ++i) {
-    spread += sample.weight(i) * ((t[i] - beta) / t[i]) * ((t[i] - beta) / beta);
-  }
-  if (std::isnan(theta[j])) theta[j] = std::log(spread / sample.total_weight() / variance) / 2;
-  if (std::isnan(theta[model.coefficients_at(j)])) theta[model.coefficients_at(j)] = shift;
+  sample.for_each_cell(j, [&](Cell at, double weight) {
+    const double t = times[at.row];
+    spread += weight * ((t - beta) / t) * ((t - beta) / beta);
+  });
+  if (std::isnan(theta[j])) theta[j] = std::log(spread / total / variance) / 2;
+  if (std::isnan(theta[model.scale_at(j)])) theta[model.scale_at(j)] = shift;
 }
 
-// log(t / beta) for a cell, taking a censored one at its limit or midway; NaN when missing.
-inline double log_residual(const Model& model, const Sample& sample, const Vector& theta, Index i,
-                           Index j) {
-  const Interval cell = sample.cell(i, j);
-  if (is_missing(cell)) return kNaN;
-  double t = cell.lower > 0 ? cell.lower : cell.upper;
-  if (t < cell.upper && cell.upper < kInf) t = std::sqrt(t) * std::sqrt(cell.upper);
-  return std::log(t / model.origin[j]) - sample.predictor(i, j, &theta[model.coefficients_at(j)]);
+// Sets a margin's NaN coefficients to those that bring the predictor, with the others as they are,
+// nearest to target(cell). Cells whose target is NaN do not count.
+template <class Target>
+void fill_least_squares(const Sample& sample, const Predictor& predictor, Index margin,
+                        const Target& target, double* coefficients) {
+  std::vector<Index> open;
+  for (Index c = 0; c < predictor.terms; ++c) {
+    if (!std::isnan(coefficients[c])) continue;
+    open.push_back(c);
+    coefficients[c] = 0;
+  }
+  if (open.empty()) return;
+  Matrix cross = 1e-10 * Matrix::Identity(count(open), count(open));
+  Vector right = Vector::Zero(count(open));
+  sample.for_each_cell(margin, [&](Cell at, double weight) {
+    const double residual = target(at) - sample.predict(predictor, at, coefficients);
+    for (Index a = 0; a < count(open) && !std::isnan(residual); ++a) {
+      const double x = weight * sample.covariate(predictor, at, open[a]);
+      right[a] += x * residual;
+      for (Index b = 0; b <= a; ++b) cross(a, b) += x * sample.covariate(predictor, at, open[b]);
+    }
+  });
+  Cholesky(cross).solve_in_place(right.data());
+  for (Index a = 0; a < count(open); ++a) coefficients[open[a]] = right[a];
 }
 
 namespace start {
@@ -60,39 +79,23 @@ inline double median(WeightedValues values) {
 inline WeightedValues residuals(const Model& model, const Sample& sample, const Vector& theta,
                                 Index j) {
   WeightedValues values;
-  for (Index i = 0; i < sample.rows; ++i) {
-    const double residual = log_residual(model, sample, theta, i, j);
-    if (!std::isnan(residual)) values.emplace_back(residual, sample.weight(i));
-  }
+  values.reserve(sample.rows);
+  sample.for_each_cell(j, [&](Cell at, double weight) {
+    const double residual = model.log_residual(sample, theta, at);
+    if (!std::isnan(residual)) values.emplace_back(residual, weight);
+  });
   return values;
 }
 
-// Least squares on the log scale, for the coefficients that are NaN.
-inline void fill_coefficients(const Model& model, const Sample& sample, Index j, Vector& theta) {
-  const Index at = model.coefficients_at(j);
-  std::vector<Index> open;
-  for (Index c = 0; c < model.terms; ++c) {
-    if (!std::isnan(theta[at + c])) continue;
-    open.push_back(c);
-    theta[at + c] = 0;
+inline void fill_scale(const Model& model, const Sample& sample, Index j, Vector& theta) {
+  double* coefficients = &theta[model.scale_at(j)];
+  if (!sample.scale.constant()) {
+    const auto log_time = [&](Cell at) { return model.log_time(sample, at); };
+    fill_least_squares(sample, sample.scale, j, log_time, coefficients);
+  } else if (std::isnan(*coefficients)) {
+    *coefficients = 0;
+    *coefficients = median(residuals(model, sample, theta, j));
   }
-  if (open.empty()) return;
-  if (!sample.design) {
-    theta[at] = median(residuals(model, sample, theta, j));
-    return;
-  }
-  Matrix cross = diagonal_matrix(count(open), 1e-10);
-  Vector right = Vector::Zero(count(open));
-  for (Index i = 0; i < sample.rows; ++i) {
-    const double residual = log_residual(model, sample, theta, i, j);
-    for (Index a = 0; a < count(open) && !std::isnan(residual); ++a) {
-      const double x = sample.weight(i) * sample.covariate(i, j, open[a]);
-      right[a] += x * residual;
-      for (Index b = 0; b <= a; ++b) cross(a, b) += x * sample.covariate(i, j, open[b]);
-    }
-  }
-  Cholesky(cross).solve_in_place(right.data());
-  for (Index a = 0; a < count(open); ++a) theta[at + open[a]] = right[a];
 }
 
 inline double log_alpha(const Generator& generator, WeightedValues values) {
@@ -113,74 +116,32 @@ inline double log_alpha(const Generator& generator, WeightedValues values) {
   return alpha > 0 && alpha < kInf ? std::log(alpha) : 0;
 }
 
-// The correlations of the latent scores, for the entries that are NaN.
-inline void fill_correlations(const Model& model, const Sample& sample, Vector& theta) {
-  const Index p = model.columns();
-  Matrix cross = diagonal_matrix(p, 1e-300);
-  Vector a(p);
-  for (Index i = 0; i < sample.rows; ++i) {
-    for (Index j = 0; j < p; ++j) {
-      const double residual = log_residual(model, sample, theta, i, j);
-      a[j] = std::isnan(residual) ? 0 : std::sinh(residual / 2) * std::exp(-theta[j]);
-    }
-    add_outer_product(sample.weight(i), a, cross);
-  }
-  Index at = model.dependence_at();
-  for (Index j = 0; j < p; ++j) {
-    for (Index k = j + 1; k < p; ++k, ++at) {
-      const double estimate =
-          (1 - 1e-9) * cross(j, k) / std::sqrt(cross(j, j)) / std::sqrt(cross(k, k));
-      if (std::isnan(theta[at])) theta[at] = std::isfinite(estimate) ? estimate : 0;
-    }
+inline void fill_shape(const Model& model, const Sample& sample, Index j, Vector& theta) {
+  auto coefficients = theta.segment(model.shape_at(j), model.shape_terms);
+  if (std::isfinite(coefficients.sum())) return;
+  const double typical = log_alpha(*model.generators[j], residuals(model, sample, theta, j));
+  if (sample.shape.constant()) {
+    coefficients[0] = typical;
+  } else {
+    fill_least_squares(
+        sample, sample.shape, j, [&](Cell) { return typical; }, coefficients.data());
   }
 }
 
 }  // namespace start
 
-// Moves the free correlations until, with the fixed ones, they make a correlation matrix, if they
-// can. Sweeps raise the determinant of the matrix plus a ridge, which shrinks as they succeed.
-inline void make_correlation_feasible(const Problem& problem, Vector& theta) {
-  const Model& model = problem.model;
-  const Index p = model.columns();
-  const auto with_ridge = [&](double ridge) { return Cholesky(model.correlation(theta), ridge); };
-  auto ridge = static_cast<double>(p);
-  for (int sweep = 0; sweep < 100 && !with_ridge(-1e-12).positive_definite(); ++sweep) {
-    while (ridge > 1e-12 && with_ridge(0.7 * ridge).positive_definite()) ridge *= 0.8;
-    Index at = model.dependence_at();
-    for (Index j = 0; j < p; ++j) {
-      poll_interrupt();
-      for (Index k = j + 1; k < p; ++k, ++at) {
-        if (!problem.is_free(at)) continue;
-        const Matrix precision = with_ridge(ridge).inverse();
-        theta[at] +=
-            precision(j, k) / (precision(j, j) * precision(k, k) - square(precision(j, k)));
-      }
-    }
-  }
-}
-
 inline Vector starting_values(const Problem& problem, const Sample& sample) {
   const Model& model = problem.model;
   Vector theta = problem.start;
-  for (Index j = 0; j < model.columns(); ++j) {
-    const Generator& generator = *model.generators[j];
-    if (generator.is_normal() && !sample.upper && !sample.design &&
-        std::isnan(theta[model.coefficients_at(j)])) {
+  const bool moments = sample.complete() && !sample.has_covariates();
+  for (Index j = 0; j < model.margins(); ++j) {
+    if (moments && model.generators[j]->is_normal() && std::isnan(theta[model.scale_at(j)])) {
       fill_moment_estimates(model, sample, j, 1, theta);
     }
-    start::fill_coefficients(model, sample, j, theta);
-    if (!std::isfinite(theta[j])) {
-      theta[j] = start::log_alpha(generator, start::residuals(model, sample, theta, j));
-    }
+    start::fill_scale(model, sample, j, theta);
+    start::fill_shape(model, sample, j, theta);
   }
-  if (model.dependence == Dependence::kGaussian) {
-    start::fill_correlations(model, sample, theta);
-    make_correlation_feasible(problem, theta);
-  }
-  // A heavy-tailed censored row's likelihood has no derivative at lambda = 0.
-  if (model.skewed() && std::isnan(theta[model.dependence_at()])) {
-    theta[model.dependence_at()] = sample.upper ? 0.01 * std::min(problem.lambda_unit, 1.0) : 0;
-  }
+  model.dependence->start(problem, sample, theta);
   return theta;
 }
 

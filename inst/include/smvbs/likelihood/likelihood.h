@@ -1,27 +1,15 @@
-// The log-likelihood of a model on a sample, with its score and Hessian.
+// The log-likelihood of a model on a sample, with its score and Hessian, a tile of units at a time.
+// The dependence's parameters are the natural ones.
 #pragma once
 
 #include <algorithm>
-#include <optional>
+#include <memory>
+#include <utility>
 #include <vector>
 
-#include "smvbs/likelihood/general_pass.h"
-#include "smvbs/likelihood/vector_pass.h"
+#include "smvbs/likelihood/tile_sums.h"
 
 namespace smvbs {
-
-// Roughly the nanoseconds that the general pass spends on a row. It only sizes blocks and budgets.
-inline double general_row_cost(const Model& model, const Sample& sample) {
-  const auto size = static_cast<double>(model.size());
-  const double per_level = all_normal(model.generators) ? 30 : 100;
-  double integrals = 0;
-  for (Index i = 0; sample.upper && model.dependence_size() > 0 && i < sample.rows; ++i) {
-    int censored = 0;
-    for (Index j = 0; j < sample.columns; ++j) censored += is_censored(sample.cell(i, j)) ? 1 : 0;
-    if (censored > 0) integrals += 12 * std::pow(per_level, std::min(censored, 4));
-  }
-  return 15 * size + size * size + integrals / static_cast<double>(sample.rows);
-}
 
 class Likelihood {
  public:
@@ -29,10 +17,8 @@ class Likelihood {
       : model_(model),
         sample_(sample),
         threads_(threads),
-        row_cost_(general_row_cost(model, sample)),
-        blocks_(sample.rows, static_cast<Index>(2e5 / row_cost_) + 1,
-                std::clamp<Index>(4000000 / (model.size() * model.size()), 2, 128)) {
-    if (VectorPass::suits(model, sample)) vector_.emplace(model, sample, threads);
+        shortcut_(model.dependence->shortcut(model, sample, threads)) {
+    if (!shortcut_) arrange(kNarrow, true);
   }
 
   const Model& model() const { return model_; }
@@ -40,69 +26,132 @@ class Likelihood {
 
   // Roughly the nanoseconds of one evaluation.
   double cost() const {
-    const double per_row = vector_ ? static_cast<double>(model_.size()) : row_cost_;
-    return per_row * static_cast<double>(sample_.rows);
+    return shortcut_ ? static_cast<double>(model_.size() * sample_.rows) : cost_;
   }
 
   // `rounding` smooths a generator's cusp over that width.
   void evaluate(const Vector& theta, double rounding, Derivatives& out) {
-    out.gradient.resize(model_.size());
-    out.hessian.resize(model_.size(), model_.size());
-    if (vector_ && vector_->evaluate(theta, out)) return;
+    if (shortcut_ && shortcut_->evaluate(theta, out)) return;
     out.reset(model_.size());
-    if (!feasible(theta)) {
+    if (!model_.dependence->is_feasible(model_.dependence_part(theta))) {
       out.value = -kInf;
       return;
     }
-    std::vector<Derivatives> later(blocks_.count() - 1);
-    blocks_.run(threads_, [&](Index block, Index begin, Index end) {
+    if (blocks_.empty() || widest_narrow_ > 10 * narrow(theta)) arrange(narrow(theta), true);
+    std::vector<Derivatives> later(blocks_.size() - 2);
+    run_tasks(count(blocks_) - 1, threads_, [&](Index block) {
       Derivatives sum;
       sum.reset(model_.size());
-      GeneralPass pass(model_, sample_, theta, rounding);
-      for (Index i = begin; i < end; ++i) {
-        if (row_cost_ > 5000 || i % 256 == 255) poll_interrupt();
-        pass.add_row(i, sample_.weight(i), sum);
-      }
-      pass.finish(sum);
+      add_block(block, theta, rounding, sum, nullptr);
       (block == 0 ? out : later[block - 1]) = std::move(sum);
     });
     for (const Derivatives& sum : later) {
       out.value += sum.value;
+      out.squared_error += sum.squared_error;
       out.gradient += sum.gradient;
       out.hessian += sum.hessian;
     }
-    mirror_lower(out.hessian);
+    for (Index j = 0; j < model_.size(); ++j) {
+      for (Index i = j; i < model_.size(); ++i)
+        out.hessian(j, i) = out.hessian(i, j) += out.hessian(j, i);
+    }
   }
 
-  // Each row's unweighted log-likelihood and score. `scores` is rows by parameters.
-  void by_row(const Vector& theta, double* values, double* scores) const {
-    blocks_.run(threads_, [&](Index, Index begin, Index end) {
-      Derivatives row;
-      row.reset(model_.size());
-      GeneralPass pass(model_, sample_, theta, 0);
-      for (Index i = begin; i < end; ++i) {
-        poll_interrupt();
-        row.value = 0;
-        row.gradient.setZero();
-        pass.add_row(i, 1, row);
-        values[i] = row.value;
-        for (Index k = 0; k < model_.size(); ++k) scores[i + k * sample_.rows] = row.gradient[k];
-      }
+  // Each unit's log-likelihood and score, for a sample without weights.
+  void by_unit(const Vector& theta, const UnitResults& out) {
+    std::fill_n(out.values, out.units, 0.0);
+    std::fill_n(out.scores, out.units * model_.size(), 0.0);
+    arrange(narrow(theta), false);
+    // A truncated unit is in two blocks, which must not write to it at once.
+    run_tasks(count(blocks_) - 1, sample_.entry ? 1 : threads_, [&](Index block) {
+      Derivatives unused;
+      unused.reset(model_.size());
+      add_block(block, theta, 0, unused, &out);
     });
   }
 
  private:
-  bool feasible(const Vector& theta) const {
-    return model_.dependence != Dependence::kGaussian ||
-           Cholesky(model_.correlation(theta)).positive_definite();
+  static constexpr double kNarrow = 1e-5;
+  // Nanoseconds of work that repay waking a thread.
+  static constexpr double kLeastWork = 4e4;
+
+  struct Span {
+    Index group;
+    Index begin;
+    Index end;
+  };
+
+  // The relative width of an interval that is narrow on every margin's latent scale.
+  double narrow(const Vector& theta) const {
+    double log_alpha = 0;
+    for (Index j = 0; j < model_.margins() && sample_.upper; ++j) {
+      log_alpha = std::min(log_alpha, model_.log_alpha(sample_, theta, {0, j, j}));
+    }
+    return kNarrow * std::exp(log_alpha);
+  }
+
+  // Splits the work by the problem alone, so that the sums have the same bits on any thread count.
+  void arrange(double narrow, bool merge) {
+    Arrangement arrangement(sample_, narrow);
+    std::vector<double> costs;
+    cost_ = 0;
+    for (Group& group : arrangement.groups()) {
+      const double own = model_.dependence->cost(group.pattern);
+      if (merge && own > 100 && !group.units.empty()) arrangement.merge_identical(group);
+      const auto terms = static_cast<double>(model_.shape_terms + model_.scale_terms);
+      costs.push_back(own +
+                      static_cast<double>(group.pattern.slots.size()) * (3 + terms * terms / 4));
+      cost_ += costs.back() * static_cast<double>(group.size);
+    }
+    groups_ = std::move(arrangement.groups());
+    widest_narrow_ = arrangement.widest_narrow();
+    const double most_blocks =
+        std::clamp(4e6 / square(static_cast<double>(model_.size())), 2.0, 128.0);
+    const double block_work = std::max(kLeastWork, cost_ / most_blocks);
+    spans_.clear();
+    blocks_.assign(1, 0);
+    double work = 0;
+    for (Index g = 0; g < count(groups_); ++g) {
+      const Index step = tile_size(groups_[g].pattern, block_work / costs[g]);
+      for (Index begin = 0; begin < groups_[g].size; begin += step) {
+        if (work >= block_work) blocks_.push_back(count(spans_)), work = 0;
+        spans_.push_back({g, begin, std::min(begin + step, groups_[g].size)});
+        work += costs[g] * static_cast<double>(spans_.back().end - begin);
+      }
+    }
+    blocks_.push_back(count(spans_));
+  }
+
+  // Few enough units for their arrays to stay in cache, and for a block to hold them.
+  Index tile_size(const Pattern& pattern, double in_block) const {
+    const Index slots = count(pattern.slots);
+    const Index per_slot = 8 + model_.shape_terms + model_.scale_terms +
+                           (pattern.censored.empty() ? 0 : slots / 2 + model_.dependence->size());
+    const Index in_cache = padded(1 + 32768 / (slots * per_slot));
+    const auto affordable = static_cast<Index>(std::min(in_block, 1e6)) + 1;
+    return std::min({kTile, in_cache, affordable < kLanes ? affordable : padded(affordable)});
+  }
+
+  void add_block(Index block, const Vector& theta, double rounding, Derivatives& total,
+                 const UnitResults* by_unit) const {
+    LatentTile tile(model_, sample_, theta, rounding);
+    for (Index k = blocks_[block]; k < blocks_[block + 1]; ++k) {
+      if ((k - blocks_[block]) % 8 == 7) poll_interrupt();
+      tile.load(groups_[spans_[k].group], spans_[k].begin, spans_[k].end);
+      TileSums sums(tile, total, by_unit);
+      model_.dependence->score(model_.dependence_part(theta), tile, sums);
+    }
   }
 
   const Model& model_;
   const Sample& sample_;
   int threads_;
-  double row_cost_;
-  Blocks blocks_;
-  std::optional<VectorPass> vector_;
+  std::unique_ptr<Shortcut> shortcut_;
+  std::vector<Group> groups_;
+  std::vector<Span> spans_;
+  std::vector<Index> blocks_;  // where each starts among the spans, and where the last ends
+  double cost_ = 0;
+  double widest_narrow_ = 0;
 };
 
 }  // namespace smvbs

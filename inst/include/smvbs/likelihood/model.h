@@ -1,60 +1,57 @@
-// A model is margins joined by a dependence. Its parameter vector holds each log alpha, then each
-// margin's coefficients of log(beta / origin), then lambda or the correlations.
+// A model is margins joined by a dependence. Its parameter vector holds each margin's coefficients
+// of log alpha, then each one's of log(beta / origin), then the dependence's parameters.
 #pragma once
 
+#include <memory>
 #include <vector>
 
-#include "smvbs/generators/generator.h"
-#include "smvbs/linear_algebra.h"
+#include "smvbs/likelihood/dependence.h"
+#include "smvbs/likelihood/sample.h"
 
 namespace smvbs {
 
-enum class Dependence { kIndependent, kSkew, kGaussian };
-
 struct Model {
-  Dependence dependence = Dependence::kIndependent;
-  Generators generators;
-  // A typical size of each column. Measuring beta against it makes a fit the same in any units.
+  std::shared_ptr<const Dependence> dependence;
+  Generators generators;  // one for each margin
+  // A typical size of each margin. Measuring beta against it makes a fit the same in any units.
   std::vector<double> origin;
-  Index terms = 1;
+  Index shape_terms = 1;
+  Index scale_terms = 1;
 
-  Index columns() const { return count(origin); }
-  Index coefficients_at(Index j) const { return columns() + j * terms; }
-  Index dependence_at() const { return coefficients_at(columns()); }
-  Index size() const { return dependence_at() + dependence_size(); }
-  bool skewed() const { return dependence == Dependence::kSkew; }
-
-  Index dependence_size() const {
-    if (dependence == Dependence::kGaussian) return columns() * (columns() - 1) / 2;
-    return skewed() ? 1 : 0;
+  Index margins() const { return count(origin); }
+  Index shape_at(Index j) const { return j * shape_terms; }
+  Index scale_at(Index j) const { return shape_at(margins()) + j * scale_terms; }
+  Index dependence_at() const { return scale_at(margins()); }
+  Index size() const { return dependence_at() + dependence->size(); }
+  const double* dependence_part(const Vector& theta) const {
+    return theta.data() + dependence_at();
   }
 
   bool has_cusp() const {
-    return std::any_of(generators.begin(), generators.end() - 1,
+    return std::any_of(generators.begin(), generators.end(),
                        [](const auto& generator) { return generator->has_cusp(); });
   }
 
-  // The correlations are stored as (1, 2), (1, 3), ..., (2, 3), ...
-  Matrix correlation(const Vector& theta) const {
-    Matrix result = diagonal_matrix(columns(), 1);
-    Index at = dependence_at();
-    for (Index j = 0; j < columns(); ++j) {
-      for (Index k = j + 1; k < columns(); ++k) result(k, j) = result(j, k) = theta[at++];
-    }
-    return result;
+  double log_alpha(const Sample& sample, const Vector& theta, Cell at) const {
+    return sample.predict(sample.shape, at, &theta[shape_at(at.margin)]);
   }
-};
 
-// Code that adds to the Hessian fills its lower triangle, which is mirrored at the end.
-struct Derivatives {
-  double value = 0;
-  Vector gradient;
-  Matrix hessian;
+  // log(beta / origin)
+  double log_scale(const Sample& sample, const Vector& theta, Cell at) const {
+    return sample.predict(sample.scale, at, &theta[scale_at(at.margin)]);
+  }
 
-  void reset(Index size) {
-    value = 0;
-    gradient.setZero(size);
-    hessian.setZero(size, size);
+  // log(t / origin) for a cell, taking a censored one at its limit or midway; NaN when missing.
+  double log_time(const Sample& sample, Cell at) const {
+    const Interval cell = sample.limits(at);
+    if (is_missing(cell)) return kNaN;
+    double t = cell.lower > 0 ? cell.lower : cell.upper;
+    if (t < cell.upper && cell.upper < kInf) t = std::sqrt(t) * std::sqrt(cell.upper);
+    return std::log(t / origin[at.margin]);
+  }
+
+  double log_residual(const Sample& sample, const Vector& theta, Cell at) const {
+    return log_time(sample, at) - log_scale(sample, theta, at);
   }
 };
 

@@ -1,84 +1,171 @@
 // The data of a fit, as a view of column-major arrays.
+//
+// Wide data have a row for each unit, and a margin for each coordinate. Long data have one margin,
+// and a list of each unit's rows.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
-#include <cstdint>
 #include <vector>
 
 #include "smvbs/generators/generator.h"
-#include "smvbs/lanes/kernel_table.h"
 
 namespace smvbs {
 
-// A cell is known to lie in [lower, upper]: equal when observed, and [0, Inf] when missing.
+// What makes a margin's log alpha or log beta out of its coefficients.
+struct Predictor {
+  Index terms = 1;
+  std::vector<const double*> designs;  // rows x terms for each margin; none for a constant
+  const double* offset = nullptr;      // rows x margins; only with designs
+
+  bool constant() const { return designs.empty(); }
+};
+
+// Where a unit keeps one of its lifetimes.
+struct Cell {
+  Index row;
+  Index margin;
+  Index coordinate;
+};
+
+// A lifetime is known to lie in [lower, upper]: equal when observed, and [0, Inf] when missing.
 // Every pointer but `lower` may be null.
 struct Sample {
   Index rows = 0;
-  Index columns = 0;
-  Index terms = 1;  // coefficients in each log beta
+  Index margins = 0;
+  Index units = 0;
   const double* lower = nullptr;
   const double* upper = nullptr;
-  const double* weights = nullptr;
-  const double* design = nullptr;  // rows x terms, for each column in turn
-  const double* offset = nullptr;  // rows x columns
+  const double* entry = nullptr;    // what each lifetime had to outlast to be seen, or zero
+  const double* weights = nullptr;  // for each unit
+  // Weights count in multiples of this, so that their scale changes nothing in a search.
+  double weight_unit = 1;
+  Predictor shape;
+  Predictor scale;
+  // Unit i has the rows members[starts[i]], ..., members[starts[i + 1] - 1].
+  const int* starts = nullptr;
+  const int* members = nullptr;
+  const int* coordinates = nullptr;  // of each row; without them a unit's rows are exchangeable
 
-  bool plain() const { return !upper && !weights && !design; }
-  double weight(Index i) const { return weights ? weights[i] : 1; }
+  bool is_long() const { return starts != nullptr; }
+  bool has_covariates() const { return !shape.constant() || !scale.constant(); }
+  bool complete() const { return !upper && !entry; }
+  bool plain() const { return complete() && !weights && !has_covariates() && !is_long(); }
+  double weight(Index unit) const { return weights ? weights[unit] / weight_unit : 1; }
 
-  Interval cell(Index i, Index j) const {
-    return {lower[i + j * rows], (upper ? upper : lower)[i + j * rows]};
+  Index size_of(Index unit) const { return starts ? starts[unit + 1] - starts[unit] : margins; }
+
+  Cell cell(Index unit, Index k) const {
+    if (!starts) return {unit, k, k};
+    const Index row = members[starts[unit] + k];
+    return {row, 0, coordinates ? coordinates[row] : k};
   }
 
-  double covariate(Index i, Index j, Index term) const {
-    return design ? design[i + (j * terms + term) * rows] : 1;
+  // Calls visit(cell, weight) for each cell of a margin.
+  template <class Visit>
+  void for_each_cell(Index margin, const Visit& visit) const {
+    for (Index unit = 0; unit < units; ++unit) {
+      if (!starts) visit(Cell{unit, margin, margin}, weight(unit));
+      for (Index k = 0; starts && k < size_of(unit); ++k) visit(cell(unit, k), weight(unit));
+    }
   }
 
-  double predictor(Index i, Index j, const double* coefficients) const {
-    double sum = offset ? offset[i + j * rows] : 0;
-    for (Index term = 0; term < terms; ++term) sum += covariate(i, j, term) * coefficients[term];
+  Index place(Cell at) const { return at.row + at.margin * rows; }
+  Interval limits(Cell at) const { return {lower[place(at)], (upper ? upper : lower)[place(at)]}; }
+
+  double covariate(const Predictor& of, Cell at, Index term) const {
+    return of.constant() ? 1 : of.designs[at.margin][at.row + term * rows];
+  }
+
+  double predict(const Predictor& of, Cell at, const double* coefficients) const {
+    double sum = of.offset ? of.offset[place(at)] : 0;
+    for (Index c = 0; c < of.terms; ++c) sum += covariate(of, at, c) * coefficients[c];
     return sum;
   }
 
   double total_weight() const {
-    if (!weights) return static_cast<double>(rows);
+    if (!weights) return static_cast<double>(units);
     double sum = 0;
-    for (Index i = 0; i < rows; ++i) sum += weights[i];
-    return sum;
+    for (Index i = 0; i < units; ++i) sum += weights[i];
+    return sum / weight_unit;
+  }
+
+  // A lower quartile, so that neither a few huge weights nor a few tiny ones set the scale.
+  void choose_weight_unit() {
+    if (!weights || units == 0) return;
+    std::vector<double> some;
+    for (Index i = 0; i < units; i += 1 + units / 1000) some.push_back(weights[i]);
+    const auto quartile = some.begin() + count(some) / 4;
+    std::nth_element(some.begin(), quartile, some.end());
+    if (*quartile > 0) weight_unit = *quartile;
   }
 };
 
 inline bool is_observed(Interval cell) { return cell.lower == cell.upper; }
 inline bool is_missing(Interval cell) { return cell.lower == 0 && cell.upper == kInf; }
-inline bool is_censored(Interval cell) { return !is_observed(cell) && !is_missing(cell); }
 
-// A copy of chosen rows.
-class SelectedRows {
+// A copy of chosen units.
+class SelectedUnits {
  public:
-  SelectedRows(const Sample& from, const std::vector<Index>& rows) : view_(from) {
-    const auto select = [&](const double* source, Index columns) -> const double* {
-      if (!source) return nullptr;
-      std::vector<double>& copy = storage_.emplace_back();
-      copy.reserve(rows.size() * columns);
-      for (Index j = 0; j < columns; ++j) {
-        for (const Index i : rows) copy.push_back(source[i + j * from.rows]);
-      }
-      return copy.data();
-    };
-    storage_.reserve(5);
+  SelectedUnits(const Sample& from, const std::vector<Index>& units) : view_(from) {
+    const std::vector<Index> long_rows =
+        from.is_long() ? renumber(from, units) : std::vector<Index>();
+    const std::vector<Index>& rows = from.is_long() ? long_rows : units;
     view_.rows = count(rows);
-    view_.lower = select(from.lower, from.columns);
-    view_.upper = select(from.upper, from.columns);
-    view_.weights = select(from.weights, 1);
-    view_.design = select(from.design, from.columns * from.terms);
-    view_.offset = select(from.offset, from.columns);
+    view_.units = count(units);
+    view_.weights = select(from.weights, units, from.units, 1);
+    for (const double** cells :
+         {&view_.lower, &view_.upper, &view_.entry, &view_.shape.offset, &view_.scale.offset}) {
+      *cells = select(*cells, rows, from.rows, from.margins);
+    }
+    for (Predictor* predictor : {&view_.shape, &view_.scale}) {
+      const double* last = nullptr;
+      const double* copy = nullptr;
+      for (const double*& design : predictor->designs) {
+        if (design != last) copy = select(last = design, rows, from.rows, predictor->terms);
+        design = copy;
+      }
+    }
   }
-  SelectedRows(const SelectedRows&) = delete;
-  SelectedRows& operator=(const SelectedRows&) = delete;
+  SelectedUnits(const SelectedUnits&) = delete;
+  SelectedUnits& operator=(const SelectedUnits&) = delete;
 
   const Sample& view() const { return view_; }
 
  private:
+  // Returns the units' rows, which become 0, 1, ...
+  std::vector<Index> renumber(const Sample& from, const std::vector<Index>& units) {
+    std::vector<Index> rows;
+    starts_.push_back(0);
+    for (const Index unit : units) {
+      for (Index k = 0; k < from.size_of(unit); ++k) {
+        members_.push_back(static_cast<int>(rows.size()));
+        coordinates_.push_back(static_cast<int>(from.cell(unit, k).coordinate));
+        rows.push_back(from.cell(unit, k).row);
+      }
+      starts_.push_back(static_cast<int>(rows.size()));
+    }
+    view_.starts = starts_.data();
+    view_.members = members_.data();
+    if (from.coordinates) view_.coordinates = coordinates_.data();
+    return rows;
+  }
+
+  const double* select(const double* source, const std::vector<Index>& rows, Index stride,
+                       Index columns) {
+    if (!source) return nullptr;
+    std::vector<double>& copy = storage_.emplace_back();
+    copy.reserve(rows.size() * columns);
+    for (Index j = 0; j < columns; ++j) {
+      for (const Index i : rows) copy.push_back(source[i + j * stride]);
+    }
+    return copy.data();
+  }
+
   std::vector<std::vector<double>> storage_;
+  std::vector<int> starts_;
+  std::vector<int> members_;
+  std::vector<int> coordinates_;
   Sample view_;
 };
 

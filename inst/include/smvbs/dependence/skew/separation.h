@@ -27,11 +27,10 @@ class SeparationSearch {
   // beta is fixed.
   SeparationSearch(const Matrix& residuals, const Vector& errors, double total_weight)
       : residuals_(residuals), errors_(errors), costs_(residuals.rows(), residuals.cols()) {
-    // The profile likelihood of a normal mean, which a margin's resembles.
     for (Index i = 0; i < residuals.cols(); ++i) {
       for (Index j = 0; j < residuals.rows(); ++j) {
         const double distance = errors[j] > 0 ? residuals(j, i) / errors[j] : kInf;
-        costs_(j, i) = total_weight / 2 * std::log(1 + square(distance) / total_weight);
+        costs_(j, i) = cost_of(square(distance), total_weight);
       }
     }
   }
@@ -51,6 +50,12 @@ class SeparationSearch {
     std::stable_sort(found_.begin(), found_.end(),
                      [](const Separation& a, const Separation& b) { return a.cost < b.cost; });
     return found_;
+  }
+
+  // The independent log-likelihood that a move loses, from its squared length in standard errors.
+  // It is the profile likelihood of a normal mean, which a margin's resembles.
+  static double cost_of(double information, double total_weight) {
+    return total_weight / 2 * std::log(1 + information / total_weight);
   }
 
   // Costs are approximate, so every comparison leaves this much room.

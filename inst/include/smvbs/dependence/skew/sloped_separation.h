@@ -12,30 +12,29 @@
 #include <utility>
 #include <vector>
 
+#include "smvbs/dependence/skew/shifts.h"
 #include "smvbs/distribution/sampling.h"
-#include "smvbs/fit/separated_starts.h"
 
 namespace smvbs {
 
 class SlopedSeparation {
  public:
   // `base` holds the centre's margins.
-  SlopedSeparation(const Problem& problem, const Sample& sample, const Centre& centre,
-                   const Vector& base)
-      : problem_(problem),
-        sample_(sample),
-        centre_(centre),
+  SlopedSeparation(const SearchState& search, const CompleteUnits& complete, const Vector& base)
+      : problem_(search.problem),
+        sample_(search.sample),
+        centre_(search.centre),
+        total_weight_(search.total_weight),
         base_(base),
-        rows_(complete_rows(sample)),
-        residuals_(complete_residuals(problem.model, sample, base, rows_)),
-        chosen_(sample.columns) {
-    for (Index k = 0; k < count(rows_); ++k) all_negative_ ^= row_hash(k);
+        complete_(complete),
+        chosen_(sample_.margins) {
+    for (Index k = 0; k < complete.residuals.cols(); ++k) all_negative_ ^= unit_hash(k);
   }
 
   // Those that lose at most `budget` of independent log-likelihood, cheapest first.
   std::vector<SeparatedStart> run(double budget) {
     bound_ = SeparationSearch::with_margin(budget);
-    for (Index j = 0; j < sample_.columns; ++j) collect_patterns(j);
+    for (Index j = 0; j < sample_.margins; ++j) collect_patterns(j);
     for (Index k = 0; k < count(margins_.back()); ++k) last_margin_[margins_.back()[k].hash] = k;
     combine(0, 0, 0);
     std::stable_sort(found_.begin(), found_.end(),
@@ -51,46 +50,51 @@ class SlopedSeparation {
     Vector move;       // of the margin's coefficients
   };
 
-  static std::uint64_t row_hash(Index k) { return stream(0x2ab7157, k); }
+  static std::uint64_t unit_hash(Index k) { return stream(0x2ab7157, k); }
 
   double cost_of(Index j, const Vector& move) const {
-    const double information = centre_.information_along(move, problem_.model.coefficients_at(j));
-    return total_weight_ / 2 * std::log1p(information / total_weight_);
+    const double information = centre_.information_along(move, problem_.model.scale_at(j));
+    return SeparationSearch::cost_of(information, total_weight_);
   }
 
   // A random change of margin j's slopes, with a cost up to the bound.
   Vector slope_move(Index j, const Vector& shift, Index number) const {
-    const Index at = problem_.model.coefficients_at(j);
-    Vector move(sample_.terms);
+    const Index at = problem_.model.scale_at(j);
+    Vector move(sample_.scale.terms);
     kernels().draw(stream(0x510be5, j), number * move.size(), move.size(), move.data());
     for (Index c = 0; c < move.size(); ++c) move[c] *= problem_.is_free(at + c) ? 1 : 0;
-    move -= move.dot(shift) * shift;
+    move -= move.dot(shift) / std::max(shift.dot(shift), 1e-300) * shift;
     const double information = centre_.information_along(move, at);
     const double reach = information > 1e-12 ? std::sqrt(2 * bound_ / information) : 0;
     return reach * uniform_draw(0xfa12, number) * move;
   }
 
   void collect_patterns(Index j) {
-    const Index n = count(rows_);
-    const Vector shift = shift_direction(problem_, sample_, j);
-    const bool shifts = shift.dot(shift) > 0.999;
+    // Long data have all their cells in one margin.
+    const Index spacing = sample_.margins;
+    const Index n = count(complete_.cells) / spacing;
+    const Shift whole(problem_, sample_, j, -1);
+    const Vector& shift = whole.direction;
+    const bool shifts = whole.exact;
     std::vector<Pattern>& patterns = margins_.emplace_back();
     std::unordered_map<std::uint64_t, Index> place;
     std::vector<std::pair<double, Index>> sorted(n);
     Vector move;
-    const Index samples = std::min(300 * sample_.terms * (sample_.terms - 1), 200000 / (n + 1));
+    const Index samples =
+        std::min(300 * sample_.scale.terms * (sample_.scale.terms - 1) + 1, 200000 / (n + 1));
     for (Index number = 0; number < samples; ++number) {
       poll_interrupt();
       const Vector slopes = slope_move(j, shift, number);
       for (Index k = 0; k < n; ++k) {
-        sorted[k] = {residuals_(j, k), k};
-        for (Index c = 0; c < sample_.terms; ++c)
-          sorted[k].first -= sample_.covariate(rows_[k], j, c) * slopes[c];
+        const Index own = j + k * spacing;
+        sorted[k] = {complete_.residuals(own), own / complete_.coordinates};
+        for (Index c = 0; c < sample_.scale.terms; ++c)
+          sorted[k].first -= sample_.covariate(sample_.scale, complete_.cells[own], c) * slopes[c];
       }
       std::sort(sorted.begin(), sorted.end());
       std::uint64_t hash = 0;
       for (Index k = 0; k + 1 < n; ++k) {
-        hash ^= row_hash(sorted[k].second);
+        hash ^= unit_hash(sorted[k].second);
         const double below = sorted[k].first;
         const double above = sorted[k + 1].first;
         if (below == above || (!shifts && below * above >= 0)) continue;
@@ -111,7 +115,7 @@ class SlopedSeparation {
   }
 
   void combine(Index j, std::uint64_t hash, double cost) {
-    if (j + 1 < sample_.columns) {
+    if (j + 1 < sample_.margins) {
       for (const Pattern& pattern : margins_[j]) {
         if (cost + pattern.cost > bound_ || ++work_ > kMostWork) return;
         chosen_[j] = &pattern;
@@ -130,12 +134,14 @@ class SlopedSeparation {
   void record(double sign, double cost) {
     Vector theta = base_;
     double least = kInf;
-    for (Index j = 0; j < sample_.columns; ++j) {
-      for (Index c = 0; c < sample_.terms; ++c)
-        theta[problem_.model.coefficients_at(j) + c] += chosen_[j]->move[c];
-      least = std::min(least, chosen_[j]->clearance * std::exp(-theta[j]));
+    for (Index j = 0; j < sample_.margins; ++j) {
+      for (Index c = 0; c < sample_.scale.terms; ++c)
+        theta[problem_.model.scale_at(j) + c] += chosen_[j]->move[c];
+      least = std::min(least, chosen_[j]->clearance * std::exp(-problem_.model.log_alpha(
+                                                          sample_, theta, complete_.cells[j])));
     }
-    theta[theta.size() - 1] = sign * std::asinh(30 * problem_.lambda_unit / least);
+    theta[problem_.model.dependence_at()] =
+        sign * std::asinh(30 * problem_.model.dependence->ridge()->unit / least);
     found_.push_back({cost, theta});
     bound_ = std::min(bound_, SeparationSearch::with_margin(cost + problem_.slack) + 0.5);
   }
@@ -145,11 +151,10 @@ class SlopedSeparation {
   const Problem& problem_;
   const Sample& sample_;
   const Centre& centre_;
+  double total_weight_;
   const Vector& base_;
-  std::vector<Index> rows_;
-  Matrix residuals_;
+  const CompleteUnits& complete_;
   std::vector<const Pattern*> chosen_;
-  double total_weight_ = sample_.total_weight();
   std::vector<std::vector<Pattern>> margins_;
   std::unordered_map<std::uint64_t, Index> last_margin_;
   std::vector<SeparatedStart> found_;

@@ -1,44 +1,46 @@
-// The likelihood of complete, unweighted data under the normal generator, from the vector kernel.
+// The likelihood of plain data under normal margins that are independent or skewed. One fused
+// kernel does it with no logarithm for each row, and no setting up, which small refits would feel.
 #pragma once
 
 #include <cmath>
 #include <vector>
 
 #include "smvbs/likelihood/model.h"
-#include "smvbs/likelihood/sample.h"
 #include "smvbs/runner.h"
 
 namespace smvbs {
 
-class VectorPass {
+class PlainPass final : public Shortcut {
  public:
   static bool suits(const Model& model, const Sample& sample) {
-    return sample.plain() && model.dependence != Dependence::kGaussian &&
-           all_normal(model.generators);
+    return sample.plain() && all_normal(model.generators);
   }
 
-  VectorPass(const Model& model, const Sample& sample, int threads)
+  // When `skewed`, lambda is the last parameter.
+  PlainPass(const Model& model, const Sample& sample, bool skewed, int threads)
       : model_(model),
-        x_{sample.lower, sample.rows, sample.rows, sample.columns},
+        skewed_(skewed),
+        x_{sample.lower, sample.rows, sample.rows, sample.margins},
         threads_(threads),
         blocks_(sample.rows, kVectorBlock, 128),
-        alpha_(sample.columns),
-        beta_(sample.columns),
-        scratch_(model.skewed() ? sample.columns * kTile : 0),
-        sums_(PassSums::size(sample.columns), blocks_.count()) {}
+        alpha_(sample.margins),
+        beta_(sample.margins),
+        scratch_(skewed ? sample.margins * kTile : 0),
+        sums_(PassSums::size(sample.margins), blocks_.count()) {}
 
-  // False when the parameters are too extreme for the kernel.
-  bool evaluate(const Vector& theta, Derivatives& out) {
+  bool evaluate(const Vector& theta, Derivatives& out) override {
+    out.gradient.resize(theta.size());
+    out.hessian.resize(theta.size(), theta.size());
     const Index p = x_.columns;
     for (Index j = 0; j < p; ++j) {
       alpha_[j] = std::exp(theta[j]);
       beta_[j] = model_.origin[j] * std::exp(theta[p + j]);
     }
-    const SkewParameters at{alpha_.data(), beta_.data(), model_.skewed() ? theta[2 * p] : 0};
+    const SkewParameters at{alpha_.data(), beta_.data(), skewed_ ? theta[2 * p] : 0};
     if (!(std::abs(at.lambda) < 1e100)) return false;
     sums_.setZero();
     if (blocks_.count() == 1) {
-      kernels().likelihood(x_, at, model_.skewed(), scratch_.data(), sums_.data());
+      kernels().likelihood(x_, at, skewed_, scratch_.data(), sums_.data());
     } else {
       sum_blocks(at);
     }
@@ -56,7 +58,7 @@ class VectorPass {
     blocks_.run(threads_, [&](Index block, Index begin, Index end) {
       std::vector<double> scratch(scratch_.size());
       Vector sums = Vector::Zero(sums_.rows());
-      kernels().likelihood(x_.slice(begin, end), at, model_.skewed(), scratch.data(), sums.data());
+      kernels().likelihood(x_.slice(begin, end), at, skewed_, scratch.data(), sums.data());
       std::copy_n(sums.data(), sums.size(), &sums_(0, block));
     });
     for (Index block = 1; block < sums_.cols(); ++block) {
@@ -89,11 +91,11 @@ class VectorPass {
       hessian(p + j, j) -= odd;
       hessian(p + j, p + j) = (n - column[PassSums::kTanhSquare] + wu) / 4 - squares / 2 -
                               n * precision + lambda * (lambda * column[PassSums::kCPPRR]);
-      if (!model_.skewed()) continue;
+      if (!skewed_) continue;
       hessian(2 * p, j) = -e;
       hessian(2 * p, p + j) = column[PassSums::kER];
     }
-    if (model_.skewed()) {
+    if (skewed_) {
       out.gradient[2 * p] = sums[PassSums::kWP];
       hessian(2 * p, 2 * p) = sums[PassSums::kCPP];
     }
@@ -101,6 +103,7 @@ class VectorPass {
   }
 
   const Model& model_;
+  bool skewed_;
   Rows<const double> x_;
   int threads_;
   Blocks blocks_;

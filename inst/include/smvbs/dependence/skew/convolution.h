@@ -1,0 +1,184 @@
+// A skewed box and its faces as convolutions on a lattice: one for each censored cell. The error is
+// about 1e-11 of the probability under independence, so a box that skewing thins out is declined.
+#pragma once
+
+#include <cmath>
+#include <memory>
+#include <vector>
+
+#include "smvbs/dependence/margin_terms.h"
+#include "smvbs/dependence/skew/faces.h"
+#include "smvbs/dependence/skew/lattice.h"
+
+namespace smvbs {
+
+class SkewConvolution {
+ public:
+  // `lattices` has one for each coordinate, all on the same nodes.
+  SkewConvolution(const LatentTile& tile, const MarginTerms& margins,
+                  const std::vector<std::shared_ptr<const SkewLattice>>& lattices)
+      : tile_(tile),
+        margins_(margins),
+        lattices_(lattices),
+        nodes_(*lattices[0]),
+        cells_(tile.pattern().censored),
+        // Each further cell smooths the interpolant's error.
+        least_ratio_(std::pow(0.1, std::min<Index>(2 + count(cells_), 6))),
+        intervals_(cells_.size()),
+        before_(cells_.size() + 1),
+        after_(cells_.size()),
+        points_(tile.slots()),
+        pinned_at_(tile.slots()) {}
+
+  // False if it declines.
+  bool operator()(Index i, double shape, SkewFaces& faces) {
+    if (std::isnan(shape)) return false;
+    arena_.clear();
+    shape = std::copysign(std::clamp(std::abs(shape), 1e-30, 1e25), shape);
+    before_[0] = point(nodes_.place(std::log(std::abs(shape))), shape);
+    for (Index c = 0; c < count(cells_); ++c) {
+      if (!read_cell(c, i)) return false;
+      before_[c + 1] = convolve(before_[c], intervals_[c]);
+    }
+    const Weights& all = before_.back();
+    const double ratio = 1 + mean(all, 0);
+    if (!(ratio > least_ratio_)) return false;
+    faces.whole = {std::log(ratio), mean(all, 1) / shape / ratio,
+                   mean(all, 2) / shape / shape / ratio};
+    integrate_out_later_cells();
+    for (Index c = 0; c < count(cells_); ++c) {
+      for (Index s = cells_[c].first_slot(); s <= cells_[c].last_slot(); ++s)
+        pin(c, s, shape, 1 / ratio, faces);
+    }
+    return true;
+  }
+
+ private:
+  static constexpr Index kStencil = SkewLattice::kStencil;
+
+  // Signed weights on consecutive nodes, with zeros beyond each end.
+  struct Weights {
+    Index first = 0;
+    Index size = 0;
+    double* values = nullptr;
+  };
+
+  Weights allocate(Index first, Index size) {
+    double* values = arena_.take(size + 2 * kOverrun) + kOverrun;
+    std::fill_n(values - kOverrun, kOverrun, 0.0);
+    std::fill_n(values + size, kOverrun, 0.0);
+    return {first, size, values};
+  }
+
+  Weights point(SkewLattice::Place at, double sign) {
+    const Weights weights = allocate(at.panel - SkewLattice::kBefore, kStencil);
+    nodes_.stencil(at, weights.values);
+    for (Index m = 0; m < kStencil && sign < 0; ++m) weights.values[m] = -weights.values[m];
+    return weights;
+  }
+
+  Weights convolve(const Weights& a, const Weights& b) {
+    if (a.size == 0 || b.size == 0) return {};
+    const Weights result = allocate(a.first + b.first, a.size + b.size - 1);
+    const Weights& longer = a.size > b.size ? a : b;
+    const Weights& shorter = a.size > b.size ? b : a;
+    arrays().convolve(longer.values, longer.size, shorter.values, shorter.size, result.values);
+    return result;
+  }
+
+  double mean(const Weights& weights, int order) {
+    const Index n = padded(weights.size);
+    return arrays().dot(weights.values, nodes_.skewing(order, weights.first, n, spare_), n);
+  }
+
+  // An odd function's integral over (lower, upper) is that over (|lower|, |upper|).
+  bool read_cell(Index c, Index i) {
+    const CensoredCell& cell = cells_[c];
+    const SkewLattice& lattice = *lattices_[cell.coordinate];
+    const Interval range = tile_.range(cell, i);
+    const bool rising = std::abs(range.lower) < std::abs(range.upper);
+    const Index near = rising ? cell.lower : cell.upper;
+    const Index far = rising ? cell.upper : cell.lower;
+    if (near < 0 || !std::isfinite(tile_.latent(near)[i])) return false;
+    const SkewLattice::Place from = read_limit(near, i);
+    if (from.panel >= lattice.usable_end()) return false;
+    Index last = lattice.last(from);
+    const SkewLattice::Place to = far < 0 ? SkewLattice::Place{last, 0} : read_limit(far, i);
+    const bool bounded = to.panel < std::min(last, lattice.end());
+    if (bounded) last = to.panel + kStencil / 2;
+    if (!bounded && far >= 0) points_[far] = {};
+
+    const Index first = from.panel - SkewLattice::kBefore;
+    const Weights weights = intervals_[c] = allocate(first, last - first + 1);
+    lattice.edge(from, weights.values);
+    std::copy_n(lattice.interior(first + kStencil), weights.size - kStencil,
+                weights.values + kStencil);
+    if (bounded) {
+      std::array<double, kStencil> beyond;
+      lattice.edge(to, beyond.data());
+      for (Index m = 0; m < kStencil; ++m) weights.values[weights.size - kStencil + m] -= beyond[m];
+    }
+    const double scale = (rising ? 1 : -1) * std::exp(-margins_[cell.first_slot()].value[i]);
+    for (Index m = 0; m < weights.size; ++m) weights.values[m] *= scale;
+    return true;
+  }
+
+  SkewLattice::Place read_limit(Index s, Index i) {
+    const double a = tile_.latent(s)[i];
+    const double size = std::clamp(std::isnan(a) ? kInf : std::abs(a), kLeastSize, 1e300);
+    const SkewLattice::Place at = nodes_.place(std::log(size));
+    pinned_at_[s] = a < 0 ? -size : size;
+    points_[s] = point(at, a);
+    return at;
+  }
+
+  // after_[c] is psi with the cells after c integrated out, on the nodes of before_[c + 1].
+  void integrate_out_later_cells() {
+    const Index last = count(cells_) - 1;
+    if (last == 0) return;
+    after_[last] =
+        nodes_.skewing(0, before_.back().first, before_.back().size + kOverrun, spare_after_);
+    for (Index c = last - 1; c > 0; --c) {
+      const Index n = before_[c + 1].size;
+      double* values = arena_.take(n + 2 * kOverrun, 0);
+      arrays().correlate(after_[c + 1], n, intervals_[c + 1].values, intervals_[c + 1].size,
+                         values);
+      after_[c] = values;
+    }
+  }
+
+  // The faces where slot s of cell c is pinned, alone or with a later one.
+  void pin(Index c, Index s, double shape, double scale, SkewFaces& faces) {
+    Weights running = convolve(before_[c], points_[s]);
+    for (Index later = c + 1; later < count(cells_); ++later) {
+      for (Index r = cells_[later].first_slot(); r <= cells_[later].last_slot(); ++r) {
+        const Weights both = convolve(running, points_[r]);
+        const Index offset = both.size > 0 ? both.first - before_[later + 1].first : 0;
+        faces.both(r, s) =
+            scale * (1 + arrays().dot(both.values, after_[later] + offset, padded(both.size)));
+      }
+      running = convolve(running, intervals_[later]);
+    }
+    faces.pinned[s] = scale * (1 + mean(running, 0));
+    faces.pinned_slope[s] = scale * mean(running, 1) / (shape * pinned_at_[s]);
+  }
+
+  static constexpr double kLeastSize = 1e-12;
+
+  const LatentTile& tile_;
+  const MarginTerms& margins_;
+  const std::vector<std::shared_ptr<const SkewLattice>>& lattices_;
+  const SkewLattice& nodes_;
+  const std::vector<CensoredCell>& cells_;
+  double least_ratio_;
+  Arena arena_;
+  std::vector<Weights> intervals_;
+  std::vector<Weights> before_;  // the shape and the cells before each
+  std::vector<const double*> after_;
+  std::vector<Weights> points_;  // by slot; empty for a limit too far out to matter
+  std::vector<double> pinned_at_;
+  std::vector<double> spare_;
+  std::vector<double> spare_after_;
+};
+
+}  // namespace smvbs

@@ -1,0 +1,203 @@
+// The profile likelihood of one parameter, walked from warm starts.
+//
+// A warm refit can only understate the profile. So a point that it finds within the cutoff is
+// certain, and only the limit itself needs a global search.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "smvbs/fit/fit.h"
+
+namespace smvbs {
+
+// A walk to one limit. Its positions are the parameter, or the atanh of its place in a finite
+// range.
+struct Walk {
+  Vector from;   // the outermost peak within the cutoff
+  double side;   // -1 or 1
+  double first;  // the position to try first
+  double step;   // about a standard error
+  double end;    // the position that counts as infinite
+  bool inward;   // whether it starts at the opposite end, where the profile is level too
+};
+
+struct ProfileLimit {
+  double position;
+  double highest = -kInf;  // of the refits
+  bool converged = true;
+};
+
+class Profile {
+ public:
+  // The parameter at `place` is not free in `problem`.
+  Profile(Problem problem, const Sample& sample, Index place, Interval range, int threads)
+      : problem_(std::move(problem)),
+        sample_(sample),
+        place_(place),
+        range_(range),
+        threads_(threads),
+        objective_(problem_.model, sample, threads),
+        climber_(problem_, objective_) {
+    problem_.tolerance = std::max(problem_.tolerance, 1e-9 / objective_.total_weight());
+    problem_.slack = 0;
+  }
+
+  // Where the profile falls to `top - cutoff`. The root of that fall is close to linear.
+  ProfileLimit limit(const Walk& walk, double top, double cutoff) {
+    const auto excess = [&](const Point& point) {
+      return std::sqrt(std::clamp(top - point.peak.value, 0.0, 1e6)) - std::sqrt(cutoff);
+    };
+    Point inside{position_of(walk.from[place_]), {walk.from, top}};
+    std::optional<Point> outside;
+    Point last = inside;
+    double position = walk.first;
+    double stride = walk.step;
+    for (int attempt = 0; attempt < 200; ++attempt) {
+      const bool trusted = last.peak.is_maximum() && excess(last) < 1;
+      Point point = refit(trusted ? last : inside, position);
+      double gap = excess(point);
+      double rate = -point.slope / (2 * (gap + std::sqrt(cutoff)));
+      if (std::isnan(point.slope)) rate = (gap - excess(last)) / (position - last.position);
+      const double bracket = outside ? std::abs(outside->position - inside.position) : kInf;
+      const bool found =
+          std::abs(gap) < (std::isnan(point.slope) ? 1e-7 : 3e-5) + 3 * point.error &&
+          walk.side * rate > 0;
+      if (found || bracket < 1e-8 * walk.step) {
+        Point searched = search(point);
+        if (!(searched.peak.value >
+              std::max(point.peak.value, top - cutoff) + 1e-5 + 3 * point.error)) {
+          // A jump to nothing is the end of the feasible set.
+          const bool sound =
+              point.peak.is_maximum() || searched.peak.is_maximum() || point.peak.value == -kInf;
+          return {found ? position - gap / rate : position, highest_, sound};
+        }
+        point = std::move(searched);
+        gap = excess(point);
+        rate = kNaN;
+        outside.reset();
+        stride = walk.step / 8;
+      }
+      const bool level =
+          std::abs(point.peak.value - last.peak.value) < 1e-7 && stride >= 1 && !walk.inward;
+      const double previous = excess(last);
+      (gap > 0 ? outside.emplace() : inside) = last = std::move(point);
+      const double aim = walk.side * rate > 0 ? position - gap / rate : kNaN;
+      if (outside) {
+        const bool within = (aim - inside.position) * (aim - outside->position) < 0;
+        position = within && std::abs(gap) < 0.7 * std::abs(previous)
+                       ? aim
+                       : (inside.position + outside->position) / 2;
+      } else if (level || walk.side * (position - walk.end) >= 0) {
+        return {walk.side * kInf, highest_};
+      } else {
+        stride = std::min(2 * stride, kLongestStride);
+        position +=
+            walk.side * (std::isnan(aim) ? stride : std::min(stride, walk.side * (aim - position)));
+      }
+    }
+    return {position, highest_, false};
+  }
+
+  // The profile at positions that lead away from `from`. With `rugged`, each gets a global search;
+  // otherwise the last does, and then all if that finds something.
+  std::vector<double> values(const Vector& from, const std::vector<double>& positions,
+                             bool rugged) {
+    Point last{position_of(from[place_]), {from}};
+    std::vector<double> found;
+    for (const double position : positions) {
+      Point point = refit(last, position);
+      if (rugged || position == positions.back()) {
+        Point searched = search(point);
+        const bool higher = searched.peak.value > point.peak.value + 1e-6 + 3 * point.error;
+        if (higher && !rugged) return values(from, positions, true);
+        if (higher) point = std::move(searched);
+      }
+      found.push_back(point.peak.value);
+      if (point.peak.value > -kInf) last = std::move(point);
+    }
+    return found;
+  }
+
+ private:
+  static constexpr double kLongestStride = 4;
+
+  struct Point {
+    double position = 0;
+    Peak peak;
+    double slope = kNaN;  // of the profile in the position, where it is known
+    Vector tangent{};     // in the parameter
+    double error = 0;
+  };
+
+  bool bounded() const { return std::isfinite(range_.lower); }
+  double half_range() const { return (range_.upper - range_.lower) / 2; }
+
+  double position_of(double parameter) const {
+    return bounded() ? std::atanh((parameter - range_.lower) / half_range() - 1) : parameter;
+  }
+
+  double parameter_at(double position) const {
+    return bounded() ? range_.lower + half_range() * (1 + std::tanh(position)) : position;
+  }
+
+  // A start high on the ridge is a poor one once anything else has moved.
+  Vector held_start(Vector theta, double position) {
+    theta[place_] = parameter_at(position);
+    if (climber_.may_escape()) {
+      double& height = theta[climber_.ridge_at()];
+      height = std::clamp(height, -climber_.ridge_start(), climber_.ridge_start());
+    }
+    problem_.start = theta;
+    return starting_values(problem_, sample_);
+  }
+
+  Peak climb(const Vector& theta, double position) {
+    Peaks peaks(climber_, 0);
+    peaks.climb_from(held_start(theta, position), 0, 0.01);
+    return std::move(peaks.all()[0]);
+  }
+
+  Point refit(const Point& from, double position) {
+    poll_interrupt();
+    Point point{position, {}};
+    if (from.tangent.size() > 0) {
+      point.peak =
+          climb(from.peak.theta + (parameter_at(position) - from.peak.theta[place_]) * from.tangent,
+                position);
+    }
+    if (!point.peak.is_maximum()) point.peak = climb(from.peak.theta, position);
+    highest_ = std::max(highest_, point.peak.value);
+    if (point.peak.outcome != Outcome::kConverged) return point;
+    const Derivatives& at = climber_.newton().current();
+    point.error = std::sqrt(at.squared_error);
+    if (problem_.model.has_cusp()) return point;
+    point.tangent = climber_.newton().tangent(place_);
+    point.slope = at.gradient.dot(point.tangent) *
+                  (bounded() ? half_range() / square(std::cosh(position)) : 1);
+    return point;
+  }
+
+  Point search(const Point& point) {
+    if (!problem_.search) return point;
+    held_start(point.peak.theta, point.position);
+    Point searched{point.position, maximize(problem_, sample_, threads_).best()};
+    if (searched.peak.outcome == Outcome::kFlat) searched.peak.outcome = Outcome::kConverged;
+    highest_ = std::max(highest_, searched.peak.value);
+    return searched;
+  }
+
+  Problem problem_;
+  const Sample& sample_;
+  Index place_;
+  Interval range_;
+  int threads_;
+  Objective objective_;
+  Climber climber_;
+  double highest_ = -kInf;
+};
+
+}  // namespace smvbs

@@ -1,0 +1,183 @@
+// Some units of one group on the latent scale, with an array for each slot. Arrays are padded with
+// copies of the last unit, which have no weight.
+#pragma once
+
+#include <cmath>
+#include <vector>
+
+#include "smvbs/likelihood/arrangement.h"
+#include "smvbs/likelihood/model.h"
+#include "smvbs/numerics/arena.h"
+
+namespace smvbs {
+
+class LatentTile {
+ public:
+  // A slot's latent values, and the covariates of its log alpha and log beta.
+  struct SlotArrays {
+    LatentArrays latent;
+    Rows<const double> shape;
+    Rows<const double> scale;
+    const double* times;
+  };
+
+  // `rounding` is the width over which a generator's cusp is smoothed.
+  LatentTile(const Model& model, const Sample& sample, const Vector& theta, double rounding)
+      : model_(model), sample_(sample), theta_(theta), rounding_(rounding) {}
+
+  void load(const Group& group, Index begin, Index end) {
+    arena_.clear();
+    group_ = &group;
+    begin_ = begin;
+    units_ = end - begin;
+    lanes_ = padded(units_);
+    ones_ = arena_.take(lanes_, 1);
+    log_jacobian_ = arena_.take(lanes_, 0);
+    load_weights();
+    slots_.resize(pattern().slots.size());
+    for (Index s = 0; s < slots(); ++s) load_slot(s);
+  }
+
+  const Model& model() const { return model_; }
+  const Pattern& pattern() const { return group_->pattern; }
+  double rounding() const { return rounding_; }
+  Index units() const { return units_; }
+  Index lanes() const { return lanes_; }
+  Index slots() const { return count(slots_); }
+  Index unit(Index i) const {
+    return group_->units.empty() ? begin_ + i : group_->units[begin_ + i];
+  }
+
+  const double* weights() const { return weights_; }
+  const double* ones() const { return ones_; }
+  const double* log_jacobian() const { return log_jacobian_; }
+  const SlotArrays& slot(Index s) const { return slots_[s]; }
+  const double* latent(Index s) const { return slots_[s].latent.a; }
+  const Generator& generator(Index s) const {
+    return *model_.generators[pattern().slots[s].margin];
+  }
+
+  Interval range(const CensoredCell& cell, Index i) const {
+    return {cell.lower < 0 ? -kInf : latent(cell.lower)[i],
+            cell.upper < 0 ? kInf : latent(cell.upper)[i]};
+  }
+
+  // A number that depends on a unit's times alone.
+  std::uint64_t fingerprint(Index i) const {
+    std::uint64_t hash = 0;
+    for (const SlotArrays& slot : slots_) hash += mixed_hash(0, slot.times[i]);
+    return hash;
+  }
+
+  // Arrays that last as long as the tile, one after another.
+  double* scratch(Index arrays = 1) const { return arena_.take(arrays * lanes_); }
+  double* zeros(Index arrays = 1) const { return arena_.take(arrays * lanes_, 0); }
+  ShapeArrays shape_scratch() const { return {scratch(), scratch(), scratch()}; }
+
+ private:
+  bool in_place() const { return group_->units.empty() && units_ == lanes_; }
+
+  void load_weights() {
+    const bool own = !group_->weights.empty();
+    double* weights = weights_ = scratch();
+    if (!own && sample_.weights && in_place()) {
+      arrays().multiply(weights, 1 / sample_.weight_unit, sample_.weights + begin_, ones_, lanes_);
+      return;
+    }
+    for (Index i = 0; i < units_; ++i) {
+      weights[i] = own ? group_->weights[begin_ + i] : sample_.weight(begin_ + i);
+    }
+    std::fill(weights + units_, weights + lanes_, 0.0);
+  }
+
+  // The tile's rows of a matrix that has a row for each of the sample's.
+  Rows<const double> gather(const double* source, Index columns) const {
+    if (in_place()) return {source + begin_, sample_.rows, lanes_, columns};
+    double* copy = scratch(columns);
+    for (Index c = 0; c < columns; ++c) {
+      for (Index i = 0; i < lanes_; ++i) copy[i + c * lanes_] = source[rows_[i] + c * sample_.rows];
+    }
+    return {copy, lanes_, lanes_, columns};
+  }
+
+  // Sets `covariates`, and returns each unit's predictor, or null if they are all alike.
+  const double* predict(const Predictor& of, Index margin, Index at,
+                        Rows<const double>& covariates) {
+    covariates = {ones_, lanes_, lanes_, 1};
+    if (of.constant()) return nullptr;
+    covariates = gather(of.designs[margin], of.terms);
+    double* values = scratch();
+    arrays().combine(values, covariates, &theta_[at]);
+    if (of.offset) {
+      const double* offset = gather(of.offset + margin * sample_.rows, 1).first;
+      arrays().multiply_add(values, 1, offset, ones_, lanes_);
+    }
+    return values;
+  }
+
+  void load_cell(const Slot& slot, SlotArrays& own) {
+    rows_.resize(lanes_);
+    for (Index i = 0; i < lanes_ && !in_place(); ++i) {
+      rows_[i] = group_->cell(begin_ + std::min(i, units_ - 1), slot).row;
+    }
+    const Index j = slot.margin;
+    margin_.log_alpha = predict(sample_.shape, j, model_.shape_at(j), own.shape);
+    margin_.log_scale = predict(sample_.scale, j, model_.scale_at(j), own.scale);
+    margin_.inverse_alpha = std::exp(-theta_[model_.shape_at(j)]);
+    margin_.beta =
+        model_.origin[j] * (margin_.log_scale ? 1 : std::exp(theta_[model_.scale_at(j)]));
+  }
+
+  void load_slot(Index s) {
+    const Slot& slot = pattern().slots[s];
+    SlotArrays& own = slots_[s];
+    if (s > 0 && pattern().slots[s - 1].cell == slot.cell) {
+      own = slots_[s - 1];
+    } else {
+      load_cell(slot, own);
+    }
+    const double* source = slot.side > 0 ? sample_.upper : sample_.lower;
+    if (group_->entries) source = sample_.entry;
+    own.times = gather(source + slot.margin * sample_.rows, 1).first;
+    if (slot.side == 0 && group_->narrow) own.times = midpoints(slot);
+    own.latent = {scratch(), scratch(), scratch()};
+    double* jacobian = slot.side == 0 ? scratch() : nullptr;
+    const bool extreme = arrays().latent(own.times, margin_, lanes_, own.latent, jacobian);
+    if (!jacobian) return;
+    for (Index i = 0; i < lanes_ && extreme; ++i) {
+      jacobian[i] = std::log(own.latent.d[i]) - std::log(own.times[i]) - kLog2;
+    }
+    arrays().multiply_add(log_jacobian_, 1, jacobian, ones_, lanes_);
+  }
+
+  // Also counts the widths of narrow intervals in the Jacobian.
+  const double* midpoints(const Slot& slot) {
+    double* times = scratch();
+    for (Index i = 0; i < lanes_; ++i) {
+      const Cell at{rows_[i], slot.margin, slot.coordinate};
+      const Interval limits = sample_.limits(at);
+      times[i] = group_->time(sample_, at, 0);
+      if (!is_observed(limits)) log_jacobian_[i] += std::log(limits.upper - limits.lower);
+    }
+    return times;
+  }
+
+  const Model& model_;
+  const Sample& sample_;
+  const Vector& theta_;
+  double rounding_;
+  mutable Arena arena_;
+  const Group* group_ = nullptr;
+  Index begin_ = 0;
+  Index units_ = 0;
+  Index lanes_ = 0;
+  double* weights_ = nullptr;
+  double* ones_ = nullptr;
+  double* log_jacobian_ = nullptr;
+  std::vector<SlotArrays> slots_;
+  // Of the cell being loaded.
+  std::vector<Index> rows_;
+  MarginValues margin_{};
+};
+
+}  // namespace smvbs

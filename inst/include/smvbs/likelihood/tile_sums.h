@@ -1,0 +1,186 @@
+// Takes a dependence's derivatives in a tile's latent values back to the parameters, and adds them
+// up. Arrays hold a value for each unit, unweighted, and must be finite in their padding.
+#pragma once
+
+#include <algorithm>
+#include <array>
+
+#include "smvbs/likelihood/latent_tile.h"
+
+namespace smvbs {
+
+// Where each unit's own log-likelihood and score go: `scores` is units by parameters.
+struct UnitResults {
+  double* values;
+  double* scores;
+  Index units;
+};
+
+class TileSums {
+ public:
+  // `total.hessian` gets each pair of parameters on one side or the other, and half the diagonal:
+  // adding its transpose completes it.
+  TileSums(const LatentTile& tile, Derivatives& total, const UnitResults* by_unit)
+      : tile_(tile), model_(tile.model()), n_(tile.lanes()), total_(total), by_unit_(by_unit) {
+    add_value(tile.log_jacobian());
+  }
+
+  // Whether add_score() is needed, since add_total_score() will not do.
+  bool by_unit() const { return by_unit_ != nullptr; }
+
+  void add_value(const double* values) {
+    total_.value += weighted_sum(values);
+    if (by_unit_) record(by_unit_->values, values, tile_.ones(), tile_.weights());
+  }
+
+  void add_error(Index i, double error) {
+    total_.squared_error += square(tile_.weights()[i] * error);
+  }
+
+  // The first and second derivative in one slot. Call it once for each.
+  void add_slot(Index s, const double* slope, const double* curvature) {
+    const LatentTile::SlotArrays& own = tile_.slot(s);
+    const Slot& slot = tile_.pattern().slots[s];
+    arrays().chain_own(own.latent, tile_.weights(), slope, curvature, slot.side == 0, n_,
+                       sums_.data(), terms_by_row());
+    add_blocks(0.5, s, s);
+    add_first(kAlpha, own.shape, model_.shape_at(slot.margin));
+    add_first(kMu, own.scale, model_.scale_at(slot.margin));
+  }
+
+  // The second derivative in two different slots is factor * curvature. Call it once for the pair.
+  void add_pair(Index s, Index r, const double* curvature, double factor = 1) {
+    arrays().chain_pair(tile_.slot(s).latent, tile_.slot(r).latent, tile_.weights(), curvature, n_,
+                        sums_.data(), terms_by_row());
+    add_blocks(factor, s, r);
+  }
+
+  // Derivatives in the dependence's parameters. Totals are weighted already, and a pair of
+  // parameters is given once.
+  void add_score(Index place, const double* scores) {
+    add_total_score(place, weighted_sum(scores));
+    if (by_unit_)
+      record(score_column(model_.dependence_at() + place), scores, tile_.ones(), tile_.weights());
+  }
+  void add_total_score(Index place, double total) {
+    total_.gradient[model_.dependence_at() + place] += total;
+  }
+  void add_total_curvature(Index place, Index other, double total) {
+    const Index at = model_.dependence_at();
+    total_.hessian(at + place, at + other) += place == other ? total / 2 : total;
+  }
+
+  // The parameters of one margin: its shape's, then its scale's.
+  Index margin_size() const { return model_.shape_terms + model_.scale_terms; }
+
+  // For each array, the weighted sum of it times slot s's derivative in each of those parameters.
+  void project(Index s, Rows<const double> x, Matrix& out) {
+    const LatentTile::SlotArrays& own = tile_.slot(s);
+    if (!weighted_) weighted_ = tile_.scratch();
+    out.setZero(x.columns, margin_size());
+    arrays().multiply(weighted_, -1, tile_.weights(), own.latent.a, n_);
+    arrays().cross(1, weighted_, x, own.shape, out.data(), x.columns);
+    arrays().multiply(weighted_, -0.5, tile_.weights(), own.latent.d, n_);
+    arrays().cross(1, weighted_, x, own.scale, &out(0, model_.shape_terms), x.columns);
+  }
+
+  // The second derivative in a parameter and slot s gains `factor` times a projected array.
+  void add_mixed(Index place, Index s, const Matrix& projected, Index array, double factor) {
+    const Index margin = tile_.pattern().slots[s].margin;
+    for (Index c = 0; c < margin_size(); ++c) {
+      total_.hessian(model_.dependence_at() + place, position(margin, c)) +=
+          factor * projected(array, c);
+    }
+  }
+
+  // The same from an array for each of the dependence's parameters.
+  void add_mixed(Index s, const double* mixed) {
+    const Index size = model_.dependence->size();
+    project(s, {mixed, n_, n_, size}, projected_);
+    for (Index place = 0; place < size; ++place) add_mixed(place, s, projected_, place, 1);
+  }
+
+  // Unit i's derivative of slot s in its margin's parameters.
+  void slot_derivative(Index s, Index i, double* out) const {
+    const LatentTile::SlotArrays& own = tile_.slot(s);
+    for (Index c = 0; c < own.shape.columns; ++c)
+      *out++ = -own.latent.a[i] * own.shape.column(c)[i];
+    for (Index c = 0; c < own.scale.columns; ++c)
+      *out++ = -own.latent.d[i] / 2 * own.scale.column(c)[i];
+  }
+
+  // A weighted, symmetric second derivative in one margin's parameters.
+  void add_margin_curvature(Index margin, const Matrix& total) {
+    for (Index c = 0; c < margin_size(); ++c) {
+      for (Index e = 0; e < margin_size(); ++e) {
+        total_.hessian(position(margin, e), position(margin, c)) += total(e, c) / 2;
+      }
+    }
+  }
+
+  double weighted_sum(const double* x) const { return arrays().dot(tile_.weights(), x, n_); }
+
+ private:
+  Index position(Index margin, Index c) const {
+    return c < model_.shape_terms ? model_.shape_at(margin) + c
+                                  : model_.scale_at(margin) + c - model_.shape_terms;
+  }
+
+  bool is_constant(Rows<const double> covariates) const { return covariates.first == tile_.ones(); }
+
+  double* terms_by_row() {
+    const LatentTile::SlotArrays& any = tile_.slot(0);
+    const bool needed = by_unit_ || !is_constant(any.shape) || !is_constant(any.scale);
+    if (needed && !by_row_) by_row_ = tile_.scratch(kChainTerms);
+    return by_row_;
+  }
+
+  void add_blocks(double factor, Index s, Index r) {
+    const Index j = tile_.pattern().slots[s].margin;
+    const Index k = tile_.pattern().slots[r].margin;
+    const LatentTile::SlotArrays& x = tile_.slot(s);
+    const LatentTile::SlotArrays& y = tile_.slot(r);
+    const auto add = [&](ChainTerm term, double times, Rows<const double> left, Index row,
+                         Rows<const double> right, Index column) {
+      double* out = &total_.hessian(row, column);
+      if (is_constant(left) && is_constant(right)) {
+        *out += times * sums_[term];
+      } else {
+        arrays().cross(times, by_row_ + term * n_, left, right, out, total_.hessian.rows());
+      }
+    };
+    add(kAlphaAlpha, factor, x.shape, model_.shape_at(j), y.shape, model_.shape_at(k));
+    add(kMuMu, factor, x.scale, model_.scale_at(j), y.scale, model_.scale_at(k));
+    add(kMuAlpha, s == r ? 2 * factor : factor, x.scale, model_.scale_at(j), y.shape,
+        model_.shape_at(k));
+    if (s != r) add(kAlphaMu, factor, y.scale, model_.scale_at(k), x.shape, model_.shape_at(j));
+  }
+
+  void add_first(ChainTerm term, Rows<const double> covariates, Index at) {
+    for (Index c = 0; c < covariates.columns; ++c) {
+      total_.gradient[at + c] += is_constant(covariates)
+                                     ? sums_[term]
+                                     : arrays().dot(by_row_ + term * n_, covariates.column(c), n_);
+      if (by_unit_)
+        record(score_column(at + c), by_row_ + term * n_, covariates.column(c), tile_.ones());
+    }
+  }
+
+  double* score_column(Index k) const { return by_unit_->scores + k * by_unit_->units; }
+
+  void record(double* out, const double* x, const double* y, const double* weights) const {
+    for (Index i = 0; i < tile_.units(); ++i) out[tile_.unit(i)] += weights[i] * x[i] * y[i];
+  }
+
+  const LatentTile& tile_;
+  const Model& model_;
+  Index n_;
+  Derivatives& total_;
+  const UnitResults* by_unit_;
+  std::array<double, kChainTerms> sums_{};
+  double* by_row_ = nullptr;
+  double* weighted_ = nullptr;
+  Matrix projected_;
+};
+
+}  // namespace smvbs

@@ -48,9 +48,10 @@ class Climber {
     if (is_cornered(peak)) return follow_barrier(std::move(peak));
     if (!may_escape_ || peak.outcome == Outcome::kEscaped) return peak;
     const bool large = std::abs(peak.theta[ridge_at_]) > ridge_start_ - 3;
-    if (peak.outcome == Outcome::kConverged ? newton_.variance(ridge_at_) > 16 : large) {
+    if (peak.outcome == Outcome::kConverged)
+      peak.ridge_error = std::sqrt(newton_.variance(ridge_at_));
+    if (peak.outcome == Outcome::kConverged ? peak.ridge_error > 4 : large)
       peak.outcome = Outcome::kEscaped;
-    }
     return peak;
   }
 

@@ -42,6 +42,7 @@ struct Peak {
   double value = -kInf;
   Outcome outcome = Outcome::kStalled;
   int iterations = 0;
+  double ridge_error = 0;  // the standard error of a ridge's parameter, where it may escape
   // For each edge: 1 where beta is infinite with alpha, and -1 where it is zero. Empty if none is.
   std::vector<int> edges{};
 

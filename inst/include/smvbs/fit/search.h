@@ -47,7 +47,7 @@ class Search {
   // Returns the number of scattered starts.
   int run() {
     if (!std::isfinite(state_.centre.value)) return 0;
-    model_.dependence->explore(state_);
+    if (!state_.is_calm()) model_.dependence->explore(state_);
     if (model_.has_cusp() && sample_.scale.constant()) try_neighbouring_cusps();
     const double most =
         problem_.starts > 0 ? problem_.starts : std::clamp(state_.affordable, 2.0, 2000.0);
@@ -65,8 +65,15 @@ class Search {
   // Nanoseconds, as Likelihood::cost counts them.
   static constexpr double kBudget = 2e8;
 
+  // An outlier can then hold a peak of its own.
+  bool has_heavy_tails() const {
+    return std::any_of(model_.generators.begin(), model_.generators.end(),
+                       [](const auto& generator) { return generator->tail_index() < 3; });
+  }
+
   // How many starts in a row may find nothing new. Peaks fade as units outnumber coefficients.
   double patience() const {
+    if (state_.is_calm() && !model_.has_cusp() && !has_heavy_tails()) return 2;
     const double per_term = std::min(state_.total_weight, static_cast<double>(sample_.units)) /
                             static_cast<double>(model_.scale_terms + model_.shape_terms - 1);
     const double rugged = all_normal(model_.generators) && !sample_.has_covariates() ? 1 : 3;
@@ -84,7 +91,7 @@ class Search {
       if (k < model_.scale_at(0) || k >= model_.dependence_at()) continue;
       theta[k] += spread * noise[k] / std::sqrt(std::max(state_.centre.curvature(k, k), 0.25));
     }
-    model_.dependence->scatter(problem_, sample_, number, theta);
+    model_.dependence->scatter(state_, number, theta);
     return theta;
   }
 

@@ -95,8 +95,7 @@ class Dependence {
   virtual void start(const Problem& /*problem*/, const Sample& /*sample*/,
                      Vector& /*theta*/) const {}
   // Chooses the free parameters for scattered start `number`, whose margins are set.
-  virtual void scatter(const Problem& /*problem*/, const Sample& /*sample*/, int /*number*/,
-                       Vector& /*theta*/) const {}
+  virtual void scatter(const SearchState& /*search*/, int /*number*/, Vector& /*theta*/) const {}
   // How many scattered starts in a row may find nothing new in a small sample.
   virtual double patience(const Model& /*model*/) const { return 2; }
   // Climbs from starts that scattering would miss.

@@ -8,6 +8,7 @@
 #include "smvbs/dependence/gaussian/correlations.h"
 #include "smvbs/dependence/gaussian/unit.h"
 #include "smvbs/dependence/settings.h"
+#include "smvbs/fit/search_state.h"
 
 namespace smvbs {
 
@@ -64,12 +65,11 @@ class Exchangeable final : public Dependence {
     if (problem.is_free(at) && !is_feasible(&theta[at])) theta[at] = 0.3;
   }
 
-  void scatter(const Problem& problem, const Sample& sample, int number,
-               Vector& theta) const override {
-    const Index at = problem.model.dependence_at();
-    if (!problem.is_free(at)) return;
+  void scatter(const SearchState& search, int number, Vector& theta) const override {
+    const Index at = search.problem.model.dependence_at();
+    if (!search.problem.is_free(at)) return;
     if (clearance(&theta[at]) < 1e-3) theta[at] *= 0.9;
-    if (number % 3 < 2 && Correlations::has_few_whole_units(sample)) {
+    if (number % 3 < 2 && Correlations::has_few_whole_units(search.sample)) {
       theta[at] = number % 3 == 0 ? 0.9 : -0.9 / std::max(others_, 1.0);
     }
   }

@@ -4,6 +4,7 @@
 #include "smvbs/dependence/gaussian/correlations.h"
 #include "smvbs/dependence/gaussian/unit.h"
 #include "smvbs/dependence/settings.h"
+#include "smvbs/fit/search_state.h"
 
 namespace smvbs {
 
@@ -43,9 +44,8 @@ class Gaussian final : public Dependence {
     correlations_.start(problem, sample, theta);
   }
 
-  void scatter(const Problem& problem, const Sample& sample, int number,
-               Vector& theta) const override {
-    correlations_.scatter(problem, sample, number, theta);
+  void scatter(const SearchState& search, int number, Vector& theta) const override {
+    correlations_.scatter(search.problem, search.sample, number, theta);
   }
 
  private:

@@ -91,12 +91,13 @@ class Skew final : public Dependence {
     if (std::isnan(psi)) psi = sample.complete() ? 0 : 0.01 * std::min(unit_, 1.0);
   }
 
-  void scatter(const Problem& problem, const Sample& sample, int number,
-               Vector& theta) const override {
+  void scatter(const SearchState& search, int number, Vector& theta) const override {
+    const Problem& problem = search.problem;
     if (!problem.is_free(problem.model.dependence_at())) return;
-    const double size = unit_ * std::exp(0.5 + 3 * uniform_draw(0x1a3bda, number));
+    const double size =
+        unit_ * std::exp(search.is_calm() ? 0 : 0.5 + 3 * uniform_draw(0x1a3bda, number));
     theta[problem.model.dependence_at()] =
-        std::asinh(favoured_sign(problem.model, sample, theta) * size);
+        std::asinh(favoured_sign(problem.model, search.sample, theta) * size);
   }
 
   // Peaks multiply with coordinates and slopes.

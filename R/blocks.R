@@ -32,8 +32,12 @@ term_names <- function(prefixes, design) {
 # In the order of coef().
 margin_blocks <- list(
   alpha = new_block(
-    "shape", function(data) paste0("alpha.", data$columns),
+    "shape", function(data) if (is.null(data$shape)) paste0("alpha.", data$columns),
     link = log_link, range = positive_range, reach = 20
+  ),
+  shape_term = new_block(
+    "shape", function(data) term_names(paste0("alpha.", data$columns), data$shape$design),
+    logarithmic = TRUE
   ),
   beta = new_block(
     "scale", function(data) if (is.null(data$design)) paste0("beta.", data$columns),
@@ -49,6 +53,8 @@ margin_blocks <- list(
 block_field <- function(kinds, field) {
   unlist(lapply(parameter_blocks, `[[`, field))[kinds]
 }
+
+margin_roles <- c(shape = "shape", scale = "scale")
 
 in_dependence <- function(kinds) !kinds %in% names(margin_blocks)
 

@@ -5,18 +5,19 @@
 #' workers instead, through future.apply. The same [set.seed()] gives the same result either way,
 #' on processors of one kind.
 #'
-#' Nothing is dropped silently. A replicate with infinite lambda stays in as `Inf` or `-Inf`. One
-#' that does not converge is a row of `NA`, with a warning, and intervals leave it out. Printing the
-#' result counts both.
+#' Nothing is dropped silently. A replicate on a boundary, as with an infinite lambda or alpha,
+#' stays in with the values that [coef()] would show; one that is undetermined widens an interval on
+#' both sides. A replicate that does not converge is a row of `NA`, with a warning, and intervals
+#' leave it out. Printing the result counts both.
 #'
 #' @param fit A fit from [fit_smvbs()]. Its weights, if any, must be whole numbers.
 #' @param R Whole number of replicates.
 #' @param type String: `"parametric"` draws new responses from the fit, and `"nonparametric"`
-#'   resamples its rows. The data do not say how cells came to be censored or missing, so such a fit
-#'   takes only the second, which is then the default.
+#'   resamples its units. The data do not say how cells came to be censored, truncated or missing,
+#'   so such a fit takes only the second, which is then the default.
 #' @param progress Logical: whether a job of more than two seconds shows a progress bar.
 #' @return A list of class `smvbs_bootstrap`, with the `R` by parameters matrix `estimates`, each
-#'   replicate's `status`, and the counts `infinite` and `failed`.
+#'   replicate's `status`, and the counts `infinite` (on a boundary) and `failed`.
 #'   [confint()][confint.smvbs_bootstrap] gives percentile intervals.
 #' @examples
 #' set.seed(1)
@@ -27,7 +28,7 @@
 bootstrap_smvbs <- function(fit, R = 999, type = c("parametric", "nonparametric"),
                             progress = interactive()) {
   fit <- check_fit(fit)
-  if (missing(type) && !is.null(counted_rows(fit$data)$upper)) type <- "nonparametric"
+  if (missing(type) && !is_complete(counted_rows(fit$data))) type <- "nonparametric"
   type <- check_choice(type, "type", c("parametric", "nonparametric"))
   R <- check_count(R, "R", 1, min(limits$replicates, limits$cells %/% length(fit$kinds)))
   if (type == "parametric") {
@@ -36,7 +37,7 @@ bootstrap_smvbs <- function(fit, R = 999, type = c("parametric", "nonparametric"
   found <- run_bootstrap(bootstrap_job(fit, type), R, check_flag(progress, "progress"))
   structure(
     c(
-      found, list(R = R, type = type, boundary = boundary_noun(fit)),
+      found[names(found) != "usable"], list(R = R, type = type, boundary = boundary_noun(fit)),
       fit[c("coefficients", "kinds", "free")]
     ),
     class = "smvbs_bootstrap"
@@ -44,8 +45,11 @@ bootstrap_smvbs <- function(fit, R = 999, type = c("parametric", "nonparametric"
 }
 
 check_complete <- function(fit, purpose, remedy) {
-  if (!is.null(counted_rows(fit$data)$upper)) {
-    abort(purpose, " needs complete data, but this fit has censored or missing cells. ", remedy)
+  if (!is_complete(counted_rows(fit$data))) {
+    abort(
+      purpose, " needs complete data, but this fit has truncated, censored or missing cells. ",
+      remedy
+    )
   }
 }
 
@@ -76,8 +80,9 @@ run_bootstrap <- function(job, replicates, progress) {
     bootstrap_on_workers(first, number, portable, workers)
   })
   table <- do.call(cbind, tables)
-  status <- c("converged", "infinite", "failed")[pmin(table[1, ], 2) + 1]
-  estimates <- t(peak_coefficients(table, job$fit))
+  peaks <- read_peaks(table, job$fit)
+  status <- ifelse(table[1, ] > 1, "failed", ifelse(peaks$boundary, "infinite", "converged"))
+  estimates <- t(peaks$coefficients)
   estimates[status == "failed", ] <- NA
   failed <- sum(status == "failed")
   if (failed > 0) {
@@ -87,7 +92,8 @@ run_bootstrap <- function(job, replicates, progress) {
     )
   }
   list(
-    estimates = estimates, status = status, infinite = sum(status == "infinite"), failed = failed
+    estimates = estimates, status = status, infinite = sum(status == "infinite"), failed = failed,
+    usable = peaks$usable
   )
 }
 
@@ -114,8 +120,6 @@ in_batches <- function(total, progress, least, work) {
   results
 }
 
-boundary_noun <- function(fit) dependence_of(fit)$boundary_noun
-
 replicate_counts <- function(x) {
   paste0(
     big_number(x$infinite), " with ", x$boundary %||% "an infinite estimate", " (kept), ",
@@ -132,7 +136,8 @@ print.smvbs_bootstrap <- function(x, digits = max(3, getOption("digits") - 2), .
   )
   estimates <- x$estimates[, x$free, drop = FALSE]
   spread <- apply(
-    estimates, 2, function(values) if (any(is.infinite(values))) Inf else sd(values, TRUE)
+    estimates, 2,
+    function(values) if (any(is.infinite(values) | is.nan(values))) Inf else sd(values, TRUE)
   )
   table <- cbind(
     Estimate = x$coefficients[x$free], Median = apply(estimates, 2, median, TRUE),

@@ -4,10 +4,12 @@
 #' `gen_logistic2()` generators, and the Gaussian model. Given fits, ranks those.
 #'
 #' @param ... Fits from [fit_smvbs()] of the same data, optionally named. Or one data set or
-#'   formula, with any of [fit_smvbs()]'s `data`, `weights`, `subset`, `na.action` and `control`.
+#'   formula, with any of [fit_smvbs()]'s `data`, `weights`, `subset`, `na.action`, `control`,
+#'   `shape`, `unit` and `component`.
 #' @return A data frame, best first, with the columns `model`, `dependence`, `generator`, `df`,
-#'   `logLik`, `AIC`, `delta_AIC`, `BIC` and `note`. The note says when lambda is infinite, or a fit
-#'   is doubtful or impossible. The attribute `"fits"` holds the fits, in the same order.
+#'   `logLik`, `AIC`, `delta_AIC`, `BIC` and `note`. The note says when a fit is on a boundary,
+#'   doubtful or impossible. `BIC` is `NA` if the fits count different units.
+#'   The attribute `"fits"` holds the fits, in the same order.
 #' @examples
 #' compare_smvbs(volle)
 #' compare_smvbs(normal = fit_smvbs(volle), t4 = fit_smvbs(volle, generator = gen_t(4)))
@@ -24,6 +26,8 @@ compare_smvbs <- function(...) {
     fits <- candidate_fits(call, x, parent.frame())
   }
   table <- do.call(rbind, lapply(fits, comparison_row))
+  sizes <- vapply(Filter(function(fit) inherits(fit, "smvbs_fit"), fits), nobs, 0)
+  if (any(sizes != sizes[1])) table$BIC <- NA_real_
   named <- nzchar(names(fits) %||% character(length(fits)))
   table$model[named] <- names(fits)[named]
   ranking <- order(table$AIC)
@@ -47,12 +51,12 @@ candidate_fits <- function(call, x, env) {
   evaluated$x <- x
   evaluated$dependence <- "independent"
   quietly <- function(expression) {
-    suppressWarnings(expression, c("smvbs_boundary", "smvbs_convergence"))
+    suppressWarnings(expression, c("smvbs_boundary", "smvbs_convergence", "smvbs_accuracy"))
   }
   base <- quietly(eval(evaluated, env))
   base$call <- formula_as_x(call)
   tried <- dependences[order(lengths(lapply(dependences, `[[`, "blocks")))]
-  if (length(base$data$columns) == 1) tried <- tried[unique(vapply(tried, `[[`, "", "for_one"))]
+  if (coordinate_count(base$data) == 1) tried <- tried[unique(vapply(tried, `[[`, "", "for_one"))]
   generators <- lapply(tried, function(dependence) dependence$candidates())
   Map(function(dependence, generator) {
     tryCatch(
@@ -79,5 +83,5 @@ comparison_row <- function(fit) {
 comparison_note <- function(fit) {
   if (!inherits(fit, "smvbs_fit")) return(conditionMessage(fit$error))
   if (!fit$converged) return("did not converge")
-  if (fit$boundary) dependence_of(fit)$boundary_clause else ""
+  if (fit$boundary) boundary_clause(fit) else if (is_inaccurate(fit)) "approximate" else ""
 }

@@ -7,9 +7,9 @@
 #' @param method String:
 #' * `"profile"`: the smallest interval that holds every value which a likelihood ratio test does
 #'   not reject. It is open on one side, with an infinite limit, when the data allow an infinite
-#'   lambda.
+#'   lambda or alpha.
 #' * `"wald"`: the estimate plus or minus a multiple of its standard error. It is poor for lambda,
-#'   and `NA` for an infinite one. It is the default for moment estimates, which have no profile.
+#'   and `NA` on a boundary. It is the default for moment estimates, which have no profile.
 #' * `"bootstrap"`: percentiles of [bootstrap_smvbs()].
 #' @param type String: for Wald intervals, the kind of standard error, as in [vcov.smvbs_fit()]. For
 #'   bootstrap intervals, it may be `"parametric"` or `"nonparametric"`.
@@ -63,12 +63,15 @@ confint.smvbs_bootstrap <- function(object, parm, level = 0.95, ...) {
   check_level(level)
   # Order statistics, since interpolating beside an infinite replicate has no meaning.
   limits <- vapply(parm, function(name) {
-    values <- sort(object$estimates[, name])
+    values <- object$estimates[, name]
+    undetermined <- sum(is.nan(values))
+    values <- sort(values)
     if (length(values) == 0 || !object$free[match(name, names(object$kinds))]) {
       return(c(NA_real_, NA_real_))
     }
-    rank <- max(floor((length(values) + 1) * (1 - level) / 2 + 1e-9), 1)
-    values[c(rank, length(values) + 1 - rank)]
+    rank <- max(floor((length(values) + undetermined + 1) * (1 - level) / 2 + 1e-9), 1)
+    rank <- rank - undetermined
+    if (rank < 1) c(-Inf, Inf) else values[c(rank, length(values) + 1 - rank)]
   }, numeric(2))
   label_interval(t(limits), parm, level)
 }

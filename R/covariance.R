@@ -7,14 +7,18 @@
 #'   matrix matches [coef()].
 #' @param ... Must be empty.
 #' @details
-#' The expected information depends on how cells came to be censored or missing, so it is refused
-#' for such data. Three kinds of fit have no valid observed information, and get a substitute, which
+#' The expected information depends on how cells came to be censored, truncated or missing, so it is
+#' refused for such data. Some fits have no valid observed information, and get a substitute, which
 #' [summary()][summary.smvbs_fit] names:
 #' * Under `gen_powerexp(k)` with `k > 0`, the curvature is unbounded. The expected information
-#'   takes its place, or, for incomplete data, the outer product of the scores.
+#'   takes its place, or, for incomplete data or a `shape` formula, the outer product of the scores.
 #' * When lambda is infinite, its row and column are `NA`. The rest are those of independent
 #'   margins, and only a rough guide: prefer profile intervals.
+#' * When alpha is infinite, the coefficients that are infinite or undetermined have `NA`. The rest
+#'   take it as known that alpha is infinite.
 #' * Moment estimates get the sandwich covariance of their own estimating equations.
+#'
+#' At a singular correlation matrix there is no substitute, and every entry is `NA`.
 #' @return A matrix for the parameters that were estimated. Fixed ones are left out, unless
 #'   `complete` is `TRUE`.
 #' @examples
@@ -32,6 +36,8 @@ vcov.smvbs_fit <- function(object, type = c("observed", "expected", "sandwich"),
   result <- matrix(NA_real_, length(labels), length(labels), dimnames = list(labels, labels))
   product <- jacobian %*% tcrossprod(covariance_of_theta(fit, type), jacobian)
   result[regular[fit$free], regular[fit$free]] <- product / 2 + t(product) / 2
+  lost <- lost_at_edge(fit)[fit$free]
+  result[lost, ] <- result[, lost] <- NA
   if (check_flag(complete, "complete")) return(completed_covariance(fit, result))
   if (!missing(complete)) refuse_car_recycling(fit, parent.frame())
   result
@@ -56,9 +62,15 @@ completed_covariance <- function(fit, covariance) {
   result
 }
 
-# Those that have a standard error.
+# The working parameters that have a covariance.
 regular_parameters <- function(fit) {
-  fit$free & !(dependence_at_boundary(fit) & in_dependence(fit$kinds))
+  if (!dependence_at_boundary(fit)) return(fit$free)
+  fit$free & !in_dependence(fit$kinds) & dependence_of(fit)$has_rough_errors
+}
+
+# The coefficients that are infinite or undetermined because alpha is infinite.
+lost_at_edge <- function(fit) {
+  if (at_edge(fit)) !is.finite(edge_limits(fit, fit$sides)) else logical(length(fit$kinds))
 }
 
 # For every coefficient, and NA where there is none. Unlike vcov(), this cannot overflow.
@@ -69,7 +81,7 @@ standard_errors <- function(fit, type = "observed") {
   unit <- jacobian / size
   errors <- setNames(rep(NA_real_, length(regular)), names(fit$kinds))
   errors[regular] <- size * sqrt(rowSums((unit %*% covariance_of_theta(fit, type)) * unit))
-  errors
+  replace(errors, lost_at_edge(fit), NA)
 }
 
 check_covariance_type <- function(type) {
@@ -82,9 +94,8 @@ information_source <- function(fit, type) {
   if (type == "expected") return("the expected information")
   cusp <- any(vapply(fit$generators[seq_along(fit$data$columns)], has_cusp, NA))
   if (cusp) {
-    return(
-      if (is.null(fit$data$upper)) "the expected information" else "the outer product of scores"
-    )
+    known <- is_whole(counted_rows(fit$data)) && is.null(fit$data$shape)
+    return(if (known) "the expected information" else "the outer product of scores")
   }
   "the observed information"
 }
@@ -93,6 +104,7 @@ covariance_of_theta <- function(fit, type) {
   type <- check_covariance_type(type)
   source <- information_source(fit, type)
   regular <- regular_parameters(fit)
+  if (!any(regular) && fit$boundary) return(matrix(0, 0, 0))
   if (dependence_at_boundary(fit)) fit <- without_dependence(fit)
   kept <- regular[seq_along(fit$theta)]
   if (source == "the moment equations") {
@@ -103,7 +115,7 @@ covariance_of_theta <- function(fit, type) {
       "the outer product of scores" = score_scatter(fit),
       -fit$hessian
     )
-    covariance <- working_covariance(information, kept)
+    covariance <- determined_covariance(fit, information, kept)
     if (type == "sandwich") {
       covariance <- covariance %*% score_scatter(fit)[kept, kept, drop = FALSE] %*% covariance
     }
@@ -120,6 +132,16 @@ working_covariance <- function(information, kept) {
   tryCatch(chol2inv(chol(information)), error = function(error) information * NA)
 }
 
+# At an edge, the inverse on the directions that are determined. It is right for whatever does not
+# change along the others.
+determined_covariance <- function(fit, information, kept) {
+  if (!at_edge(fit)) return(working_covariance(information, kept))
+  flat <- flat_directions(fit, fit$sides)[kept, , drop = FALSE]
+  basis <- qr.Q(qr(flat), complete = TRUE)[, -seq_len(ncol(flat)), drop = FALSE]
+  reduced <- crossprod(basis, information[kept, kept] %*% basis)
+  basis %*% tcrossprod(working_covariance(reduced, rep(TRUE, ncol(basis))), basis)
+}
+
 # The same margins, taken as independent.
 without_dependence <- function(fit) {
   margins <- !in_dependence(fit$kinds)
@@ -132,32 +154,7 @@ without_dependence <- function(fit) {
 
 score_scatter <- function(fit) {
   data <- counted_rows(fit$data)
-  crossprod(row_likelihood(fit, data)$scores * sqrt(row_weights(data)))
-}
-
-# Of the whole sample, in the working parameters.
-expected_information <- function(fit) {
-  data <- fit$data
-  if (!is.null(data$upper)) {
-    abort(
-      "The expected information depends on how cells came to be censored or missing, ",
-      "which the data do not say. Use type = \"observed\" or \"sandwich\"."
-    )
-  }
-  law <- distribution_at(fit, list(size = 1, design = data$design[1, , drop = FALSE]))
-  one <- dependence_of(fit)$information(law$joint, law$alpha[1, ])
-  if (!all(is.finite(one))) {
-    abort("The expected information is infinite under tails this heavy. Use type = \"observed\".")
-  }
-  # Each parameter acts on one of a row's own, through a covariate or a constant.
-  p <- length(data$columns)
-  terms <- term_count(data)
-  own <- c(seq_len(p), rep(p + seq_len(p), each = terms), 2 * p + seq_len(nrow(one) - 2 * p))
-  constant <- dependence_slopes(fit)
-  if (is.null(data$design)) return(one * total_weight(data) * tcrossprod(constant))
-  loadings <- matrix(constant, nrow(data$lower), length(own), byrow = TRUE)
-  loadings[, block_field(fit$kinds, "logarithmic")] <- core_problem(data, fit, fit$bases)$design
-  one[own, own] * crossprod(loadings * sqrt(row_weights(data)))
+  crossprod(row_likelihood(fit, data)$scores * sqrt(unit_weights(data)))
 }
 
 # The sandwich for moment estimates, from each row's influence on each parameter.

@@ -1,14 +1,18 @@
-# The Gaussian dependence of dmvbs(): the latent scores are jointly normal.
+# The Gaussian dependence of dmvbs(): the latent scores are jointly normal. Exchangeable rows
+# share one correlation, so a `rho` of length one serves a unit of any size.
 
 rho_names <- function(data) {
-  pairs <- correlation_pairs(length(data$columns))
-  paste0("rho.", data$columns[pairs[, 1]], ".", data$columns[pairs[, 2]])
+  if (is_exchangeable(data)) return("rho")
+  names <- coordinate_names(data)
+  pairs <- correlation_pairs(length(names))
+  paste0("rho.", names[pairs[, 1]], ".", names[pairs[, 2]])
 }
+
+rho_range <- function(data) c(if (is_exchangeable(data)) -1 / (data$long$size - 1) else -1, 1)
 
 rho_block <- new_block(
   "dependence", rho_names,
-  range = function(data) c(-1, 1), unbounded = list(to = atanh, from = tanh), reach = 14, null = 0,
-  pairwise = TRUE
+  range = rho_range, unbounded = list(to = atanh, from = tanh), reach = 14, null = 0, pairwise = TRUE
 )
 
 check_gaussian_model <- function(model, data) {
@@ -18,28 +22,28 @@ check_gaussian_model <- function(model, data) {
       generator_label(model$generators), ". Use gen_normal(), or another `dependence`."
     )
   }
-  check_size(0, length(data$columns), limits$gaussian_columns)
+  if (!is_exchangeable(data)) check_size(0, coordinate_count(data), limits$gaussian_columns)
 }
 
-# A correlation shows only in rows that hold both of its columns.
+# A correlation shows only in units that hold both of its coordinates.
 check_gaussian_data <- function(data, held) {
-  if (is.null(data$upper)) return(invisible())
-  pairs <- correlation_pairs(length(data$columns))
-  apart <- match(TRUE, crossprod(!cell_kinds(data)$missing)[pairs] == 0 & is.na(held$dependence))
+  if (is.null(data$upper) && is.null(data$long) || is_exchangeable(data)) return(invisible())
+  pairs <- correlation_pairs(coordinate_count(data))
+  apart <- match(TRUE, crossprod(present_cells(data))[pairs] == 0 & is.na(held$dependence))
   if (!is.na(apart)) {
     abort(
-      "Columns ", quoted(data$columns[pairs[apart, ]]), " are never present in the same row, so ",
-      "their correlation has no estimate. Hold `", rho_names(data)[apart], "` with `fixed`, or ",
-      "leave one out."
+      quoted(coordinate_names(data)[pairs[apart, ]]), " are never present in the same ",
+      unit_noun(data), ", so their correlation has no estimate. Hold `", rho_names(data)[apart],
+      "` with `fixed`, or leave one out."
     )
   }
 }
 
 refuse_gaussian_tie <- function(data, pair, row) {
   abort(
-    "Columns ", quoted(data$columns[pair]), " share their times, and both fail in row ", row,
-    ", so the likelihood grows without limit as they become perfectly correlated. Hold their rho ",
-    "with `fixed`, or use another `dependence`."
+    "Columns ", quoted(coordinate_names(data)[pair]), " share their times, and both fail in row ",
+    row, ", so the likelihood grows without limit as they become perfectly correlated. Hold their ",
+    "rho with `fixed`, or use another `dependence`."
   )
 }
 
@@ -53,9 +57,41 @@ correlation_matrix <- function(joint) {
   corr + t(corr) - diag(joint$size)
 }
 
+# A correlation is at the end of its range if that is what makes the matrix singular.
+singular_limit <- function(values, data) {
+  ends <- rho_range(data)
+  nearest <- ifelse(values > mean(ends), ends[2], ends[1])
+  if (length(values) == 1) return(nearest)
+  corr <- correlation_matrix(list(size = coordinate_count(data), rho = values))
+  least <- max(min(eigen(corr, TRUE, only.values = TRUE)$values), 1e-12)
+  ifelse(abs(values - nearest) < min(100 * least, 1e-3), nearest, values)
+}
+
+singular_advice <- function(fit) {
+  values <- fit$coefficients[fit$kinds == "rho"]
+  extreme <- values[values %in% rho_range(fit$data)]
+  plain_text(
+    "The likelihood is greatest where the correlation matrix is singular",
+    if (length(extreme) > 0) {
+      paste0(", with ", toString(paste0("`", names(extreme), "` = ", signif(extreme, 4))))
+    },
+    ", so there are no standard errors. Competing risks often do this, as no unit shows both of ",
+    "its lifetimes. Use confint() for profile intervals, or hold a correlation with `fixed`."
+  )
+}
+
 gaussian_marginal <- function(joint, coordinates) {
-  corr <- correlation_matrix(joint)[coordinates, coordinates, drop = FALSE]
-  list(rho = corr[lower.tri(corr)])
+  size <- length(coordinates)
+  if (length(joint$rho) > 1) {
+    corr <- correlation_matrix(joint)[coordinates, coordinates, drop = FALSE]
+    return(list(rho = corr[lower.tri(corr)]))
+  }
+  if (size > joint$size && joint$rho <= -1 / (size - 1)) {
+    abort(
+      "No unit of ", size, " rows can have the correlation ", signif(joint$rho, 3), " in every pair."
+    )
+  }
+  list(rho = joint$rho)
 }
 
 gaussian_conditional <- function(joint, latent) {
@@ -82,32 +118,69 @@ gaussian_log_density <- function(joint, latent) {
     c(determinant(correlation_matrix(joint))$modulus) / 2
 }
 
-gaussian_log_survival <- function(joint, latent) normal_log_cdf(-latent, correlation_matrix(joint))
+gaussian_log_survival <- function(joint, latent) {
+  if (joint$size > 3 && length(joint$rho) == 1) return(exchangeable_log_survival(joint, latent))
+  normal_log_cdf(-latent, correlation_matrix(joint))
+}
+
+# The likelihood of units whose rows are all right-censored, which is quick at any size.
+exchangeable_log_survival <- function(joint, latent) {
+  times <- to_lifetime(t(latent), 1, 1)
+  never <- times == Inf
+  problem <- list(
+    lower = matrix(replace(times, never, 1)), upper = matrix(Inf, length(times)), terms = 1L,
+    origin = 1, dependence = "exchangeable", generators = generator_list(gen_normal(), 1),
+    unit_starts = nrow(times) * 0:ncol(times), unit_rows = seq_along(times) - 1L,
+    coordinates = nrow(times)
+  )
+  found <- cpp_row_likelihood(problem, c(0, 0, joint$rho), thread_count())[[1]]
+  replace(found, colSums(never) > 0, -Inf)
+}
 
 gaussian_others_log_survival <- function(joint, latent, j) {
   corr <- correlation_matrix(joint)
   slopes <- corr[-j, j]
   spread <- corr[-j, -j, drop = FALSE] - tcrossprod(slopes)
   limits <- t(t(latent[, -j, drop = FALSE] - outer(latent[, j], slopes)) / sqrt(diag(spread)))
-  rest <- list(size = joint$size - 1, rho = cov2cor(spread)[lower.tri(spread)])
-  gaussian_log_survival(rest, limits)
+  rho <- cov2cor(spread)[lower.tri(spread)]
+  if (length(joint$rho) == 1) rho <- utils::head(rho, 1)
+  gaussian_log_survival(list(size = joint$size - 1, rho = rho), limits)
+}
+
+gaussian_unit_information <- function(joint, alpha) {
+  p <- joint$size
+  if (p == 1) return(diag(c(diag(margin_information(alpha, joint$generators)), 0)))
+  if (p > limits$gaussian_columns) {
+    abort(
+      "The expected information is limited to units of ", limits$gaussian_columns, " rows, but ",
+      "one has ", p, ". Use type = \"observed\"."
+    )
+  }
+  information <- gaussian_information(alpha, correlation_matrix(joint))
+  own <- pmin(seq_len(nrow(information)), 2 * p + length(joint$rho))
+  unname(rowsum(t(rowsum(information, own)), own))
 }
 
 gaussian_dependence <- list(
   blocks = list(rho = rho_block),
   title = function(data) "Multivariate Birnbaum-Saunders fit with Gaussian dependence",
   candidates = function() list(gen_normal()),
-  core = function(data) "gaussian",
+  core = function(data) if (is_exchangeable(data)) "exchangeable" else "gaussian",
   check_model = check_gaussian_model,
   check_data = check_gaussian_data,
   check_tie = refuse_gaussian_tie,
-  most_censored = function(data) 4,
+  most_censored = function(data) if (is_exchangeable(data)) Inf else 20,
   fixed_advice = fixed_rho_advice,
+  limit = singular_limit,
+  boundary_noun = "singular correlation",
+  boundary_clause = "the correlation is singular",
+  boundary_advice = singular_advice,
+  boundary_remedy = "Refit with a correlation held by `fixed`.",
   marginal = gaussian_marginal,
   conditional = gaussian_conditional,
   log_density = gaussian_log_density,
   log_survival = gaussian_log_survival,
   others_log_survival = gaussian_others_log_survival,
   rosenblatt = gaussian_rosenblatt,
-  information = function(joint, alpha) gaussian_information(alpha, correlation_matrix(joint))
+  information = gaussian_unit_information
 )

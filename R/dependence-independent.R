@@ -1,7 +1,7 @@
 # Independent coordinates. Its entries are also the defaults of every other dependence.
 
 independent_title <- function(data) {
-  paste0(if (length(data$columns) > 1) "Independent ", "Birnbaum-Saunders fit")
+  paste0(if (coordinate_count(data) > 1) "Independent ", "Birnbaum-Saunders fit")
 }
 
 # The sum over coordinates of a function of a generator and its latent scores.
@@ -34,7 +34,7 @@ independence <- list(
 
   ## The core
   core = function(data) "independent",
-  # function(model): a named list of numeric vectors for the core.
+  # function(model, data): a named list of numeric vectors for the core.
   settings = nothing,
   # Whether method = "penalized" applies.
   penalized = FALSE,
@@ -47,6 +47,7 @@ independence <- list(
   check_tie = nothing,
   # Whether the likelihood degenerates once two scores share their signs, short of being equal.
   signs_suffice = FALSE,
+  # The most censored or truncated cells in a unit.
   most_censored = function(data) Inf,
 
   ## Advice
@@ -60,10 +61,14 @@ independence <- list(
   limit = function(values, data) values,
   # Whether the functions below take that limit. If not, they get the values of the core.
   has_limit_law = FALSE,
-  # What follows "with" and "because", as in "with infinite lambda", and function(fit): the warning.
+  # Whether the standard errors of independent margins are a rough guide there.
+  has_rough_errors = FALSE,
+  # As in "with infinite lambda" and "lambda is infinite"; and function(fit) for the warning.
   boundary_noun = NULL,
   boundary_clause = NULL,
   boundary_advice = nothing,
+  # A sentence on how to get a fit that is not on it.
+  boundary_remedy = NULL,
 
   ## The law of the latent scores. `joint` is from joint_at(), and `latent` has a row for each unit.
   # function(joint, coordinates): a list of the blocks' values for those coordinates alone.
@@ -82,7 +87,7 @@ independence <- list(
     sum_over_margins(latent_log_cdf, joint$generators[-j], -latent[, -j, drop = FALSE])
   },
   # The normal score of each coordinate, given those before it.
-  rosenblatt = function(joint, latent) as_normal(latent, joint),
+  rosenblatt = function(joint, latent) as_normal(latent, list(joint = joint)),
   # The expected information of a unit, for each log alpha, each log beta, and the blocks' values.
   information = function(joint, alpha) margin_information(alpha, joint$generators)
 )

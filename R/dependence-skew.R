@@ -7,9 +7,8 @@ lambda_block <- new_block(
   restart = function(values) values / pmax(1, abs(values) / 1e3), pictured = TRUE
 )
 
-skew_settings <- function(model) {
-  if (model$method != "penalized") return(NULL)
-  setNames(jeffreys_penalty(model$generators), c("penalty_products", "penalty_weights"))
+skew_settings <- function(model, data) {
+  if (model$method == "penalized") jeffreys_penalty(unit_generators(model$generators, data))
 }
 
 # Quadrature for the Jeffreys penalty of the normal model. Another generator borrows it, with lambda
@@ -22,22 +21,41 @@ jeffreys_penalty <- function(generators) {
     product <- Reduce(lattice_convolve, rep(list(single), p))
     nodes <- lattice_nodes(product)
     kept <- product$mass > 1e-45 | (nodes < 0 & nodes > -1.5 * p - 20)
-    penalty_cache[[key]] <- list(products = exp(nodes[kept]), weights = product$mass[kept])
+    penalty_cache[[key]] <- list(
+      penalty_products = exp(nodes[kept]), penalty_weights = product$mass[kept]
+    )
   }
   penalty <- penalty_cache[[key]]
   quartiles <- vapply(generators, latent_quantile, 0, log(0.75)) / qnorm(0.75)
-  penalty$products <- penalty$products * prod(quartiles[seq_len(p)]) / quartiles[p + 1]
+  penalty[[1]] <- penalty[[1]] * prod(quartiles[seq_len(p)]) / quartiles[p + 1]
   penalty
 }
 
 penalty_cache <- new.env(parent = emptyenv())
 
-check_skew_data <- function(data, held) {
-  if (is.null(data$upper) || !is.na(held$dependence)) return(invisible())
-  if (all(rowSums(cell_kinds(data)$missing) > 0)) {
+check_skew_model <- function(model, data) {
+  if (!is_exchangeable(data)) return(invisible())
+  sizes <- unit_sizes(data$long)
+  if (any(sizes != sizes[1])) {
+    labels <- data$long$labels
     abort(
-      "Every row has a missing value, and only whole rows say anything about lambda. Use another ",
-      "`dependence`, or fewer columns."
+      "The skewed model needs units of one size, but unit ", labels[which.min(sizes)], " has ",
+      counted(min(sizes), "row"), " and unit ", labels[which.max(sizes)], " has ", max(sizes),
+      if (length(data$na.action) > 0) ", after rows with NA were dropped", ". Its lambda acts on ",
+      "the product of all of a unit's scores, and means something else at each size. Use ",
+      "dependence = \"gaussian\", or give `component` if the smaller units have missing cells."
+    )
+  }
+  check_size(0, sizes[1], limits$fit_columns)
+}
+
+check_skew_data <- function(data, held) {
+  if ((is.null(data$upper) && is.null(data$long)) || !is.na(held$dependence)) return(invisible())
+  if (all(rowSums(present_cells(data)) < coordinate_count(data))) {
+    noun <- unit_noun(data)
+    abort(
+      "Every ", noun, " has a missing value, and only whole ", noun, "s say anything about ",
+      "lambda. Use another `dependence`, or fewer columns."
     )
   }
 }
@@ -56,10 +74,11 @@ skew_advice <- function(fit) {
 # for more. Fisher's z tests the strongest pair against that.
 correlation_advice <- function(fit) {
   fit$data <- counted_rows(fit$data)
-  p <- length(fit$data$columns)
-  scores <- normal_scores(fit)
+  p <- coordinate_count(fit$data)
+  names <- coordinate_names(fit$data)
+  scores <- by_unit(fit$data, normal_scores(fit))
   scores[!is.finite(scores)] <- 0
-  correlation <- cov.wt(scores, row_weights(fit$data), cor = TRUE)$cor
+  correlation <- cov.wt(scores, unit_weights(fit$data), cor = TRUE)$cor
   pairs <- correlation_pairs(p)
   pair <- pairs[which.max(abs(correlation[pairs])), ]
   strongest <- correlation[rbind(pair)]
@@ -68,7 +87,7 @@ correlation_advice <- function(fit) {
   df <- max(nobs(fit) - 2 - term_count(fit$data), 0)
   if (!isTRUE(excess * sqrt(df) > critical)) return(NULL)
   paste0(
-    "`", fit$data$columns[pair[1]], "` and `", fit$data$columns[pair[2]], "` have a latent ",
+    "`", names[pair[1]], "` and `", names[pair[2]], "` have a latent ",
     "correlation of ", sprintf("%.2f", strongest), ", which the skewed model cannot express: ",
     if (p == 2) "its limit is 0.64." else "with three or more columns, every pair is independent.",
     " Try dependence = \"gaussian\"."
@@ -86,6 +105,12 @@ infinite_lambda_advice <- function(fit) {
 
 # Short of all the coordinates, any of them are independent.
 skew_marginal <- function(joint, coordinates) {
+  if (length(coordinates) > joint$size) {
+    abort(
+      "The skewed model was fitted to units of ", joint$size, " rows, and says nothing of a unit ",
+      "of ", length(coordinates), "."
+    )
+  }
   list(lambda = if (length(coordinates) == joint$size) joint$lambda else 0)
 }
 
@@ -133,7 +158,7 @@ skew_others_log_survival <- function(joint, latent, j) {
 }
 
 skew_rosenblatt <- function(joint, latent) {
-  scores <- as_normal(latent, joint)
+  scores <- independence$rosenblatt(joint, latent)
   if (joint$lambda == 0) return(scores)
   p <- joint$size
   last <- last_skewed(joint, latent[, -p, drop = FALSE])
@@ -148,15 +173,18 @@ skew_dependence <- list(
   core = function(data) "skew",
   settings = skew_settings,
   penalized = TRUE,
+  check_model = check_skew_model,
   check_data = check_skew_data,
   signs_suffice = TRUE,
-  most_censored = function(data) 10,
+  most_censored = function(data) 20,
   advice = skew_advice,
   limit = function(values, data) values * Inf,
   has_limit_law = TRUE,
+  has_rough_errors = TRUE,
   boundary_noun = "infinite lambda",
   boundary_clause = "lambda is infinite",
   boundary_advice = infinite_lambda_advice,
+  boundary_remedy = "Refit with method = \"penalized\" or dependence = \"gaussian\".",
   marginal = skew_marginal,
   conditional = skew_conditional,
   log_density = skew_log_density,

@@ -31,17 +31,18 @@ joint_at <- function(fit, values) {
   own <- in_dependence(fit$kinds)
   c(
     list(
-      dependence = fit$dependence, size = length(fit$data$columns), generators = fit$generators
+      dependence = fit$dependence, size = coordinate_count(fit$data),
+      generators = unit_generators(fit$generators, fit$data)
     ),
     split(unname(values[own]), fit$kinds[own])
   )
 }
 
-# The joint law of some coordinates, in the order given.
+# The joint law of some coordinates, in the order given. Exchangeable ones may pass its size.
 marginal_joint <- function(joint, coordinates) {
   own <- dependence_of(joint)$marginal(joint, coordinates)
   joint[names(own)] <- own
-  joint$generators <- joint$generators[c(coordinates, joint$size + 1)]
+  joint$generators <- joint$generators[c(pmin(coordinates, joint$size), joint$size + 1)]
   joint$size <- length(coordinates)
   joint
 }

@@ -1,6 +1,7 @@
 # The one checked representation of a fit's data, a list of:
 #   lower, upper   each cell's limits: equal when observed, (0, Inf) when missing. `upper` is NULL
 #                  when all are observed.
+#   entry          what each cell had to outlast to be seen, or zero; NULL when none had to
 #   columns, rows  labels; `rows` may be NULL
 #   weights, design, offset   NULL when there are none
 #   units          a list with each column's unit_of(); NULL when none has one
@@ -8,6 +9,8 @@
 #   na.action      the rows that were dropped; `weightless` counts those in levels with no weight
 #   model          for a formula: its frame, terms, factor levels and contrasts, and perhaps the
 #                  `units` of its variables and terms
+#   shape          the `design`, `offset` and `model` of log alpha; NULL when it is constant
+#   long           which rows form a unit (see fit-long.R); NULL when each row is one
 
 data_from_columns <- function(x, weights, subset, na_action) {
   censored <- is_censorable(x) || (is.list(x) && any(vapply(x, is_censorable, NA)))
@@ -83,14 +86,24 @@ check_subset <- function(subset, data) {
 
 select_rows <- function(data, rows) {
   data$rows <- (data$rows %||% seq_len(nrow(data$lower)))[rows]
-  for (part in c("lower", "upper", "design", "offset")) {
-    if (!is.null(data[[part]])) data[[part]] <- data[[part]][rows, , drop = FALSE]
-  }
+  data <- select_parts(data, rows)
+  if (!is.null(data$shape)) data$shape <- select_parts(data$shape, rows)
+  if (!is.null(data$long)) data$long <- select_members(data$long, rows)
   if (identical(data$lower, data$upper)) data$upper <- NULL
+  if (!any(data$entry > 0, na.rm = TRUE)) data$entry <- NULL
   if (!is.null(data$weights)) data$weights <- data$weights[rows]
-  if (!is.null(data$model)) data$model$frame <- data$model$frame[rows, , drop = FALSE]
   data
 }
+
+select_parts <- function(x, rows) {
+  for (part in c("lower", "upper", "entry", "design", "offset")) {
+    if (!is.null(x[[part]])) x[[part]] <- x[[part]][rows, , drop = FALSE]
+  }
+  if (!is.null(x$model)) x$model$frame <- x$model$frame[rows, , drop = FALSE]
+  x
+}
+
+row_label <- function(data, row) data$rows[row] %||% row
 
 # Deals with missing values, checks the others, and sets the origin.
 finish_data <- function(data, na_action) {
@@ -101,6 +114,7 @@ finish_data <- function(data, na_action) {
     data <- resolve_missing(data, na_action)
     ranges <- limit_ranges(data)
   }
+  if (!is.null(data$entry)) check_entries(data)
   data$ranges <- ranges
   data$origin <- if (is.null(data$design)) {
     sqrt(abs(ranges[1, ])) * sqrt(abs(ranges[2, ]))
@@ -127,10 +141,22 @@ check_lifetime_values <- function(data) {
   cell <- bad[1, , drop = FALSE]
   value <- if (upper[cell] <= 0) upper[cell] else lower[cell]
   abort(
-    "Column `", data$columns[cell[2]], "` has ", value, " in row ", data$rows[cell[1]] %||% cell[1],
+    "Column `", data$columns[cell[2]], "` has ", value, " in row ", row_label(data, cell[1]),
     if (nrow(bad) > 1) paste0(" (one of ", nrow(bad), " such values)"),
     ", but lifetimes and their limits must be positive and finite. Correct it, or set it to NA. ",
     "For a time known only to be below or above a limit, or for status codes, see lifetimes()."
+  )
+}
+
+check_entries <- function(data) {
+  bad <- which(data$entry > 0 & data$entry >= data$lower, arr.ind = TRUE)
+  if (nrow(bad) == 0) return(invisible())
+  abort(
+    "Column `", data$columns[bad[1, 2]], "` has the time ", data$lower[bad[1, , drop = FALSE]],
+    " in row ", row_label(data, bad[1, 1]),
+    if (nrow(bad) > 1) paste0(" (one of ", nrow(bad), " such rows)"), ", but its entry is not ",
+    "before that, or is negative or missing. In Surv(entry, time, status), both are measured from ",
+    "the start of life. Correct it, or leave the row out with `subset`."
   )
 }
 
@@ -178,12 +204,22 @@ cell_kinds <- function(data) {
   list(observed = lower == upper, missing = missing, censored = lower != upper & !missing)
 }
 
-# The scale parameters of each margin.
-term_count <- function(data) if (is.null(data$design)) 1L else ncol(data$design)
+# Whether every lifetime was seen, from its start to its end.
+is_complete <- function(data) is.null(data$upper) && is.null(data$entry)
+
+has_covariates <- function(data) !is.null(data$design) || !is.null(data$shape)
+
+# The `design`, `offset` and `model` of log alpha or of log beta.
+predictor_of <- function(data, role) if (role == "shape") data$shape else data
+
+# Its parameters in each margin.
+term_count <- function(predictor) if (is.null(predictor$design)) 1L else ncol(predictor$design)
 
 row_weights <- function(data) data$weights %||% rep(1, nrow(data$lower))
 
-total_weight <- function(data) if (is.null(data$weights)) nrow(data$lower) else sum(data$weights)
+total_weight <- function(data) {
+  if (is.null(data$weights)) unit_count(data) else sum(unit_weights(data))
+}
 
 # The rows that count: a weight of zero is a row that is not there.
 counted_rows <- function(data) {
@@ -203,10 +239,15 @@ merged_rows <- function(x, weights) {
   )
 }
 
-# Each row as often as its weight says.
-expand_weights <- function(data, purpose) {
-  weights <- data$weights
-  if (is.null(weights)) return(data)
+# The positions of each set of equal rows of a matrix.
+rows_by_pattern <- function(x) {
+  merged <- merged_rows(x, rep(1, nrow(x)))
+  unname(split(merged$order, rep(seq_along(merged$rows), merged$weights)))
+}
+
+# The number of each unit, as often as its weight says.
+unit_repeats <- function(data, purpose) {
+  weights <- row_weights(data)
   if (any(weights != round(weights))) {
     abort(
       purpose, " needs whole-number weights, since they count repeated rows, but one is ",
@@ -214,7 +255,14 @@ expand_weights <- function(data, purpose) {
     )
   }
   check_size(sum(weights), length(data$columns))
+  rep(seq_len(unit_count(data)), unit_weights(data))
+}
+
+expand_weights <- function(data, purpose) {
+  if (is.null(data$weights)) return(data)
+  repeats <- unit_repeats(data, purpose)
   data$weights <- NULL
   data$model$frame <- NULL
-  select_rows(data, rep(seq_along(weights), weights))
+  if (!is.null(data$shape)) data$shape$model <- NULL
+  select_units(data, repeats)
 }

@@ -1,39 +1,74 @@
 # The data of a formula call, read as lm() reads them.
-data_from_formula <- function(formula, call, data, na_action, env) {
-  explained <- function(expression) {
-    withCallingHandlers(expression, error = function(error) {
-      if (inherits(error, "smvbs_error")) return()
-      diagnose_formula_data(formula, data)
-      abort(
-        "The formula could not be evaluated: ", conditionMessage(error),
-        if (is.data.frame(data)) {
-          paste0(". The columns of `data` are ", quoted(names(data), 12), ".")
-        }
-      )
-    })
-  }
+data_from_formula <- function(formula, shape, call, data, na_action, env) {
   check_syntax(formula)
-  written <- formula
-  response <- formula[[2]]
+  if (is.object(data) && is.atomic(data)) data <- explained(as.data.frame(data), formula, data)
+  groupings <- find_groupings(call, data, environment(formula))
+  of_shape <- if (!is.null(shape)) shape_frame(shape, data, env)
   request <- call[c(1, match(c("subset", "weights"), names(call), 0))]
-  if (is.object(data) && is.atomic(data)) data <- explained(as.data.frame(data))
+  for (name in names(groupings)) request[[name]] <- groupings[[name]]$codes
+  if (!is.null(shape)) request$shape <- seq_len(nrow(of_shape$frame))
+  of_scale <- evaluated_frame(formula, request, data, env)
+  frame <- with_shape_columns(true_frame(of_scale$frame, formula[[2]]), of_shape$frame)
+  if (length(groupings) > 0 && !is.null(call$weights)) {
+    check_unit_weights(frame, groupings$unit$labels)
+  }
+  frame <- drop_unused_levels(drop_unusable(frame, na_action))
+  result <- frame_responses(frame)
+  if (nrow(frame) == 0) return(finish_data(result, na_action))
+  if (length(groupings) > 0) {
+    check_one_response(result$columns)
+    result$long <- new_long(frame[["(unit)"]], frame[["(component)"]], groupings, result$rows)
+  }
+  if (!is.null(shape)) {
+    own <- shape_columns(frame, of_shape$frame)
+    result$shape <- linear_predictor(own, shape, of_shape$units, result, "alpha")
+  }
+  frame <- without_extras(frame)
+  finish_data(c(result, linear_predictor(frame, formula, of_scale$units, result, "beta")), na_action)
+}
+
+# Evaluates an expression that reads a formula, and says why if it fails.
+explained <- function(expression, formula, data) {
+  withCallingHandlers(expression, error = function(error) {
+    if (inherits(error, "smvbs_error")) return()
+    diagnose_formula_data(formula, data)
+    abort(
+      "The formula could not be evaluated: ", conditionMessage(error),
+      if (is.data.frame(data)) paste0(". The columns of `data` are ", quoted(names(data), 12), ".")
+    )
+  })
+}
+
+# The model `frame` with all of its rows that have an NA, and the `units` of its variables.
+# `request` is a call with the other arguments of model.frame().
+evaluated_frame <- function(formula, request, data, env) {
   used <- c(all.vars(formula), all.vars(request), if ("." %in% all.vars(formula)) names(data))
   variables <- find_variables(unique(used), data, environment(formula))
   readable <- with_true_values(formula, data, variables)
-  formula <- readable$formula
-  explained(check_inner_cbind(formula, readable$data))
-  # cbind() would turn a factor into its codes, and a Surv object into two columns.
-  if (is.call(response) && deparse1(response[[1]]) %in% c("cbind", "base::cbind", "lifetimes")) {
-    formula[[2]][[1]] <- quote(smvbs::lifetimes)
+  request$formula <- readable$formula
+  if (length(formula) == 3) {
+    explained(check_inner_cbind(readable$formula, readable$data), formula, data)
+    # cbind() would turn a factor into its codes, and a Surv object into two columns.
+    if (is.call(formula[[2]]) && called_name(formula[[2]]) %in% c("cbind", "lifetimes")) {
+      request$formula[[2]][[1]] <- quote(smvbs::lifetimes)
+    }
   }
   request[[1]] <- quote(stats::model.frame)
-  request$formula <- formula
   if (!is.null(readable$data)) request$data <- quote(data)
   request$na.action <- quote(stats::na.pass)
-  frame <- explained(eval(request, list(data = readable$data), env))
+  frame <- explained(eval(request, list(data = readable$data), env), formula, data)
   check_unpenalized(frame)
-  units <- variable_units(c(unclass(frame)[-1], variables[!names(variables) %in% names(frame)[-1]]))
-  frame <- drop_unused_levels(drop_unusable(true_frame(frame, response), na_action))
+  covariates <- covariate_columns(frame)
+  units <- variable_units(c(covariates, variables[!names(variables) %in% names(covariates)]))
+  list(frame = frame, units = units)
+}
+
+# A list of the columns of a model frame, less any response.
+covariate_columns <- function(frame) {
+  unclass(frame)[seq_along(frame) > (attr(attr(frame, "terms"), "response") %||% 1)]
+}
+
+frame_responses <- function(frame) {
   result <- lifetime_limits(frame[[1]])
   result$columns <- colnames(result$lower)
   check_size(nrow(frame), length(result$columns), limits$fit_columns)
@@ -43,13 +78,32 @@ data_from_formula <- function(formula, call, data, na_action, env) {
   if (!is.null(model.weights(frame))) {
     result$weights <- check_weights(model.weights(frame), nrow(frame), result$rows)
   }
-  if (nrow(frame) > 0) result <- add_covariates(result, frame, written, units)
-  finish_data(result, na_action)
+  result
+}
+
+check_one_response <- function(columns) {
+  if (length(columns) > 1) {
+    abort(
+      "With `unit`, each row is one lifetime, but the response has the columns ", quoted(columns),
+      ". Stack them, and name their origin in `component`."
+    )
+  }
+}
+
+without_extras <- function(frame) {
+  for (name in grep("^[(](shape|unit|component)[)]", names(frame), value = TRUE)) {
+    frame[[name]] <- NULL
+  }
+  frame
 }
 
 true_frame <- function(frame, response) {
   frame[[1]] <- as_lifetimes(setNames(list(frame[[1]]), response_label(response)))
-  for (j in which(vapply(frame, is.object, NA))[-1]) {
+  true_covariates(frame, skip = 1)
+}
+
+true_covariates <- function(frame, skip = NULL) {
+  for (j in setdiff(which(vapply(frame, is.object, NA)), skip)) {
     frame[[j]] <- true_covariate(frame[[j]], names(frame)[j])
   }
   frame
@@ -67,52 +121,61 @@ drop_unusable <- function(frame, na_action) {
   frame
 }
 
-# The `usable` rows in a level that has no weight at all. Repeated rows would not have that level.
+# The `usable` rows in a level or a unit with no weight at all. Repeated rows would lack it.
 weightless_levels <- function(frame, usable) {
   weights <- model.weights(frame)
   if (!is.numeric(weights)) return(FALSE)
   zero <- usable & as.vector(unclass(weights)) %in% 0
   if (!any(zero) || all(zero == usable)) return(FALSE)
-  grouping <- Filter(function(x) is.factor(x) || is.character(x), frame)
+  discrete <- vapply(frame, function(x) is.factor(x) || is.character(x), NA)
+  grouping <- unclass(frame)[discrete | names(frame) == "(unit)"]
   zero & Reduce(`|`, lapply(grouping, function(x) !x %in% x[usable & !zero]), FALSE)
 }
 
-add_covariates <- function(data, frame, formula, units) {
+# The `model`, `design` and `offset` of the log of a `parameter`. A constant has only the first.
+linear_predictor <- function(frame, formula, units, data, parameter) {
   terms <- structure(attr(frame, "terms"), dataClasses = vapply(frame, .MFclass, ""))
   attr(frame, "terms") <- terms
   check_text_covariates(frame)
   design <- with_context("The covariates could not be coded", model.matrix(terms, frame))
   written <- stats::formula(terms)
-  written[[2]] <- formula[[2]]
+  if (length(formula) == 3) written[[2]] <- formula[[2]]
   environment(written) <- environment(formula)
-  data$model <- list(
+  predictor <- list(model = list(
     frame = frame, formula = written, terms = terms, levels = .getXlevels(terms, frame),
     contrasts = attr(design, "contrasts"), assign = attr(design, "assign"), units = units
-  )
-  data$offset <- offset_matrix(frame, length(data$columns))
+  ))
+  predictor$offset <- offset_matrix(frame, length(data$columns), parameter)
   if (ncol(design) == 0) {
-    abort("The formula has no terms. Keep the intercept, and hold it with `fixed` if it is known.")
+    abort(
+      "The formula for ", parameter, " has no terms. Keep the intercept, and hold it with `fixed` ",
+      "if it is known."
+    )
   }
-  if (!identical(colnames(design), "(Intercept)") || !is.null(data$offset)) {
-    data$design <- matrix(design, nrow(design), dimnames = list(NULL, colnames(design)))
-    bad <- which(!is.finite(cbind(data$design, offset = data$offset)), arr.ind = TRUE)
-    if (nrow(bad) > 0) {
-      name <- if (bad[1, 2] > ncol(design)) "offset" else colnames(design)[bad[1, 2]]
-      abort(
-        "The covariate `", name, "` is not finite in row ", data$rows[bad[1, 1]], ". Correct it."
-      )
-    }
+  if (!identical(colnames(design), "(Intercept)") || !is.null(predictor$offset)) {
+    attributes(design) <- list(dim = dim(design), dimnames = list(NULL, colnames(design)))
+    check_finite_covariates(design, predictor$offset, data$rows)
+    predictor$design <- design
   }
-  data
+  predictor
 }
 
-offset_matrix <- function(frame, p) {
+check_finite_covariates <- function(design, offset, rows) {
+  if (all(is.finite(c(cpp_column_ranges(design, thread_count()), sum(offset))))) return(invisible())
+  bad <- which(!is.finite(cbind(design, offset)), arr.ind = TRUE)
+  if (nrow(bad) > 0) {
+    name <- if (bad[1, 2] > ncol(design)) "offset" else colnames(design)[bad[1, 2]]
+    abort("The covariate `", name, "` is not finite in row ", rows[bad[1, 1]], ". Correct it.")
+  }
+}
+
+offset_matrix <- function(frame, p, parameter) {
   offsets <- frame[attr(attr(frame, "terms"), "offset")]
   Reduce(`+`, Map(function(offset, name) {
     if (!is.numeric(offset) && !is.logical(offset)) {
       abort(
-        "`", name, "` is added to log beta, so it must be numeric, but it is ", described(offset),
-        ". For a duration, use offset(log(as.numeric(x, units = )))."
+        "`", name, "` is added to log ", parameter, ", so it must be numeric, but it is ",
+        described(offset), ". For a duration, use offset(log(as.numeric(x, units = )))."
       )
     }
     if (is.matrix(offset) && !ncol(offset) %in% c(1, p)) {

@@ -1,7 +1,8 @@
 # A fit's parameters, as users name them and as the optimiser holds them.
 #
-# The working vector `theta` holds each log alpha; each log(beta / origin), or coefficients on an
-# orthonormal basis of the design; then the dependence's parameters, each through its block's link.
+# The working vector `theta` holds each log alpha and then each log(beta / origin), or in place of
+# either the coefficients on a basis of its design (see fit-basis.R); then the dependence's
+# parameters, each through its block's link.
 
 correlation_pairs <- function(p) which(lower.tri(diag(p)), arr.ind = TRUE)[, 2:1, drop = FALSE]
 
@@ -24,10 +25,11 @@ parameter_kinds <- function(data, dependence) {
   kinds
 }
 
-# The positions of margin j's scale parameters.
-scale_positions <- function(data, j) {
-  terms <- if (is.null(data$design)) 1 else ncol(data$design)
-  length(data$columns) + (j - 1) * terms + seq_len(terms)
+# The positions of margin j's parameters in a role, "shape" or "scale".
+margin_positions <- function(data, role, j) {
+  terms <- term_count(predictor_of(data, role))
+  before <- if (role == "scale") length(data$columns) * term_count(data$shape) else 0
+  before + (j - 1) * terms + seq_len(terms)
 }
 
 check_parameter_names <- function(names, argument, known) {
@@ -69,32 +71,18 @@ check_parameter_values <- function(values, argument, kinds, data) {
   values
 }
 
-# For each margin, the matrix that takes working coefficients to the user's. It makes the free
-# columns of the design orthonormal, so that their units and centring cost no precision.
-design_bases <- function(data, free) {
-  if (is.null(data$design)) return(NULL)
-  lapply(seq_along(data$columns), function(j) {
-    own <- free[scale_positions(data, j)]
-    basis <- diag(length(own))
-    if (any(own)) {
-      triangle <- qr.R(qr(data$design[, own, drop = FALSE], tol = 0))
-      basis[own, own] <- backsolve(triangle, diag(sqrt(nrow(data$design)), sum(own)))
-    }
-    basis
-  })
-}
-
 # `layout` is a fit, or any list with its `data`, `kinds` and `bases`.
 to_working <- function(values, layout) {
   theta <- c(by_block(matrix(values), layout$kinds, function(block, x) {
     block$link$to(x / block$origin(layout$data))
   }))
-  for (j in seq_along(layout$bases)) {
-    at <- scale_positions(layout$data, j)
-    known <- !is.na(values[at])
-    if (any(known)) {
-      theta[at[known]] <- backsolve(
-        layout$bases[[j]][known, known, drop = FALSE], values[at[known]]
+  for (role in margin_roles) {
+    for (j in seq_along(layout$bases[[role]])) {
+      at <- margin_positions(layout$data, role, j)
+      known <- !is.na(values[at])
+      if (!any(known)) next
+      theta[at[known]] <- solve_basis(
+        layout$bases[[role]][[j]][known, known, drop = FALSE], values[at[known]]
       )
     }
   }
@@ -106,11 +94,7 @@ from_working <- function(theta, layout) {
   theta <- by_block(theta, layout$kinds, function(block, x) {
     block$link$from(x) * block$origin(layout$data)
   })
-  for (j in seq_along(layout$bases)) {
-    at <- scale_positions(layout$data, j)
-    theta[at, ] <- layout$bases[[j]] %*% theta[at, , drop = FALSE]
-  }
-  theta
+  from_bases(theta, layout)
 }
 
 # The derivative of each block's link and origin.
@@ -124,11 +108,9 @@ link_slopes <- function(fit) {
 dependence_slopes <- function(fit) ifelse(in_dependence(fit$kinds), link_slopes(fit), 1)
 
 # The derivatives of the coefficients in the working parameters.
-working_jacobian <- function(fit) {
-  jacobian <- diag(link_slopes(fit))
-  for (j in seq_along(fit$bases)) {
-    at <- scale_positions(fit$data, j)
-    jacobian[at, at] <- fit$bases[[j]]
-  }
-  jacobian
+working_jacobian <- function(fit) from_bases(diag(link_slopes(fit)), fit)
+
+# Those of the free working parameters in the free coefficients.
+inverse_jacobian <- function(fit) {
+  solve_basis(working_jacobian(fit)[fit$free, fit$free, drop = FALSE], diag(sum(fit$free)))
 }

@@ -1,7 +1,7 @@
 #' Fit a Birnbaum-Saunders model
 #'
-#' Fits one or several positive measurements for each unit, with or without covariates, censoring
-#' and missing values. One column gives the ordinary Birnbaum-Saunders fit.
+#' Fits one or several positive measurements for each unit, with or without covariates, censoring,
+#' truncation and missing values. One column gives the ordinary Birnbaum-Saunders fit.
 #'
 #' @section Choosing the dependence:
 #' `"skew"` is the model of [dsmvbs()]. It can be bimodal, but it cannot express strong correlation
@@ -18,11 +18,24 @@
 #' supremum, and it warns with class `smvbs_boundary`. This is common in small or strongly
 #' correlated samples. Use the profile interval, the penalized method, or Gaussian dependence.
 #'
+#' @section Infinite alpha, and singular correlation:
+#' Heavy right censoring often puts the maximum where alpha and beta are both infinite. The law
+#' there has \eqn{F(t) = \Phi(-v / \sqrt{t})}{F(t) = Phi(-v / sqrt(t))} under the normal generator,
+#' so half the units never fail. [coef()] shows `Inf`, the log-likelihood is the supremum, and the fit
+#' warns with class `smvbs_boundary`. Reliabilities, quantiles below the median and slopes are still
+#' determined. Left censoring or truncation can give the mirror image, where beta is zero.
+#'
+#' A level of a factor that is in both formulas can reach that boundary by itself. A slope that is in
+#' both may be undetermined there, and is then `NaN`.
+#'
+#' Under Gaussian dependence the maximum can be at a singular correlation matrix, above all for
+#' competing risks. That is a boundary too, and a correlation at the end of its range is shown there.
+#'
 #' @section Methods of estimation:
 #' * `"mle"`: maximum likelihood.
 #' * `"mme"`: the modified moment estimates of each margin, from its arithmetic and harmonic means,
 #'   and then the dependence that is most likely with those held. It needs complete data without
-#'   covariates, and generators with a variance.
+#'   covariates or `unit`, and generators with a variance.
 #' * `"penalized"`: maximises the log-likelihood plus a Jeffreys penalty on lambda, so lambda is
 #'   always finite, and shrunk towards zero. Its intervals and tests use the penalized likelihood,
 #'   while [logLik()] gives the plain one.
@@ -33,6 +46,21 @@
 #' it. The left side may be a column, `cbind()`, `Surv()` or [lifetimes()]. [smvbs_data] says
 #' how units, dates and other classes are read.
 #'
+#' `shape = ~ terms` makes each log alpha linear in covariates too, for scatter that changes with
+#' stress. `Surv(entry, time, status)` is a lifetime that was seen only because it outlasted `entry`.
+#'
+#' @section Long data:
+#' With `unit`, each row is one lifetime, and the rows of a unit are dependent. They may come in any
+#' order, and their covariates may differ. There is one set of coefficients, named as for one
+#' response, so an effect is shared unless a formula brings in the component.
+#' * With `component`, each of its levels is a coordinate, and a unit that lacks one has a missing
+#'   cell. `time ~ 0 + part + part:x` with `shape = ~ 0 + part` is then the model of wide data.
+#' * Without it, a unit's rows are exchangeable. Gaussian dependence then has one `rho` and takes
+#'   units of any size, as a frailty model does. The skewed model needs units of one size.
+#'
+#' `subset` and `na.action` act on rows, and residuals and fitted values follow the rows. `weights`,
+#' [nobs()], scores and the bootstrap count units.
+#'
 #' @param x A numeric matrix, data frame or vector, with a row for each unit; a [lifetimes()] or
 #'   `Surv()` object; or a formula.
 #' @param data Data frame that holds a formula's variables.
@@ -41,11 +69,11 @@
 #'   skewing one.
 #' @param method String: `"mle"`, `"mme"` or `"penalized"`.
 #' @param fixed,start Named numeric vectors of parameters to hold, and to start from. The names are
-#'   those of [coef()]: `alpha.<column>`, then `beta.<column>` or `<column>:<term>`, then `lambda`
-#'   or `rho.<column>.<column>`. Unnamed columns are `T1`, `T2` and so on. The values are plain
-#'   numbers, in the units of the data.
+#'   those of [coef()]: `alpha.<column>` or `alpha.<column>:<term>`, then `beta.<column>` or
+#'   `<column>:<term>`, then `lambda`, `rho.<column>.<column>` or `rho`. Unnamed columns are `T1`,
+#'   `T2` and so on. The values are plain numbers, in the units of the data.
 #' @param weights Numeric vector of frequency weights: 2 equals a repeated row. It may name a
-#'   column of the data, which is then not a response.
+#'   column of the data, which is then not a response. The rows of one `unit` share a weight.
 #' @param subset Logical or index vector of the rows to fit.
 #' @param na.action Function for rows with `NA`. The default drops them, and the printed fit counts
 #'   them. [na.pass()] keeps a partly observed row through its marginal likelihood, which assumes
@@ -53,6 +81,10 @@
 #' @param control List from [smvbs_control()].
 #' @param ... Must be empty.
 #' @param formula Formula: another name for a formula in `x`.
+#' @param shape One-sided formula for log alpha, whose variables are found as those of `x` are.
+#' @param unit,component Vectors of labels for long data, found in `data` as `weights` is: the unit
+#'   that each row belongs to, and which of its lifetimes it is. Like `shape`, they need a formula in
+#'   `x`.
 #' @return An object of class `smvbs_fit`. It is plain R data that includes the observations and a
 #'   format version, so it works after [saveRDS()] in a new process. Read it through its
 #'   [methods][smvbs_fit], and through the flags `$converged` and `$boundary`.
@@ -65,11 +97,14 @@
 #' fit_smvbs(volle, generator = gen_t(4), fixed = c(lambda = 1))
 #' fit_smvbs(trees, dependence = "gaussian")
 #' fit_smvbs(cbind(mpg, qsec) ~ log(wt), mtcars)
+#'
+#' fit_smvbs(dist ~ log(speed), cars, shape = ~ log(speed))
+#' fit_smvbs(uptake ~ log(conc) + Type, CO2, dependence = "gaussian", unit = Plant)
 #' @export
 fit_smvbs <- function(x, data, dependence = c("skew", "independent", "gaussian"),
                       generator = gen_normal(), method = c("mle", "mme", "penalized"),
                       fixed = NULL, start = NULL, weights, subset, na.action,
-                      control = smvbs_control(), ..., formula) {
+                      control = smvbs_control(), ..., formula, shape = ~1, unit, component) {
   check_no_dots(...)
   call <- match.call()
   if (!missing(formula)) {
@@ -88,10 +123,14 @@ fit_smvbs <- function(x, data, dependence = c("skew", "independent", "gaussian")
   if (missing(x)) abort("`x` is missing. It takes a matrix, a data frame, a vector or a formula.")
   env <- parent.frame()
   na_action <- if (!missing(na.action)) na.action %||% na.pass
+  shape <- if (!missing(shape)) check_shape(shape)
   if (inherits(x, "formula")) {
-    checked <- data_from_formula(x, call, if (!missing(data)) data, na_action, env)
+    checked <- data_from_formula(x, shape, call, if (!missing(data)) data, na_action, env)
   } else {
-    if (!missing(data)) abort("`data` goes with a formula, but `x` is ", described(x), ".")
+    refuse_without_formula(x, c(
+      data = !missing(data), shape = !is.null(shape), unit = !is.null(call$unit),
+      component = !is.null(call$component)
+    ))
     checked <- data_from_columns(
       without_weights(x, call$weights),
       if (!missing(weights)) within_columns(x, call, "weights", weights, env),
@@ -100,6 +139,15 @@ fit_smvbs <- function(x, data, dependence = c("skew", "independent", "gaussian")
   }
   model <- check_model(checked, dependence, generator, method, control)
   fit_checked(checked, model, fixed, start, call)
+}
+
+refuse_without_formula <- function(x, given) {
+  if (any(given)) {
+    abort(
+      "`", names(given)[given][1], "` goes with a formula, but `x` is ", described(x), ". ",
+      "Without covariates, write one as in time ~ 1."
+    )
+  }
 }
 
 # A fit's call has one spelling. In fit_smvbs(formula = y ~ x, frame), R matches the data to `x`.
@@ -113,7 +161,7 @@ formula_as_x <- function(call) {
 #' Settings of the optimiser
 #'
 #' @param search Logical: whether to search for the global maximum. Without it, the fit is the peak
-#'   that Newton's method reaches from the start. An infinite lambda is recognised either way.
+#'   that Newton's method reaches from the start. A boundary is recognised either way.
 #' @param starts Whole number of scattered starts in the search. By default it goes on until starts
 #'   stop finding new peaks, within a fixed budget of work.
 #' @param max_iterations Whole number: the most Newton steps from one start.
@@ -143,12 +191,12 @@ smvbs_control <- function(search = TRUE, starts = NULL, max_iterations = 200, to
 check_model <- function(data, dependence, generator, method, control) {
   p <- length(data$columns)
   dependence <- check_dependence(dependence)
+  if (coordinate_count(data) == 1) dependence <- dependence_for_one(dependence, data)
   if (!is.list(control)) {
     abort("`control` must come from smvbs_control(), but it is ", described(control), ".")
   }
   model <- list(
-    dependence = if (p == 1) dependences[[dependence]]$for_one else dependence,
-    generators = generator_list(generator, p),
+    dependence = dependence, generators = generator_list(generator, p),
     method = check_choice(method, "method", c("mle", "mme", "penalized")),
     control = if (inherits(control, "smvbs_control")) control else do.call(smvbs_control, control)
   )
@@ -160,9 +208,20 @@ check_model <- function(data, dependence, generator, method, control) {
   model
 }
 
+dependence_for_one <- function(dependence, data) {
+  reduced <- dependences[[dependence]]$for_one
+  if (!is.null(data$long) && reduced != dependence) {
+    abort(
+      "Every unit has one row, so there is no dependence to estimate. `unit` must give a label ",
+      "that the rows of a unit share."
+    )
+  }
+  reduced
+}
+
 check_moments_apply <- function(data, generators) {
-  if (!is.null(data$upper) || !is.null(data$design)) {
-    abort("method = \"mme\" needs complete data without covariates. Use \"mle\".")
+  if (!is_complete(data) || has_covariates(data) || !is.null(data$long)) {
+    abort("method = \"mme\" needs complete data without covariates or `unit`. Use \"mle\".")
   }
   heavy <- match(TRUE, vapply(generators, tail_index, 0) <= 2)
   if (!is.na(heavy)) {
@@ -187,44 +246,6 @@ fit_checked <- function(data, model, fixed, start, call) {
     )
   }
   fit$call <- call
-  if (fit$boundary) warn("boundary", boundary_advice(fit))
-  if (!fit$converged) warn("convergence", convergence_advice(fit))
-  fit
-}
-
-boundary_advice <- function(fit) dependence_of(fit)$boundary_advice(fit)
-
-convergence_advice <- function(fit) {
-  paste("The fit did not converge, so do not rely on it:", switch(fit$status,
-    "iteration limit" = paste(
-      "it was still rising after `max_iterations` steps. Raise that in smvbs_control(); if it goes",
-      "on rising, the likelihood has no maximum, as with many tied values under heavy tails."
-    ),
-    flat = paste0(
-      "the data hardly determine ", quoted(undetermined(fit)), ", which may be infinite. Heavy ",
-      "censoring does this. Hold a parameter with `fixed`, or simplify the model."
-    ),
-    paste(
-      "it stopped where the likelihood is not concave, or has no maximum. Look for tied values,",
-      "too few rows or columns that determine each other, or try another `start` or model."
-    )
-  ))
-}
-
-undetermined <- function(fit) {
-  variance <- diag(working_covariance(-fit$hessian, fit$free))
-  names(fit$kinds)[fit$free][!(variance < 1e3) | is.na(variance)]
-}
-
-check_fit <- function(fit, name = "fit") {
-  if (!inherits(fit, "smvbs_fit")) {
-    abort("`", name, "` must be a result of fit_smvbs(), but it is ", described(fit), ".")
-  }
-  if (!is_number(fit$format) || fit$format > fit_format) {
-    abort(
-      "This fit has format ", described(fit$format), ", from a newer smvbs; this version reads ",
-      "formats up to ", fit_format, ". Update the package."
-    )
-  }
+  warn_of_fit(fit)
   fit
 }

@@ -11,8 +11,11 @@
 #' sum of the squared, standardised means of Legendre polynomials, up to degree 4 in each column and
 #' degree 2 in each of a pair, and of the product of all columns. It depends on their order.
 #'
-#' @param fit A fit from [fit_smvbs()] of complete data. For censored data, see the `"survival"`
-#'   picture of [plot.smvbs_fit()].
+#' In long data each component is a margin. Exchangeable rows are tested as one margin, and enter
+#' the joint test in the order given.
+#'
+#' @param fit A fit from [fit_smvbs()] of complete data. For censored or truncated data, see the
+#'   `"survival"` picture of [plot.smvbs_fit()].
 #' @inheritParams bootstrap_smvbs
 #' @return A list of class `smvbs_gof`: `margins`, a data frame with `W`, `A` and their p-values
 #'   `p_W` and `p_A`; `joint`, an `htest`; and the bootstrap's counts `R`, `infinite` and `failed`.
@@ -32,23 +35,24 @@ gof_smvbs <- function(fit, R = 999, progress = interactive()) {
   )
   job <- bootstrap_job(fit, "parametric")
   found <- run_bootstrap(job, R, progress)
-  covariates <- own_covariates(list(data = job$data))
+  covariates <- own_covariates(job$data)
+  cells <- coordinate_cells(job$data)
   statistics <- function(values, coefficients) {
-    fit_statistics(values, distribution_at(fit, covariates, coefficients))
+    fit_statistics(values, distribution_at(fit, covariates, coefficients), job$data, cells)
   }
-  observed <- statistics(job$data$lower, fit$coefficients)
+  observed <- statistics(job$data$lower, fit$usable %||% fit$coefficients)
   usable <- which(found$status != "failed")
   if (length(usable) == 0) abort("No bootstrap replicate converged, so there are no p-values.")
   exceeded <- Reduce(`+`, in_batches(length(usable), progress, 16, function(first, number) {
     rowSums(vapply(usable[first + seq_len(number)], function(r) {
       values <- cpp_replicate(job$problem, job$theta, job$key, r - 1, thread_count())
-      statistics(values, found$estimates[r, ]) >= observed
+      statistics(values, found$usable[, r]) >= observed
     }, logical(length(observed))))
   }))
   p_values <- (1 + exceeded) / (1 + length(usable))
   by_margin <- matrix(
     c(observed[-1], p_values[-1]), ncol = 4,
-    dimnames = list(fit$data$columns, c("W", "A", "p_W", "p_A"))
+    dimnames = list(names(cells), c("W", "A", "p_W", "p_A"))
   )
   joint <- structure(list(
     statistic = c(smooth = observed[[1]]), parameter = c(replicates = length(usable)),
@@ -65,11 +69,12 @@ gof_smvbs <- function(fit, R = 999, progress = interactive()) {
 }
 
 # The joint statistic, each W*, and each A*.
-fit_statistics <- function(values, law) {
+fit_statistics <- function(values, law, data, cells) {
   latent <- latent_cells(values, law)
-  scores <- as_normal(latent, law$joint)
-  margins <- vapply(seq_len(ncol(scores)), function(j) chen_balakrishnan(scores[, j]), numeric(2))
-  c(smooth_statistic(pnorm(rosenblatt_scores(latent, law$joint))), margins[1, ], margins[2, ])
+  scores <- as_normal(latent, law)
+  margins <- vapply(unname(cells), function(own) chen_balakrishnan(scores[own]), numeric(2))
+  uniform <- pnorm(rosenblatt_scores(by_unit(data, latent), law$joint))
+  c(smooth_statistic(uniform), margins[1, ], margins[2, ])
 }
 
 chen_balakrishnan <- function(scores) {
@@ -87,6 +92,8 @@ smooth_statistic <- function(uniform) {
   p <- ncol(x)
   low <- cbind(sqrt(3) * x, sqrt(5) * (3 * x^2 - 1) / 2)
   high <- cbind(sqrt(7) * (5 * x^2 - 3) * x / 2, 3 * (35 * x^4 - 30 * x^2 + 3) / 8)
+  # A coordinate that a unit lacks adds nothing.
+  low[is.na(low)] <- high[is.na(high)] <- 0
   column <- rep(seq_len(p), 2)
   pairs <- crossprod(low)[outer(column, column, `<`)]
   everything <- if (p > 2) sum(Reduce(`*`, lapply(seq_len(p), function(j) low[, j])))

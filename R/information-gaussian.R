@@ -15,9 +15,11 @@ gaussian_information <- function(alpha, corr) {
 
   # With d = sqrt(a^2 + 4 / alpha^2), the scales need the mean of each d_j d_k.
   mean_dd <- diag(1 + 4 / alpha^2)
-  mean_dd[pairs] <- mean_dd[pairs[, 2:1, drop = FALSE]] <- mapply(
-    mean_root_product, 2 / alpha[j], 2 / alpha[k], corr[pairs]
-  )
+  arguments <- cbind(2 / alpha[j], 2 / alpha[k], corr[pairs])
+  for (alike in rows_by_pattern(arguments)) {
+    own <- pairs[alike, , drop = FALSE]
+    mean_dd[rbind(own, own[, 2:1])] <- do.call(mean_root_product, as.list(arguments[alike[1], ]))
+  }
   independent <- diag(margin_information(alpha, generator_list(gen_normal(), p)))[p + shapes]
   information[p + shapes, p + shapes] <- (precision * mean_dd - diag(diag(mean_dd))) / 4 +
     diag(independent)

@@ -144,6 +144,9 @@ check_surv_inputs <- function(x, name) {
       "misreads. Convert them with as.numeric() first, or call Surv() in the formula."
     )
   }
+  if (attr(x, "type") == "counting") {
+    check_one_unit(lapply(c(entry = "time", time = "time2"), surv_input, x = x, values = numeric()))
+  }
 }
 
 # Stands in for Surv() in a formula, where its arguments can still be read by their classes.
@@ -157,9 +160,19 @@ measured_surv <- function(...) {
     for (name in names(times)) numeric_column(times[[name]], name, TRUE)
   }
   arguments[names(times)] <- Map(in_unit, times, list(unit), names(times))
-  result <- do.call(survival::Surv, arguments)
+  result <- surv_with_entries(arguments)
   if (is_date(times[["time"]])) {
     unit <- new_unit("difftime", if (unit$kind == "Date") "days" else "secs")
   }
   structure(result, inputAttributes = list(time = attributes(with_unit(numeric(), unit))))
+}
+
+# Surv() turns an entry at or after its time into NA, and warns. The fit refuses such a row if it
+# uses it, so an entry that was truly missing must be told apart, by a missing time.
+surv_with_entries <- function(arguments) {
+  result <- withCallingHandlers(do.call(survival::Surv, arguments), warning = function(warning) {
+    if (grepl("> start time", conditionMessage(warning))) invokeRestart("muffleWarning")
+  })
+  if (attr(result, "type") != "counting") return(result)
+  `oldClass<-`(`[<-`(unclass(result), is.na(arguments[["time"]]), 2, NA), oldClass(result))
 }

@@ -41,8 +41,10 @@ needs_measured_surv <- function(formula, variables) {
   classed <- function(argument) {
     tryCatch(is.object(suppressWarnings(eval(argument, variables, env))), error = function(e) FALSE)
   }
-  any(vapply(calls, function(call) any(vapply(as.list(call)[-1], classed, NA)), NA)) &&
-    all(vapply(calls, home_package, "", env) == "survival")
+  needs <- function(call) {
+    !is.null(truncated_time(call)) || any(vapply(as.list(call)[-1], classed, NA))
+  }
+  any(vapply(calls, needs, NA)) && all(vapply(calls, home_package, "", env) == "survival")
 }
 
 unqualified_surv <- function(expression) {

@@ -47,24 +47,35 @@ check_syntax <- function(formula) {
   if (length(formula) != 3) {
     abort("The formula needs a response on its left, as in cbind(t1, t2) ~ stress.")
   }
-  refuse <- function(term, ...) {
-    abort("The term ", deparse1(term), " is not supported: it is another package's syntax. ", ...)
+  if (length(operator_terms(formula[[2]], "|")) > 0) refuse_term(formula[[2]], ways[["censoring"]])
+  check_one_tilde(formula[[2]])
+  check_terms(formula[[3]], environment(formula))
+}
+
+refuse_term <- function(term, ...) {
+  abort("The term ", deparse1(term), " is not supported: it is another package's syntax. ", ...)
+}
+
+check_one_tilde <- function(side) {
+  for (term in operator_terms(side, "~")) {
+    refuse_term(term, "A formula takes one `~`. ", ways[["shape"]])
   }
-  if (length(operator_terms(formula[[2]], "|")) > 0) refuse(formula[[2]], ways[["censoring"]])
-  for (term in operator_terms(formula[[3]], c("|", "||"))) {
-    refuse(
+}
+
+# The right side of a formula.
+check_terms <- function(side, env) {
+  for (term in operator_terms(side, c("|", "||"))) {
+    refuse_term(
       term, ways[["unit"]], " ", ways[["shape"]], " For fixed effects, add a factor; and for a ",
       "logical `or`, write I(a | b)."
     )
   }
-  for (term in c(operator_terms(formula[[2]], "~"), operator_terms(formula[[3]], "~"))) {
-    refuse(term, "A formula takes one `~`. ", ways[["shape"]])
-  }
-  for (term in calls_to(formula[[3]], unlist(foreign_terms))) {
+  check_one_tilde(side)
+  for (term in calls_to(side, unlist(foreign_terms))) {
     if (identical(term[[1]], quote(offset))) next
-    if (home_package(term, environment(formula)) %in% c("", foreign_packages)) {
+    if (home_package(term, env) %in% c("", foreign_packages)) {
       kind <- Position(function(names) called_name(term) %in% names, foreign_terms)
-      refuse(term, ways[[names(foreign_terms)[kind]]])
+      refuse_term(term, ways[[names(foreign_terms)[kind]]])
     }
   }
 }

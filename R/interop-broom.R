@@ -10,7 +10,8 @@
 #' @param newdata Data frame of covariates to predict for instead.
 #' @param ... For `tidy()`, arguments of [confint.smvbs_fit()].
 #' @param exponentiate Logical: whether to give regression coefficients and their limits as ratios
-#'   of medians. Standard errors stay on the log scale, and other parameters as they are.
+#'   of medians or of alphas. Standard errors stay on the log scale, and other parameters as they
+#'   are.
 #' @param effects,parametric Ignored: mice passes them to every model, to ask for these rows.
 #' @return
 #' * `tidy()`: a row for each parameter. Regression coefficients have a Wald test. Lambda, or a
@@ -107,7 +108,19 @@ held_data <- function(fit) {
   data <- fit$data
   values <- ifelse(data$lower > 0, data$lower, data$upper %||% data$lower)
   responses <- setNames(as.data.frame(unname(replace(values, values == Inf, NA))), data$columns)
-  if (is.null(data$model)) responses else cbind(responses, data$model$frame[-1])
+  if (is.null(data$model)) return(responses)
+  result <- cbind(responses, data$model$frame[-1])
+  others <- c(data$shape$model$frame, grouping_columns(data$long))
+  for (name in setdiff(names(others), names(result))) result[[name]] <- others[[name]]
+  result
+}
+
+grouping_columns <- function(long) {
+  columns <- list(unit = long$labels[long$unit], component = long$levels[long$component])
+  columns <- columns[names(long$variables)]
+  named <- vapply(long$variables, is.name, NA)
+  names(columns)[named] <- vapply(long$variables[named], as.character, "")
+  columns
 }
 
 as_tidy <- function(table) {

@@ -9,23 +9,27 @@ Anova.smvbs_fit <- function(mod, type = "II", test.statistic = "Chisq", vcov. = 
   fit <- check_fit(mod)
   third <- check_choice(as.character(type), "type", c("II", "III", "2", "3")) %in% c("III", "3")
   test <- check_choice(test.statistic, "test.statistic", c("Chisq", "Wald", "F", "LR"))
-  terms <- terms(fit)
-  numbers <- seq_along(labels(terms))
-  if (third && attr(terms, "intercept") == 1 && test != "LR") numbers <- c(0, numbers)
-  if (length(labels(terms)) == 0) abort("This fit has no terms to test.")
+  intercept <- third && attr(terms(fit), "intercept") == 1 && test != "LR"
+  tested <- lapply(margin_roles, term_labels, fit = fit)
+  if (sum(lengths(tested)) == 0) abort("This fit has no terms to test.")
   distance <- distance_from_zero(fit, test, vcov.)
   roles <- coefficient_roles(fit)
-  positions <- function(numbers) which(roles$free & roles$term %in% numbers)
-  df <- vapply(numbers, function(number) length(positions(number)), 0)
-  statistic <- vapply(numbers, function(number) {
-    above <- if (!third) containing_terms(terms, number)
-    distance(positions(c(number, above))) - distance(positions(above))
-  }, 0)
+  one_test <- function(number, role) {
+    positions <- function(numbers) which(roles$free & roles$role == role & roles$term %in% numbers)
+    above <- if (!third) containing_terms(predictor_of(fit$data, role)$model$terms, number)
+    c(length(positions(number)), distance(positions(c(number, above))) - distance(positions(above)))
+  }
+  found <- cbind(
+    vapply(c(if (intercept) 0, seq_along(tested$scale)), one_test, numeric(2), "scale"),
+    vapply(seq_along(tested$shape), one_test, numeric(2), "shape")
+  )
+  df <- found[1, ]
   heading <- switch(test, Wald = "Chisq", LR = "LR Chisq", test)
-  statistic <- ifelse(df > 0, pmax(statistic, 0), NA)
+  statistic <- ifelse(df > 0, pmax(found[2, ], 0), NA)
   structure(
     cbind(Df = df, test_columns(statistic, df, heading, error.df)),
-    row.names = c("(Intercept)", labels(terms))[numbers + 1], class = c("anova", "data.frame"),
+    row.names = c(if (intercept) "(Intercept)", tested$scale, tested$shape),
+    class = c("anova", "data.frame"),
     heading = c(
       paste0("Analysis of Deviance Table (Type ", if (third) "III" else "II", " tests)\n"),
       paste("Response:", deparse1(formula(fit)[[2]]))
@@ -63,10 +67,11 @@ deltaMethod.smvbs_fit <- function(object, g., vcov. = NULL, ...,
 vif.smvbs_fit <- function(mod, ...) {
   check_no_dots(...)
   roles <- coefficient_roles(check_fit(mod))
-  slopes <- which(roles$free & roles$term > 0)
+  scales <- roles$free & roles$role == "scale"
+  slopes <- which(scales & roles$term > 0)
   term <- roles$term[slopes]
   if (length(unique(term)) < 2) abort("vif() needs at least two terms with estimated coefficients.")
-  if (!any(roles$free & roles$term %in% 0)) {
+  if (!any(scales & roles$term %in% 0)) {
     warn("input", "No intercept is estimated, so the inflation factors may mean little.")
   }
   correlation <- cov2cor(wald_covariance(mod, NULL, "vif()")[slopes, slopes])
@@ -84,7 +89,7 @@ Confint.smvbs_fit <- function(object, estimate = TRUE, level = 0.95, vcov. = NUL
     confint(object, level = level, ...)
   } else {
     check_no_dots(...)
-    wald_limits(object, chosen_errors(object, vcov.), level)[object$free, , drop = FALSE]
+    wald_limits(object, chosen_errors(check_fit(object), vcov.), level)[object$free, , drop = FALSE]
   }
   if (estimate) cbind(Estimate = coef(object)[rownames(limits)], limits) else limits
 }
@@ -101,8 +106,8 @@ confidenceEllipse.smvbs_fit <- function(model, which.coef, vcov. = NULL, ...) {
 Boot.smvbs_fit <- function(object, ...) {
   if (!has_plain_rows(object)) {
     abort(
-      "Boot() would resample the wrong rows of a fit with weights, a subset or dropped rows. ",
-      "Use bootstrap_smvbs()."
+      "Boot() would resample the wrong rows of a fit with weights, `unit`, a subset or dropped ",
+      "rows. Use bootstrap_smvbs()."
     )
   }
   NextMethod()

@@ -17,19 +17,14 @@ coefci.smvbs_fit <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = In
 #' @exportS3Method lmtest::waldtest
 waldtest.smvbs_fit <- function(object, ..., vcov = NULL, test = c("Chisq", "F"), name = NULL) {
   test <- check_choice(test, "test", c("Chisq", "F"))
-  env <- parent.frame()
-  changes <- if (...length() == 0) list(. ~ 1) else list(...)
-  if (length(changes) > 1 && !is.null(vcov) && !is.function(vcov)) {
+  if (...length() > 1 && !is.null(vcov) && !is.function(vcov)) {
     abort("To compare more than two models, `vcov` must be a function.")
   }
-  fits <- Reduce(
-    function(fit, change) changed_fit(fit, change, env), changes, check_fit(object),
-    accumulate = TRUE
-  )
+  fits <- changed_fits(object, list(...), parent.frame())
   check_same_data(fits, "waldtest()")
   size <- vapply(fits, function(fit) sum(fit$free), 0)
   residual <- vapply(fits, df.residual, 0)
-  statistic <- vapply(seq_along(changes), function(k) {
+  statistic <- vapply(seq_along(fits[-1]), function(k) {
     pair <- fits[(k + 0:1)[order(size[k + 0:1])]]
     null <- nesting_constraint(pair[[1]], pair[[2]])
     at <- match(names(null), names(pair[[2]]$kinds))
@@ -44,11 +39,28 @@ waldtest.smvbs_fit <- function(object, ..., vcov = NULL, test = c("Chisq", "F"),
   )
 }
 
+# The default compares nobs(), which does not show that units have lost rows.
+#' @exportS3Method lmtest::lrtest
+lrtest.smvbs_fit <- function(object, ..., name = NULL) {
+  if (is.null(check_fit(object)$data$long)) return(NextMethod())
+  fits <- changed_fits(object, list(...), parent.frame())
+  check_same_data(fits, "lrtest()")
+  do.call(lmtest::lrtest.default, c(fits, list(name = name %||% model_label)))
+}
+
 # nolint end
 
 estimated_covariance <- function(fit, covariance, ...) {
   if (is.function(covariance)) covariance <- covariance(fit, ...)
   chosen_covariance(fit, covariance)[fit$free, fit$free, drop = FALSE]
+}
+
+# A fit, and then the result of each change to the one before.
+changed_fits <- function(fit, changes, env) {
+  if (length(changes) == 0) changes <- list(. ~ 1)
+  Reduce(
+    function(fit, change) changed_fit(fit, change, env), changes, check_fit(fit), accumulate = TRUE
+  )
 }
 
 # `change` is a fit, a formula, or the names or numbers of terms to drop. Dropped terms are held at
@@ -70,20 +82,23 @@ changed_fit <- function(fit, change, env) {
     abort("The fit has no term ", quoted(change[is.na(numbers)]), ", only ", quoted(labels), ".")
   }
   roles <- coefficient_roles(fit)
-  with_zeros(fit, which(roles$free & roles$term %in% numbers))
+  with_zeros(fit, which(roles$free & roles$role == "scale" & roles$term %in% numbers))
 }
 
 # The values of the larger fit's coefficients that make it the smaller one.
 nesting_constraint <- function(small, large) {
   inner <- coefficient_roles(small)
   outer <- coefficient_roles(large)
-  key <- function(roles) ifelse(is.na(roles$term), roles$name, paste(roles$response, roles$column))
+  key <- function(roles) {
+    ifelse(is.na(roles$term), roles$name, paste(roles$role, roles$response, roles$column))
+  }
   values <- small$coefficients
-  # Without covariates, beta stands for the intercept.
-  medians <- !is.na(inner$term) & !inner$logarithmic & any(outer$logarithmic)
-  values[medians] <- log(values[medians])
+  # Without covariates, alpha or beta stands for the intercept.
+  lone <- !inner$logarithmic & inner$role %in% outer$role[outer$logarithmic]
+  values[lone] <- log(values[lone])
   tested <- outer$free & !key(outer) %in% key(inner)[inner$free]
-  same_offset <- identical(small$data$offset, large$data$offset)
+  same_offset <- identical(small$data$offset, large$data$offset) &&
+    identical(small$data$shape$offset, large$data$shape$offset)
   by_name <- any(tested) && sum(tested) == sum(outer$free) - sum(inner$free)
   if (!by_name || !same_offset || !is_nested(small, large)) {
     abort(

@@ -33,8 +33,8 @@ hypothesis_positions <- function(fit, hypothesis, response) {
   columns <- colnames(hypothesis) %||% if (identity) rownames(hypothesis)
   at <- if (length(columns) > 0 && all(columns %in% roles$name)) {
     match(columns, roles$name)
-  } else if (identical(columns, unique(roles$column[roles$logarithmic]))) {
-    which(roles$response == chosen_response(fit, response))
+  } else if (identical(columns, colnames(fit$data$design) %||% character())) {
+    which(roles$role == "scale" & roles$response == chosen_response(fit, response))
   } else {
     seq_len(nrow(roles))
   }

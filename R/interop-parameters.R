@@ -8,6 +8,16 @@ get_data.smvbs_fit <- function(x, ...) {
   if (is.null(check_fit(x)$data$model)) held_data(x) else fitted_variables(x)
 }
 
+# So that the variables of `shape` are found too.
+#' @exportS3Method insight::find_formula
+find_formula.smvbs_fit <- function(x, ...) {
+  if (is.null(check_fit(x)$data$shape)) return(NextMethod())
+  structure(
+    list(conditional = formula(x), dispersion = shape_formula(x)),
+    class = c("insight_formula", "list")
+  )
+}
+
 #' @exportS3Method insight::get_statistic
 get_statistic.smvbs_fit <- function(x, ...) {
   table <- parameter_table(x, ...)
@@ -58,7 +68,8 @@ model_parameters.smvbs_fit <- function(model, ci = 0.95, ci_method = NULL, boots
 # nolint end
 
 parameter_table <- function(fit, ..., ci = 0.95, ci_method = NULL, vcov = NULL, vcov_args = NULL) {
-  errors <- chosen_errors(check_fit(fit), requested_covariance(fit, vcov, vcov_args))
+  fit <- check_fit(fit)
+  errors <- chosen_errors(fit, requested_covariance(fit, vcov, vcov_args))
   method <- check_choice(ci_method %||% "wald", "ci_method", c("wald", "normal", "profile"))
   if (method == "profile" && !is.null(vcov)) abort("A profile interval does not use `vcov`.")
   limits <- if (method == "profile") {

@@ -3,15 +3,12 @@
 #' @exportS3Method sandwich::estfun
 estfun.smvbs_fit <- function(x, ...) {
   fit <- check_likelihood_fit(x, "estfun()")
-  if (fit$boundary) {
-    abort("With lambda infinite the scores do not sum to zero. Refit with method = \"penalized\".")
-  }
+  if (fit$boundary) refuse_at_boundary(fit, "the scores are not those of a regular maximum")
   prepare_sandwich_call(fit, sys.function(sys.parent()), parent.frame())
   scores <- row_likelihood(
     fit, expand_weights(fit$data, "estfun()")
   )$scores[, fit$free, drop = FALSE]
-  jacobian <- working_jacobian(fit)[fit$free, fit$free, drop = FALSE]
-  if (any(fit$free)) scores <- scores %*% backsolve(jacobian, diag(ncol(scores)))
+  if (any(fit$free)) scores <- scores %*% inverse_jacobian(fit)
   colnames(scores) <- names(fit$kinds)[fit$free]
   scores
 }
@@ -31,25 +28,27 @@ vcovBS.smvbs_fit <- function(x, cluster = NULL, R = 250, ...) {
   if (...length() > 0 && has_plain_rows(fit)) return(NextMethod())
   check_no_dots(...)
   R <- check_count(R, "R", 2, limits$replicates)
-  data <- expand_weights(fit$data, "vcovBS()")
+  repeats <- unit_repeats(fit$data, "vcovBS()")
   cluster <- cluster %||% attr(x, "cluster")
   cluster <- if (is.null(cluster)) list(seq_len(nobs(fit))) else for_each_score(fit, cluster)
   if (anyNA(cluster, recursive = TRUE)) abort("`cluster` has missing values in fitted rows.")
   # Several clusterings combine by inclusion and exclusion.
   sets <- lapply(seq_along(cluster), utils::combn, x = length(cluster), simplify = FALSE)
   Reduce(`+`, lapply(unlist(sets, recursive = FALSE), function(set) {
-    groups <- split(seq_len(nobs(fit)), cluster[set], drop = TRUE)
-    (-1)^(length(set) + 1) * cov(resampled_coefficients(fit, data, groups, R))
+    groups <- split(repeats, cluster[set], drop = TRUE)
+    (-1)^(length(set) + 1) * cov(resampled_coefficients(fit, groups, R))
   }))
 }
 
 # nolint end
 
-resampled_coefficients <- function(fit, data, groups, times) {
+resampled_coefficients <- function(fit, groups, times) {
+  data <- fit$data
+  data$weights <- NULL
   do.call(rbind, lapply(seq_len(times), function(replicate) {
-    rows <- unlist(groups[sample.int(length(groups), replace = TRUE)], use.names = FALSE)
+    units <- unlist(groups[sample.int(length(groups), replace = TRUE)], use.names = FALSE)
     tryCatch(
-      coef(fit_checked(select_rows(data, rows), fit, fit$fixed, NULL, fit$call)),
+      coef(fit_checked(select_units(data, units), fit, fit$fixed, NULL, fit$call)),
       smvbs_error = function(error) abort("A resample cannot be fitted. ", conditionMessage(error))
     )
   }))
@@ -87,11 +86,9 @@ align_arguments <- function(fit, frame, clustered) {
 # the rows fitted, or their repeats.
 for_each_score <- function(fit, values, name = "cluster") {
   by_row <- inherits(values, "formula")
-  if (by_row) {
-    frame <- with_context(paste0("`", name, "` was not found"), expand.model.frame(fit, values))
-    values <- model.frame(values, frame, na.action = na.pass)
-  }
+  if (by_row) values <- with_context(paste0("`", name, "` was not found"), given_frame(fit, values))
   values <- as.data.frame(values)
+  if (!is.null(fit$data$long)) return(for_each_unit(fit, values, name))
   rows <- nrow(fit$data$lower)
   repeats <- rep(seq_len(rows), row_weights(fit$data))
   given <- setdiff(seq_len(rows + length(fit$na.action)), fit$na.action)
@@ -113,4 +110,39 @@ for_each_score <- function(fit, values, name = "cluster") {
     )
   }
   values[readings[[1]], , drop = FALSE]
+}
+
+# The variables of a formula, in the rows that were given to the fit.
+given_frame <- function(fit, formula) {
+  env <- environment(formula) <- environment(formula(fit))
+  eval(bquote(stats::model.frame(
+    .(formula), data = .(fit$call$data), subset = .(fit$call$subset), na.action = stats::na.pass
+  )), env)
+}
+
+# The same for long data, from values for the rows given, the rows fitted, or the units.
+for_each_unit <- function(fit, values, name) {
+  data <- fit$data
+  rows <- nrow(data$lower)
+  if (length(fit$na.action) > 0 && nrow(values) == rows + length(fit$na.action)) {
+    values <- values[-fit$na.action, , drop = FALSE]
+  }
+  if (nrow(values) == rows) {
+    first <- first_rows(data)
+    odd <- match(TRUE, Reduce(`|`, lapply(values, function(x) x != x[first[data$long$unit]])))
+    if (!is.na(odd)) {
+      abort(
+        "`", name, "` changes within the unit of row ", row_label(data, odd), ", but a unit has ",
+        "one score. Give each unit one value."
+      )
+    }
+    values <- values[first, , drop = FALSE]
+  }
+  if (nrow(values) != unit_count(data)) {
+    abort(
+      "`", name, "` has ", counted(nrow(values), "value"), ", but the fit has ",
+      counted(rows, "row"), " in ", counted(unit_count(data), "unit"), "."
+    )
+  }
+  values[unit_repeats(data, "estfun()"), , drop = FALSE]
 }

@@ -24,6 +24,9 @@ wald_covariance <- function(fit, covariance, purpose) {
 wald_statistic <- function(fit, covariance, at, null = 0) {
   if (length(at) == 0) return(0)
   covariance <- covariance[at, at, drop = FALSE]
+  if (fit$boundary && anyNA(covariance)) {
+    refuse_at_boundary(fit, "these coefficients have no Wald test")
+  }
   # In standard errors, so that the covariates' units cannot make the matrix look singular.
   z <- (fit$coefficients[at] - null) / sqrt(diag(covariance))
   with_context(

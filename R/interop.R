@@ -10,6 +10,10 @@
 #' estimate is on the boundary, the Wald methods of car, emmeans, marginaleffects and multcomp are
 #' refused.
 #'
+#' The terms of a fit are those of its medians. Those of `shape` are tested by [anova()] and
+#' `car::Anova()`, and by their names in [coef()]; other tools keep them as they are. For long data,
+#' scores and resamples are of units, while predictions and residuals are of rows.
+#'
 #' @section stats and MASS:
 #' [step()], [drop1()], [add1()] and `MASS::stepAIC()` move a term in all responses at once. A
 #' candidate that cannot be fitted is an error. See [smvbs_fit] for [deviance()], [df.residual()],
@@ -38,7 +42,8 @@
 #'   positions of [coef()]. In `deltaMethod()`, put a name with a colon in backticks.
 #' * `vif()` comes from the covariance of the estimates. With several responses it is the
 #'   generalized factor of a term's coefficients in all of them.
-#' * `Boot()` is refused with weights, a subset or dropped rows. Use [bootstrap_smvbs()].
+#' * `Boot()` is refused with weights, `unit`, a subset or dropped rows.
+#'   Use [bootstrap_smvbs()].
 #' * `compareCoefs()` needs `vcov. = function(fit) vcov(fit, complete = TRUE)` when a parameter is
 #'   fixed, and says so.
 #'
@@ -61,7 +66,8 @@
 #' `sandwich()`, `vcovCL()`, `vcovPL()`, `vcovOPG()`, `vcovHAC()`, `kernHAC()`, `NeweyWest()` and
 #' `vcovBS()`. Weights must be whole numbers, and give the result of repeated rows: `estfun()`
 #' repeats each row's score, and `bread()` is [vcov()] times [nobs()]. A `cluster` or `order.by` may
-#' have a value for each row or for each repeat. Automatic bandwidths weigh all scores equally.
+#' have a value for each row or for each repeat. For long data the scores are in the sorted order
+#' of `unit`, and a cluster is a set of whole units. Automatic bandwidths weigh all scores equally.
 #' `vcovHC()`, `vcovPC()` and the types `"HC2"` and `"HC3"` need a linear model, and are refused.
 #'
 #' @examples
@@ -74,25 +80,35 @@
 #' @name smvbs-interop
 NULL
 
-# What each coefficient is, in the order of coef(). Those of the medians have a `response`, a
-# `column` of the design and the number of their `term`, which is 0 for the intercept; the others
-# have NA. The `logarithmic` ones act on the log median, where a lone beta is the median itself.
+# What each coefficient is, in the order of coef(). Its `role` is "shape", "scale" or "dependence".
+# Those of the margins have a `response`, a `column` of their design, the number of their `term`,
+# which is 0 for the intercept, and its `label`; the others have NA. The `logarithmic` ones act on
+# log alpha or log beta, where a lone alpha or beta is the value itself.
 coefficient_roles <- function(fit) {
   data <- fit$data
   roles <- data.frame(
-    name = names(fit$kinds), free = fit$free, response = NA_character_, column = NA_character_,
-    term = NA_integer_, logarithmic = unname(block_field(fit$kinds, "logarithmic"))
+    name = names(fit$kinds), free = fit$free, role = unname(block_field(fit$kinds, "role")),
+    logarithmic = unname(block_field(fit$kinds, "logarithmic")), response = NA_character_,
+    column = NA_character_, term = NA_integer_, label = NA_character_
   )
-  for (j in seq_along(data$columns)) {
-    at <- scale_positions(data, j)
-    roles$response[at] <- data$columns[j]
-    roles$column[at] <- colnames(data$design) %||% "(Intercept)"
-    roles$term[at] <- data$model$assign %||% 0L
+  for (role in margin_roles) {
+    predictor <- predictor_of(data, role)
+    at <- roles$role == role
+    roles$response[at] <- rep(data$columns, each = term_count(predictor))
+    roles$column[at] <- colnames(predictor$design) %||% "(Intercept)"
+    roles$term[at] <- predictor$model$assign %||% 0L
+    roles$label[at] <- c(NA, term_labels(fit, role))[roles$term[at] + 1]
   }
   roles
 }
 
-# Whether row k of the fit is row k of the data that its call names, and counts once.
+term_labels <- function(fit, role) {
+  labels <- attr(predictor_of(fit$data, role)$model$terms, "term.labels")
+  if (role == "shape") sprintf("shape: %s", labels) else labels
+}
+
+# Whether row k of the fit is row k of the data that its call names, and is one unit.
 has_plain_rows <- function(fit) {
-  is.null(fit$data$weights) && is.null(fit$call$subset) && length(fit$na.action) == 0
+  is.null(fit$data$weights) && is.null(fit$data$long) && is.null(fit$call$subset) &&
+    length(fit$na.action) == 0
 }

@@ -63,12 +63,15 @@ as.data.frame.smvbs_lifetimes <- function(x, ...) as.data.frame.model.matrix(x, 
 
 #' @export
 format.smvbs_lifetimes <- function(x, digits = NULL, ...) {
-  lower <- Re(bare_cells(x))
-  upper <- Im(bare_cells(x))
+  limits <- cell_limits(x)
+  lower <- limits$lower
+  upper <- limits$upper
   show <- function(values) plain_text(signif(values, digits %||% 7))
   text <- ifelse(lower == upper, show(lower), paste0("(", show(lower), ", ", show(upper), "]"))
   text <- ifelse(upper == Inf & lower < Inf, paste0(show(lower), "+"), text)
   text <- ifelse(lower == 0 & upper > 0, paste0(show(upper), "-"), text)
+  late <- which(limits$entry > 0)
+  if (length(late) > 0) text[late] <- paste(text[late], "from", show(limits$entry[late]))
   replace(text, is.na(text), "NA")
 }
 
@@ -80,10 +83,11 @@ print.smvbs_lifetimes <- function(x, ...) {
 
 #' @export
 summary.smvbs_lifetimes <- function(object, ...) {
-  open <- Re(unclass(object)) != Im(unclass(object))
+  limits <- cell_limits(object)
+  open <- limits$lower != limits$upper
   c(
     observed = sum(!open, na.rm = TRUE), censored = sum(open, na.rm = TRUE),
-    missing = sum(is.na(open))
+    missing = sum(is.na(open)), truncated = if (!is.null(limits$entry)) sum(limits$entry > 0)
   )
 }
 

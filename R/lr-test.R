@@ -1,9 +1,10 @@
 #' Likelihood ratio tests
 #'
 #' `lr_test()` tests that some parameters have given values. `anova()` tests each of several nested
-#' fits against the one before; or, for one fit, adds its terms in order and then its dependence.
+#' fits against the one before; or, for one fit, adds its terms in order, then those of `shape`, and
+#' then its dependence.
 #'
-#' The reference distribution is chi-squared. When lambda is infinite, the statistic uses the
+#' The reference distribution is chi-squared. On a boundary, the statistic uses the
 #' supremum of the likelihood. A penalized fit is tested by its penalized likelihood.
 #'
 #' @param fit,object A fit from [fit_smvbs()].
@@ -84,7 +85,7 @@ likelihood_ratio <- function(small, large) {
 anova.smvbs_fit <- function(object, ..., test = "Chisq") {
   check_choice(test, "test", c("Chisq", "LRT"))
   fits <- lapply(list(object, ...), check_likelihood_fit, "A likelihood ratio test")
-  if (length(fits) == 1) fits <- sequential_fits(object) else names(fits) <- NULL
+  if (length(fits) == 1) fits <- sequential_fits(fits[[1]]) else names(fits) <- NULL
   check_same_data(fits, "anova()")
   df <- vapply(fits, function(fit) sum(fit$free), 0)
   statistics <- vapply(seq_along(fits)[-1], function(k) {
@@ -114,10 +115,9 @@ anova.smvbs_fit <- function(object, ..., test = "Chisq") {
 
 # From no terms and no dependence up to the fit itself.
 sequential_fits <- function(fit) {
-  model <- fit$data$model
-  term <- rep(0, length(fit$kinds))
-  term[block_field(fit$kinds, "logarithmic")] <- model$assign %||% 0
-  labels <- c(attr(model$terms, "term.labels"), "dependence")
+  roles <- coefficient_roles(fit)
+  labels <- c(term_labels(fit, "scale"), term_labels(fit, "shape"), "dependence")
+  term <- match(roles$label, labels, 0)
   term[block_field(fit$kinds, "pairwise")] <- length(labels)
   term[!fit$free] <- 0
   steps <- sort(unique(term[term > 0]))

@@ -7,6 +7,10 @@ update.smvbs_fit <- function(object, formula., ..., evaluate = TRUE) { # nolint:
   changes <- match.call(expand.dots = FALSE)$...
   call <- changed_call(fit$call, changes)
   if (!missing(formula.)) call$x <- update(formula(fit), formula.)
+  if ("." %in% all.vars(changes$shape)) {
+    call$shape <- update(shape_formula(fit) %||% ~1, eval(changes$shape, parent.frame()))
+    environment(call$shape) <- environment(shape_formula(fit) %||% formula(fit))
+  }
   if (!evaluate) return(call)
   settings <- list(
     dependence = fit$dependence, generator = fit$generators, method = fit$method,
@@ -67,7 +71,7 @@ model.matrix.smvbs_fit <- function(object, data = NULL, na.action = NULL, ...) {
   if (is.null(data) || identical(data, model$frame)) {
     return(model.matrix(terms, model$frame, model$contrasts))
   }
-  design <- new_covariates(object$data, data)$design %||% model.matrix(terms, data)
+  design <- new_predictor(object$data, "scale", data)$design %||% model.matrix(terms, data)
   omitted <- attr(apply_na_action(data.frame(rowSums(design)), na.action, FALSE), "na.action")
   structure(
     design[setdiff(seq_len(nrow(design)), omitted), , drop = FALSE],
@@ -92,7 +96,8 @@ formula_parts <- function(fit) {
 }
 
 covariate_units <- function(fit) {
-  fit$data$model$units %||% variable_units(fit$data$model$frame[-1])
+  units <- c(model_units(fit$data$model), model_units(fit$data$shape$model))
+  units[!duplicated(names(units))]
 }
 
 with_fitted_units <- function(fit, data) in_fitted_units(data, covariate_units(fit), names(data))
@@ -105,12 +110,13 @@ fitted_variables <- function(fit) {
   found <- tryCatch(variables_of_call(fit), error = function(error) NULL)
   gives_design <- function(variables) {
     now <- tryCatch(new_covariates(fit$data, variables), smvbs_error = function(error) NULL)
-    own <- own_covariates(fit)
-    identical(now$size, own$size) &&
-      isTRUE(all.equal(c(now$design, now$offset), c(own$design, own$offset)))
+    numbers <- function(x) c(x$design, x$offset, x$shape$design, x$shape$offset)
+    identical(now$size, nrow(fit$data$lower)) && isTRUE(all.equal(numbers(now), numbers(fit$data)))
   }
   if (!is.null(found) && gives_design(found)) return(with_fitted_units(fit, found))
-  if (all(all.vars(delete.response(model$terms)) %in% names(model$frame))) return(held_data(fit))
+  held <- held_data(fit)
+  needed <- c(all.vars(delete.response(model$terms)), all.vars(shape_formula(fit)))
+  if (all(needed %in% names(held))) return(held)
   abort(
     "The data of this fit have changed or are out of reach, and it holds only their transformed ",
     "values. Refit it, or pass the data: `data` in emmeans, set_modeldata() in marginaleffects."
@@ -121,7 +127,8 @@ variables_of_call <- function(fit) {
   formula <- formula(fit)
   env <- environment(formula)
   data <- true_values(eval(fit$call$data, env))
-  names <- union(if (is.data.frame(data)) names(data), all.vars(formula))
+  used <- c(all.vars(formula), all.vars(shape_formula(fit)))
+  names <- union(if (is.data.frame(data)) names(data), used)
   values <- lapply(setNames(nm = names), function(name) eval(as.name(name), data, env))
   # Constants, such as a spline's knots, are not columns.
   size <- NROW(eval(formula[[2]], data, env))

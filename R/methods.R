@@ -6,23 +6,26 @@
 #' @param data Data frame to use in place of the rows that were fitted. The fit's `subset` and
 #'   `weights` are not applied to it.
 #' @param na.action Function for the rows of `data` with `NA`. The default drops them.
+#' @param use.fallback Logical: whether to count the rows of long data instead of their units.
+#'   [step()] and its kin set it when they check that a change of terms has lost no data.
 #' @param nsim Whole number of data sets to simulate.
 #' @param seed `NULL`, or a number for [set.seed()] that leaves the caller's stream as it was.
 #' @param ... For `update()`, named arguments of [fit_smvbs()] to change.
 #' @return
 #' * `coef()` gives every parameter, fixed ones included.
 #' * `logLik()` counts the estimated parameters as its degrees of freedom, for [AIC()] and [BIC()].
-#' * `nobs()` gives the number of rows, or the sum of their weights.
+#' * `nobs()` gives the number of units, or the sum of their weights.
 #' * `deviance()` gives minus twice the log-likelihood, and `df.residual()` gives `nobs()` less the
 #'   number of estimated parameters, or zero if that is negative.
 #' * `model.frame()` and `model.matrix()` give a formula's variables and design, with the fit's
-#'   factor levels, contrasts and spline bases. All responses share the one design.
-#' * `fitted()` gives a matrix of each row's fitted medians, which are its betas.
+#'   factor levels, contrasts and spline bases. All responses share the one design. The terms of
+#'   `shape` are not part of them.
+#' * `fitted()` gives a matrix of each row's fitted medians.
 #' * `simulate()` gives a data frame with a matrix column for each simulation, as for a multivariate
 #'   [lm()]. The draws are complete lifetimes at the fit's covariates, one for each row whatever its
-#'   weight; nothing is censored.
+#'   weight; nothing is censored or truncated. The rows of one unit are drawn together.
 #' * `update()` gives a new fit. It reuses the data that the fit holds, unless the formula or the
-#'   data change.
+#'   data change. In a new `shape`, a dot stands for the old terms.
 #' @seealso [summary.smvbs_fit()], [vcov.smvbs_fit()], [confint.smvbs_fit()],
 #'   [residuals.smvbs_fit()], [predict.smvbs_fit()], [plot.smvbs_fit()], [lr_test()],
 #'   [smvbs-interop]
@@ -47,7 +50,10 @@ logLik.smvbs_fit <- function(object, ...) {
 
 #' @rdname smvbs_fit
 #' @export
-nobs.smvbs_fit <- function(object, ...) total_weight(check_fit(object)$data)
+nobs.smvbs_fit <- function(object, ..., use.fallback = FALSE) {
+  data <- check_fit(object)$data
+  if (isTRUE(use.fallback) && !is.null(data$long)) sum(row_weights(data)) else total_weight(data)
+}
 
 #' @rdname smvbs_fit
 #' @export
@@ -96,9 +102,10 @@ simulate.smvbs_fit <- function(object, nsim = 1, seed = NULL, ...) {
     })
   }
   problem <- core_problem(fit$data, fit, fit$bases)
+  law <- if (at_edge(fit)) distribution_at(fit)
   draws <- lapply(seq_len(nsim) - 1, function(number) {
     values <- cpp_replicate(problem, generating_theta(fit), key, number, thread_count())
-    drop_single(`dimnames<-`(values, list(NULL, fit$data$columns)))
+    drop_single(`dimnames<-`(edge_times(values, law), list(NULL, fit$data$columns)))
   })
   rows <- if (is.null(fit$data$rows)) {
     seq_len(nrow(fit$data$lower))

@@ -88,8 +88,19 @@ draw_contours <- function(surface, probabilities) {
 }
 
 contour_panels <- function(fit, level) {
+  if (!is.null(counted_rows(fit$data)$entry) || at_edge(fit)) {
+    abort(
+      if (at_edge(fit)) {
+        "With alpha infinite, half of the fitted law lies off any picture of its density."
+      } else {
+        "Truncated data are a selection, so they do not follow the fitted density."
+      },
+      " Use which = \"survival\"."
+    )
+  }
   data <- plotted_data(fit)
-  p <- length(data$labels)
+  p <- data$law$joint$size
+  labels <- if (is_exchangeable(fit$data)) paste0(data$labels, c("", ", next row")) else data$labels
   if (p == 1) return(list(histogram_panel(data)))
   pairs <- correlation_pairs(p)
   lapply(seq_len(nrow(pairs)), function(k) {
@@ -97,13 +108,13 @@ contour_panels <- function(fit, level) {
       pair <- pairs[k, ]
       probabilities <- c(0.25, 0.5, 0.75, 0.95)
       surface <- density_surface(law_columns(data$law, pair), probabilities)
-      rows <- which(rowSums(data$missing[, pair, drop = FALSE]) == 0)
-      marks <- cbind(data$shown[rows, pair, drop = FALSE], data$censored[rows, pair, drop = FALSE])
-      rows <- rows[thinned(merged_rows(marks, data$weights[rows]))]
-      points <- data$shown[rows, pair, drop = FALSE]
-      defaults <- list(xlab = data$labels[pair[1]], ylab = data$labels[pair[2]])
+      cells <- paired_cells(data, pair)
+      marks <- matrix(c(data$shown[c(cells)], data$censored[c(cells)]), ncol = 4)
+      rows <- thinned(merged_rows(marks, data$weights[cells[, 1]]))
+      points <- marks[rows, 1:2, drop = FALSE]
+      defaults <- list(xlab = labels[pair[1]], ylab = labels[pair[2]])
       open_panel(c(points[, 1], surface$xlim), c(points[, 2], surface$ylim), defaults, ...)
-      censored <- rowSums(data$censored[rows, pair, drop = FALSE]) > 0
+      censored <- rowSums(marks[rows, 3:4, drop = FALSE]) > 0
       graphics::points(
         points, pch = ifelse(censored, 2, 20), col = ifelse(censored, colours$mark, "grey20"),
         cex = if (length(rows) > 500) 0.3 else 1
@@ -121,7 +132,7 @@ histogram_panel <- function(data) {
     breaks <- pretty(values, grDevices::nclass.Sturges(unique(values)))
     if (length(breaks) == 1) breaks <- breaks * c(0.9, 1.1)
     bins <- cut(values, breaks, include.lowest = TRUE)
-    heights <- tapply(data$weights, bins, sum, default = 0) / sum(data$weights) / diff(breaks)
+    heights <- tapply(c(data$weights), bins, sum, default = 0) / sum(data$weights) / diff(breaks)
     grid <- seq(min(breaks), max(breaks), length.out = 400)
     density <- margin_curve(data$law, 1, "density", grid)
     open_panel(

@@ -4,21 +4,31 @@
 #' @param which Strings: any of
 #' * `"contour"`: the data over contours of the fitted density, for each pair of columns; or, for
 #'   one column, a histogram under it. A triangle marks a row with a censored value, at its limit.
+#'   It is refused for truncated data, and when alpha is infinite.
 #' * `"qq"`: for each column, its quantile residuals against normal quantiles, with a pointwise
 #'   envelope. The envelope takes the parameters as known, so it is a little wide. It needs
 #'   uncensored data.
 #' * `"profile"`: the profile likelihood of lambda.
 #' * `"survival"`: for each column, the Kaplan-Meier curve (Turnbull's, for left or interval
 #'   censoring) and the fitted one. The band is Greenwood's, which is narrow for Turnbull's curve
-#'   when intervals overlap. It needs the survival package.
+#'   when intervals overlap. Under truncation both curves start from the earliest entry. It needs
+#'   the survival package.
 #'
-#'   The default is all that suit the fit, with `"survival"` in place of `"qq"` for censored data.
+#'   The default is all that suit the fit, with `"survival"` in place of `"qq"` for censored or
+#'   truncated data.
 #' @param level Number: the confidence level of envelopes, bands and the profile's cutoff.
 #' @param ask Logical: whether to wait before each new page.
 #' @param ... Graphical parameters for each panel.
 #' @details With covariates, each value is shown as a multiple of its own fitted median, so that all
-#'   rows share one distribution. The pairs of a skewed model with three or more columns are
-#'   independent, and their contours show it. Weighted rows give the pictures of repeated ones.
+#'   rows share one distribution. Where that is not enough, because alpha varies or is infinite or
+#'   dependent lifetimes are truncated, it is *standardised*: moved to the same quantile of one
+#'   reference distribution.
+#'
+#'   In long data each component has its panels. Exchangeable rows share one, whose envelope or band
+#'   takes them as independent, and contours show each with the next row of its unit.
+#'
+#'   The pairs of a skewed model with three or more columns are independent, and their contours
+#'   show it. Weighted rows give the pictures of repeated ones.
 #' @return `x`, invisibly.
 #' @seealso [contour_smvbs()]
 #' @examples
@@ -39,10 +49,12 @@ plot.smvbs_fit <- function(x, which = NULL, level = 0.95, ask = grDevices::dev.i
 }
 
 default_pictures <- function(fit) {
-  censored <- any(cell_kinds(counted_rows(fit$data))$censored)
+  data <- counted_rows(fit$data)
+  censored <- any(cell_kinds(data)$censored)
+  drawable <- is.null(data$entry) && !at_edge(fit)
   c(
-    if (!censored || length(fit$data$columns) > 1) "contour",
-    if (censored) "survival" else "qq",
+    if (drawable && (!censored || coordinate_count(data) > 1)) "contour",
+    if (censored || !is.null(data$entry)) "survival" else "qq",
     if (any(fit$free & block_field(fit$kinds, "pictured")) && fit$method != "mme") "profile"
   )
 }
@@ -74,30 +86,6 @@ open_panel <- function(x, y, defaults, ...) {
 
 colours <- list(fit = "#0072B2", band = "#D3E5F0", mark = "#D55E00")
 
-# The data that count and their fitted law, rescaled under covariates to have a common median of 1.
-plotted_data <- function(fit) {
-  fit$data <- counted_rows(fit$data)
-  data <- fit$data
-  law <- distribution_at(fit)
-  scale <- if (is.null(data$design)) 1 else cell_medians(law)
-  law$beta <- law$beta / scale
-  lower <- data$lower / scale
-  upper <- (data$upper %||% data$lower) / scale
-  c(cell_kinds(data), list(
-    law = law_rows(law, 1), lower = lower, upper = upper, weights = row_weights(data),
-    shown = ifelse(lower > 0, lower, upper),
-    labels = paste0(data$columns, if (!is.null(data$design)) " / fitted median")
-  ))
-}
-
-# A curve of margin j, under a law of one row.
-margin_curve <- function(law, j, type, at) {
-  margin <- coordinate_law(law, j)
-  # A density is given within the support only.
-  inside <- type != "density" | at > 0 | is_plain_score(margin)
-  replace(0 * at, inside, exp(predict_coordinate(margin, type, at[inside])))
-}
-
 # At most this many of merged_rows() are drawn, evenly spaced by weight.
 thinned <- function(merged, most = 5000) {
   if (length(merged$rows) <= most) return(merged$rows)
@@ -115,11 +103,13 @@ qq_panels <- function(fit, level) {
     abort("A QQ plot needs uncensored values. Use which = \"survival\".")
   }
   scores <- normal_scores(fit)
-  lapply(seq_along(fit$data$columns), function(j) {
+  weights <- array(row_weights(fit$data), dim(scores))
+  cells <- coordinate_cells(fit$data)
+  lapply(seq_along(cells), function(j) {
     function(...) {
-      present <- !is.na(scores[, j])
-      values <- scores[present, j]
-      merged <- merged_rows(cbind(values), row_weights(fit$data)[present])
+      present <- cells[[j]][!is.na(scores[cells[[j]]])]
+      values <- scores[present]
+      merged <- merged_rows(cbind(values), weights[present])
       n <- max(round(sum(merged$weights)), length(merged$rows))
       ends <- seq_len(min(n, 200))
       ranks <- unique(sort(c(round(seq(1, n, length.out = min(n, 5000))), ends, n + 1 - ends)))
@@ -133,7 +123,8 @@ qq_panels <- function(fit, level) {
       ))
       open_panel(
         expected, c(sorted, envelope),
-        list(xlab = "Normal quantile", ylab = "Quantile residual", main = fit$data$columns[j]), ...
+        list(xlab = "Normal quantile", ylab = "Quantile residual", main = cell_labels(fit$data)[j]),
+        ...
       )
       graphics::polygon(c(expected, rev(expected)), envelope, col = colours$band, border = NA)
       graphics::abline(0, 1, col = colours$fit)
@@ -183,17 +174,19 @@ survival_panels <- function(fit, level) {
   data <- plotted_data(fit)
   lapply(seq_along(data$labels), function(j) {
     function(...) {
-      present <- which(!data$missing[, j])
+      present <- data$cells[[j]][!data$missing[data$cells[[j]]]]
       merged <- merged_rows(
-        cbind(data$lower[present, j], data$upper[present, j]), data$weights[present]
+        cbind(data$lower[present], data$upper[present], data$entry[present]), data$weights[present]
       )
       rows <- present[merged$rows]
-      curve <- kaplan_meier(data$lower[rows, j], data$upper[rows, j], merged$weights, level)
-      times <- seq(0, max(data$shown[rows, j], curve$time), length.out = 400)
-      open_panel(times, 0:1, list(xlab = data$labels[j], ylab = "Survival"), ...)
+      entry <- data$entry[rows] %||% 0
+      curve <- kaplan_meier(data$lower[rows], data$upper[rows], merged$weights, level, entry)
+      times <- seq(min(entry), max(data$shown[rows], curve$time), length.out = 400)
+      label <- plain_text("Survival", if (times[1] > 0) paste(" from", signif(times[1], 3)))
+      open_panel(times, 0:1, list(xlab = data$labels[j], ylab = label), ...)
       graphics::lines(curve, conf.int = TRUE, mark.time = length(rows) <= 200, col = "grey30")
       fitted <- margin_curve(data$law, j, "survival", times)
-      graphics::lines(times, fitted, col = colours$fit, lwd = 2)
+      graphics::lines(times, fitted / fitted[1], col = colours$fit, lwd = 2)
       graphics::legend(
         "topright", c("Kaplan-Meier", "Fit"), col = c("grey30", colours$fit), lwd = 1:2, bty = "n"
       )
@@ -201,8 +194,10 @@ survival_panels <- function(fit, level) {
   })
 }
 
-kaplan_meier <- function(lower, upper, weights, level) {
-  response <- if (all(lower == upper | upper == Inf)) {
+kaplan_meier <- function(lower, upper, weights, level, entry = 0) {
+  response <- if (any(entry > 0)) {
+    survival::Surv(entry, lower, lower == upper)
+  } else if (all(lower == upper | upper == Inf)) {
     survival::Surv(lower, lower == upper)
   } else {
     survival::Surv(

@@ -1,12 +1,17 @@
 # The law of coordinate j, given the values of the coordinates `conditions`, for each row of `law`.
 # Its functions act on the latent score, with a value for each of the `rows` chosen.
 coordinate_law <- function(law, j, conditions = NULL, given = NULL) {
-  margin <- list(alpha = law$alpha[, j], beta = law$beta[, j])
+  margin <- list(alpha = law$alpha[, j], beta = law$beta[, j], side = law$side[, j])
   if (length(conditions) == 0) return(c(margin, score_law(law$joint, j)))
   latent <- to_latent(
     given, law$alpha[, conditions, drop = FALSE], law$beta[, conditions, drop = FALSE]
   )
   c(margin, score_law(law$joint, j, conditions, latent))
+}
+
+predict_at_edges <- function(law, type, at) {
+  result <- predict_coordinate(law, type, at)
+  if (is_time_type(type)) edge_log_times(result, law$beta, law$side) else result
 }
 
 # The log of a prediction for each row.

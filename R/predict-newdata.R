@@ -1,14 +1,30 @@
-# The design and offset of new data, with NA in the rows that have one.
+# The covariates of new data, as distribution_at() takes them, with NA in the rows that have one.
 new_covariates <- function(data, newdata) {
+  covariates <- new_predictor(data, "scale", newdata)
+  if (is.null(data$shape)) return(covariates)
+  covariates$shape <- new_predictor(data, "shape", newdata)
+  if (covariates$shape$size != covariates$size) {
+    needed <- all.vars(data$shape$model$terms)
+    abort("`newdata` must have the variables of `shape`: ", quoted(needed), ".")
+  }
+  covariates
+}
+
+model_units <- function(model) {
+  if (!is.null(model)) model$units %||% variable_units(covariate_columns(model$frame))
+}
+
+new_predictor <- function(data, role, newdata) {
+  predictor <- predictor_of(data, role)
   if (!is.list(newdata)) {
     abort("`newdata` must be a data frame, but it is ", described(newdata), ".")
   }
-  if (is.null(data$design)) {
+  if (is.null(predictor$design)) {
     return(list(size = nrow(as.data.frame(newdata)), rows = row_labels(newdata)))
   }
-  terms <- delete.response(data$model$terms)
+  terms <- delete.response(predictor$model$terms)
   unsuitable <- "`newdata` does not suit the formula"
-  units <- data$model$units %||% variable_units(data$model$frame[-1])
+  units <- model_units(predictor$model)
   variables <- find_variables(all.vars(terms), newdata, environment(terms))
   readable <- with_true_values(terms, in_fitted_units(newdata, units, all.vars(terms)), variables)
   frame <- with_context(
@@ -16,11 +32,11 @@ new_covariates <- function(data, newdata) {
   )
   # A term's name is its text, which `scipen` may have changed since the fit.
   renamed <- function(x) {
-    at <- match(names(x), names(data$model$frame)[-1])
+    at <- match(names(x), names(covariate_columns(predictor$model$frame)))
     if (length(x) > 0) names(x) <- ifelse(at %in% seq_along(frame), names(frame)[at], names(x))
     x
   }
-  model <- lapply(data$model[c("levels", "frame", "contrasts")], renamed)
+  model <- lapply(predictor$model[c("levels", "frame", "contrasts")], renamed)
   units <- renamed(units)
   classes <- renamed(attr(terms, "dataClasses"))
   frame <- in_fitted_units(frame, units, names(frame))
@@ -34,7 +50,7 @@ new_covariates <- function(data, newdata) {
   with_context(unsuitable, .checkMFClasses(classes, frame))
   list(
     size = nrow(frame), rows = row_labels(newdata),
-    offset = offset_matrix(frame, length(data$columns)),
+    offset = offset_matrix(frame, length(data$columns), if (role == "shape") "alpha" else "beta"),
     design = model.matrix(terms, frame, contrasts.arg = model$contrasts)
   )
 }

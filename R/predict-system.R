@@ -1,6 +1,6 @@
 # The log of a prediction for the least of the lifetimes, for each row of `law`.
 predict_system <- function(law, type, at) {
-  if (law$joint$size == 1) return(predict_coordinate(coordinate_law(law, 1), type, at))
+  if (law$joint$size == 1) return(predict_at_edges(coordinate_law(law, 1), type, at))
   if (type == "survival") return(system_log_survival(law, at))
   if (type %in% c("hazard", "density")) {
     check_interior_times(at)
@@ -8,7 +8,11 @@ predict_system <- function(law, type, at) {
   }
   vapply(seq_along(at), function(i) {
     one <- law_rows(law, i)
-    if (type == "mean") system_log_mean(one) else system_log_quantile(at[i], one)
+    found <- if (type == "mean") system_log_mean(one) else system_log_quantile(at[i], one)
+    # A system fails at once if any part does, and lasts for ever only if all do.
+    side <- if (!is.null(one$side)) min(one$side)
+    nearest <- if (isTRUE(side < 0)) max(one$beta[one$side < 0]) else min(one$beta)
+    edge_log_times(found, nearest, side)
   }, 0)
 }
 
@@ -49,6 +53,8 @@ system_log_quantile <- function(probability, law) {
 }
 
 system_log_mean <- function(law) {
+  endless <- !is.null(law$side) && all(law$side > 0)
+  if (endless && system_log_survival(law, min(law$beta)) > -30) return(Inf)
   scale <- exp(system_log_quantile(0.5, law))
   if (all(vapply(system_margins(law), function(margin) tail_index(margin$generator), 0) <= 2)) {
     fall <- diff(system_log_survival(law, scale * c(1e20, 1e40))) / log(1e20)

@@ -4,14 +4,26 @@
 #' coordinates given the others, or of the series system that fails with its first component.
 #'
 #' Confidence intervals use the delta method, on the log scale or, for a reliability, the
-#' complementary log-log scale, so they stay in range. They are refused when lambda is infinite.
+#' complementary log-log scale, so they stay in range. They are refused when the dependence is on
+#' its boundary. When alpha is infinite they take that as known, and a time that is infinite or zero
+#' for that reason has `NA` for its inner limit, with a warning.
 #'
 #' Results are in each response's own unit, and a system's are in the first one's. `newdata`,
 #' `times` and `given` are converted to the units that were fitted: see [smvbs_data].
 #'
+#' @section Long data:
+#' Each row of `newdata` is one lifetime, as in the fit. For a system or with `given`, `newdata`
+#' must also have the variables of `unit` and `component`, or columns with those two names.
+#' * A system is the rows that share a unit, and the result has a row for each unit, in sorted order.
+#' * `given` has a value for each row under the response's name, with `NA` for the rows to predict.
+#'   Or it names components, as in `c(left = 30)`. Each row is predicted given the known rows of its
+#'   unit, and those get `NA`.
+#'
+#' Under truncation, predictions are for a new unit, from the start of its life.
+#'
 #' @param object A fit from [fit_smvbs()].
 #' @param newdata Data frame of covariates, read as [predict.lm()] reads it. The default is the
-#'   fit's own rows, or a single row when it has no covariates.
+#'   fit's own rows, or a single row when it has no covariates and is not asked about units.
 #' @param type String: what to predict. `"survival"` is the reliability.
 #' @param p Numeric vector of probabilities, for quantiles: 0.1 gives the B10 life.
 #' @param times Numeric vector or `difftime`: the times for `"survival"`, `"hazard"` and
@@ -53,7 +65,7 @@ predict.smvbs_fit <- function(object, newdata,
   request$type <- type
   request$at <- prediction_points(type, if (!missing(p)) p, if (!missing(times)) times)
   request <- add_units(request, fit$data, if (!missing(times)) times)
-  estimate <- log_predictions(fit, request, fit$coefficients)
+  estimate <- log_predictions(fit, request, fit$usable %||% fit$coefficients)
   if (interval == "confidence") {
     return(prediction_intervals(fit, request, estimate, check_level(level)))
   }
@@ -117,15 +129,23 @@ prediction_request <- function(fit, newdata, given, system) {
   columns <- fit$data$columns
   covariates <- if (!is.null(newdata)) {
     new_covariates(fit$data, newdata)
+  } else if (has_covariates(fit$data)) {
+    restored_covariates(fit)
   } else {
-    default_covariates(fit)
+    list(size = 1)
   }
   request <- list(covariates = covariates, size = covariates$size, system = system)
   request$responses <- if (system) "system" else columns
+  if (system && !is.null(given)) {
+    abort("`given` and system = TRUE cannot be combined. Use one of them.")
+  }
+  if (!is.null(fit$data$long)) return(long_request(request, fit, newdata, given))
+  request$targets <- seq_along(columns)
   if (is.null(given)) return(request)
-  if (system) abort("`given` and system = TRUE cannot be combined. Use one of them.")
   request$given <- check_given(given, columns, fit$data$units)
   request$responses <- setdiff(columns, colnames(request$given))
+  request$conditions <- match(colnames(request$given), columns)
+  request$targets <- match(request$responses, columns)
   rows <- nrow(request$given)
   if (covariates$size == 1 && rows != 1) {
     request$size <- rows
@@ -139,21 +159,20 @@ prediction_request <- function(fit, newdata, given, system) {
   request
 }
 
-default_covariates <- function(fit) {
-  if (is.null(fit$data$design)) return(list(size = 1))
-  restored <- function(x) if (!is.null(x)) naresid(fit$na.action, `rownames<-`(x, fit$data$rows))
-  design <- restored(fit$data$design)
-  list(
-    design = design, offset = restored(fit$data$offset), size = nrow(design),
-    rows = rownames(design)
-  )
+# The fit's own covariates, with NA in the rows that na.exclude() set aside.
+restored_covariates <- function(fit) {
+  data <- fit$data
+  rows <- restored_rows(fit)
+  restored <- function(predictor) select_parts(predictor[c("design", "offset")], rows)
+  c(list(size = length(rows), rows = names(rows), shape = restored(data$shape)), restored(data))
+}
+
+restored_rows <- function(fit) {
+  naresid(fit$na.action, setNames(seq_along(fit$data$rows), fit$data$rows))
 }
 
 check_given <- function(given, columns, units) {
-  if (is.atomic(given) && is.null(dim(given))) {
-    values <- if (is_quantity(given)) bare_numbers(given, "given") else given
-    given <- setNames(lapply(values, with_unit, unit_of(given)), names(given))
-  }
+  given <- given_columns(given)
   names <- if (is.list(given)) names(given) else colnames(given)
   some <- length(names) %in% seq_len(length(columns) - 1)
   if (!some || !all(names %in% columns) || anyDuplicated(names)) {
@@ -162,76 +181,51 @@ check_given <- function(given, columns, units) {
       if (is.null(names)) "none" else quoted(names), "."
     )
   }
-  values <- numeric_columns(given, allow_empty = TRUE)
-  values <- columns_in_units(values, units[match(names, columns)])
-  check_lifetime_values(list(lower = values, columns = names))
+  given_values(given, units[match(names, columns)])
+}
+
+# A named vector is one row.
+given_columns <- function(given) {
+  if (!is.atomic(given) || !is.null(dim(given))) return(given)
+  values <- if (is_quantity(given)) bare_numbers(given, "given") else given
+  setNames(lapply(values, with_unit, unit_of(given)), names(given))
+}
+
+given_values <- function(given, units) {
+  values <- columns_in_units(numeric_columns(given, allow_empty = TRUE), units)
+  check_lifetime_values(list(lower = values, columns = colnames(values)))
   values
 }
 
 # A matrix of the logs of the predictions, under the given coefficients.
 log_predictions <- function(fit, request, values) {
   law <- distribution_at(fit, request$covariates, values)
-  row <- rep(seq_len(request$size), each = length(request$at))
-  at <- rep(request$at, request$size)
-  recycled <- function(x) x[(row - 1) %% nrow(x) + 1, , drop = FALSE]
-  law <- law_rows(law, (row - 1) %% nrow(law$beta) + 1)
-  given <- if (!is.null(request$given)) recycled(request$given)
-  known <- is.finite(rowSums(log(cbind(law$alpha, law$beta, given)))) & !is.na(at)
-  result <- matrix(NA_real_, length(row), length(request$responses))
-  if (!any(known)) return(result)
-  law <- law_rows(law, known)
-  points <- function(k) rep(request$points[[k]] %||% request$at, request$size)[known]
-  result[known, ] <- if (request$system) {
-    law$beta <- law$beta * rep(request$factors %||% 1, each = sum(known))
-    predict_system(law, request$type, points(1))
-  } else {
-    given <- if (!is.null(given)) given[known, , drop = FALSE]
-    conditions <- match(colnames(given), fit$data$columns)
-    vapply(seq_along(request$responses), function(k) {
-      j <- match(request$responses[k], fit$data$columns)
-      predict_coordinate(coordinate_law(law, j, conditions, given), request$type, points(k))
-    }, numeric(sum(known)))
-  }
-  result
+  if (is.null(fit$data$long)) unit_predictions(law, request) else long_predictions(law, request)
 }
 
-prediction_intervals <- function(fit, request, estimate, level) {
-  if (fit$boundary) {
-    abort(
-      "With lambda infinite there is no valid covariance for the delta method. Refit with ",
-      "method = \"penalized\" or dependence = \"gaussian\"."
-    )
+is_time_type <- function(type) type %in% c("median", "mean", "quantile")
+
+# For a law with a row for each unit: of its system, or of the coordinates `targets` given the
+# coordinates `conditions`.
+unit_predictions <- function(law, request) {
+  row <- rep(seq_len(request$size), each = length(request$at))
+  law <- law_rows(law, (row - 1) %% nrow(law$beta) + 1)
+  given <- request$given
+  if (!is.null(given)) given <- given[(row - 1) %% nrow(given) + 1, , drop = FALSE]
+  known <- is.finite(rowSums(log(cbind(law$alpha, law$beta, given)))) & !is.na(request$at)
+  result <- matrix(NA_real_, length(row), if (request$system) 1 else length(request$targets))
+  if (!any(known)) return(result)
+  law <- law_rows(law, known)
+  given <- given[known, , drop = FALSE]
+  if (request$system) law$beta <- law$beta * rep(request$factors %||% 1, each = sum(known))
+  for (k in seq_len(ncol(result))) {
+    at <- rep(request$points[[k]], request$size)[known]
+    result[known, k] <- if (request$system) {
+      predict_system(law, request$type, at)
+    } else {
+      own <- coordinate_law(law, request$targets[k], request$conditions, given)
+      predict_at_edges(own, request$type, at)
+    }
   }
-  survival <- request$type == "survival"
-  link <- function(log_value) c(if (survival) log(-log_value) else log_value)
-  covariance <- covariance_of_theta(fit, "observed")
-  if (anyNA(covariance)) {
-    abort("This fit has no standard errors, so its predictions have no intervals.")
-  }
-  # Central differences along the columns of a square root of the covariance.
-  if (any(fit$free)) covariance <- eigen(covariance, symmetric = TRUE)
-  variance <- 0
-  for (k in seq_len(sum(fit$free))) {
-    move <- replace(
-      0 * fit$theta, fit$free, 1e-3 * covariance$vectors[, k] * sqrt(max(covariance$values[k], 0))
-    )
-    ends <- from_working(cbind(fit$theta + move, fit$theta - move), fit)
-    change <- link(log_predictions(fit, request, ends[, 1])) -
-      link(log_predictions(fit, request, ends[, 2]))
-    variance <- variance + (change / 2e-3)^2
-  }
-  # A prediction at the end of its range, such as the reliability at time zero, is certain.
-  half <- ifelse(is.infinite(link(estimate)), 0, qnorm((1 + level) / 2) * sqrt(variance))
-  back <- function(side) {
-    if (survival) exp(-exp(link(estimate) - side * half)) else exp(link(estimate) + side * half)
-  }
-  cells <- expand.grid(
-    at = request$at, row = request$covariates$rows %||% seq_len(request$size),
-    response = request$responses, stringsAsFactors = FALSE
-  )
-  result <- data.frame(cells[c("row", "response")])
-  if (!request$type %in% c("median", "mean")) {
-    result[[if (request$type == "quantile") "p" else "time"]] <- cells$at
-  }
-  cbind(result, estimate = exp(c(estimate)), lower = back(-1), upper = back(1))
+  result
 }

@@ -1,8 +1,8 @@
 #' Print and summarise a fit
 #'
-#' Both say what was fitted, count the rows that were dropped and the cells that are censored (by
-#' their weights), and add a note when the fit is in doubt or the data have correlation that the
-#' skewed model cannot express.
+#' Both say what was fitted, count the rows that were dropped and the cells that are censored or
+#' truncated (by their weights), and add a note when the fit is on a boundary or in doubt, or the
+#' data have correlation that the skewed model cannot express.
 #'
 #' The summary tests the dependence by likelihood ratio, since the Wald test of lambda misleads: its
 #' likelihood is far from quadratic. Only regression coefficients get a Wald test.
@@ -27,17 +27,23 @@ summary.smvbs_fit <- function(object, type = c("observed", "expected", "sandwich
     table <- cbind(table, "z value" = z, "Pr(>|z|)" = 2 * pnorm(-abs(z)))
   }
   null <- independence_constraint(fit)
-  source <- information_source(fit, type)
   structure(list(
     heading = fit_heading(fit), coefficients = table, fixed = !fit$free, loglik = logLik(fit),
     aic = AIC(fit), bic = BIC(fit), notes = fit_notes(fit),
     lr_test = if (length(null) > 0 && fit$method != "mme") lr_test(fit, null),
     tested = toString(unique(fit$kinds[names(null)])),
-    errors = paste0(
-      "Standard errors are from ", source, if (type == "sandwich") ", in a sandwich",
-      if (fit$boundary) " of independent margins, and only a rough guide", "."
-    )
+    errors = errors_line(fit, type, table[, 2])
   ), class = "summary.smvbs_fit")
+}
+
+errors_line <- function(fit, type, errors) {
+  if (fit$boundary && all(is.na(errors))) return("There are no standard errors on this boundary.")
+  paste0(
+    "Standard errors are from ", information_source(fit, type),
+    if (type == "sandwich") ", in a sandwich",
+    if (dependence_at_boundary(fit)) " of independent margins, and only a rough guide",
+    if (at_edge(fit)) ", taking alpha as known to be infinite", "."
+  )
 }
 
 #' @export
@@ -106,11 +112,12 @@ fit_heading <- function(fit) {
   method <- c(
     mle = "maximum likelihood", mme = "modified moments", penalized = "penalized likelihood"
   )
-  cells <- if (!is.null(data$upper)) {
-    vapply(cell_kinds(data)[c("censored", "missing")], function(x) sum(x * row_weights(data)), 0)
+  cells <- if (!is_complete(data)) {
+    kinds <- c(cell_kinds(data)[c("censored", "missing")], list(truncated = data$entry > 0))
+    vapply(kinds, function(x) sum(x * row_weights(data)), 0)
   }
   size <- c(
-    paste(counted(nrow(data$lower), "row"), "of", counted(length(data$columns), "column")),
+    paste(counted(nrow(data$lower), "row"), layout_label(data)),
     if (!is.null(data$weights)) paste("total weight", big_number(total_weight(data))),
     paste(vapply(cells, counted, "", "cell"), names(cells))[cells > 0],
     dropped_rows(data)
@@ -118,10 +125,24 @@ fit_heading <- function(fit) {
   c(
     dependence_of(fit)$title(data),
     if (!is.null(data$model)) plain_text("Formula: ", deparse1(data$model$formula)),
+    if (!is.null(data$shape)) plain_text("Shape: ", deparse1(shape_formula(fit))),
     paste0(
       "Generator: ", generator_label(used_generators(fit)), "; method: ", method[[fit$method]]
     ),
     paste("Data:", paste(size, collapse = "; ")), units_line(data)
+  )
+}
+
+layout_label <- function(data) {
+  long <- data$long
+  if (is.null(long)) return(paste("of", counted(length(data$columns), "column")))
+  paste(
+    "in", counted(unit_count(data), "unit"),
+    if (is_exchangeable(data)) {
+      paste("of", paste(unique(range(unit_sizes(long))), collapse = " to "))
+    } else {
+      paste("with the components", toString(long$levels, 60))
+    }
   )
 }
 
@@ -143,6 +164,7 @@ fit_notes <- function(fit) {
   c(
     if (!fit$converged) convergence_advice(fit),
     if (fit$boundary) boundary_advice(fit),
+    if (is_inaccurate(fit)) accuracy_advice(fit),
     dependence_of(fit)$advice(fit)
   )
 }

@@ -61,7 +61,8 @@ profile_link <- function(fit, name) {
 }
 
 check_likelihood_fit <- function(fit, purpose) {
-  if (check_fit(fit)$method == "mme") {
+  fit <- check_fit(fit)
+  if (fit$method == "mme") {
     abort(
       purpose,
       " needs the maximum of the likelihood, but this fit has moment estimates. ",
@@ -96,6 +97,7 @@ profile_intervals <- function(fit, parm, level) {
   errors <- suppressWarnings(standard_errors(fit))
   limits <- vapply(parm, function(name) {
     if (name %in% names(fit$fixed)) return(c(NA_real_, NA_real_))
+    if (anyNA(peaks[name, ])) return(c(-Inf, Inf))
     vapply(c(-1, 1), function(side) {
       outermost <- peaks[, which.max(side * peaks[name, ])]
       profile_limit(fit, name, side, outermost, errors[[name]], cutoff)
@@ -106,7 +108,7 @@ profile_intervals <- function(fit, parm, level) {
 
 # Refits start from their neighbour, and skip the global search unless it proves to matter.
 profile_limit <- function(fit, name, side, peak, error, cutoff) {
-  if (peak[[name]] == side * Inf) return(side * Inf)
+  if (profile_link(fit, name)$to(peak[[name]]) == side * Inf) return(peak[[name]])
   walk <- function(search) walk_to_cutoff(fit, name, side, peak, error, cutoff, search)
   rugged <- fit$control$search && (fit$boundary || length(fit$search$objective) > 1)
   found <- walk(rugged)
@@ -152,6 +154,11 @@ walk_to_cutoff <- function(fit, name, side, peak, error, cutoff, search) {
   inside <- if (is.finite(origin)) origin else sign(origin) * link$reach
   at_inside <- -sqrt(cutoff)
   outside <- if (is.finite(origin)) origin + side * step else sign(origin) * 6
+  if (!is.finite(origin) && !in_dependence(fit$kinds[[name]])) {
+    near <- fit$usable
+    inside <- link$to(near[[name]])
+    outside <- inside + side * step
+  }
   for (attempt in 1:40) {
     at_outside <- excess(outside)
     if (at_outside > 0) {

@@ -11,6 +11,10 @@
 #' @details A censored cell has no residual of its own. Its quantile residual is the mean normal
 #'   score over the interval that it lies in, so such residuals have mean zero but too little
 #'   spread; the attribute `"censored"` marks them. The other types are refused for censored data.
+#'
+#'   Under truncation, the first two types are given that the unit outlasted its entries, so they
+#'   are still standard normal. In long data, a row comes after the earlier components of its unit,
+#'   or without components after its earlier rows.
 #' @return A matrix with a row for each observation and a column for each response. A missing cell
 #'   has `NA`.
 #' @examples
@@ -33,7 +37,7 @@ residuals.smvbs_fit <- function(object, type = c("quantile", "rosenblatt", "late
   values <- replace(fit$data$lower, cells$missing, NA)
   result <- by_row_and_column(fit, switch(type,
     quantile = normal_scores(fit),
-    rosenblatt = rosenblatt_scores(latent_cells(values, law), law$joint),
+    rosenblatt = sequential_scores(fit, values, law),
     latent = latent_cells(values, law),
     response = values - cell_medians(law)
   ))
@@ -42,10 +46,7 @@ residuals.smvbs_fit <- function(object, type = c("quantile", "rosenblatt", "late
 }
 
 # The normal deviate with the same tail as each latent score has in its margin.
-as_normal <- function(latent, joint) {
-  for (j in seq_len(ncol(latent))) latent[, j] <- normal_deviates(latent[, j], score_law(joint, j))
-  latent
-}
+as_normal <- function(latent, law) by_coordinate(latent, law, normal_deviates)
 
 normal_deviates <- function(z, score) {
   if (!is_plain_score(score)) return(-latent_quantile(gen_normal(), score$log_survival(z)))
@@ -53,14 +54,57 @@ normal_deviates <- function(z, score) {
   -sign(z) * latent_quantile(gen_normal(), latent_log_cdf(score$generator, -abs(z)))
 }
 
+# The normal deviates of one of the limits of each cell.
+limit_scores <- function(fit, limits, law) {
+  if (!is.null(fit$data$entry)) return(truncated_scores(fit, limits))
+  as_normal(latent_cells(limits, law), law)
+}
+
 normal_scores <- function(fit) {
   law <- distribution_at(fit)
-  scores <- as_normal(latent_cells(fit$data$lower, law), law$joint)
+  scores <- limit_scores(fit, fit$data$lower, law)
   if (is.null(fit$data$upper)) return(scores)
   cells <- cell_kinds(fit$data)
-  upper <- as_normal(latent_cells(fit$data$upper, law), law$joint)
+  upper <- limit_scores(fit, fit$data$upper, law)
   scores[cells$censored] <- truncated_normal_mean(scores[cells$censored], upper[cells$censored])
   replace(scores, cells$missing, NA)
+}
+
+sequential_scores <- function(fit, values, law) {
+  data <- fit$data
+  if (!is.null(data$entry)) {
+    return(replace(truncated_scores(fit, data$lower, sequential = TRUE), is.na(values), NA))
+  }
+  by_cell(data, rosenblatt_scores(by_unit(data, latent_cells(values, law)), law$joint))
+}
+
+# Normal deviates of `limits`, given that each unit outlasted its entries, and if `sequential` also
+# given its earlier cells. Each is a ratio of two likelihoods, which the core has for any model.
+truncated_scores <- function(fit, limits, sequential = FALSE) {
+  data <- fit$data
+  problem <- replace(core_problem(data, fit, fit$bases), "entry", list(NULL))
+  theta <- likelihood_theta(fit)
+  log_probability <- function(box) {
+    check_censored_cells(c(box, data[c("long", "rows", "columns")]), fit)
+    cpp_row_likelihood(replace(problem, names(box), box), theta, thread_count())[[1]]
+  }
+  place <- if (is.null(data$long)) col(limits) else row_coordinates(data$long)
+  unit <- array(row_units(data), dim(limits))
+  given <- list(lower = data$entry, upper = array(Inf, dim(limits)))
+  base <- log_probability(given)
+  log_survival <- array(-Inf, dim(limits))
+  for (k in seq_len(coordinate_count(data))) {
+    own <- place == k & limits < Inf
+    if (!any(own)) next
+    if (sequential) base <- log_probability(given)
+    beyond <- list(lower = replace(given$lower, own, limits[own]), upper = given$upper)
+    log_survival[own] <- (log_probability(beyond) - base)[unit[own]]
+    if (sequential) {
+      given$lower[own] <- data$lower[own]
+      given$upper[own] <- (data$upper %||% data$lower)[own]
+    }
+  }
+  array(-latent_quantile(gen_normal(), pmin(log_survival, 0)), dim(limits))
 }
 
 truncated_normal_mean <- function(lower, upper) {
@@ -78,10 +122,4 @@ rosenblatt_scores <- function(latent, joint) {
     latent[rows, own] <- transform(marginal_joint(joint, own), latent[rows, own, drop = FALSE])
   }
   latent
-}
-
-# The positions of each set of equal rows of a matrix.
-rows_by_pattern <- function(x) {
-  merged <- merged_rows(x, rep(1, nrow(x)))
-  unname(split(merged$order, rep(seq_along(merged$rows), merged$weights)))
 }

@@ -10,11 +10,12 @@
 #'
 #' @section Conditions:
 #' Errors have class `smvbs_error`. Warnings have class `smvbs_warning`, and one of:
-#' * `smvbs_boundary`: lambda is infinite.
+#' * `smvbs_boundary`: lambda or alpha is infinite, or a correlation matrix is singular.
 #' * `smvbs_convergence`: a fit, or a refit behind an interval or a test, is in doubt.
 #' * `smvbs_input`: the data look misread, as when a column holds row numbers.
 #' * `smvbs_nan`: an argument is out of range, and the result is `NaN`.
-#' * `smvbs_accuracy`: a probability or a Monte Carlo estimate has less than its usual accuracy.
+#' * `smvbs_accuracy`: a probability, a log-likelihood or a Monte Carlo estimate has less than its
+#'   usual accuracy.
 #'
 #' @section Limits:
 #' A request past these is refused before anything is allocated.
@@ -22,12 +23,12 @@
 #' | What | Limit |
 #' |---|---|
 #' | Columns in a distribution function | 500 |
-#' | Columns in a fit or a likelihood | 200, or 50 under Gaussian dependence |
+#' | Columns or components in a fit or a likelihood | 200, or 50 under Gaussian dependence |
 #' | Parameters in a fit | 2,000 |
 #' | Cells (rows times columns) in data or draws | 1e9 |
 #' | Monte Carlo draws | 1e10 |
 #' | Bootstrap replicates | 1e7 |
-#' | Censored cells in one row | 10 under skew dependence, 4 under Gaussian |
+#' | Censored or truncated cells in one unit | 20, unless independent, or Gaussian and exchangeable |
 #'
 #' @references Lemonte, A. J., Martínez-Flórez, G. and Moreno-Arenas, G. (2012). Skewed multivariate
 #'   Birnbaum-Saunders distributions. \doi{10.48550/arXiv.1204.6286}

@@ -1,7 +1,7 @@
 #' Vuong's test for models that are not nested
 #'
 #' Vuong (1989) tests whether two models are equally close to the truth. The statistic is the sum of
-#' the rows' log-likelihood differences, divided by their standard deviation (with divisor `n`) and
+#' the units' log-likelihood differences, divided by their standard deviation (with divisor `n`) and
 #' by `sqrt(n)`. It is standard normal under the null hypothesis.
 #'
 #' The skewed and Gaussian models share the case of independence, where the normal reference fails.
@@ -20,12 +20,22 @@ vuong_test <- function(fit1, fit2, correction = c("none", "aic", "bic")) {
   correction <- check_choice(correction, "correction", c("none", "aic", "bic"))
   fits <- lapply(list(fit1, fit2), check_likelihood_fit, "Vuong's test")
   check_same_data(fits, "vuong_test()")
+  fit1 <- fits[[1]]
+  fit2 <- fits[[2]]
+  if (!same_units(fit1$data, fit2$data)) {
+    abort("Vuong's test compares fits unit by unit, so give both the same `unit`.")
+  }
   if (is_nested(fit1, fit2) || is_nested(fit2, fit1)) {
     abort("These models are nested, so Vuong's statistic is not normal. Use anova() or lr_test().")
   }
-  rows <- lapply(fits, function(fit) row_likelihood(fit, counted_rows(fit$data))$values)
+  # Units are taken in order of appearance, since their labels may differ.
+  appearing <- function(data, values) values[unique(row_units(data))]
+  rows <- lapply(fits, function(fit) {
+    data <- counted_rows(fit$data)
+    appearing(data, row_likelihood(fit, data)$values)
+  })
   difference <- rows[[1]] - rows[[2]]
-  weights <- row_weights(counted_rows(fit1$data))
+  weights <- appearing(counted_rows(fit1$data), unit_weights(counted_rows(fit1$data)))
   n <- sum(weights)
   mean <- sum(weights * difference) / n
   spread <- sqrt(sum(weights * (difference - mean)^2) / n)

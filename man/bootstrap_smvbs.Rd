@@ -17,14 +17,14 @@ bootstrap_smvbs(
 \item{R}{Whole number of replicates.}
 
 \item{type}{String: \code{"parametric"} draws new responses from the fit, and \code{"nonparametric"}
-resamples its rows. The data do not say how cells came to be censored or missing, so such a fit
-takes only the second, which is then the default.}
+resamples its units. The data do not say how cells came to be censored, truncated or missing,
+so such a fit takes only the second, which is then the default.}
 
 \item{progress}{Logical: whether a job of more than two seconds shows a progress bar.}
 }
 \value{
 A list of class \code{smvbs_bootstrap}, with the \code{R} by parameters matrix \code{estimates}, each
-replicate's \code{status}, and the counts \code{infinite} and \code{failed}.
+replicate's \code{status}, and the counts \code{infinite} (on a boundary) and \code{failed}.
 \link[=confint.smvbs_bootstrap]{confint()} gives percentile intervals.
 }
 \description{
@@ -34,9 +34,10 @@ workers instead, through future.apply. The same \code{\link[=set.seed]{set.seed(
 on processors of one kind.
 }
 \details{
-Nothing is dropped silently. A replicate with infinite lambda stays in as \code{Inf} or \code{-Inf}. One
-that does not converge is a row of \code{NA}, with a warning, and intervals leave it out. Printing the
-result counts both.
+Nothing is dropped silently. A replicate on a boundary, as with an infinite lambda or alpha,
+stays in with the values that \code{\link[=coef]{coef()}} would show; one that is undetermined widens an interval on
+both sides. A replicate that does not converge is a row of \code{NA}, with a warning, and intervals
+leave it out. Printing the result counts both.
 }
 \examples{
 set.seed(1)

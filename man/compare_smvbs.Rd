@@ -8,12 +8,14 @@ compare_smvbs(...)
 }
 \arguments{
 \item{...}{Fits from \code{\link[=fit_smvbs]{fit_smvbs()}} of the same data, optionally named. Or one data set or
-formula, with any of \code{\link[=fit_smvbs]{fit_smvbs()}}'s \code{data}, \code{weights}, \code{subset}, \code{na.action} and \code{control}.}
+formula, with any of \code{\link[=fit_smvbs]{fit_smvbs()}}'s \code{data}, \code{weights}, \code{subset}, \code{na.action}, \code{control},
+\code{shape}, \code{unit} and \code{component}.}
 }
 \value{
 A data frame, best first, with the columns \code{model}, \code{dependence}, \code{generator}, \code{df},
-\code{logLik}, \code{AIC}, \code{delta_AIC}, \code{BIC} and \code{note}. The note says when lambda is infinite, or a fit
-is doubtful or impossible. The attribute \code{"fits"} holds the fits, in the same order.
+\code{logLik}, \code{AIC}, \code{delta_AIC}, \code{BIC} and \code{note}. The note says when a fit is on a boundary,
+doubtful or impossible. \code{BIC} is \code{NA} if the fits count different units.
+The attribute \code{"fits"} holds the fits, in the same order.
 }
 \description{
 Given a data set, fits the skewed and independent models under the normal, \code{gen_t(4)} and

@@ -28,9 +28,9 @@ gets \code{NA}.}
 \itemize{
 \item \code{"profile"}: the smallest interval that holds every value which a likelihood ratio test does
 not reject. It is open on one side, with an infinite limit, when the data allow an infinite
-lambda.
+lambda or alpha.
 \item \code{"wald"}: the estimate plus or minus a multiple of its standard error. It is poor for lambda,
-and \code{NA} for an infinite one. It is the default for moment estimates, which have no profile.
+and \code{NA} on a boundary. It is the default for moment estimates, which have no profile.
 \item \code{"bootstrap"}: percentiles of \code{\link[=bootstrap_smvbs]{bootstrap_smvbs()}}.
 }}
 

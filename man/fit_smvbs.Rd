@@ -17,7 +17,10 @@ fit_smvbs(
   na.action,
   control = smvbs_control(),
   ...,
-  formula
+  formula,
+  shape = ~1,
+  unit,
+  component
 )
 }
 \arguments{
@@ -34,12 +37,12 @@ skewing one.}
 \item{method}{String: \code{"mle"}, \code{"mme"} or \code{"penalized"}.}
 
 \item{fixed, start}{Named numeric vectors of parameters to hold, and to start from. The names are
-those of \code{\link[=coef]{coef()}}: \verb{alpha.<column>}, then \verb{beta.<column>} or \verb{<column>:<term>}, then \code{lambda}
-or \verb{rho.<column>.<column>}. Unnamed columns are \code{T1}, \code{T2} and so on. The values are plain
-numbers, in the units of the data.}
+those of \code{\link[=coef]{coef()}}: \verb{alpha.<column>} or \verb{alpha.<column>:<term>}, then \verb{beta.<column>} or
+\verb{<column>:<term>}, then \code{lambda}, \verb{rho.<column>.<column>} or \code{rho}. Unnamed columns are \code{T1},
+\code{T2} and so on. The values are plain numbers, in the units of the data.}
 
 \item{weights}{Numeric vector of frequency weights: 2 equals a repeated row. It may name a
-column of the data, which is then not a response.}
+column of the data, which is then not a response. The rows of one \code{unit} share a weight.}
 
 \item{subset}{Logical or index vector of the rows to fit.}
 
@@ -52,6 +55,12 @@ that values are missing at random.}
 \item{...}{Must be empty.}
 
 \item{formula}{Formula: another name for a formula in \code{x}.}
+
+\item{shape}{One-sided formula for log alpha, whose variables are found as those of \code{x} are.}
+
+\item{unit, component}{Vectors of labels for long data, found in \code{data} as \code{weights} is: the unit
+that each row belongs to, and which of its lifetimes it is. Like \code{shape}, they need a formula in
+\code{x}.}
 }
 \value{
 An object of class \code{smvbs_fit}. It is plain R data that includes the observations and a
@@ -59,8 +68,8 @@ format version, so it works after \code{\link[=saveRDS]{saveRDS()}} in a new pro
 \link[=smvbs_fit]{methods}, and through the flags \verb{$converged} and \verb{$boundary}.
 }
 \description{
-Fits one or several positive measurements for each unit, with or without covariates, censoring
-and missing values. One column gives the ordinary Birnbaum-Saunders fit.
+Fits one or several positive measurements for each unit, with or without covariates, censoring,
+truncation and missing values. One column gives the ordinary Birnbaum-Saunders fit.
 }
 \section{Choosing the dependence}{
 
@@ -81,13 +90,28 @@ supremum, and it warns with class \code{smvbs_boundary}. This is common in small
 correlated samples. Use the profile interval, the penalized method, or Gaussian dependence.
 }
 
+\section{Infinite alpha, and singular correlation}{
+
+Heavy right censoring often puts the maximum where alpha and beta are both infinite. The law
+there has \eqn{F(t) = \Phi(-v / \sqrt{t})}{F(t) = Phi(-v / sqrt(t))} under the normal generator,
+so half the units never fail. \code{\link[=coef]{coef()}} shows \code{Inf}, the log-likelihood is the supremum, and the fit
+warns with class \code{smvbs_boundary}. Reliabilities, quantiles below the median and slopes are still
+determined. Left censoring or truncation can give the mirror image, where beta is zero.
+
+A level of a factor that is in both formulas can reach that boundary by itself. A slope that is in
+both may be undetermined there, and is then \code{NaN}.
+
+Under Gaussian dependence the maximum can be at a singular correlation matrix, above all for
+competing risks. That is a boundary too, and a correlation at the end of its range is shown there.
+}
+
 \section{Methods of estimation}{
 
 \itemize{
 \item \code{"mle"}: maximum likelihood.
 \item \code{"mme"}: the modified moment estimates of each margin, from its arithmetic and harmonic means,
 and then the dependence that is most likely with those held. It needs complete data without
-covariates, and generators with a variance.
+covariates or \code{unit}, and generators with a variance.
 \item \code{"penalized"}: maximises the log-likelihood plus a Jeffreys penalty on lambda, so lambda is
 always finite, and shrunk towards zero. Its intervals and tests use the penalized likelihood,
 while \code{\link[=logLik]{logLik()}} gives the plain one.
@@ -100,6 +124,25 @@ In \code{cbind(t1, t2) ~ log(stress) + alloy}, each log beta is linear in the co
 coefficients, as in an accelerated failure time model. The right side is read as \code{\link[=lm]{lm()}} reads
 it. The left side may be a column, \code{cbind()}, \code{Surv()} or \code{\link[=lifetimes]{lifetimes()}}. \link{smvbs_data} says
 how units, dates and other classes are read.
+
+\code{shape = ~ terms} makes each log alpha linear in covariates too, for scatter that changes with
+stress. \code{Surv(entry, time, status)} is a lifetime that was seen only because it outlasted \code{entry}.
+}
+
+\section{Long data}{
+
+With \code{unit}, each row is one lifetime, and the rows of a unit are dependent. They may come in any
+order, and their covariates may differ. There is one set of coefficients, named as for one
+response, so an effect is shared unless a formula brings in the component.
+\itemize{
+\item With \code{component}, each of its levels is a coordinate, and a unit that lacks one has a missing
+cell. \code{time ~ 0 + part + part:x} with \code{shape = ~ 0 + part} is then the model of wide data.
+\item Without it, a unit's rows are exchangeable. Gaussian dependence then has one \code{rho} and takes
+units of any size, as a frailty model does. The skewed model needs units of one size.
+}
+
+\code{subset} and \code{na.action} act on rows, and residuals and fitted values follow the rows. \code{weights},
+\code{\link[=nobs]{nobs()}}, scores and the bootstrap count units.
 }
 
 \examples{
@@ -109,6 +152,9 @@ summary(fit)
 fit_smvbs(volle, generator = gen_t(4), fixed = c(lambda = 1))
 fit_smvbs(trees, dependence = "gaussian")
 fit_smvbs(cbind(mpg, qsec) ~ log(wt), mtcars)
+
+fit_smvbs(dist ~ log(speed), cars, shape = ~ log(speed))
+fit_smvbs(uptake ~ log(conc) + Type, CO2, dependence = "gaussian", unit = Plant)
 }
 \seealso{
 \code{\link[=confint.smvbs_fit]{confint.smvbs_fit()}}, \code{\link[=lr_test]{lr_test()}}, \code{\link[=gof_smvbs]{gof_smvbs()}}, \code{\link[=predict.smvbs_fit]{predict.smvbs_fit()}},

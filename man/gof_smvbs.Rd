@@ -7,8 +7,8 @@
 gof_smvbs(fit, R = 999, progress = interactive())
 }
 \arguments{
-\item{fit}{A fit from \code{\link[=fit_smvbs]{fit_smvbs()}} of complete data. For censored data, see the \code{"survival"}
-picture of \code{\link[=plot.smvbs_fit]{plot.smvbs_fit()}}.}
+\item{fit}{A fit from \code{\link[=fit_smvbs]{fit_smvbs()}} of complete data. For censored or truncated data, see the
+\code{"survival"} picture of \code{\link[=plot.smvbs_fit]{plot.smvbs_fit()}}.}
 
 \item{R}{Whole number of replicates.}
 
@@ -30,6 +30,9 @@ Good margins do not make a good joint model. The joint test takes the Rosenblatt
 gives independent uniform columns if the model holds. Its statistic is Neyman's smooth one: the
 sum of the squared, standardised means of Legendre polynomials, up to degree 4 in each column and
 degree 2 in each of a pair, and of the product of all columns. It depends on their order.
+
+In long data each component is a margin. Exchangeable rows are tested as one margin, and enter
+the joint test in the order given.
 }
 \examples{
 set.seed(1)

@@ -8,7 +8,8 @@ lifetimes(...)
 }
 \arguments{
 \item{...}{Columns of equal length: numeric vectors, matrices or data frames, and right-, left-
-or interval-censored \code{survival::Surv()} objects. Their names name the columns.}
+or interval-censored or left-truncated \code{survival::Surv()} objects. Their names name the
+columns.}
 }
 \value{
 An object of class \code{smvbs_lifetimes}, which can be a column of a data frame. It is a
@@ -19,16 +20,20 @@ Each column keeps its \link[=smvbs_data]{unit}.
 Builds the response of a fit from columns that may be censored, each in its own way.
 }
 \details{
-Censoring is taken to be noninformative. A row may have up to 10 censored cells under skew
-dependence, 4 under Gaussian dependence, and any number under independence. Rows with three or
-more take much longer than the others. Truncation, as in \code{Surv(start, stop, event)}, is not
-supported. A cell known only to lie between 0 and \code{Inf} is missing.
+Censoring is taken to be noninformative. A cell known only to lie between 0 and \code{Inf} is missing.
+\link{smvbs-package} gives the limit on censored cells in one unit.
+
+\code{Surv(entry, time, status)} is a left-truncated lifetime: it was seen only because it outlasted
+\code{entry}. Both are measured from the start of life, and an entry of zero truncates nothing. A unit
+is taken to have been seen only because all of its lifetimes outlasted their entries. Such a cell
+prints as \verb{12+ from 5}.
 }
 \examples{
 \dontshow{if (requireNamespace("survival", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 y <- lifetimes(
   bearing = survival::Surv(c(5, 8, 12), c(1, 0, 1)),
   shaft = survival::Surv(c(3, NA, 6), c(4, 2, 6), type = "interval2"),
+  belt = survival::Surv(c(0, 5, 2), c(4, 12, 9), c(1, 0, 1)),
   seal = c(7, NA, 9)
 )
 y

@@ -24,10 +24,11 @@ An object of class \code{htest}, or a table of class \code{anova}.
 }
 \description{
 \code{lr_test()} tests that some parameters have given values. \code{anova()} tests each of several nested
-fits against the one before; or, for one fit, adds its terms in order and then its dependence.
+fits against the one before; or, for one fit, adds its terms in order, then those of \code{shape}, and
+then its dependence.
 }
 \details{
-The reference distribution is chi-squared. When lambda is infinite, the statistic uses the
+The reference distribution is chi-squared. On a boundary, the statistic uses the
 supremum of the likelihood. A penalized fit is tested by its penalized likelihood.
 }
 \examples{

@@ -19,15 +19,18 @@
 \itemize{
 \item \code{"contour"}: the data over contours of the fitted density, for each pair of columns; or, for
 one column, a histogram under it. A triangle marks a row with a censored value, at its limit.
+It is refused for truncated data, and when alpha is infinite.
 \item \code{"qq"}: for each column, its quantile residuals against normal quantiles, with a pointwise
 envelope. The envelope takes the parameters as known, so it is a little wide. It needs
 uncensored data.
 \item \code{"profile"}: the profile likelihood of lambda.
 \item \code{"survival"}: for each column, the Kaplan-Meier curve (Turnbull's, for left or interval
 censoring) and the fitted one. The band is Greenwood's, which is narrow for Turnbull's curve
-when intervals overlap. It needs the survival package.
+when intervals overlap. Under truncation both curves start from the earliest entry. It needs
+the survival package.
 
-The default is all that suit the fit, with \code{"survival"} in place of \code{"qq"} for censored data.
+The default is all that suit the fit, with \code{"survival"} in place of \code{"qq"} for censored or
+truncated data.
 }}
 
 \item{level}{Number: the confidence level of envelopes, bands and the profile's cutoff.}
@@ -44,8 +47,15 @@ Plot a fit
 }
 \details{
 With covariates, each value is shown as a multiple of its own fitted median, so that all
-rows share one distribution. The pairs of a skewed model with three or more columns are
-independent, and their contours show it. Weighted rows give the pictures of repeated ones.
+rows share one distribution. Where that is not enough, because alpha varies or is infinite or
+dependent lifetimes are truncated, it is \emph{standardised}: moved to the same quantile of one
+reference distribution.
+
+In long data each component has its panels. Exchangeable rows share one, whose envelope or band
+takes them as independent, and contours show each with the next row of its unit.
+
+The pairs of a skewed model with three or more columns are independent, and their contours
+show it. Weighted rows give the pictures of repeated ones.
 }
 \examples{
 plot(fit_smvbs(volle))

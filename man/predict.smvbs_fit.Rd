@@ -21,7 +21,7 @@
 \item{object}{A fit from \code{\link[=fit_smvbs]{fit_smvbs()}}.}
 
 \item{newdata}{Data frame of covariates, read as \code{\link[=predict.lm]{predict.lm()}} reads it. The default is the
-fit's own rows, or a single row when it has no covariates.}
+fit's own rows, or a single row when it has no covariates and is not asked about units.}
 
 \item{type}{String: what to predict. \code{"survival"} is the reliability.}
 
@@ -55,11 +55,27 @@ coordinates given the others, or of the series system that fails with its first 
 }
 \details{
 Confidence intervals use the delta method, on the log scale or, for a reliability, the
-complementary log-log scale, so they stay in range. They are refused when lambda is infinite.
+complementary log-log scale, so they stay in range. They are refused when the dependence is on
+its boundary. When alpha is infinite they take that as known, and a time that is infinite or zero
+for that reason has \code{NA} for its inner limit, with a warning.
 
 Results are in each response's own unit, and a system's are in the first one's. \code{newdata},
 \code{times} and \code{given} are converted to the units that were fitted: see \link{smvbs_data}.
 }
+\section{Long data}{
+
+Each row of \code{newdata} is one lifetime, as in the fit. For a system or with \code{given}, \code{newdata}
+must also have the variables of \code{unit} and \code{component}, or columns with those two names.
+\itemize{
+\item A system is the rows that share a unit, and the result has a row for each unit, in sorted order.
+\item \code{given} has a value for each row under the response's name, with \code{NA} for the rows to predict.
+Or it names components, as in \code{c(left = 30)}. Each row is predicted given the known rows of its
+unit, and those get \code{NA}.
+}
+
+Under truncation, predictions are for a new unit, from the start of its life.
+}
+
 \examples{
 fit <- fit_smvbs(volle)
 predict(fit, type = "quantile", p = c(0.1, 0.5))

@@ -35,6 +35,10 @@ Residuals of a fit
 A censored cell has no residual of its own. Its quantile residual is the mean normal
 score over the interval that it lies in, so such residuals have mean zero but too little
 spread; the attribute \code{"censored"} marks them. The other types are refused for censored data.
+
+Under truncation, the first two types are given that the unit outlasted its entries, so they
+are still standard normal. In long data, a row comes after the earlier components of its unit,
+or without components after its earlier rows.
 }
 \examples{
 head(residuals(fit_smvbs(volle)))

@@ -14,6 +14,10 @@ suit regression coefficients, but mislead for lambda: use \code{\link[=lr_test]{
 takes a covariance matrix, it may cover the estimated coefficients or all of them. When an
 estimate is on the boundary, the Wald methods of car, emmeans, marginaleffects and multcomp are
 refused.
+
+The terms of a fit are those of its medians. Those of \code{shape} are tested by \code{\link[=anova]{anova()}} and
+\code{car::Anova()}, and by their names in \code{\link[=coef]{coef()}}; other tools keep them as they are. For long data,
+scores and resamples are of units, while predictions and residuals are of rows.
 }
 \section{stats and MASS}{
 
@@ -51,7 +55,8 @@ term is tested in all responses at once, through its estimated coefficients.
 positions of \code{\link[=coef]{coef()}}. In \code{deltaMethod()}, put a name with a colon in backticks.
 \item \code{vif()} comes from the covariance of the estimates. With several responses it is the
 generalized factor of a term's coefficients in all of them.
-\item \code{Boot()} is refused with weights, a subset or dropped rows. Use \code{\link[=bootstrap_smvbs]{bootstrap_smvbs()}}.
+\item \code{Boot()} is refused with weights, \code{unit}, a subset or dropped rows.
+Use \code{\link[=bootstrap_smvbs]{bootstrap_smvbs()}}.
 \item \code{compareCoefs()} needs \code{vcov. = function(fit) vcov(fit, complete = TRUE)} when a parameter is
 fixed, and says so.
 }
@@ -83,7 +88,8 @@ such as \code{resettest()} fit a linear model of their own, and say nothing abou
 \code{sandwich()}, \code{vcovCL()}, \code{vcovPL()}, \code{vcovOPG()}, \code{vcovHAC()}, \code{kernHAC()}, \code{NeweyWest()} and
 \code{vcovBS()}. Weights must be whole numbers, and give the result of repeated rows: \code{estfun()}
 repeats each row's score, and \code{bread()} is \code{\link[=vcov]{vcov()}} times \code{\link[=nobs]{nobs()}}. A \code{cluster} or \code{order.by} may
-have a value for each row or for each repeat. Automatic bandwidths weigh all scores equally.
+have a value for each row or for each repeat. For long data the scores are in the sorted order
+of \code{unit}, and a cluster is a set of whole units. Automatic bandwidths weigh all scores equally.
 \code{vcovHC()}, \code{vcovPC()} and the types \code{"HC2"} and \code{"HC3"} need a linear model, and are refused.
 }
 

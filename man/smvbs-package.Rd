@@ -20,11 +20,12 @@ bit, for any number. Small jobs and forked processes, as in \code{parallel::mcla
 
 Errors have class \code{smvbs_error}. Warnings have class \code{smvbs_warning}, and one of:
 \itemize{
-\item \code{smvbs_boundary}: lambda is infinite.
+\item \code{smvbs_boundary}: lambda or alpha is infinite, or a correlation matrix is singular.
 \item \code{smvbs_convergence}: a fit, or a refit behind an interval or a test, is in doubt.
 \item \code{smvbs_input}: the data look misread, as when a column holds row numbers.
 \item \code{smvbs_nan}: an argument is out of range, and the result is \code{NaN}.
-\item \code{smvbs_accuracy}: a probability or a Monte Carlo estimate has less than its usual accuracy.
+\item \code{smvbs_accuracy}: a probability, a log-likelihood or a Monte Carlo estimate has less than its
+usual accuracy.
 }
 }
 
@@ -33,12 +34,12 @@ Errors have class \code{smvbs_error}. Warnings have class \code{smvbs_warning}, 
 A request past these is refused before anything is allocated.\tabular{ll}{
    What \tab Limit \cr
    Columns in a distribution function \tab 500 \cr
-   Columns in a fit or a likelihood \tab 200, or 50 under Gaussian dependence \cr
+   Columns or components in a fit or a likelihood \tab 200, or 50 under Gaussian dependence \cr
    Parameters in a fit \tab 2,000 \cr
    Cells (rows times columns) in data or draws \tab 1e9 \cr
    Monte Carlo draws \tab 1e10 \cr
    Bootstrap replicates \tab 1e7 \cr
-   Censored cells in one row \tab 10 under skew dependence, 4 under Gaussian \cr
+   Censored or truncated cells in one unit \tab 20, unless independent, or Gaussian and exchangeable \cr
 }
 }
 

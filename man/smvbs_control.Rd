@@ -14,7 +14,7 @@ smvbs_control(
 }
 \arguments{
 \item{search}{Logical: whether to search for the global maximum. Without it, the fit is the peak
-that Newton's method reaches from the start. An infinite lambda is recognised either way.}
+that Newton's method reaches from the start. A boundary is recognised either way.}
 
 \item{starts}{Whole number of scattered starts in the search. By default it goes on until starts
 stop finding new peaks, within a fixed budget of work.}

@@ -27,7 +27,7 @@
 
 \method{logLik}{smvbs_fit}(object, ...)
 
-\method{nobs}{smvbs_fit}(object, ...)
+\method{nobs}{smvbs_fit}(object, ..., use.fallback = FALSE)
 
 \method{deviance}{smvbs_fit}(object, ...)
 
@@ -51,6 +51,9 @@
 
 \item{na.action}{Function for the rows of \code{data} with \code{NA}. The default drops them.}
 
+\item{use.fallback}{Logical: whether to count the rows of long data instead of their units.
+\code{\link[=step]{step()}} and its kin set it when they check that a change of terms has lost no data.}
+
 \item{nsim}{Whole number of data sets to simulate.}
 
 \item{seed}{\code{NULL}, or a number for \code{\link[=set.seed]{set.seed()}} that leaves the caller's stream as it was.}
@@ -59,17 +62,18 @@
 \itemize{
 \item \code{coef()} gives every parameter, fixed ones included.
 \item \code{logLik()} counts the estimated parameters as its degrees of freedom, for \code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}}.
-\item \code{nobs()} gives the number of rows, or the sum of their weights.
+\item \code{nobs()} gives the number of units, or the sum of their weights.
 \item \code{deviance()} gives minus twice the log-likelihood, and \code{df.residual()} gives \code{nobs()} less the
 number of estimated parameters, or zero if that is negative.
 \item \code{model.frame()} and \code{model.matrix()} give a formula's variables and design, with the fit's
-factor levels, contrasts and spline bases. All responses share the one design.
-\item \code{fitted()} gives a matrix of each row's fitted medians, which are its betas.
+factor levels, contrasts and spline bases. All responses share the one design. The terms of
+\code{shape} are not part of them.
+\item \code{fitted()} gives a matrix of each row's fitted medians.
 \item \code{simulate()} gives a data frame with a matrix column for each simulation, as for a multivariate
 \code{\link[=lm]{lm()}}. The draws are complete lifetimes at the fit's covariates, one for each row whatever its
-weight; nothing is censored.
+weight; nothing is censored or truncated. The rows of one unit are drawn together.
 \item \code{update()} gives a new fit. It reuses the data that the fit holds, unless the formula or the
-data change.
+data change. In a new \code{shape}, a dot stands for the old terms.
 }
 }
 \description{

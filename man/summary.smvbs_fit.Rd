@@ -23,9 +23,9 @@
 the \code{loglik}, the \code{aic} and \code{bic}, and the dependence's test in \code{lr_test}.
 }
 \description{
-Both say what was fitted, count the rows that were dropped and the cells that are censored (by
-their weights), and add a note when the fit is in doubt or the data have correlation that the
-skewed model cannot express.
+Both say what was fitted, count the rows that were dropped and the cells that are censored or
+truncated (by their weights), and add a note when the fit is on a boundary or in doubt, or the
+data have correlation that the skewed model cannot express.
 }
 \details{
 The summary tests the dependence by likelihood ratio, since the Wald test of lambda misleads: its

@@ -31,7 +31,8 @@ augment.smvbs_fit(x, data = NULL, newdata = NULL, ...)
 \item{...}{For \code{tidy()}, arguments of \code{\link[=confint.smvbs_fit]{confint.smvbs_fit()}}.}
 
 \item{exponentiate}{Logical: whether to give regression coefficients and their limits as ratios
-of medians. Standard errors stay on the log scale, and other parameters as they are.}
+of medians or of alphas. Standard errors stay on the log scale, and other parameters as they
+are.}
 
 \item{effects, parametric}{Ignored: mice passes them to every model, to ask for these rows.}
 

@@ -30,16 +30,20 @@ A matrix for the parameters that were estimated. Fixed ones are left out, unless
 Covariance of the estimates
 }
 \details{
-The expected information depends on how cells came to be censored or missing, so it is refused
-for such data. Three kinds of fit have no valid observed information, and get a substitute, which
+The expected information depends on how cells came to be censored, truncated or missing, so it is
+refused for such data. Some fits have no valid observed information, and get a substitute, which
 \link[=summary.smvbs_fit]{summary()} names:
 \itemize{
 \item Under \code{gen_powerexp(k)} with \code{k > 0}, the curvature is unbounded. The expected information
-takes its place, or, for incomplete data, the outer product of the scores.
+takes its place, or, for incomplete data or a \code{shape} formula, the outer product of the scores.
 \item When lambda is infinite, its row and column are \code{NA}. The rest are those of independent
 margins, and only a rough guide: prefer profile intervals.
+\item When alpha is infinite, the coefficients that are infinite or undetermined have \code{NA}. The rest
+take it as known that alpha is infinite.
 \item Moment estimates get the sandwich covariance of their own estimating equations.
 }
+
+At a singular correlation matrix there is no substitute, and every entry is \code{NA}.
 }
 \examples{
 fit <- fit_smvbs(volle)

@@ -18,7 +18,7 @@ An object of class \code{htest}, with a two-sided p-value. A positive statistic 
 }
 \description{
 Vuong (1989) tests whether two models are equally close to the truth. The statistic is the sum of
-the rows' log-likelihood differences, divided by their standard deviation (with divisor \code{n}) and
+the units' log-likelihood differences, divided by their standard deviation (with divisor \code{n}) and
 by \code{sqrt(n)}. It is standard normal under the null hypothesis.
 }
 \details{

@@ -1,6 +1,7 @@
 # Saves one fit of each kind in the current format, for later releases to open. Run it once for each
 # new format, from the root.
 library(smvbs)
+data(reliability, package = "survival")
 holed <- replace(volle, cbind(c(2, 9), 1:2), NA)
 fits <- list(
   skew = fit_smvbs(volle),
@@ -14,7 +15,14 @@ fits <- list(
   fixed_weighted = fit_smvbs(volle, fixed = c(lambda = 1), weights = rep(1:2, 14)),
   missing = fit_smvbs(holed, na.action = na.pass),
   regression = fit_smvbs(cbind(mpg, qsec) ~ log(wt) + factor(am), mtcars, "gaussian"),
-  censored = fit_smvbs(survival::Surv(time, status) ~ disease, survival::kidney)
+  censored = fit_smvbs(survival::Surv(time, status) ~ disease, survival::kidney),
+  shape = fit_smvbs(cbind(mpg, qsec) ~ log(wt), mtcars, shape = ~ factor(am)),
+  exchangeable = fit_smvbs(weight ~ Time, ChickWeight[1:100, ], "gaussian", unit = Chick),
+  components = fit_smvbs(
+    survival::Surv(time, status) ~ trt, survival::diabetic[1:80, ], unit = id, component = eye
+  ),
+  truncated = fit_smvbs(survival::Surv(time / 3, time, status) ~ sex, survival::kidney),
+  infinite_alpha = suppressWarnings(fit_smvbs(survival::Surv(hours, status) ~ 1, genfan))
 )
 saved <- lapply(fits, function(fit) {
   list(

@@ -44,3 +44,17 @@ test_that("marginaleffects takes other predictions and covariances", {
     predictions(vcov = ~cyl)$std.error, beta * sqrt(c(1, 3) %*% clustered %*% c(1, 3))
   )
 })
+
+test_that("a variable of `shape` alone has its effect on a quantile", {
+  rows <- long_units()
+  fit <- fit_smvbs(life ~ x, rows, "gaussian", shape = ~s, unit = id)
+  found <- suppressWarnings(marginaleffects::comparisons(
+    fit, variables = list(s = 0:1), newdata = marginaleffects::datagrid(x = 0), type = "quantile",
+    p = 0.1
+  ))
+  change <- function(b) diff(qgbs(0.1, exp(b[1] + b[2] * 0:1), exp(b[3])))
+  slope <- numDeriv::grad(change, coef(fit))
+  expect_close(
+    c(found$estimate, found$std.error), c(change(coef(fit)), sqrt(slope %*% vcov(fit) %*% slope)), 1e-4
+  )
+})

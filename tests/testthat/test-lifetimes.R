@@ -64,7 +64,7 @@ test_that("every pattern of censoring has the probability of its box, and exact 
 
     units <- data.frame(s = rnorm(nrow(kinds)))
     problem <- core_problem(
-      c(fit$data, list(design = cbind(1, units$s))), fit, rep(list(diag(2)), p)
+      c(fit$data, list(design = cbind(1, units$s))), fit, list(scale = rep(list(diag(2)), p))
     )
     theta <- c(log(alpha), rnorm(2 * p, sd = 0.1), link)
     pass <- function(theta) cpp_likelihood(problem, theta, 1)
@@ -132,7 +132,7 @@ test_that("lifetimes subset, print and sit in a data frame", {
   expect_identical(summary(y), c(observed = 2L, censored = 2L, missing = 1L))
   expect_refused(y / 2, "arithmetic")
   expect_refused(lifetimes(a = 1:3, b = 1:2), "`b` has 2 values")
-  expect_refused(lifetimes(a = survival::Surv(1, 2, 1)), "counting")
+  expect_refused(lifetimes(a = survival::Surv(1:2, factor(0:1))), "mright")
 })
 
 test_that("data that cannot determine the model are refused by name", {
@@ -145,8 +145,8 @@ test_that("data that cannot determine the model are refused by name", {
     fit_smvbs(surv(t1, alloy != "b") ~ alloy, units), "Level `b` of `alloy` has no failures"
   )
   expect_refused(fit_smvbs(surv(t1, alloy != "a") ~ stress + alloy, units), "Level `a`")
-  five <- do.call(lifetimes, lapply(1:5, function(j) surv(rgbs(20, 1), 1:20 != 7)))
-  expect_refused(fit_smvbs(five, dependence = "gaussian"), "Row 7 has 5 censored cells.*limit of 4")
+  many <- do.call(lifetimes, lapply(1:21, function(j) surv(rgbs(30, 1), 1:30 != 7)))
+  expect_refused(fit_smvbs(many, dependence = "gaussian"), "Row 7 has 21 censored.*limit of 20")
 })
 
 test_that("what has no meaning under censoring says so", {

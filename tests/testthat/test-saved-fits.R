@@ -16,6 +16,31 @@ test_that("fits saved in each released format give the answers that they gave", 
   }
 })
 
+test_that("a fit in format 1 opens whole", {
+  skip_if_not_installed("survival")
+  withr::local_pdf(NULL)
+  uses <- list(
+    function(fit) utils::capture.output(print(fit)), fitted,
+    function(fit) simulate(fit, seed = 1), function(fit) vcov(fit, "sandwich"),
+    function(fit) confint(fit, 2), function(fit) anova(fit),
+    function(fit) predict(fit, type = "quantile", p = 0.1, interval = "confidence")[1, ],
+    function(fit) withr::with_seed(1, bootstrap_smvbs(fit, 3)$estimates),
+    function(fit) vuong_test(fit, update(fit, dependence = "independent", generator = gen_t(3))),
+    function(fit) parameter_table(fit), function(fit) estfun.smvbs_fit(fit),
+    function(fit) coef(plot(fit))
+  )
+  for (saved in readRDS(test_path("fixtures", "fits-format-1.rds"))) {
+    old <- saved$fit
+    new <- suppressWarnings(update(old), classes = "smvbs_boundary")
+    expect_identical(c(old$format, check_fit(old)$format), c(1L, fit_format))
+    expect_true(all(setdiff(names(new), "edges") %in% names(check_fit(old))))
+    for (use in uses) {
+      answer <- function(fit) tryCatch(use(fit), smvbs_error = conditionMessage)
+      expect_equal(answer(old), answer(new), tolerance = 1e-5)
+    }
+  }
+})
+
 test_that("a saved fit works in a new process without its data", {
   formula <- stats::as.formula("cbind(t1, t2) ~ log(stress) + alloy", globalenv())
   fit <- fit_smvbs(formula, stress_units())

@@ -1,0 +1,57 @@
+# Whether the data are complete, with every component in every unit.
+is_whole <- function(data) {
+  is_complete(data) && (is.null(data$long$component) || all(unit_sizes(data$long) == data$long$size))
+}
+
+# The expected information of the whole sample, in the working parameters.
+expected_information <- function(fit) {
+  data <- counted_rows(fit$data)
+  if (!is_whole(data)) {
+    abort(
+      "The expected information depends on how cells came to be truncated, censored or missing, ",
+      "which the data do not say. Use type = \"observed\" or \"sandwich\"."
+    )
+  }
+  if (!has_covariates(data) && is.null(data$long)) {
+    total <- total_weight(data)
+    data <- select_rows(data, 1)
+    data$weights <- total
+  }
+  law <- distribution_at(fit, own_covariates(data))
+  alpha <- by_unit(data, law$alpha, 0)
+  rows <- by_unit(data, row(data$lower))
+  weights <- unit_weights(data)
+  designs <- lapply(margin_roles, function(role) {
+    lapply(seq_along(data$columns), margin_design, data = data, bases = fit$bases, role = role)
+  })
+  # Units with the same size and alphas have the same information about their own parameters.
+  total <- 0
+  for (units in rows_by_pattern(alpha)) {
+    own <- which(alpha[units[1], ] > 0)
+    one <- dependence_of(fit)$information(marginal_joint(law$joint, own), alpha[units[1], own])
+    if (!all(is.finite(one))) {
+      abort("The expected information is infinite under tails this heavy. Use type = \"observed\".")
+    }
+    total <- total +
+      chained_information(one, fit, designs, rows[units, own, drop = FALSE], weights[units])
+  }
+  total * tcrossprod(dependence_slopes(fit))
+}
+
+# Each coefficient acts on one of a unit's own parameters through a covariate, or on several when
+# coordinates share it. `rows` has the row of each of the units' cells.
+chained_information <- function(one, fit, designs, rows, weights) {
+  p <- ncol(rows)
+  roles <- rep(margin_roles, each = p)
+  margins <- rep(pmin(seq_len(p), length(fit$data$columns)), 2)
+  loadings <- Map(function(role, j, k) {
+    designs[[role]][[j]][rows[, k], , drop = FALSE]
+  }, roles, margins, seq_len(p))
+  positions <- Map(margin_positions, list(fit$data), roles, margins)
+  joining <- which(in_dependence(fit$kinds))
+  own <- c(rep(seq_along(positions), lengths(positions)), 2 * p + seq_along(joining))
+  target <- c(unlist(positions), joining)
+  products <- crossprod(cbind(do.call(cbind, loadings), 1) * sqrt(weights))
+  column <- pmin(seq_along(own), ncol(products))
+  unname(rowsum(t(rowsum(one[own, own] * products[column, column], target)), target))
+}

@@ -1,0 +1,97 @@
+# The bases on which the optimiser holds regression coefficients.
+#
+# A basis is the matrix that takes a margin's working coefficients to the user's. It makes the free
+# columns of the design orthogonal, so that their units and centring cost no precision. Its
+# attribute "indicators" lists any working columns that mark groups of cells.
+
+# The `bases`, by role and then margin, and the `edges` at which alpha may be infinite.
+design_layout <- function(data, free) {
+  bases <- lapply(margin_roles, orthonormal_bases, data, free)
+  # Complete lifetimes rule out a law in which half are infinite, or zero.
+  if (is_complete(data)) list(bases = bases) else with_edges(bases, data, free)
+}
+
+orthonormal_bases <- function(role, data, free) {
+  design <- predictor_of(data, role)$design
+  if (is.null(design)) return(NULL)
+  gram <- crossprod(design)
+  lapply(seq_along(data$columns), function(j) {
+    own <- free[margin_positions(data, role, j)]
+    basis <- diag(length(own))
+    if (!any(own)) return(basis)
+    triangle <- safe_cholesky(gram[own, own, drop = FALSE]) %||%
+      qr.R(qr(design[, own, drop = FALSE], tol = 0))
+    basis[own, own] <- backsolve(triangle, diag(sqrt(nrow(design)), sum(own)))
+    if (leads_with_intercept(design, own)) basis[1, 1] <- 1
+    basis
+  })
+}
+
+# A design's triangular factor from its cross products, or NULL if they would lose too much of it.
+safe_cholesky <- function(gram) {
+  sizes <- sqrt(diag(gram))
+  if (!all(sizes > 1e-100 & sizes < 1e100)) return(NULL)
+  factor <- suppressWarnings(chol(gram / tcrossprod(sizes), pivot = TRUE, tol = 1e-6))
+  if (attr(factor, "rank") == length(sizes)) chol(gram)
+}
+
+leads_with_intercept <- function(design, free) {
+  free[1] && (is.null(design) || identical(dimnames(design)[[2]][1], "(Intercept)"))
+}
+
+# Turns the free columns of a basis so that they begin with `leading`, which is in their terms.
+turned_basis <- function(basis, free, leading) {
+  lead <- seq_len(ncol(leading))
+  rest <- qr.Q(qr(leading), complete = TRUE)[, -lead, drop = FALSE]
+  basis[free, free] <- basis[free, free, drop = FALSE] %*% cbind(leading, rest)
+  structure(basis, indicators = which(free)[lead])
+}
+
+working_design <- function(basis, design) {
+  result <- design %*% basis
+  # The core tells a group's cells by exact zeros.
+  for (k in attr(basis, "indicators")) result[, k] <- round(result[, k], 6)
+  result
+}
+
+# The designs of all margins as the core takes them: one, if it serves them all.
+core_design <- function(design, bases) {
+  if (is.null(bases)) return(NULL)
+  if (length(unique(bases)) == 1) return(working_design(bases[[1]], design))
+  unlist(lapply(bases, working_design, design))
+}
+
+# Applies the bases to a matrix with a row for each parameter.
+from_bases <- function(x, layout) {
+  for (role in margin_roles) {
+    for (j in seq_along(layout$bases[[role]])) {
+      at <- margin_positions(layout$data, role, j)
+      x[at, ] <- layout$bases[[role]][[j]] %*% x[at, , drop = FALSE]
+    }
+  }
+  x
+}
+
+# A basis has rows as different in size as the covariates' units.
+solve_basis <- function(basis, values) {
+  sizes <- rowSums(abs(basis))
+  solve(basis / sizes, values / sizes, tol = 0)
+}
+
+# A basis mixes a margin's coefficients, so a start for some needs one for all.
+complete_start <- function(values, data, free) {
+  for (role in margin_roles) {
+    predictor <- predictor_of(data, role)
+    for (j in seq_len(if (is.null(predictor$design)) 0 else length(data$columns))) {
+      at <- margin_positions(data, role, j)
+      open <- is.na(values[at])
+      if (!any(open) || all(open[free[at]])) next
+      y <- (if (role == "scale") log(data$lower[, j]) else 0) - (predictor$offset[, j] %||% 0) -
+        predictor$design[, !open, drop = FALSE] %*% values[at[!open]]
+      usable <- is.finite(y)
+      found <- qr.coef(qr(predictor$design[usable, open, drop = FALSE]), y[usable])
+      values[at[open]] <- replace(found, is.na(found), 0)
+    }
+  }
+  values
+}

@@ -1,0 +1,90 @@
+# Refuses covariates whose coefficients the data cannot determine.
+check_designs <- function(data, held) {
+  missing <- if (!is.null(data$upper)) cell_kinds(data)$missing
+  for (role in margin_roles) {
+    predictor <- predictor_of(data, role)
+    if (!is.null(predictor$design)) check_ranks(data, predictor$design, held[[role]], missing, role)
+  }
+  of_scale <- if (!is.null(data$upper) && !is.null(data$design)) term_groupings(data$model)
+  of_shape <- term_groupings(data$shape$model)
+  for (j in seq_along(data$columns)) {
+    present <- if (is.null(missing)) TRUE else !missing[, j]
+    for (term in names(of_scale)) check_failures(data, held, j, present, of_scale[[term]], term)
+    for (term in names(of_shape)) check_scatter(data, held, j, present, of_shape[[term]], term)
+  }
+}
+
+check_ranks <- function(data, design, held, missing, role) {
+  # Every subset of the columns of a clearly sound design is sound.
+  if (!any(missing) && !is.null(safe_cholesky(crossprod(design)))) return(invisible())
+  for (j in seq_along(data$columns)) {
+    present <- if (any(missing[, j])) !missing[, j] else TRUE
+    check_collinearity(
+      design[present, is.na(held[, j]), drop = FALSE], if (!all(present)) data$columns[j], role
+    )
+  }
+}
+
+check_collinearity <- function(design, column, role) {
+  decomposition <- qr(design)
+  if (decomposition$rank == ncol(design)) return(invisible())
+  aliased <- decomposition$pivot[decomposition$rank + 1]
+  sizes <- sqrt(colSums(design^2))
+  parts <- abs(qr.coef(decomposition, design[, aliased])) * sizes
+  partners <- colnames(design)[which(parts > 1e-6 * sizes[aliased])]
+  abort(
+    "The covariates ", if (role == "shape") "of `shape` ", "are collinear",
+    if (!is.null(column)) paste0(" in the rows where `", column, "` is not missing"), ": `",
+    colnames(design)[aliased], "` is ",
+    if (length(partners) > 0) paste("a linear combination of", quoted(partners)) else "always zero",
+    ". Remove it from the formula, or hold its coefficients with `fixed`."
+  )
+}
+
+# Whether margin j's free coefficients in a role can move these rows, and no others that it has.
+moves_alone <- function(data, held, role, j, present, rows) {
+  design <- held_predictor(data, held, role, j)$free
+  in_span((seq_len(nrow(design)) %in% rows)[present], design[present, , drop = FALSE])
+}
+
+# A group with its own scale and no failures would send that scale to infinity.
+check_failures <- function(data, held, j, present, group, term) {
+  groups <- split(seq_along(group)[present], group[present], drop = TRUE)
+  for (k in seq_along(groups)) {
+    rows <- groups[[k]]
+    side <- one_sided(data$lower[rows, j], data$upper[rows, j])
+    if (is.null(side) || !moves_alone(data, held, "scale", j, present, rows)) next
+    abort(
+      "Level `", names(groups)[k], "` of `", term, "` has no failures in column `",
+      data$columns[j], "`: all of its values are ", side, "-censored, so its coefficient is ",
+      "infinite. Merge the level with another, or leave its rows out with `subset`."
+    )
+  }
+}
+
+# A group with its own shape would send it to zero if its median can meet each of its failures
+# exactly, and stay within the limits of the rest.
+check_scatter <- function(data, held, j, present, group, term) {
+  groups <- split(seq_along(group)[present], group[present], drop = TRUE)
+  scale <- held_predictor(data, held, "scale", j)
+  lower <- log(data$lower[, j]) - scale$known
+  upper <- log((data$upper %||% data$lower)[, j]) - scale$known
+  for (k in seq_along(groups)) {
+    rows <- groups[[k]]
+    exact <- meets_exactly(lower[rows], upper[rows], scale$free[rows, , drop = FALSE])
+    if (!exact || !moves_alone(data, held, "shape", j, present, rows)) next
+    abort(
+      "Level `", names(groups)[k], "` of `", term, "` in `shape` has too few distinct failures in ",
+      "column `", data$columns[j], "`: its median can meet them all, so its alpha would be zero. ",
+      "Merge the level with another, or hold its coefficient with `fixed`."
+    )
+  }
+}
+
+meets_exactly <- function(lower, upper, design) {
+  observed <- lower == upper
+  if (!any(observed) || !in_span(lower[observed], design[observed, , drop = FALSE])) return(FALSE)
+  found <- qr.coef(qr(design[observed, , drop = FALSE]), lower[observed])
+  fitted <- design %*% replace(found, is.na(found), 0)
+  all(observed | (lower <= fitted + 1e-9 & fitted <= upper + 1e-9))
+}

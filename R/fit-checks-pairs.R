@@ -1,0 +1,63 @@
+# Refuses coordinates that are one measurement, when their dependence is to be estimated.
+check_proportional <- function(data, dependence, held) {
+  if (is_exchangeable(data)) return(check_copies(data, held))
+  values <- by_unit(data, data$lower)
+  for (inversely in c(FALSE, TRUE)) {
+    if (length(cpp_proportional_columns(values, inversely)) == 0) next
+    pairs <- correlation_pairs(ncol(values))
+    for (k in which(held$joined[pairs])) {
+      if (length(cpp_proportional_columns(values[, pairs[k, ]], inversely)) == 0) next
+      check_pair(data, pairs[k, ], inversely, dependence, held)
+    }
+  }
+}
+
+check_pair <- function(data, pair, inversely, dependence, held) {
+  observed <- by_unit(data, cell_kinds(data)$observed)[, pair, drop = FALSE]
+  both <- observed[, 1] & observed[, 2]
+  if (!any(both) || !scores_can_coincide(data, pair, inversely, dependence, held)) {
+    return(invisible())
+  }
+  if (all(observed[, 1] == observed[, 2])) {
+    names <- coordinate_names(data)[pair]
+    abort(
+      if (is.null(data$long)) "Columns `" else "Components `", names[1], "` and `", names[2],
+      "` are ", if (inversely) "inversely ", "proportional, so they are one measurement and have ",
+      "no joint density. Remove one of them."
+    )
+  }
+  # Competing modes share their times, and a tie among them leaves most likelihoods bounded.
+  dependence$check_tie(data, pair, row_label(data, first_rows(data)[which(both)[1]]))
+}
+
+# Whether the free parameters can give two proportional coordinates the same latent scores, or
+# scores of the same signs where that is enough.
+scores_can_coincide <- function(data, pair, inversely, dependence, held) {
+  can_meet <- function(role, values, sign) {
+    sides <- lapply(pair, function(k) {
+      j <- if (is.null(data$long)) k else 1
+      rows <- if (is.null(data$long)) TRUE else by_unit(data, seq_along(data$lower))[, k]
+      own <- held_predictor(data, held, role, j)
+      list(left = (values[, j] - own$known)[rows], free = own$free[rows, , drop = FALSE])
+    })
+    # The components of long data share their coefficients.
+    join <- if (is.null(data$long)) cbind else `-`
+    in_span(sides[[1]]$left - sign * sides[[2]]$left, join(sides[[1]]$free, sign * sides[[2]]$free))
+  }
+  (dependence$signs_suffice || can_meet("shape", 0 * data$lower, 1)) &&
+    can_meet("scale", log(data$lower), if (inversely) -1 else 1)
+}
+
+check_copies <- function(data, held) {
+  first <- first_rows(data)[data$long$unit]
+  copied <- function(x) all(x == x[first])
+  if (!copied(data$lower) || !copied(data$upper %||% data$lower)) return(invisible())
+  repeated <- match(TRUE, cell_kinds(data)$observed & first != seq_along(first))
+  if (!is.na(repeated) && copied(held_predictor(data, held, "scale", 1)$known)) {
+    abort(
+      "The rows of each unit have the same time, as rows ", row_label(data, first[repeated]),
+      " and ", row_label(data, repeated), " do, so they are one measurement and have no joint ",
+      "density. Keep one row of each unit."
+    )
+  }
+}

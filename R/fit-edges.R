@@ -1,0 +1,186 @@
+# Infinite alpha. A latent score is u sqrt(t) - v / sqrt(t), and the likelihood may be greatest on
+# the edge u = 0, where alpha and beta are infinite, or on v = 0, where alpha is infinite and beta
+# is zero. A `side` is 1 for the first, -1 for the second, and 0 for neither.
+#
+# A group of cells can reach an edge when its indicator is in the span of both formulas. A fit's
+# `edges` has a column for each such group: its margin, and the positions in theta of the shape and
+# the scale coefficient that belong to it alone. At an edge, theta is finite but so far out that it
+# gives the limit's probabilities to full precision.
+
+with_edges <- function(bases, data, free) {
+  groupings <- if (!is.null(data$design)) term_groupings(data$shape$model)
+  edges <- NULL
+  for (j in seq_along(data$columns)) {
+    at <- lapply(margin_roles, margin_positions, data = data, j = j)
+    own <- lapply(at, function(at) free[at])
+    if (!any(own$shape) || !any(own$scale)) next
+    count <- 1
+    intercepts <- leads_with_intercept(data$shape$design, own$shape) &&
+      leads_with_intercept(data$design, own$scale)
+    if (length(groupings) > 0 || !intercepts) {
+      leading <- spanned_groups(groupings, lapply(margin_roles, function(role) {
+        margin_design(data, bases, role, j)[, own[[role]], drop = FALSE]
+      }))
+      count <- ncol(leading$shape)
+      for (role in margin_roles[count > 0 & lengths(bases) > 0]) {
+        bases[[role]][[j]] <- turned_basis(bases[[role]][[j]], own[[role]], leading[[role]])
+      }
+    }
+    first <- function(role) at[[role]][own[[role]]][seq_len(count)]
+    edges <- cbind(edges, rbind(margin = rep(j, count), shape = first("shape"), scale = first("scale")))
+  }
+  list(bases = bases, edges = if (length(edges) > 0) edges)
+}
+
+margin_design <- function(data, bases, role, j) {
+  design <- predictor_of(data, role)$design
+  if (is.null(design)) matrix(1, nrow(data$lower)) else working_design(bases[[role]][[j]], design)
+}
+
+# For each term of a model whose variables are all discrete, the factor of its rows' groups.
+term_groupings <- function(model) {
+  used <- attr(model$terms, "factors")
+  if (length(used) == 0) return(list())
+  discrete <- vapply(unclass(model$frame)[seq_len(nrow(used))], is_discrete, NA)
+  terms <- colnames(used)[colSums(used[!discrete, , drop = FALSE]) == 0]
+  lapply(setNames(nm = terms), function(term) {
+    interaction(unclass(model$frame)[which(used[, term] > 0)], drop = TRUE, sep = ":")
+  })
+}
+
+is_discrete <- function(x) {
+  if (!is.null(dim(x))) return(FALSE)
+  is.factor(x) || is.character(x) ||
+    (length(unique(utils::head(x, 20))) <= 2 && length(unique(x)) <= 2)
+}
+
+# The most groups, from any one grouping, whose indicators both orthonormal `designs` span. For each
+# design, the result has a column of each indicator's coefficients.
+spanned_groups <- function(groupings, designs) {
+  n <- nrow(designs[[1]])
+  candidates <- lapply(c(unname(groupings), list(rep(1L, n))), function(group) {
+    sums <- lapply(c(designs, list(share = rep(1, n))), function(x) t(rowsum(x, group)) / n)
+    spanned <- function(sums) {
+      Reduce(`&`, lapply(sums[1:2], function(x) colSums(x^2) > c(sums$share) * (1 - 1e-8)))
+    }
+    # The levels that are not spanned one by one may be so together.
+    rest <- !spanned(sums)
+    if (any(rest)) {
+      sums <- lapply(sums, function(x) cbind(x[, !rest, drop = FALSE], x %*% rest))
+    }
+    lapply(sums[1:2], function(x) unname(x[, spanned(sums), drop = FALSE]))
+  })
+  candidates[[which.max(vapply(candidates, function(found) ncol(found$shape), 0))]]
+}
+
+at_edge <- function(fit) any(fit$sides != 0)
+
+# The side of each cell that `covariates` describe, or NULL if no group is at an edge.
+cell_sides <- function(layout, covariates, sides) {
+  if (!any(sides != 0)) return(NULL)
+  result <- matrix(0, covariates$size, length(layout$data$columns))
+  for (e in which(sides != 0)) {
+    j <- layout$edges["margin", e]
+    column <- match(layout$edges["scale", e], margin_positions(layout$data, "scale", j))
+    basis <- layout$bases$scale[[j]]
+    member <- if (is.null(basis)) 1 else covariates$design %*% basis[, column]
+    result[, j] <- result[, j] + sides[e] * member
+  }
+  sign(round(result, 6))
+}
+
+# Orthonormal columns for the directions of theta that leave the likelihood at an edge unchanged.
+# A cell there depends only on log alpha less its side times half its log beta.
+flat_directions <- function(layout, sides) {
+  data <- counted_rows(layout$data)
+  side <- cell_sides(layout, own_covariates(data), sides)
+  present <- !cell_kinds(data)$missing
+  do.call(cbind, lapply(unique(layout$edges["margin", sides != 0]), function(j) {
+    shape <- margin_design(data, layout$bases, "shape", j) * present[, j]
+    scale <- margin_design(data, layout$bases, "scale", j) * present[, j]
+    gram <- crossprod(cbind(shape, -side[, j] * scale / 2)) +
+      crossprod(cbind(0 * shape, (side[, j] == 0) * scale))
+    at <- c(margin_positions(data, "shape", j), margin_positions(data, "scale", j))
+    free <- layout$free[at]
+    found <- eigen(gram[free, free], symmetric = TRUE)
+    flat <- found$vectors[, found$values < 1e-11 * found$values[1], drop = FALSE]
+    `[<-`(matrix(0, length(layout$free), ncol(flat)), at[free], , flat)
+  }))
+}
+
+# What each coefficient becomes at these sides: Inf or -Inf on the scale of its link, NaN if it is
+# not determined, and otherwise 0.
+edge_limits <- function(layout, sides) {
+  data <- layout$data
+  sizes <- rep(1, length(layout$free))
+  sizes[!in_dependence(layout$kinds)] <- unlist(lapply(margin_roles, function(role) {
+    design <- predictor_of(data, role)$design %||% matrix(1)
+    rep(apply(abs(design), 2, max), length(data$columns))
+  }))
+  active <- which(sides != 0)
+  outward <- matrix(0, length(sizes), length(active))
+  outward[cbind(layout$edges["shape", active], seq_along(active))] <- 1
+  outward[cbind(layout$edges["scale", active], seq_along(active))] <- sides[active]
+  outward <- from_bases(outward, layout) * sizes
+  up <- rowSums(outward > 1e-6) > 0
+  down <- rowSums(outward < -1e-6) > 0
+  flat <- rowSums(abs(from_bases(flat_directions(layout, sides), layout))) * sizes > 1e-6
+  ifelse(up | down, ifelse(up, Inf, 0) - ifelse(down, Inf, 0), ifelse(flat, NaN, 0))
+}
+
+# Puts the limits in each column of coefficients, given the same column of `sides`.
+with_edge_limits <- function(values, layout, sides) {
+  for (columns in rows_by_pattern(t(sides))) {
+    if (all(sides[, columns[1]] == 0)) next
+    limits <- edge_limits(layout, sides[, columns[1]])
+    moved <- !is.finite(limits)
+    values[moved, columns] <- by_block(
+      matrix(limits[moved]), layout$kinds[moved], function(block, x) block$link$from(x)
+    )
+  }
+  values
+}
+
+# At an edge, a time of the order of beta stands for infinity or for zero.
+edge_log_times <- function(log_times, beta, side) {
+  if (is.null(side)) return(log_times)
+  far <- which(side != 0 & side * (log_times - log(beta)) > -5)
+  replace(log_times, far, side[far] * Inf)
+}
+
+edge_times <- function(times, law) {
+  if (is.null(law$side)) return(times)
+  logs <- edge_log_times(log(times), law$beta, law$side)
+  replace(times, is.infinite(logs), exp(logs[is.infinite(logs)]))
+}
+
+edge_advice <- function(fit) {
+  data <- counted_rows(fit$data)
+  side <- cell_sides(fit, own_covariates(data), fit$sides)
+  where <- function(sign) {
+    columns <- which(colSums(side == sign) > 0)
+    rows <- colSums(side == sign)[columns]
+    toString(paste0(
+      ifelse(rows < nrow(side), paste(rows, "rows of "), ""), "`", data$columns[columns], "`"
+    ))
+  }
+  open <- names(fit$kinds)[is.nan(fit$coefficients)]
+  paste0(
+    "The likelihood is greatest where alpha is infinite. ",
+    if (any(side > 0)) {
+      paste0(
+        "For ", where(1), ", beta is infinite too, and half the units never fail: quantiles below ",
+        "the median, such as the B10 life, are still determined. "
+      )
+    },
+    if (any(side < 0)) {
+      paste0(
+        "For ", where(-1), ", beta is zero, and half the units fail at once: quantiles above the ",
+        "median are still determined. "
+      )
+    },
+    "So are reliabilities, hazards and the finite coefficients. ",
+    if (length(open) > 0) paste0("The data do not determine ", quoted(open), ", shown as NaN. "),
+    "Use predict(), and confint() for one-sided profile intervals."
+  )
+}

@@ -1,0 +1,26 @@
+# Saved fits. Every method takes its fit from check_fit(), which brings an older one up to date.
+
+fit_format <- 2L
+
+check_fit <- function(fit, name = "fit") {
+  if (!inherits(fit, "smvbs_fit")) {
+    abort("`", name, "` must be a result of fit_smvbs(), but it is ", described(fit), ".")
+  }
+  if (!is_number(fit$format) || fit$format > fit_format) {
+    abort(
+      "This fit has format ", described(fit$format), ", from a newer smvbs; this version reads ",
+      "formats up to ", fit_format, ". Update the package."
+    )
+  }
+  if (fit$format == 1) from_format_1(fit) else fit
+}
+
+# Format 1 had bases for the scales alone, no edges, and no inexact likelihoods.
+from_format_1 <- function(fit) {
+  fit$bases <- list(shape = NULL, scale = fit[["bases"]])
+  fit$sides <- numeric()
+  fit$error <- 0
+  if (fit$boundary) fit$usable <- fit$coefficients
+  fit$format <- 2L
+  fit
+}

@@ -1,0 +1,176 @@
+# Long data have one lifetime a row, and one margin. Their `long` is a list of:
+#   unit, labels       the number of each row's unit, and each unit's label, in sorted order
+#   component, levels  the same for components; NULL when a unit's rows are exchangeable
+#   size               the number of coordinates: of components, or of rows in the largest unit
+#   members, starts    the rows in order of unit, and how many come before each unit and at the end
+#   variables          the expressions that gave `unit` and `component`
+#
+# The functions that take `data` also serve wide data, where a row is a unit.
+
+# The `codes` and sorted `labels` of `unit` and `component`, before any row is dropped.
+find_groupings <- function(call, data, env) {
+  variables <- as.list(call)[intersect(c("unit", "component"), names(call))]
+  found <- Map(function(expression, name) {
+    context <- paste0("`", name, "` could not be evaluated")
+    values <- with_context(context, eval(expression, data, env))
+    if (is.character(expression) && length(expression) == 1) {
+      abort("`", name, "` must have a label for each row. Name its column without quotes.")
+    }
+    if (!is.null(values)) c(group_codes(values, name), list(variable = expression))
+  }, variables, names(variables))
+  found <- found[lengths(found) > 0]
+  if (identical(names(found), "component")) {
+    abort("`component` needs `unit`, to say which rows belong together.")
+  }
+  found
+}
+
+group_codes <- function(values, name) {
+  # As doubles, long identifiers would run together.
+  values <- if (inherits(values, "integer64")) as.character(values) else true_values(values)
+  if (inherits(values, "haven_labelled")) values <- as.vector(unclass(values))
+  if (!is.atomic(values) || !is.null(dim(values))) {
+    abort("`", name, "` must be a vector of labels, but it is ", described(values), ".")
+  }
+  labels <- unique(values)
+  labels <- labels[order(labels, na.last = NA, method = "radix")]
+  list(codes = match(values, labels), labels = labels)
+}
+
+check_unit_weights <- function(frame, labels) {
+  weights <- as.vector(unclass(model.weights(frame)))
+  unit <- replace(frame[["(unit)"]], is.na(weights), NA)
+  first <- match(unit, unit, incomparables = NA)
+  odd <- match(TRUE, weights != weights[first])
+  if (!is.na(odd)) {
+    rows <- attr(frame, "row.names")
+    abort(
+      "Row ", rows[odd], " has the weight ", weights[odd], ", but row ", rows[first[odd]], " of ",
+      "the same unit (", labels[unit[odd]], ") has ", weights[first[odd]], ". `weights` count ",
+      "repeated units, so a unit's rows must share one."
+    )
+  }
+}
+
+# `unit` and `component` are the codes of the rows that are left.
+new_long <- function(unit, component, groupings, rows) {
+  long <- list(
+    unit = unit, labels = groupings$unit$labels, variables = lapply(groupings, `[[`, "variable")
+  )
+  if (!is.null(component)) {
+    used <- tabulate(component, length(groupings$component$labels)) > 0
+    long$component <- cumsum(used)[component]
+    long$levels <- plain_text(groupings$component$labels[used])
+  }
+  long <- index_members(long)
+  long$size <- if (is.null(component)) max(unit_sizes(long)) else length(long$levels)
+  check_size(0, length(long$levels), limits$fit_columns)
+  check_components(long, rows)
+  long
+}
+
+index_members <- function(long) {
+  sizes <- tabulate(long$unit, length(long$labels))
+  if (any(sizes == 0)) {
+    long$unit <- cumsum(sizes > 0)[long$unit]
+    long$labels <- long$labels[sizes > 0]
+  }
+  long$members <- order(long$unit, long$component %||% long$unit, method = "radix")
+  long$starts <- c(0L, cumsum(sizes[sizes > 0]))
+  long
+}
+
+check_components <- function(long, rows) {
+  if (is.null(long$component)) return(invisible())
+  cell <- (long$unit - 1) * length(long$levels) + long$component
+  twice <- anyDuplicated(cell)
+  if (twice > 0) {
+    abort(
+      "Row ", rows[twice], " repeats the component `", long$levels[long$component[twice]],
+      "` of unit ", long$labels[long$unit[twice]], ", which row ", rows[match(cell[twice], cell)],
+      " has already. Correct it, or leave `component` out if a unit's rows are exchangeable."
+    )
+  }
+}
+
+select_members <- function(long, rows) {
+  long$unit <- long$unit[rows]
+  long$component <- long$component[rows]
+  index_members(long)
+}
+
+# A unit that is chosen twice becomes two.
+select_units <- function(data, units) {
+  long <- data$long
+  if (is.null(long)) return(select_rows(data, units))
+  sizes <- unit_sizes(long)[units]
+  rows <- long$members[sequence(sizes, long$starts[units] + 1L)]
+  data <- select_rows(data, rows)
+  data$long$unit <- rep(seq_along(units), sizes)
+  data$long$labels <- long$labels[units]
+  data$long <- index_members(data$long)
+  data
+}
+
+unit_sizes <- function(long) diff(long$starts)
+
+unit_count <- function(data) if (is.null(data$long)) nrow(data$lower) else length(data$long$labels)
+
+row_units <- function(data) data$long$unit %||% seq_len(nrow(data$lower))
+
+# One row of each unit.
+first_rows <- function(data) {
+  long <- data$long
+  if (is.null(long)) seq_len(nrow(data$lower)) else long$members[utils::head(long$starts, -1) + 1L]
+}
+
+unit_weights <- function(data) {
+  if (is.null(data$long)) row_weights(data) else row_weights(data)[first_rows(data)]
+}
+
+is_exchangeable <- function(data) !is.null(data$long) && is.null(data$long$component)
+
+coordinate_count <- function(data) data$long$size %||% length(data$columns)
+
+coordinate_names <- function(data) {
+  if (is.null(data$long)) return(data$columns)
+  data$long$levels %||% paste("row", seq_len(data$long$size))
+}
+
+# Each row's component, or else its place in its unit.
+row_coordinates <- function(long) {
+  long$component %||% replace(long$unit, long$members, sequence(unit_sizes(long)))
+}
+
+# From a value for each cell of the data to a matrix of units by coordinates, and back.
+by_unit <- function(data, values, fill = NA) {
+  long <- data$long
+  if (is.null(long)) return(values)
+  check_size(length(long$labels), long$size, Inf)
+  result <- matrix(fill, length(long$labels), long$size)
+  replace(result, cbind(long$unit, row_coordinates(long)), values)
+}
+
+by_cell <- function(data, values) {
+  if (is.null(data$long)) values else matrix(values[cbind(data$long$unit, row_coordinates(data$long))])
+}
+
+# The positions of each coordinate's cells, by name. Exchangeable rows are of one kind.
+coordinate_cells <- function(data) {
+  n <- nrow(data$lower)
+  long <- data$long
+  if (is.null(long$component)) {
+    return(lapply(setNames(seq_along(data$columns), data$columns), function(j) (j - 1) * n + 1:n))
+  }
+  lapply(setNames(seq_len(long$size), long$levels), function(k) which(long$component == k))
+}
+
+# A generator for each coordinate, and then the skewing one.
+unit_generators <- function(generators, data) {
+  if (is.null(data$long)) generators else generators[c(rep(1, data$long$size), 2)]
+}
+
+# Which coordinates each unit has.
+present_cells <- function(data) by_unit(data, !cell_kinds(data)$missing, FALSE)
+
+unit_noun <- function(data) if (is.null(data$long)) "row" else "unit"

@@ -1,0 +1,130 @@
+# Predictions from a fit of long data. The rows asked about are arranged into `groups` of units with
+# the same coordinates, each of which is predicted as wide data are. A group is a list of:
+#   rows         a matrix of the rows of the covariates, with a column for each of its `coordinates`
+#   places       the same for the rows of the result, with a column for each prediction
+#   conditions, given   as in a request
+
+long_request <- function(request, fit, newdata, given) {
+  joined <- request$system || !is.null(given)
+  if (!joined && has_one_margin(fit)) {
+    rows <- matrix(seq_len(request$size))
+    return(c(request, list(groups = list(list(rows = rows, coordinates = 1, places = rows)))))
+  }
+  if (is.null(newdata)) request$covariates <- restored_covariates(fit)
+  size <- request$size <- request$covariates$size
+  long <- requested_units(fit, newdata, size, joined)
+  # The rows that na.exclude() set aside are in no unit.
+  kept <- if (is.null(newdata)) which(!is.na(restored_rows(fit))) else seq_len(size)
+  rows <- by_unit(list(long = long), kept)
+  values <- array(long_given(given, fit$data, long, kept, size)[c(rows)], dim(rows))
+  request$groups <- lapply(
+    rows_by_pattern(is.na(rows) + is.na(values)), unit_group, rows, values, request$system
+  )
+  if (request$system) {
+    request$size <- nrow(rows)
+    request$covariates$rows <- plain_text(long$labels)
+  }
+  request
+}
+
+# Whether a row's margin is the same whichever component it is.
+has_one_margin <- function(fit) {
+  joint <- joint_at(fit, fit$usable %||% fit$coefficients)
+  all(vapply(seq_along(fit$data$long$levels), function(k) is_plain_score(score_law(joint, k)), NA))
+}
+
+# As a fit's `long`. Unless the rows are to be `joined`, each is a unit of its own.
+requested_units <- function(fit, newdata, size, joined) {
+  fitted <- fit$data$long
+  if (is.null(newdata)) return(fitted)
+  units <- group_codes(if (joined) new_grouping(fitted, "unit", newdata) else seq_len(size), "unit")
+  long <- list(unit = units$codes, labels = units$labels, levels = fitted$levels)
+  if (!is.null(fitted$levels)) {
+    components <- group_codes(new_grouping(fitted, "component", newdata), "component")
+    labels <- plain_text(components$labels)[components$codes]
+    long$component <- as.integer(as_fitted_type(labels, "component", fitted$levels, labels))
+  }
+  check_components(long, row_labels(newdata) %||% seq_len(size))
+  long <- index_members(long)
+  long$size <- if (is.null(long$levels)) max(unit_sizes(long), 1) else length(long$levels)
+  long
+}
+
+new_grouping <- function(long, name, newdata) {
+  variable <- long$variables[[name]]
+  needed <- all.vars(variable)
+  values <- if (length(needed) > 0 && all(needed %in% names(newdata))) {
+    with_context(paste0("`", name, "` could not be evaluated"), eval(variable, newdata, baseenv()))
+  } else {
+    newdata[[name]]
+  }
+  if (is.null(values)) {
+    abort(
+      "This prediction needs each row's ", name, ", so `newdata` must have ",
+      if (length(needed) > 0) paste(quoted(needed), "or "), "a column `", name, "`."
+    )
+  }
+  absent <- match(TRUE, is.na(true_values(values)))
+  if (!is.na(absent)) abort("Row ", absent, " of `newdata` has NA for its ", name, ".")
+  values
+}
+
+# The known value of each of `size` rows, or NA. `long` describes the rows `kept`.
+long_given <- function(given, data, long, kept, size) {
+  result <- rep(NA_real_, size)
+  if (is.null(given)) return(result)
+  given <- given_columns(given)
+  names <- if (is.list(given)) names(given) else colnames(given)
+  by_row <- identical(names, data$columns)
+  if (!by_row && (length(names) == 0 || !all(names %in% long$levels) || anyDuplicated(names))) {
+    abort(
+      "`given` must have a value of `", data$columns, "` for each row, with NA where it is to be ",
+      "predicted", if (!is.null(long$levels)) paste(", or name some of", quoted(long$levels)), "."
+    )
+  }
+  values <- given_values(given, rep(data$units, length(names)))
+  expected <- if (by_row) size else c(1, length(long$labels))
+  if (!nrow(values) %in% expected) {
+    abort(
+      "`given` must have a value for each of ", counted(max(expected), if (by_row) "row" else "unit"),
+      ", but it has ", nrow(values), "."
+    )
+  }
+  if (by_row) return(c(values))
+  column <- match(long$levels, names)[long$component]
+  lacking <- match(TRUE, tabulate(long$unit[!is.na(column)], length(long$labels)) < length(names))
+  if (!is.na(lacking)) {
+    abort(
+      "Unit ", long$labels[lacking], " lacks a row for one of the given components, ", quoted(names),
+      ". Add it to `newdata`, with its covariates."
+    )
+  }
+  replace(result, kept, values[cbind(pmin(long$unit, nrow(values)), column)])
+}
+
+unit_group <- function(units, rows, values, system) {
+  coordinates <- which(!is.na(rows[units[1], ]))
+  rows <- rows[units, coordinates, drop = FALSE]
+  values <- values[units, coordinates, drop = FALSE]
+  known <- !is.na(values[1, ])
+  list(
+    rows = rows, coordinates = coordinates, conditions = which(known),
+    given = if (any(known)) values[, known, drop = FALSE],
+    places = if (system) matrix(units) else rows[, !known, drop = FALSE]
+  )
+}
+
+long_predictions <- function(law, request) {
+  each <- length(request$at)
+  result <- matrix(NA_real_, request$size * each)
+  for (group in request$groups) {
+    part <- c(request[c("type", "at", "system")], list(
+      size = nrow(group$rows), given = group$given, conditions = group$conditions,
+      targets = setdiff(seq_along(group$coordinates), group$conditions),
+      points = rep(request$points, ncol(group$places))
+    ))
+    places <- rep(c(group$places) - 1, each = each) * each + seq_len(each)
+    result[places] <- unit_predictions(law_of_units(law, group$rows, group$coordinates), part)
+  }
+  result
+}

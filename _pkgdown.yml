@@ -3,7 +3,7 @@ template:
 
 reference:
 - title: Fitting
-  contents: [fit_smvbs, smvbs_control, lifetimes, generators]
+  contents: [fit_smvbs, smvbs_control, lifetimes, smvbs_data, generators]
 - title: Reading a fit
   contents:
   - smvbs_fit

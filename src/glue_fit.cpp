@@ -115,17 +115,6 @@ struct Task {
     }
     return to_r(table);
   }
-
-  double penalty_at(const Vector& theta) const {
-    const smvbs::Model& model = problem.model;
-    if (!model.dependence->is_penalized()) return 0;
-    Vector natural;
-    smvbs::natural_parameters(model, theta, natural);
-    smvbs::Derivatives penalty;
-    penalty.reset(model.size());
-    model.dependence->add_penalty(model.dependence_part(natural), 1, penalty);
-    return penalty.value;
-  }
 };
 
 // Calls work(side, profile) for both sides of a profile: at once if the refits are small.
@@ -184,7 +173,7 @@ SEXP cpp_fit(SEXP problem, int threads) {
   smvbs::Fit fit = smvbs::fit_model(task.problem, task.sample, threads);
   fit.at_best.hessian *= task.sample.weight_unit;
   return list_of({task.table(fit.peaks), to_r(fit.at_best.hessian), Rf_ScalarInteger(fit.starts),
-                  number(task.penalty_at(fit.best().theta)),
+                  number(fit.penalty),
                   number(std::sqrt(fit.at_best.squared_error) * task.sample.weight_unit)});
 }
 

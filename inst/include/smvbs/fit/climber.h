@@ -19,8 +19,8 @@ class Climber {
         newton_(problem, objective),
         off_ridge_(problem.free),
         cusp_(problem.model.has_cusp()),
-        // On complete data the likelihood is unbounded if it rises towards that end.
-        may_corner_(problem.frees_dependence() && !objective.likelihood().sample().complete()) {
+        may_corner_(problem.frees_dependence() && problem.model.dependence->may_end_at_boundary(
+                                                      objective.likelihood().sample().complete())) {
     const Dependence& dependence = *problem.model.dependence;
     if (const auto ridge = dependence.ridge()) {
       ridge_at_ = problem.model.dependence_at() + ridge->place;
@@ -39,14 +39,15 @@ class Climber {
   double tight() const { return problem_.tolerance * objective_.total_weight(); }
 
   // Climbs to a peak, or stops with kEscaped where the ridge's parameter is large or has stopped
-  // mattering.
+  // mattering, or with kCornered near the end of the feasible set.
   Peak climb(Vector theta, double tolerance, double rounding) {
     const double size = may_escape_ ? std::max(ridge_start_, std::abs(theta[ridge_at_]) + 1) : kInf;
     Peak peak = maximize(std::move(theta), problem_.free, tolerance, rounding,
                          {ridge_at_, size, may_corner_ ? 1e-3 : 0});
     if (peak.value == -kInf) return peak;
-    if (is_cornered(peak)) return follow_barrier(std::move(peak));
-    if (!may_escape_ || peak.outcome == Outcome::kEscaped) return peak;
+    if (is_cornered(peak)) peak.outcome = Outcome::kCornered;
+    if (!may_escape_ || peak.outcome == Outcome::kEscaped || peak.outcome == Outcome::kCornered)
+      return peak;
     const bool large = std::abs(peak.theta[ridge_at_]) > ridge_start_ - 3;
     if (peak.outcome == Outcome::kConverged)
       peak.ridge_error = std::sqrt(newton_.variance(ridge_at_));
@@ -94,8 +95,55 @@ class Climber {
     return stage;
   }
 
+  // The peak behind the first barrier. Newton's method would crawl along the curved end of the
+  // feasible set, so it starts well inside.
+  Peak behind_barrier(Peak from) {
+    problem_.model.dependence->retreat(problem_, from.theta);
+    return behind_barrier(from, kFirstBarrier, kClose);
+  }
+
+  // Lowers the barrier in stages, from a tenth of `weight`. The peaks settle if the maximum is
+  // inside the feasible set, and otherwise keep closing in on its end.
+  Peak follow_barrier(Peak stage, double weight = kFirstBarrier) {
+    Vector before = stage.theta;
+    // The value on coming close, since when an unbounded likelihood has risen steeply.
+    double close = objective_.clearance(stage.theta) < kClose ? stage.value : kInf;
+    for (int number = 0; weight > 1e-9; ++number) {
+      const double clearance = objective_.clearance(stage.theta);
+      if (clearance < kLeastClearance || (stage.outcome == Outcome::kStalled && clearance < kClose))
+        break;
+      before = stage.theta;
+      stage = behind_barrier(stage, weight /= 10, close == kInf ? kClose : kLeastClearance);
+      const double after = objective_.clearance(stage.theta);
+      if (after < kClose) close = std::min(close, stage.value);
+      if (number > 0 && stage.outcome == Outcome::kConverged && clearance > 1e-8 &&
+          after > 0.995 * clearance) {
+        Peak peak = maximize(stage.theta, problem_.free, tight(), 1e-3, {});
+        peak.iterations += stage.iterations;
+        return peak;
+      }
+    }
+    const bool reached = objective_.clearance(stage.theta) < 1e-2 && stage.value < close + 1;
+    stage.outcome = reached ? Outcome::kBoundary : Outcome::kStalled;
+    if (reached) go_to_end(stage, before);
+    return stage;
+  }
+
  private:
+  static constexpr double kFirstBarrier = 0.3;
+  static constexpr double kClose = 1e-6;
   static constexpr double kLeastClearance = 1e-10;
+
+  // Its value is the likelihood's, without the barrier.
+  Peak behind_barrier(const Peak& from, double weight, double least_clearance) {
+    objective_.set_barrier(weight);
+    Peak stage = maximize(from.theta, problem_.free, std::max(1e-7 * weight, 1e-13), 1e-3,
+                          {0, kInf, least_clearance});
+    if (stage.value > -kInf) stage.value -= objective_.barrier(stage.theta);
+    objective_.set_barrier(0);
+    stage.iterations += from.iterations;
+    return stage;
+  }
 
   // The finite peak that a fall suggests. If the parameter only climbs again, the ridge was hard to
   // follow.
@@ -117,58 +165,20 @@ class Climber {
     });
   }
 
-  // Climbs behind a barrier that is lowered in stages. The peaks settle if the maximum is inside
-  // the feasible set, and otherwise keep closing in on its end.
-  Peak follow_barrier(Peak first) {
-    Peak stage = first;
-    Vector before;
-    for (int power = 2; power <= 9; ++power) {
-      const double weight = std::pow(0.1, power);
-      objective_.set_barrier(weight);
-      before = stage.theta;
-      const int iterations = stage.iterations;
-      stage = maximize(before, problem_.free, std::max(1e-5 * weight, 1e-13), 1e-3,
-                       {0, kInf, kLeastClearance});
-      stage.iterations += iterations;
-      if (stage.outcome != Outcome::kConverged && objective_.clearance(stage.theta) < 1e-6) break;
-    }
-    objective_.set_barrier(0);
-    const double clearance = objective_.clearance(stage.theta);
-    if (clearance > 1e-8 && clearance > 0.995 * objective_.clearance(before)) {
-      stage = maximize(stage.theta, problem_.free, tight(), 1e-3, {});
-    } else {
-      stage = at_end(std::move(stage), before);
-    }
-    if (first.outcome == Outcome::kEscaped) first.outcome = Outcome::kStalled;
-    return stage.value > first.value - 1e-4 ? stage : first;
-  }
-
-  Peak at_end(Peak stage, const Vector& before) {
-    const Index at = problem_.model.dependence_at();
+  // A likelihood that has levelled off loses nothing on the rest of the way.
+  void go_to_end(Peak& stage, const Vector& before) {
     Vector onward = stage.theta - before;
-    onward.head(at).setZero();
-    Derivatives found;
-    const auto value_at = [&](const Vector& theta) {
-      return objective_.evaluate(theta, found), found.value;
-    };
-    stage.value = value_at(stage.theta);
-    // A likelihood that has levelled off loses nothing on the rest of the way.
+    onward.head(problem_.model.dependence_at()).setZero();
     Vector end = stage.theta;
     for (double length = 1e6; length > 1e-12 && objective_.clearance(end) > 10 * kLeastClearance;
          length /= 2) {
       if (objective_.clearance(end + length * onward) > kLeastClearance) end += length * onward;
     }
-    if (const double value = value_at(end); value > stage.value - 1e-7) {
-      stage.theta = end;
-      stage.value = value;
-    }
-    // An unbounded one is still rising steeply.
-    Vector inside = stage.theta;
-    for (const Index k : problem_.free) inside[k] *= k < at ? 1 : 1 - 1e-7;
-    const bool reached = objective_.clearance(stage.theta) < 1e-4;
-    stage.outcome =
-        reached && value_at(inside) > stage.value - 1 ? Outcome::kBoundary : Outcome::kStalled;
-    return stage;
+    Derivatives there;
+    objective_.evaluate(end, there);
+    if (!(there.value > stage.value - 1e-7)) return;
+    stage.theta = end;
+    stage.value = there.value;
   }
 
   // A cusp is rounded off over `rounding`, and then over less and less.

@@ -14,6 +14,7 @@ namespace smvbs {
 struct Fit {
   std::vector<Peak> peaks;  // best first
   Derivatives at_best;      // of the objective
+  double penalty = 0;       // in the best's value
   int starts = 0;
   // Whether independent margins come close enough for a peak of theirs to be higher.
   bool near_independence = false;
@@ -152,6 +153,7 @@ class Fitter {
       if (!(newton.variance(k) < 1e4)) best.outcome = Outcome::kFlat;
     }
     fit_.at_best = newton.current();
+    fit_.penalty = objective_.penalty(best.theta);
   }
 
   const Problem& problem_;

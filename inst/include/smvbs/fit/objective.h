@@ -41,6 +41,11 @@ class Objective {
     return dependence_.clearance(natural_.data() + at_);
   }
 
+  double barrier(const Vector& theta) { return added(theta, &Dependence::add_barrier, barrier_); }
+  double penalty(const Vector& theta) {
+    return dependence_.is_penalized() ? added(theta, &Dependence::add_penalty, 1) : 0;
+  }
+
   // How much of a value may be rounding or quadrature error.
   double noise(double value) const {
     return 1e-14 * std::abs(value) + (likelihood_.sample().complete() ? 1e-13 : 1e-11) * weight_;
@@ -55,9 +60,10 @@ class Objective {
     likelihood_.evaluate(natural_, rounding_, out);
     if (out.value == -kInf) return;
     if (dependence_.is_penalized()) {
-      dependence_.add_penalty(natural_.data() + at_, 1 / likelihood_.sample().weight_unit, out);
+      dependence_.add_penalty(natural_.data() + at_, 1 / likelihood_.sample().weight_unit, at_,
+                              out);
     }
-    if (barrier_ > 0) dependence_.add_barrier(natural_.data() + at_, barrier_, out);
+    if (barrier_ > 0) dependence_.add_barrier(natural_.data() + at_, barrier_, at_, out);
     for (Index a = 0; a < count(links_); ++a) {
       const Index k = at_ + a;
       for (Index m = 0; m < theta.size() && links_[a].slope != 1; ++m) {
@@ -70,6 +76,16 @@ class Objective {
   }
 
  private:
+  using Addition = void (Dependence::*)(const double*, double, Index, Derivatives&) const;
+
+  double added(const Vector& theta, Addition add, double weight) {
+    natural_parameters(likelihood_.model(), theta, natural_);
+    Derivatives alone;
+    alone.reset(links_.size());
+    (dependence_.*add)(natural_.data() + at_, weight, 0, alone);
+    return alone.value;
+  }
+
   Likelihood likelihood_;
   const Dependence& dependence_;
   Index at_;

@@ -21,12 +21,13 @@ class Peaks {
   bool climb_from(Vector theta, double tolerance, double rounding) {
     Peak peak = climber_.climb(std::move(theta), std::max(tolerance, climber_.tight()), rounding);
     const bool rough = tolerance > climber_.tight();
-    if (rough && peak.outcome != Outcome::kEscaped && peak.outcome != Outcome::kBoundary) {
+    if (rough && peak.outcome != Outcome::kEscaped && peak.outcome != Outcome::kCornered) {
       if (peak.value < best_value() - slack_ - kNear || is_known(peak, 2 * tolerance)) return false;
       const int iterations = peak.iterations;
       peak = climber_.climb(std::move(peak.theta), climber_.tight(), 1e-4);
       peak.iterations += iterations;
     }
+    if (peak.outcome == Outcome::kCornered) return follow_corner(std::move(peak));
     if (peak.outcome != Outcome::kEscaped) return add(std::move(peak));
     // Every ridge is entered at the same height, so that a known one can be recognised.
     double& psi = peak.theta[climber_.ridge_at()];
@@ -38,9 +39,7 @@ class Peaks {
   // The same from a start high on the ridge, where it stays at first.
   bool follow_from(Vector theta) {
     const Peak stage = climber_.across_ridge(std::move(theta), 1e-9);
-    const auto same = [&](double value) { return std::abs(value - stage.value) < 1e-7; };
-    if (std::any_of(ridges_.begin(), ridges_.end(), same)) return false;
-    ridges_.push_back(stage.value);
+    if (!is_new_path(stage, 1e-7)) return false;
     return add(stage.value == -kInf ? stage : climber_.follow_ridge(stage));
   }
 
@@ -52,6 +51,25 @@ class Peaks {
 
  private:
   static constexpr double kNear = 2;
+
+  // Every path to a boundary has the same first stage, whose value names it.
+  bool is_new_path(const Peak& stage, double within) {
+    const auto same = [&](double value) { return std::abs(value - stage.value) < within; };
+    if (std::any_of(paths_.begin(), paths_.end(), same)) return false;
+    paths_.push_back(stage.value);
+    return true;
+  }
+
+  bool follow_corner(Peak first) {
+    const Peak stage = climber_.behind_barrier(first);
+    // Lowering the barrier gains less than 1.
+    const bool hopeless = std::max(stage.value + 1, first.value) < best_value() - slack_ - kNear;
+    if (hopeless || (!is_new_path(stage, 1e-3) && first.value < best_value())) return false;
+    Peak peak = climber_.follow_barrier(stage);
+    // The first barrier can push a climb out of a narrow basin.
+    if (peak.value < first.value - 1e-6) peak = climber_.follow_barrier(std::move(first), 1e-3);
+    return add(std::move(peak));
+  }
 
   bool is_known(const Peak& peak, double within) const {
     return std::any_of(peaks_.begin(), peaks_.end(), [&](const Peak& known) {
@@ -74,7 +92,7 @@ class Peaks {
   Climber& climber_;
   double slack_;
   std::vector<Peak> peaks_;
-  std::vector<double> ridges_;
+  std::vector<double> paths_;
 };
 
 }  // namespace smvbs

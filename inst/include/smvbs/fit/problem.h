@@ -34,7 +34,7 @@ struct Problem {
 };
 
 // The R side knows these by their numbers. kBoundary is the dependence's.
-enum class Outcome { kConverged, kBoundary, kIterationLimit, kStalled, kFlat, kEscaped };
+enum class Outcome { kConverged, kBoundary, kIterationLimit, kStalled, kFlat, kEscaped, kCornered };
 
 // Values are in units of Sample::weight_unit.
 struct Peak {

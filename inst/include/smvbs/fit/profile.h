@@ -97,6 +97,7 @@ class Profile {
         stride = std::min(2 * stride, kLongestStride);
         position +=
             walk.side * (std::isnan(aim) ? stride : std::min(stride, walk.side * (aim - position)));
+        if (walk.side * (position - walk.end) > 0) position = walk.end;
       }
     }
     return {position, highest_, false};
@@ -145,19 +146,20 @@ class Profile {
   }
 
   // A start high on the ridge is a poor one once anything else has moved.
-  Vector held_start(Vector theta, double position) {
+  Vector held_start(Vector theta, double position, bool cautious) {
     theta[place_] = parameter_at(position);
     if (climber_.may_escape()) {
       double& height = theta[climber_.ridge_at()];
       height = std::clamp(height, -climber_.ridge_start(), climber_.ridge_start());
     }
+    if (cautious) problem_.model.dependence->retreat(problem_, theta);
     problem_.start = theta;
     return starting_values(problem_, sample_);
   }
 
-  Peak climb(const Vector& theta, double position) {
+  Peak climb(const Vector& theta, double position, bool cautious) {
     Peaks peaks(climber_, 0);
-    peaks.climb_from(held_start(theta, position), 0, 0.01);
+    peaks.climb_from(held_start(theta, position, cautious), 0, 0.01);
     return std::move(peaks.all()[0]);
   }
 
@@ -167,9 +169,9 @@ class Profile {
     if (from.tangent.size() > 0) {
       point.peak =
           climb(from.peak.theta + (parameter_at(position) - from.peak.theta[place_]) * from.tangent,
-                position);
+                position, false);
     }
-    if (!point.peak.is_maximum()) point.peak = climb(from.peak.theta, position);
+    if (!point.peak.is_maximum()) point.peak = climb(from.peak.theta, position, true);
     highest_ = std::max(highest_, point.peak.value);
     if (point.peak.outcome != Outcome::kConverged) return point;
     const Derivatives& at = climber_.newton().current();
@@ -183,7 +185,7 @@ class Profile {
 
   Point search(const Point& point) {
     if (!problem_.search) return point;
-    held_start(point.peak.theta, point.position);
+    held_start(point.peak.theta, point.position, true);
     Point searched{point.position, maximize(problem_, sample_, threads_).best()};
     if (searched.peak.outcome == Outcome::kFlat) searched.peak.outcome = Outcome::kConverged;
     highest_ = std::max(highest_, searched.peak.value);

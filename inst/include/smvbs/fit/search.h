@@ -78,7 +78,7 @@ class Search {
                             static_cast<double>(model_.scale_terms + model_.shape_terms - 1);
     const double rugged = all_normal(model_.generators) && !sample_.has_covariates() ? 1 : 3;
     const double troubled = count(state_.peaks.all()) > 1 ? 3 : 1;
-    return std::max(2.0, model_.dependence->patience(model_) * rugged * troubled *
+    return std::max(2.0, model_.dependence->patience(state_) * rugged * troubled *
                              std::min(1.0, square(100 / per_term)));
   }
 

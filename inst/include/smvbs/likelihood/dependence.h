@@ -79,14 +79,16 @@ class Dependence {
   // The value at which a parameter does nothing, which with all the others gives independence.
   virtual double neutral(Index /*place*/) const { return 0; }
   virtual bool is_penalized() const { return false; }
-  // Adds a multiple of the penalty to `out`, whose last parameters are these.
-  virtual void add_penalty(const double* /*natural*/, double /*weight*/,
+  // Adds a multiple of the penalty to `out`, where these parameters start at `at`.
+  virtual void add_penalty(const double* /*natural*/, double /*weight*/, Index /*at*/,
                            Derivatives& /*out*/) const {}
   virtual std::optional<Ridge> ridge() const { return std::nullopt; }
   // How far the parameters are from the end of the feasible set, on a scale of 1.
   virtual double clearance(const double* /*natural*/) const { return kInf; }
-  // Adds a multiple of a concave function that falls like log(clearance) there.
-  virtual void add_barrier(const double* /*natural*/, double /*weight*/,
+  // Whether the likelihood can have a finite supremum there.
+  virtual bool may_end_at_boundary(bool complete_data) const { return !complete_data; }
+  // Adds a multiple of a function that falls like log(clearance) there.
+  virtual void add_barrier(const double* /*natural*/, double /*weight*/, Index /*at*/,
                            Derivatives& /*out*/) const {}
 
   // The search. `theta` is the whole parameter vector.
@@ -94,10 +96,12 @@ class Dependence {
   // Fills the parameters that are NaN, and moves the free ones until all are feasible.
   virtual void start(const Problem& /*problem*/, const Sample& /*sample*/,
                      Vector& /*theta*/) const {}
+  // Moves the free parameters back to a clearance of about a hundredth, if they have less.
+  virtual void retreat(const Problem& /*problem*/, Vector& /*theta*/) const {}
   // Chooses the free parameters for scattered start `number`, whose margins are set.
   virtual void scatter(const SearchState& /*search*/, int /*number*/, Vector& /*theta*/) const {}
   // How many scattered starts in a row may find nothing new in a small sample.
-  virtual double patience(const Model& /*model*/) const { return 2; }
+  virtual double patience(const SearchState& /*search*/) const { return 2; }
   // Climbs from starts that scattering would miss.
   virtual void explore(SearchState& /*search*/) const {}
 

@@ -53,19 +53,27 @@ class Correlations {
     make_feasible(problem, values);
   }
 
+  void retreat(const Problem& problem, Vector& theta) const {
+    double* values = theta.data() + problem.model.dependence_at();
+    if (clearance(values) > 0.01) return;
+    for (Index a = 0; a < size(); ++a)
+      values[a] *= problem.is_free(problem.model.dependence_at() + a) ? 0.99 : 1;
+    make_feasible(problem, values);
+  }
+
   // Where few units are observed whole, the likelihood may peak at either sign of correlation.
   void scatter(const Problem& problem, const Sample& sample, int number, Vector& theta) const {
+    if (!sample.complete()) retreat(problem, theta);
+    if (number % 3 == 2 || !has_few_whole_units(sample)) return;
     double* values = theta.data() + problem.model.dependence_at();
-    const bool vague = number % 3 < 2 && has_few_whole_units(sample);
-    const double shrink = sample.upper && clearance(values) < 1e-3 ? 0.9 : 1;
     for (Index a = 0; a < size(); ++a) {
       if (!problem.is_free(problem.model.dependence_at() + a)) continue;
-      values[a] = !vague            ? shrink * values[a]
-                  : number % 3 == 0 ? 0.9
-                                    : -0.9 / static_cast<double>(p_ - 1);
+      values[a] = number % 3 == 0 ? 0.9 : -0.9 / static_cast<double>(p_ - 1);
     }
     make_feasible(problem, values);
   }
+
+  static double patience(const Sample& sample) { return has_few_whole_units(sample) ? 12 : 2; }
 
   static bool has_few_whole_units(const Sample& sample) {
     Index whole = 0;

@@ -50,8 +50,8 @@ class Exchangeable final : public Dependence {
     return std::min(1 - *natural, 1 + others_ * *natural);
   }
 
-  void add_barrier(const double* natural, double weight, Derivatives& out) const override {
-    const Index at = out.gradient.size() - 1;
+  void add_barrier(const double* natural, double weight, Index at,
+                   Derivatives& out) const override {
     for (const double slope : {-1.0, others_}) {
       const double eigenvalue = 1 + slope * *natural;
       out.value += weight * std::log(eigenvalue);
@@ -65,13 +65,22 @@ class Exchangeable final : public Dependence {
     if (problem.is_free(at) && !is_feasible(&theta[at])) theta[at] = 0.3;
   }
 
+  void retreat(const Problem& problem, Vector& theta) const override {
+    const Index at = problem.model.dependence_at();
+    if (problem.is_free(at) && clearance(&theta[at]) < 0.01) theta[at] *= 0.99;
+  }
+
   void scatter(const SearchState& search, int number, Vector& theta) const override {
     const Index at = search.problem.model.dependence_at();
     if (!search.problem.is_free(at)) return;
-    if (clearance(&theta[at]) < 1e-3) theta[at] *= 0.9;
+    retreat(search.problem, theta);
     if (number % 3 < 2 && Correlations::has_few_whole_units(search.sample)) {
       theta[at] = number % 3 == 0 ? 0.9 : -0.9 / std::max(others_, 1.0);
     }
+  }
+
+  double patience(const SearchState& search) const override {
+    return Correlations::patience(search.sample);
   }
 
  private:

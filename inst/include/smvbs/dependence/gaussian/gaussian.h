@@ -36,16 +36,25 @@ class Gaussian final : public Dependence {
     return correlations_.clearance(natural);
   }
 
-  void add_barrier(const double* natural, double weight, Derivatives& out) const override {
-    correlations_.add_barrier(natural, weight, out.gradient.size() - size(), out);
+  void add_barrier(const double* natural, double weight, Index at,
+                   Derivatives& out) const override {
+    correlations_.add_barrier(natural, weight, at, out);
   }
 
   void start(const Problem& problem, const Sample& sample, Vector& theta) const override {
     correlations_.start(problem, sample, theta);
   }
 
+  void retreat(const Problem& problem, Vector& theta) const override {
+    correlations_.retreat(problem, theta);
+  }
+
   void scatter(const SearchState& search, int number, Vector& theta) const override {
     correlations_.scatter(search.problem, search.sample, number, theta);
+  }
+
+  double patience(const SearchState& search) const override {
+    return Correlations::patience(search.sample);
   }
 
  private:

@@ -75,8 +75,8 @@ class Skew final : public Dependence {
 
   bool is_penalized() const override { return penalty_.active(); }
 
-  void add_penalty(const double* natural, double weight, Derivatives& out) const override {
-    const Index at = out.gradient.size() - 1;
+  void add_penalty(const double* natural, double weight, Index at,
+                   Derivatives& out) const override {
     const LogShape penalty = penalty_(*natural);
     out.value += weight * penalty.value;
     out.gradient[at] += weight * penalty.slope;
@@ -101,9 +101,9 @@ class Skew final : public Dependence {
   }
 
   // Peaks multiply with coordinates and slopes.
-  double patience(const Model& model) const override {
+  double patience(const SearchState& search) const override {
     const auto p = static_cast<double>(std::min<Index>(coordinates(), 8));
-    return 4 * square(p - 1) * static_cast<double>(model.scale_terms);
+    return 4 * square(p - 1) * static_cast<double>(search.problem.model.scale_terms);
   }
 
   void explore(SearchState& search) const override { SeparationExplorer(search).run(); }

@@ -187,6 +187,7 @@ resolve_missing <- function(data, na_action) {
 # Rows that `na_action` passes are still dropped, and counted, if they are `useless`.
 apply_na_action <- function(frame, na_action, useless) {
   na_action <- na_action %||% getOption("na.action", "na.omit")
+  if (!any(useless) && is_idle(na_action, frame)) return(frame)
   kept <- with_context("`na.action` stopped the fit", match.fun(na_action)(frame))
   if (nrow(kept) == nrow(frame) && !any(useless)) return(kept)
   dropped <- useless | !row.names(frame) %in% row.names(kept)
@@ -195,6 +196,20 @@ apply_na_action <- function(frame, na_action, useless) {
     identical(match.fun(na_action), na.exclude)
   class(omitted) <- if (excluded) "exclude" else "omit"
   structure(frame[!dropped, , drop = FALSE], na.action = omitted)
+}
+
+# R's own actions copy a frame even when it has no NA.
+is_idle <- function(na_action, frame) {
+  own <- identical(na_action, "na.omit") || identical(na_action, na.omit) ||
+    identical(na_action, na.exclude)
+  own && !has_na(frame)
+}
+
+has_na <- function(frame) {
+  for (column in frame) {
+    if (anyNA(if (is.complex(column)) unclass(column) else column)) return(TRUE)
+  }
+  FALSE
 }
 
 cell_kinds <- function(data) {

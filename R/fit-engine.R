@@ -80,7 +80,8 @@ read_peaks <- function(table, layout) {
   dependence <- dependence_of(layout)
   for (k in which(table[1, ] == 1)) shown[own, k] <- dependence$limit(usable[own, k], layout$data)
   if (dependence$has_limit_law) usable[own, ] <- shown[own, ]
-  shown[names(layout$fixed), ] <- usable[names(layout$fixed), ] <- layout$fixed
+  held <- names(layout$fixed)
+  if (length(held) > 0) shown[held, ] <- usable[held, ] <- layout$fixed
   list(
     coefficients = shown, usable = usable, sides = sides,
     boundary = table[1, ] == 1 | .colSums(sides != 0, nrow(sides), ncol(sides)) > 0

@@ -110,15 +110,20 @@ true_covariates <- function(frame, skip = NULL) {
 }
 
 drop_unusable <- function(frame, na_action) {
-  absent <- is.na(frame[[1]])
-  empty <- c(colSums(!absent) == 0, vapply(frame[-1], function(x) all(is.na(x)), NA))
-  if (nrow(frame) > 0 && any(empty)) abort_empty_column(names(empty)[empty][1])
-  useless <- rowSums(!absent) == 0
-  if (ncol(frame) > 1) useless <- useless | !complete.cases(frame[-1])
+  useless <- if (has_na(frame)) useless_rows(frame) else FALSE
   weightless <- weightless_levels(frame, !useless)
   frame <- apply_na_action(frame, na_action, useless | weightless)
   if (any(weightless)) attr(frame, "weightless") <- sum(weightless)
   frame
+}
+
+# Those with no response at all, or with an NA anywhere else.
+useless_rows <- function(frame) {
+  absent <- is.na(frame[[1]])
+  empty <- c(colSums(!absent) == 0, vapply(frame[-1], function(x) all(is.na(x)), NA))
+  if (any(empty)) abort_empty_column(names(empty)[empty][1])
+  useless <- rowSums(!absent) == 0
+  if (ncol(frame) > 1) useless | !complete.cases(frame[-1]) else useless
 }
 
 # The `usable` rows in a level or a unit with no weight at all. Repeated rows would lack it.

@@ -134,6 +134,7 @@ has_cusp <- function(generator) cpp_has_cusp(list(generator))
 
 # Families overlap: gen_t(1) is gen_cauchy(), and gen_powerexp(0) is gen_normal().
 same_law <- function(first, second) {
+  if (identical(first, second)) return(TRUE)
   z <- c(0, 0.5, 1, 3, 30)
   isTRUE(all.equal(latent_log_density(first, z), latent_log_density(second, z), tolerance = 1e-12))
 }

@@ -39,6 +39,7 @@ needs_measured_surv <- function(formula, variables) {
   calls <- calls_to(formula[[2]], "Surv")
   # Any fault in an argument is reported when the frame is made.
   classed <- function(argument) {
+    if (is.name(argument)) return(is.object(variables[[as.character(argument)]]))
     tryCatch(is.object(suppressWarnings(eval(argument, variables, env))), error = function(e) FALSE)
   }
   needs <- function(call) {

@@ -54,15 +54,23 @@ truncated_time <- function(call) {
 }
 
 as_lifetimes <- function(columns) {
+  if (length(columns) == 1 && is_labelled_lifetimes(columns[[1]])) return(columns[[1]])
   columns <- do.call(c, unname(Map(split_columns, columns, names(columns))))
   if (length(columns) == 0) abort("The data have no columns.")
   labels <- column_labels(names(columns), length(columns))
   rows <- check_equal_lengths(columns, labels)
   check_size(rows, length(columns))
-  cells <- unlist(Map(as_cells, columns, labels), use.names = FALSE)
-  new_lifetimes(
-    matrix(cells, rows, length(labels), dimnames = list(NULL, labels)), column_units(columns)
+  cells <- do.call(cbind, unname(Map(as_cells, columns, labels)))
+  attributes(cells) <- list(
+    dim = c(rows, length(labels)), dimnames = list(NULL, labels), units = column_units(columns),
+    class = "smvbs_lifetimes"
   )
+  cells
+}
+
+is_labelled_lifetimes <- function(x) {
+  inherits(x, "smvbs_lifetimes") && is.matrix(x) && ncol(x) > 0 &&
+    identical(dimnames(x), list(NULL, column_labels(colnames(x), ncol(x))))
 }
 
 # A cell is a complex number whose parts are its lower and upper limit. The matrix then has one
@@ -141,7 +149,8 @@ lifetime_limits <- function(x) {
 }
 
 new_lifetimes <- function(cells, units = NULL) {
-  structure(cells, units = if (any(lengths(units) > 0)) units, class = "smvbs_lifetimes")
+  attr(cells, "units") <- if (any(lengths(units) > 0)) units
+  `oldClass<-`(cells, "smvbs_lifetimes")
 }
 
 bare_cells <- function(x) `attr<-`(unclass(x), "units", NULL)

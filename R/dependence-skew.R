@@ -35,6 +35,7 @@ penalty_cache <- new.env(parent = emptyenv())
 
 check_skew_model <- function(model, data) {
   if (!is_exchangeable(data)) return(invisible())
+  data <- counted_rows(data)
   sizes <- unit_sizes(data$long)
   if (any(sizes != sizes[1])) {
     labels <- data$long$labels

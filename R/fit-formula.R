@@ -23,8 +23,8 @@ data_from_formula <- function(formula, shape, call, data, na_action, env) {
     own <- shape_columns(frame, of_shape$frame)
     result$shape <- linear_predictor(own, shape, of_shape$units, result, "alpha")
   }
-  frame <- without_extras(frame)
-  finish_data(c(result, linear_predictor(frame, formula, of_scale$units, result, "beta")), na_action)
+  scale <- linear_predictor(without_extras(frame), formula, of_scale$units, result, "beta")
+  finish_data(c(result, scale), na_action)
 }
 
 # Evaluates an expression that reads a formula, and says why if it fails.
@@ -126,14 +126,20 @@ useless_rows <- function(frame) {
   if (ncol(frame) > 1) useless | !complete.cases(frame[-1]) else useless
 }
 
-# The `usable` rows in a level or a unit with no weight at all. Repeated rows would lack it.
+# The `usable` rows in a level that has no weight at all, which repeated rows would lack. A cluster
+# larger than any that has weight is such a level, since its size bears on the model.
 weightless_levels <- function(frame, usable) {
   weights <- model.weights(frame)
   if (!is.numeric(weights)) return(FALSE)
   zero <- usable & as.vector(unclass(weights)) %in% 0
   if (!any(zero) || all(zero == usable)) return(FALSE)
   discrete <- vapply(frame, function(x) is.factor(x) || is.character(x), NA)
-  grouping <- unclass(frame)[discrete | names(frame) == "(unit)"]
+  grouping <- unclass(frame)[discrete | names(frame) == "(component)"]
+  unit <- frame[["(unit)"]]
+  if (!is.null(unit) && is.null(frame[["(component)"]])) {
+    size <- tabulate(unit[usable], max(unit, na.rm = TRUE))[unit]
+    grouping <- c(grouping, list(size > max(size[usable & !zero])))
+  }
   zero & Reduce(`|`, lapply(grouping, function(x) !x %in% x[usable & !zero]), FALSE)
 }
 

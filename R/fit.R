@@ -74,6 +74,7 @@
 #'   `T2` and so on. The values are plain numbers, in the units of the data.
 #' @param weights Numeric vector of frequency weights: 2 equals a repeated row. It may name a
 #'   column of the data, which is then not a response. The rows of one `unit` share a weight.
+#'   A factor's level with no weight is dropped with its rows.
 #' @param subset Logical or index vector of the rows to fit.
 #' @param na.action Function for rows with `NA`. The default drops them, and the printed fit counts
 #'   them. [na.pass()] keeps a partly observed row through its marginal likelihood, which assumes

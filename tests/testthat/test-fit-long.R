@@ -65,7 +65,7 @@ test_that("long and wide forms give one fit, in any row order", {
     for (type in c("observed", "sandwich")) {
       expect_close(diag(vcov(long_fit, type))[order[-(1:3)]], diag(vcov(wide_fit, type))[-(1:3)], 1e-4)
     }
-    cell <- cbind(match(uneven$id, wide$id), uneven$part)[uneven$k > 0, ]
+    cell <- cbind(match(uneven$id, wide$id), uneven$part)
     expect_close(residuals(long_fit), residuals(wide_fit)[cell], 1e-5, 1)
     expect_close(fitted(long_fit), fitted(wide_fit)[cell], 1e-5)
   }
@@ -135,6 +135,11 @@ test_that("weights and resamples count units", {
   expect_close(vcov(weighted, "sandwich"), vcov(plain, "sandwich"), 1e-6)
   run <- function(fit) withr::with_seed(1, bootstrap_smvbs(fit, 5)$estimates)
   expect_close(run(weighted), run(plain), 1e-6)
+  large <- rbind(rows, transform(rows[1:5, ], id = 0, k = 0))
+  expect_equal(
+    coef(fit_smvbs(life ~ x, large, weights = k, unit = id)),
+    coef(fit_smvbs(life ~ x, rows, weights = k, unit = id))
+  )
   set.seed(4)
   many <- fit_smvbs(life ~ age, long_units(300), "gaussian", unit = id)
   for (type in c("parametric", "nonparametric")) {

@@ -1,6 +1,7 @@
 # Whether the data are complete, with every component in every unit.
 is_whole <- function(data) {
-  is_complete(data) && (is.null(data$long$component) || all(unit_sizes(data$long) == data$long$size))
+  long <- data$long
+  is_complete(data) && (is.null(long$component) || all(unit_sizes(long) == long$size))
 }
 
 # The expected information of the whole sample, in the working parameters.

@@ -12,7 +12,8 @@ rho_range <- function(data) c(if (is_exchangeable(data)) -1 / (data$long$size - 
 
 rho_block <- new_block(
   "dependence", rho_names,
-  range = rho_range, unbounded = list(to = atanh, from = tanh), reach = 14, null = 0, pairwise = TRUE
+  range = rho_range, unbounded = list(to = atanh, from = tanh), reach = 14, null = 0,
+  pairwise = TRUE
 )
 
 check_gaussian_model <- function(model, data) {
@@ -88,7 +89,8 @@ gaussian_marginal <- function(joint, coordinates) {
   }
   if (size > joint$size && joint$rho <= -1 / (size - 1)) {
     abort(
-      "No unit of ", size, " rows can have the correlation ", signif(joint$rho, 3), " in every pair."
+      "No unit of ", size, " rows can have the correlation ", signif(joint$rho, 3),
+      " in every pair."
     )
   }
   list(rho = joint$rho)

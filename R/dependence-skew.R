@@ -47,7 +47,7 @@ check_skew_model <- function(model, data) {
       "dependence = \"gaussian\", or give `component` if the smaller units have missing cells."
     )
   }
-  check_size(0, sizes[1], limits$fit_columns)
+  check_size(0, data$long$size, limits$fit_columns)
 }
 
 check_skew_data <- function(data, held) {

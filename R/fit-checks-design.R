@@ -5,6 +5,10 @@ check_designs <- function(data, held) {
     predictor <- predictor_of(data, role)
     if (!is.null(predictor$design)) check_ranks(data, predictor$design, held[[role]], missing, role)
   }
+  check_groups(data, held, missing)
+}
+
+check_groups <- function(data, held, missing) {
   of_scale <- if (!is.null(data$upper) && !is.null(data$design)) term_groupings(data$model)
   of_shape <- term_groupings(data$shape$model)
   for (j in seq_along(data$columns)) {

@@ -54,8 +54,10 @@ check_enough_rows <- function(data, held) {
   scales <- free_counts(held$scale)
   joined <- max(colSums(held$joined))
   needed <- max(scales + free_counts(held$shape), 1)
-  if (joined > 1) needed <- max(needed + 1, joined + any(scales > 0))
-  if (joined > 1 && !is.null(data$long)) check_enough_units(data, joined)
+  if (joined > 1) {
+    needed <- max(needed + 1, joined + any(scales > 0))
+    check_enough_units(data, joined)
+  }
   n <- count_distinct_rows(data, max(needed, p))
   hint <- " Rows are observations: if the data are transposed, use t()."
   if (n < needed) {
@@ -72,7 +74,7 @@ check_enough_rows <- function(data, held) {
 }
 
 check_enough_units <- function(data, needed) {
-  if (unit_count(data) < needed) {
+  if (!is.null(data$long) && unit_count(data) < needed) {
     abort(
       "There are too few units: ", unit_count(data), ", where the dependence needs at least ",
       needed, ". Check `unit`, or use dependence = \"independent\"."

@@ -244,7 +244,7 @@ counted_rows <- function(data) {
 # One of each distinct row of a matrix, in sorted order, with the total of its weights. So the
 # result is the same for a weighted row and a repeated one.
 merged_rows <- function(x, weights) {
-  if (nrow(x) == 0) return(list(rows = integer(), weights = numeric()))
+  if (nrow(x) == 0) return(list(rows = integer(), weights = numeric(), order = integer()))
   rows <- do.call(order, lapply(seq_len(ncol(x)), function(j) x[, j]))
   changed <- rowSums(x[rows[-1], , drop = FALSE] != x[rows[-length(rows)], , drop = FALSE]) > 0
   first <- c(TRUE, changed)

@@ -152,7 +152,8 @@ by_unit <- function(data, values, fill = NA) {
 }
 
 by_cell <- function(data, values) {
-  if (is.null(data$long)) values else matrix(values[cbind(data$long$unit, row_coordinates(data$long))])
+  long <- data$long
+  if (is.null(long)) values else matrix(values[cbind(long$unit, row_coordinates(long))])
 }
 
 # The positions of each coordinate's cells, by name. Exchangeable rows are of one kind.

@@ -42,8 +42,7 @@ check_parameter_names <- function(names, argument, known) {
   }
 }
 
-check_parameter_values <- function(values, argument, kinds, data) {
-  if (length(values) == 0) return(NULL)
+plain_values <- function(values, argument) {
   units <- distinct_units(lapply(if (is.list(values)) values else list(values), unit_of))
   if (length(units) > 0) {
     abort(
@@ -51,8 +50,12 @@ check_parameter_values <- function(values, argument, kinds, data) {
       unit_label(units[[1]]), ". Convert it to the unit of the data, and then with as.numeric()."
     )
   }
-  if (is.list(values)) values <- unlist(lapply(values, true_values))
-  values <- check_numeric(values, argument)
+  check_numeric(if (is.list(values)) unlist(lapply(values, true_values)) else values, argument)
+}
+
+check_parameter_values <- function(values, argument, kinds, data) {
+  if (length(values) == 0) return(NULL)
+  values <- plain_values(values, argument)
   if (is.null(names(values)) || !all(nzchar(names(values))) || anyDuplicated(names(values))) {
     abort(
       "`", argument, "` must name each of its values once, from ", quoted(names(kinds), 12), "."
@@ -60,15 +63,18 @@ check_parameter_values <- function(values, argument, kinds, data) {
   }
   check_parameter_names(names(values), argument, names(kinds))
   for (name in names(values)) {
-    range <- parameter_blocks[[kinds[[name]]]]$range(data)
-    if (!isTRUE(values[[name]] > range[1] && values[[name]] < range[2])) {
-      abort(
-        "`", argument, "` gives `", name, "` the value ", values[[name]], ", but it must be ",
-        range_label(range), "."
-      )
-    }
+    check_in_range(values[[name]], parameter_blocks[[kinds[[name]]]]$range(data), name, argument)
   }
   values
+}
+
+check_in_range <- function(value, range, name, argument) {
+  if (!isTRUE(value > range[1] && value < range[2])) {
+    abort(
+      "`", argument, "` gives `", name, "` the value ", value, ", but it must be ",
+      range_label(range), "."
+    )
+  }
 }
 
 # `layout` is a fit, or any list with its `data`, `kinds` and `bases`.

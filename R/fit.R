@@ -21,15 +21,16 @@
 #' @section Infinite alpha, and singular correlation:
 #' Heavy right censoring often puts the maximum where alpha and beta are both infinite. The law
 #' there has \eqn{F(t) = \Phi(-v / \sqrt{t})}{F(t) = Phi(-v / sqrt(t))} under the normal generator,
-#' so half the units never fail. [coef()] shows `Inf`, the log-likelihood is the supremum, and the fit
-#' warns with class `smvbs_boundary`. Reliabilities, quantiles below the median and slopes are still
-#' determined. Left censoring or truncation can give the mirror image, where beta is zero.
+#' so half the units never fail. [coef()] shows `Inf`, the log-likelihood is the supremum, and the
+#' fit warns with class `smvbs_boundary`. Reliabilities, quantiles below the median and slopes are
+#' still determined. Left censoring or truncation can give the mirror image, where beta is zero.
 #'
-#' A level of a factor that is in both formulas can reach that boundary by itself. A slope that is in
-#' both may be undetermined there, and is then `NaN`.
+#' A level of a factor that is in both formulas can reach that boundary by itself. A slope that is
+#' in both may be undetermined there, and is then `NaN`.
 #'
 #' Under Gaussian dependence the maximum can be at a singular correlation matrix, above all for
-#' competing risks. That is a boundary too, and a correlation at the end of its range is shown there.
+#' competing risks. That is a boundary too, and a correlation at the end of its range is shown
+#' there.
 #'
 #' @section Methods of estimation:
 #' * `"mle"`: maximum likelihood.
@@ -47,7 +48,8 @@
 #' how units, dates and other classes are read.
 #'
 #' `shape = ~ terms` makes each log alpha linear in covariates too, for scatter that changes with
-#' stress. `Surv(entry, time, status)` is a lifetime that was seen only because it outlasted `entry`.
+#' stress. `Surv(entry, time, status)` is a lifetime that was seen only because it outlasted
+#' `entry`.
 #'
 #' @section Long data:
 #' With `unit`, each row is one lifetime, and the rows of a unit are dependent. They may come in any
@@ -84,8 +86,8 @@
 #' @param formula Formula: another name for a formula in `x`.
 #' @param shape One-sided formula for log alpha, whose variables are found as those of `x` are.
 #' @param unit,component Vectors of labels for long data, found in `data` as `weights` is: the unit
-#'   that each row belongs to, and which of its lifetimes it is. Like `shape`, they need a formula in
-#'   `x`.
+#'   that each row belongs to, and which of its lifetimes it is. Like `shape`, they need a formula
+#'   in `x`.
 #' @return An object of class `smvbs_fit`. It is plain R data that includes the observations and a
 #'   format version, so it works after [saveRDS()] in a new process. Read it through its
 #'   [methods][smvbs_fit], and through the flags `$converged` and `$boundary`.

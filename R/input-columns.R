@@ -83,12 +83,12 @@ numeric_column <- function(column, name, allow_empty = FALSE) {
     )
   }
   if (is_quantity(column)) return(bare_numbers(column, name))
-  if (is.null(column) || is.atomic(column) && all(is.na(column))) {
-    if (!allow_empty && length(column) > 0) abort_empty_column(name)
-    return(rep(NA_real_, length(column)))
-  }
-  abort_not_numeric(column, name)
+  if (!is_blank(column)) abort_not_numeric(column, name)
+  if (!allow_empty && length(column) > 0) abort_empty_column(name)
+  rep(NA_real_, length(column))
 }
+
+is_blank <- function(column) is.null(column) || (is.atomic(column) && all(is.na(column)))
 
 abort_not_numeric <- function(column, name) {
   if (is.character(column) || is.factor(column)) abort_text_column(column, name)

@@ -32,6 +32,8 @@
 #' on. Several responses are the levels of `group`. `vcov` may be a matrix, a function, a formula of
 #' clusters or `"HC0"`. Averages are over rows: for a weighted fit, set `wts = TRUE`.
 #'
+#' In marginaleffects 1.0.0, `comparisons()` mistakes `p` for an argument of its own, and stops.
+#'
 #' marginaleffects 1.0.0 needs R 4.4, for any model. On an older R it works once the null default
 #' operator is in reach, as after `library(rlang)`.
 #'

@@ -45,8 +45,8 @@ response_label <- function(expression) {
 
 # The `time` of a call of the form Surv(entry, time, status); otherwise NULL.
 truncated_time <- function(call) {
-  if (length(call) < 4) return(NULL)
-  call <- match.call(function(time, time2, event, type, origin, ...) NULL, call, envir = emptyenv())
+  if (length(call) < 4 || "..." %in% all.names(call)) return(NULL)
+  call <- match.call(function(time, time2, event, type, origin, ...) NULL, call)
   type <- call[["type"]] %||% "counting"
   if (!is.null(call[["event"]]) && is.character(type) && startsWith("counting", type)) {
     call[["time2"]]

@@ -21,8 +21,8 @@ plotted_data <- function(fit) {
   coordinates <- if (is_exchangeable(data)) rep(1, min(data$long$size, 2)) else seq_along(cells)
   reference <- function(part) rbind(vapply(scales, `[[`, 0, part)[coordinates])
   c(limits, cell_kinds(data), list(
-    shown = ifelse(limits$lower > 0, limits$lower, limits$upper), data = data, cells = unname(cells),
-    weights = array(row_weights(data), dim(data$lower)),
+    shown = ifelse(limits$lower > 0, limits$lower, limits$upper), data = data,
+    cells = unname(cells), weights = array(row_weights(data), dim(data$lower)),
     labels = sprintf(vapply(scales, `[[`, "", "label"), cell_labels(data)),
     law = list(
       alpha = reference("alpha"), beta = reference("beta"),
@@ -49,11 +49,11 @@ common_scale <- function(law, cells, k, selected) {
   alpha <- law$alpha[cells]
   beta <- law$beta[cells]
   side <- law$side[cells] %||% numeric(length(cells))
-  constant <- function(x) max(x) <= min(x) * (1 + 1e-9)
-  if (!selected && constant(alpha) && constant(beta)) {
+  shared <- !selected && is_constant(alpha)
+  if (shared && is_constant(beta)) {
     return(list(alpha = alpha[1], beta = beta[1], convert = identity, label = "%s"))
   }
-  if (!selected && constant(alpha) && all(side == 0)) {
+  if (shared && all(side == 0)) {
     medians <- cell_medians(law)[cells]
     return(list(
       alpha = alpha[1], beta = beta[1] / medians[1], convert = function(t) t / medians,
@@ -69,8 +69,10 @@ common_scale <- function(law, cells, k, selected) {
   list(alpha = typical, beta = 1, convert = convert, label = "%s, standardised")
 }
 
-# The cells of two coordinates in each unit that has both. Exchangeable rows are paired with the next
-# in their unit.
+is_constant <- function(x) max(x) <= min(x) * (1 + 1e-9)
+
+# The cells of two coordinates in each unit that has both. Exchangeable rows are paired with the
+# next in their unit.
 paired_cells <- function(plotted, pair) {
   data <- plotted$data
   cells <- if (is_exchangeable(data)) {

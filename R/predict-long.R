@@ -75,31 +75,41 @@ long_given <- function(given, data, long, kept, size) {
   if (is.null(given)) return(result)
   given <- given_columns(given)
   names <- if (is.list(given)) names(given) else colnames(given)
-  by_row <- identical(names, data$columns)
-  if (!by_row && (length(names) == 0 || !all(names %in% long$levels) || anyDuplicated(names))) {
+  if (identical(names, data$columns)) {
+    return(c(check_given_rows(given_values(given, data$units), size, "row")))
+  }
+  if (length(names) == 0 || !all(names %in% long$levels) || anyDuplicated(names)) {
     abort(
       "`given` must have a value of `", data$columns, "` for each row, with NA where it is to be ",
       "predicted", if (!is.null(long$levels)) paste(", or name some of", quoted(long$levels)), "."
     )
   }
-  values <- given_values(given, rep(data$units, length(names)))
-  expected <- if (by_row) size else c(1, length(long$labels))
-  if (!nrow(values) %in% expected) {
+  replace(result, kept, given_components(given_values(given, rep(data$units, length(names))), long))
+}
+
+check_given_rows <- function(values, size, noun) {
+  if (nrow(values) != size) {
     abort(
-      "`given` must have a value for each of ", counted(max(expected), if (by_row) "row" else "unit"),
-      ", but it has ", nrow(values), "."
+      "`given` must have a value for each of ", counted(size, noun), ", but it has ", nrow(values),
+      "."
     )
   }
-  if (by_row) return(c(values))
-  column <- match(long$levels, names)[long$component]
-  lacking <- match(TRUE, tabulate(long$unit[!is.na(column)], length(long$labels)) < length(names))
+  values
+}
+
+# From a column for each given component, to a value for each row.
+given_components <- function(values, long) {
+  units <- length(long$labels)
+  if (nrow(values) != 1) check_given_rows(values, units, "unit")
+  column <- match(long$levels, colnames(values))[long$component]
+  lacking <- match(TRUE, tabulate(long$unit[!is.na(column)], units) < ncol(values))
   if (!is.na(lacking)) {
     abort(
-      "Unit ", long$labels[lacking], " lacks a row for one of the given components, ", quoted(names),
-      ". Add it to `newdata`, with its covariates."
+      "Unit ", long$labels[lacking], " lacks a row for one of the given components, ",
+      quoted(colnames(values)), ". Add it to `newdata`, with its covariates."
     )
   }
-  replace(result, kept, values[cbind(pmin(long$unit, nrow(values)), column)])
+  values[cbind(pmin(long$unit, nrow(values)), column)]
 }
 
 unit_group <- function(units, rows, values, system) {
@@ -116,7 +126,7 @@ unit_group <- function(units, rows, values, system) {
 
 long_predictions <- function(law, request) {
   each <- length(request$at)
-  result <- matrix(NA_real_, request$size * each)
+  result <- matrix(NA_real_, request$size * each, 1)
   for (group in request$groups) {
     part <- c(request[c("type", "at", "system")], list(
       size = nrow(group$rows), given = group$given, conditions = group$conditions,

@@ -14,7 +14,8 @@
 #' @section Long data:
 #' Each row of `newdata` is one lifetime, as in the fit. For a system or with `given`, `newdata`
 #' must also have the variables of `unit` and `component`, or columns with those two names.
-#' * A system is the rows that share a unit, and the result has a row for each unit, in sorted order.
+#' * A system is the rows that share a unit, and the result has a row for each unit, in sorted
+#'   order.
 #' * `given` has a value for each row under the response's name, with `NA` for the rows to predict.
 #'   Or it names components, as in `c(left = 30)`. Each row is predicted given the known rows of its
 #'   unit, and those get `NA`.

@@ -28,7 +28,7 @@
 #' | Cells (rows times columns) in data or draws | 1e9 |
 #' | Monte Carlo draws | 1e10 |
 #' | Bootstrap replicates | 1e7 |
-#' | Censored or truncated cells in one unit | 20, unless independent, or Gaussian and exchangeable |
+#' | Censored or truncated cells in one unit | 20, unless independent or a Gaussian cluster |
 #'
 #' @references Lemonte, A. J., Martínez-Flórez, G. and Moreno-Arenas, G. (2012). Skewed multivariate
 #'   Birnbaum-Saunders distributions. \doi{10.48550/arXiv.1204.6286}

@@ -42,7 +42,8 @@ those of \code{\link[=coef]{coef()}}: \verb{alpha.<column>} or \verb{alpha.<colu
 \code{T2} and so on. The values are plain numbers, in the units of the data.}
 
 \item{weights}{Numeric vector of frequency weights: 2 equals a repeated row. It may name a
-column of the data, which is then not a response. The rows of one \code{unit} share a weight.}
+column of the data, which is then not a response. The rows of one \code{unit} share a weight.
+A factor's level with no weight is dropped with its rows.}
 
 \item{subset}{Logical or index vector of the rows to fit.}
 
@@ -59,8 +60,8 @@ that values are missing at random.}
 \item{shape}{One-sided formula for log alpha, whose variables are found as those of \code{x} are.}
 
 \item{unit, component}{Vectors of labels for long data, found in \code{data} as \code{weights} is: the unit
-that each row belongs to, and which of its lifetimes it is. Like \code{shape}, they need a formula in
-\code{x}.}
+that each row belongs to, and which of its lifetimes it is. Like \code{shape}, they need a formula
+in \code{x}.}
 }
 \value{
 An object of class \code{smvbs_fit}. It is plain R data that includes the observations and a
@@ -94,15 +95,16 @@ correlated samples. Use the profile interval, the penalized method, or Gaussian 
 
 Heavy right censoring often puts the maximum where alpha and beta are both infinite. The law
 there has \eqn{F(t) = \Phi(-v / \sqrt{t})}{F(t) = Phi(-v / sqrt(t))} under the normal generator,
-so half the units never fail. \code{\link[=coef]{coef()}} shows \code{Inf}, the log-likelihood is the supremum, and the fit
-warns with class \code{smvbs_boundary}. Reliabilities, quantiles below the median and slopes are still
-determined. Left censoring or truncation can give the mirror image, where beta is zero.
+so half the units never fail. \code{\link[=coef]{coef()}} shows \code{Inf}, the log-likelihood is the supremum, and the
+fit warns with class \code{smvbs_boundary}. Reliabilities, quantiles below the median and slopes are
+still determined. Left censoring or truncation can give the mirror image, where beta is zero.
 
-A level of a factor that is in both formulas can reach that boundary by itself. A slope that is in
-both may be undetermined there, and is then \code{NaN}.
+A level of a factor that is in both formulas can reach that boundary by itself. A slope that is
+in both may be undetermined there, and is then \code{NaN}.
 
 Under Gaussian dependence the maximum can be at a singular correlation matrix, above all for
-competing risks. That is a boundary too, and a correlation at the end of its range is shown there.
+competing risks. That is a boundary too, and a correlation at the end of its range is shown
+there.
 }
 
 \section{Methods of estimation}{
@@ -126,7 +128,8 @@ it. The left side may be a column, \code{cbind()}, \code{Surv()} or \code{\link[
 how units, dates and other classes are read.
 
 \code{shape = ~ terms} makes each log alpha linear in covariates too, for scatter that changes with
-stress. \code{Surv(entry, time, status)} is a lifetime that was seen only because it outlasted \code{entry}.
+stress. \code{Surv(entry, time, status)} is a lifetime that was seen only because it outlasted
+\code{entry}.
 }
 
 \section{Long data}{

@@ -67,7 +67,8 @@ Results are in each response's own unit, and a system's are in the first one's. 
 Each row of \code{newdata} is one lifetime, as in the fit. For a system or with \code{given}, \code{newdata}
 must also have the variables of \code{unit} and \code{component}, or columns with those two names.
 \itemize{
-\item A system is the rows that share a unit, and the result has a row for each unit, in sorted order.
+\item A system is the rows that share a unit, and the result has a row for each unit, in sorted
+order.
 \item \code{given} has a value for each row under the response's name, with \code{NA} for the rows to predict.
 Or it names components, as in \code{c(left = 30)}. Each row is predicted given the known rows of its
 unit, and those get \code{NA}.

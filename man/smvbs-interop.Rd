@@ -42,6 +42,8 @@ value of \code{p} or \code{times}; marginaleffects warns that it does not know t
 on. Several responses are the levels of \code{group}. \code{vcov} may be a matrix, a function, a formula of
 clusters or \code{"HC0"}. Averages are over rows: for a weighted fit, set \code{wts = TRUE}.
 
+In marginaleffects 1.0.0, \code{comparisons()} mistakes \code{p} for an argument of its own, and stops.
+
 marginaleffects 1.0.0 needs R 4.4, for any model. On an older R it works once the null default
 operator is in reach, as after \code{library(rlang)}.
 }

@@ -39,7 +39,7 @@ A request past these is refused before anything is allocated.\tabular{ll}{
    Cells (rows times columns) in data or draws \tab 1e9 \cr
    Monte Carlo draws \tab 1e10 \cr
    Bootstrap replicates \tab 1e7 \cr
-   Censored or truncated cells in one unit \tab 20, unless independent, or Gaussian and exchangeable \cr
+   Censored or truncated cells in one unit \tab 20, unless independent or a Gaussian cluster \cr
 }
 }
 

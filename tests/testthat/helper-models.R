@@ -7,8 +7,8 @@ long_units <- function(n = 60, seed = 1, draw = function(n) rmvbs(n, rep(1, 3), 
     id = rep(seq_len(n), each = 3), part = factor(c("a", "b", "c")), x = rnorm(3 * n),
     s = runif(3 * n), age = rep(rnorm(n), each = 3), k = rep(sample(0:3, n, TRUE), each = 3)
   )
-  # nolint next: object_usage_linter.
-  rows$life <- lifetime_of(z, exp(-0.7 + 0.5 * rows$s), exp(2 + 0.4 * rows$x))
+  alpha <- exp(-0.7 + 0.5 * rows$s)
+  rows$life <- lifetime_of(z, alpha, exp(2 + 0.4 * rows$x)) # nolint: object_usage_linter.
   rows$time <- pmin(rows$life, 12)
   rows$status <- rows$life < 12
   rows$entry <- rows$time * runif(3 * n) * (runif(3 * n) < 0.5)
@@ -23,8 +23,9 @@ plain_log_density <- function(t, alpha, beta, log_f = function(z) dnorm(z, log =
 
 # Each row's log-likelihood under right censoring and left truncation.
 plain_margin <- function(time, status, alpha, beta, entry = 0) {
-  # nolint next: object_usage_linter.
-  log_survival <- function(t) pnorm(-latent_of(t, alpha, beta), log.p = TRUE)
+  log_survival <- function(t) {
+    pnorm(-latent_of(t, alpha, beta), log.p = TRUE) # nolint: object_usage_linter.
+  }
   ifelse(status == 1, plain_log_density(time, alpha, beta), log_survival(time)) -
     log_survival(entry)
 }

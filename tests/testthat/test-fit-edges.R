@@ -44,7 +44,9 @@ test_that("slopes and low quantiles have the errors of the limiting model", {
   expect_close(summary(fit)$coefficients[3, 1:2], c(best[2], sqrt(covariance[2, 2])), 1e-4)
   found <- predict(fit, data.frame(x = 1), "quantile", p = 0.1, interval = "confidence")
   half <- qnorm(0.975) * sqrt(c(c(2, 1) %*% covariance %*% c(2, 1)))
-  expect_close(unlist(found[4:6]), exp(sum(c(2, 1) * best) + c(0, -half, half)) / qnorm(0.1)^2, 1e-4)
+  expect_close(
+    unlist(found[4:6]), exp(sum(c(2, 1) * best) + c(0, -half, half)) / qnorm(0.1)^2, 1e-4
+  )
   expect_warning(
     found <- predict(fit, data.frame(x = 1), interval = "confidence"), class = "smvbs_boundary"
   )
@@ -63,7 +65,9 @@ test_that("profile intervals are one-sided, and invert the test", {
 test_that("reciprocal data reach the mirror image, under every generator and in any unit", {
   for (generator in every_generator) {
     fit <- quiet_fit(Surv(hours, status) ~ 1, units, generator = generator)
-    mirror <- quiet_fit(Surv(1e-30 / hours, status, type = "left") ~ 1, units, generator = generator)
+    mirror <- quiet_fit(
+      Surv(1e-30 / hours, status, type = "left") ~ 1, units, generator = generator
+    )
     expect_close(coef(mirror), c(coef(fit)[1], 1e-30 / coef(fit)[2]), 1e-5)
     expect_close(
       predict(mirror, type = "quantile", p = c(0.9, 0.3)),

@@ -63,7 +63,9 @@ test_that("long and wide forms give one fit, in any row order", {
     expect_close(c(exp(b[1:3]), b[order[-(1:3)]]), coef(wide_fit), 1e-5, 0.1)
     expect_close(c(logLik(long_fit), BIC(long_fit)), c(logLik(wide_fit), BIC(wide_fit)), 1e-9)
     for (type in c("observed", "sandwich")) {
-      expect_close(diag(vcov(long_fit, type))[order[-(1:3)]], diag(vcov(wide_fit, type))[-(1:3)], 1e-4)
+      expect_close(
+        diag(vcov(long_fit, type))[order[-(1:3)]], diag(vcov(wide_fit, type))[-(1:3)], 1e-4
+      )
     }
     cell <- cbind(match(uneven$id, wide$id), uneven$part)
     expect_close(residuals(long_fit), residuals(wide_fit)[cell], 1e-5, 1)
@@ -97,7 +99,9 @@ test_that("they give the same predictions, information, draws and tests of fit",
       diag(vcov(wide_fit, "expected"))[4:10], 1e-5
     )
     cell <- cbind(shuffled$id, shuffled$part)
-    expect_close(residuals(long_fit, "rosenblatt"), residuals(wide_fit, "rosenblatt")[cell], 1e-5, 1)
+    expect_close(
+      residuals(long_fit, "rosenblatt"), residuals(wide_fit, "rosenblatt")[cell], 1e-5, 1
+    )
     statistics <- function(fit) {
       found <- gof_smvbs(fit, 2)
       c(found$joint$statistic, found$margins$A)
@@ -109,7 +113,9 @@ test_that("they give the same predictions, information, draws and tests of fit",
 test_that("an exchangeable system may have any size", {
   fit <- fit_smvbs(life ~ x, uneven, "gaussian", unit = id)
   b <- coef(fit)
-  new <- data.frame(id = rep(c("large", "one", "pair"), c(9, 1, 2)), x = seq(-1, 1, length.out = 12))
+  new <- data.frame(
+    id = rep(c("large", "one", "pair"), c(9, 1, 2)), x = seq(-1, 1, length.out = 12)
+  )
   survival <- function(t) {
     exp(plain_frailty(new$id, rep(t, 12), 0, b[1], exp(b[2] + b[3] * new$x), b[4]))
   }
@@ -120,6 +126,7 @@ test_that("an exchangeable system may have any size", {
     predict(fit, new, "density", times = 4, system = TRUE), -numDeriv::jacobian(survival, 4), 1e-6
   )
   expect_close(survival(predict(fit, new, "quantile", p = 0.1, system = TRUE)[1])[1], 0.9, 1e-8)
+  for (system in c(FALSE, TRUE)) expect_identical(dim(predict(fit, new[0, ], system = system)), 0:1)
   expect_refused(predict(fit, new["x"], system = TRUE), "must have `id`")
   expect_refused(predict(fit, new, given = list(life = 1:2)), "each of 12 rows")
   expect_refused(predict(update(fit, data = rows, dependence = "skew"), new, system = TRUE), "of 9")
@@ -208,6 +215,7 @@ test_that("faulty long data are refused, with the row", {
   expect_refused(fit_smvbs(rows$life, unit = rows$id), "goes with a formula")
   expect_refused(fit(transform(rows, id = 1:180)), "Every unit has one row")
   expect_refused(fit(transform(rows, id = 1)), "too few units")
+  expect_refused(fit_smvbs(life ~ x, rows, weights = 0 * k, unit = id), "too few|whole units")
   expect_refused(fit(rows[rep(1:30 * 3, 2), ]), "one measurement")
   expect_refused(update(fit(rows), fixed = c(rho = -0.6)), "between -0.5 and 1")
   apart <- rows[rows$part != ifelse(rows$id > 30, "a", "b"), ]

@@ -41,7 +41,9 @@ test_that("a factor in both formulas gives the separate fits, under every genera
 test_that("rows are chosen and dropped once, for both formulas", {
   holed <- rows
   holed$s[4] <- holed$x[9] <- NA
-  fit <- fit_smvbs(life ~ x, holed, shape = ~ s + part, subset = part != "c", na.action = na.exclude)
+  fit <- fit_smvbs(
+    life ~ x, holed, shape = ~ s + part, subset = part != "c", na.action = na.exclude
+  )
   kept <- droplevels(na.omit(holed[holed$part != "c", ]))
   expect_equal(coef(fit), coef(fit_smvbs(life ~ x, kept, shape = ~ s + part)))
   expect_identical(rownames(predict(fit))[is.na(predict(fit))], "4")
@@ -64,7 +66,9 @@ test_that("predictions, residuals and draws use each row's alpha", {
   z <- latent_of(as.matrix(simulate(fit, 100, seed = 1)), alpha(rows$s), beta)
   expect_gt(ks.test(z, pnorm)$p.value, 0.01)
   found <- predict(plain, data.frame(x = 1, s = 2), "quantile", p = 0.1, interval = "confidence")
-  slope <- numDeriv::grad(function(b) log(qgbs(0.1, exp(sum(b[1:3] * 2^(0:2))), exp(sum(b[4:5])))), b)
+  slope <- numDeriv::grad(
+    function(b) log(qgbs(0.1, exp(sum(b[1:3] * 2^(0:2))), exp(sum(b[4:5])))), b
+  )
   expect_close(
     log(found$upper / found$estimate), qnorm(0.975) * sqrt(slope %*% vcov(plain) %*% slope), 1e-5
   )
@@ -90,7 +94,9 @@ test_that("the expected information follows alpha from row to row", {
   alpha <- exp(model.matrix(~part, rows) %*% coef(fit)[1:3])
   of_scale <- vapply(alpha, function(a) smvbs_information(c(a, 1), c(1, 1), 0)[3, 3], 0)
   information <- solve(vcov(fit, "expected"))
-  expect_close(information[1:3, 1:3], 2 * crossprod(model.matrix(~part, rows) * sqrt(rows$k)), 1e-8, 1)
+  expect_close(
+    information[1:3, 1:3], 2 * crossprod(model.matrix(~part, rows) * sqrt(rows$k)), 1e-8, 1
+  )
   expect_close(information[4:5, 4:5], crossprod(cbind(1, rows$x) * sqrt(rows$k * of_scale)), 1e-8)
 })
 

@@ -45,16 +45,17 @@ test_that("marginaleffects takes other predictions and covariances", {
   )
 })
 
-test_that("a variable of `shape` alone has its effect on a quantile", {
+test_that("a variable of `shape` alone has its effect on a reliability", {
   rows <- long_units()
   fit <- fit_smvbs(life ~ x, rows, "gaussian", shape = ~s, unit = id)
   found <- suppressWarnings(marginaleffects::comparisons(
-    fit, variables = list(s = 0:1), newdata = marginaleffects::datagrid(x = 0), type = "quantile",
-    p = 0.1
+    fit, variables = list(s = 0:1), newdata = marginaleffects::datagrid(x = 0), type = "survival",
+    times = 4
   ))
-  change <- function(b) diff(qgbs(0.1, exp(b[1] + b[2] * 0:1), exp(b[3])))
+  change <- function(b) diff(pgbs(4, exp(b[1] + b[2] * 0:1), exp(b[3]), FALSE))
   slope <- numDeriv::grad(change, coef(fit))
   expect_close(
-    c(found$estimate, found$std.error), c(change(coef(fit)), sqrt(slope %*% vcov(fit) %*% slope)), 1e-4
+    c(found$estimate, found$std.error), c(change(coef(fit)), sqrt(slope %*% vcov(fit) %*% slope)),
+    1e-4
   )
 })

@@ -10,10 +10,10 @@ used <- rows[-5, ]
 design <- model.matrix(~ x + part, used)
 b <- coef(fit)
 each_unit <- function(b) {
-  alpha <- exp(b[1] + b[2] * used$s)
-  beta <- c(exp(design %*% b[3:6]))
-  # nolint next: object_usage_linter.
-  plain_frailty(used$id, used$time, used$status, alpha, beta, b[7], used$entry)
+  plain_frailty( # nolint: object_usage_linter.
+    used$id, used$time, used$status, exp(b[1] + b[2] * used$s), c(exp(design %*% b[3:6])), b[7],
+    used$entry
+  )
 }
 v <- solve(-100 * numDeriv::hessian(function(u) sum(each_unit(b + (u - 1) / 10)), rep(1, 7)))
 wald <- function(at) mahalanobis(b[at], 0, v[at, at, drop = FALSE])
@@ -50,7 +50,9 @@ test_that("scores and clusters are of units", {
   }
   expect_refused(sandwich::vcovCL(fit, ~part), "changes within the unit of row 2")
   set.seed(1)
-  expect_close(sqrt(diag(sandwich::vcovBS(fit, R = 100))), sqrt(diag(crossprod(scores %*% v))), 0.35)
+  expect_close(
+    sqrt(diag(sandwich::vcovBS(fit, R = 100))), sqrt(diag(crossprod(scores %*% v))), 0.35
+  )
 })
 
 test_that("tables follow the rows given", {

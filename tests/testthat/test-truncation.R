@@ -47,7 +47,8 @@ test_that("a unit is divided by its joint survival, under every generator", {
   survival <- function(first, second) pmvbs(cbind(first, second), b[1:2], b[3:4], b[5], FALSE)
   base <- survival(entry[, 1], entry[, 2])
   expect_close(
-    pnorm(-residuals(fit)), c(survival(x[, 1], entry[, 2]), survival(entry[, 1], x[, 2])) / base, 1e-6
+    pnorm(-residuals(fit)), c(survival(x[, 1], entry[, 2]), survival(entry[, 1], x[, 2])) / base,
+    1e-6
   )
   given <- function(t) {
     pnorm((b[5] * latent_of(x[, 1], b[1], b[3]) - latent_of(t, b[2], b[4])) / sqrt(1 - b[5]^2))
@@ -59,6 +60,8 @@ test_that("entries stay with their cells", {
   y <- lifetimes(a = Surv(c(0, 5, 2, 1), c(4, 12, 9, NA), c(1, 0, 1, 1)))
   expect_identical(c(format(y)), c("4", "12+ from 5", "9 from 2", "NA"))
   expect_identical(summary(y), c(observed = 2L, censored = 1L, missing = 1L, truncated = 2L))
+  passing <- function(...) lifetimes(Surv(5, 12, ...))
+  expect_identical(c(format(passing(0))), "12+ from 5")
   frame <- rows["x"]
   frame$y <- lifetimes(time = Surv(rows$entry, rows$time, rows$status))
   expected <- coef(fit_smvbs(Surv(entry, time, status) ~ x, rows))

@@ -60,10 +60,12 @@ smvbs::Sample as_sample(SEXP problem) {
 
 smvbs::Model as_model(SEXP problem, const smvbs::Sample& sample) {
   smvbs::Generators generators = glue::generators(field(problem, "generators"));
-  smvbs::DependenceSettings settings{
-      generators, [&](const std::string& name) {
-        return glue::doubles(field(field(problem, "settings"), name.c_str()));
-      }};
+  smvbs::DependenceSettings settings{generators, {}};
+  SEXP given = field(problem, "settings");
+  for (Index k = 0; k < Rf_xlength(given); ++k) {
+    settings.values[CHAR(STRING_ELT(Rf_getAttrib(given, R_NamesSymbol), k))] =
+        glue::doubles(VECTOR_ELT(given, k));
+  }
   if (sample.is_long()) {
     settings.generators.insert(settings.generators.begin(),
                                Rf_asInteger(field(problem, "coordinates")) - 1, generators[0]);

@@ -92,6 +92,9 @@ emit("kLegendreWeights", "Its weights.", [w / 2 for w in interpolatory_weights(g
 nodes = roots(taylor(lambda x: laguerre(24, 0, x), 0, 24))
 emit("kLaguerreNodes", "The 24-point Gauss-Laguerre rule, less the nodes of weight below 1e-18.", nodes[:18])
 emit("kLaguerreWeights", "Its weights.", interpolatory_weights(nodes, factorial)[:18])
-print("\n// A rank-1 lattice rule.\ninline constexpr int kLatticePoints = 2039;")
-print(f"inline constexpr int kLatticeGenerator[] = {{{', '.join(map(str, lattice_generator(2039, 24)))}}};")
+print("\n// Two rank-1 lattice rules.\ninline constexpr int kLatticePoints[] = {2039, 251};")
+print("inline constexpr int kLatticeGenerators[][24] = {")
+for points in (2039, 251):
+    print(f"    {{{', '.join(map(str, lattice_generator(points, 24)))}}},")
+print("};")
 print("\n}  // namespace smvbs::coefficients")

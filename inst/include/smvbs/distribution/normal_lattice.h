@@ -22,8 +22,13 @@ class NormalLattice {
  public:
   static constexpr Index kChunk = 128;
 
-  explicit NormalLattice(Matrix covariance)
-      : k_(covariance.rows()),
+  // The coarse rule suits one of many integrals that are to be averaged.
+  enum Rule { kFull, kCoarse };
+
+  NormalLattice(Matrix covariance, Rule rule)
+      : points_(coefficients::kLatticePoints[rule]),
+        strides_(coefficients::kLatticeGenerators[rule]),
+        k_(covariance.rows()),
         covariance_(std::move(covariance)),
         steps_(k_),
         ones_(Vector::Ones(kChunk)),
@@ -42,7 +47,7 @@ class NormalLattice {
     factor_slopes_.setZero(k_, k_);
     std::array<double, 2> totals{};
     for (int shift = 0; shift < 2; ++shift) {
-      for (Index first = 0; first < kPoints; first += kChunk) {
+      for (Index first = 0; first < points_; first += kChunk) {
         draw(stream(key, shift), first);
         totals[shift] += sum(weights_.data());
         visit();
@@ -51,7 +56,7 @@ class NormalLattice {
     }
     total_ = totals[0] + totals[1];
     error_ = std::abs(totals[0] - totals[1]) / total_;
-    return std::log(total_ / (2 * kPoints));
+    return std::log(total_ / (2 * points_));
   }
 
   // Of a chunk.
@@ -90,7 +95,6 @@ class NormalLattice {
   }
 
  private:
-  static constexpr Index kPoints = coefficients::kLatticePoints;
   static constexpr Index kPartials = 4;
 
   // A range is standardized, and reflected if its lower limit would be infinite or far out.
@@ -143,16 +147,16 @@ class NormalLattice {
 
   void draw(std::uint64_t key, Index first) {
     const ArrayKernels& math = arrays();
-    for (Index i = 0; i < kChunk; ++i) weights_[i] = first + i < kPoints ? 1 : 0;
+    for (Index i = 0; i < kChunk; ++i) weights_[i] = first + i < points_ ? 1 : 0;
     for (Index a = 0; a < k_; ++a) {
-      const Index stride = coefficients::kLatticeGenerator[a];
-      const double shift = uniform_draw(key, a) * kPoints;
+      const Index stride = strides_[a];
+      const double shift = uniform_draw(key, a) * points_;
       const double within = shift - std::floor(shift);
-      Index place = (first * stride + static_cast<Index>(shift)) % kPoints;
+      Index place = (first * stride + static_cast<Index>(shift)) % points_;
       for (Index i = 0; i < kChunk; ++i) {
         // Folding makes the integrand periodic.
-        uniform_[i] = std::abs((static_cast<double>(place) + within) * (2.0 / kPoints) - 1);
-        place += place + stride < kPoints ? stride : stride - kPoints;
+        uniform_[i] = std::abs((static_cast<double>(place) + within) * (2.0 / points_) - 1);
+        place += place + stride < points_ ? stride : stride - points_;
       }
       const Step& step = steps_[a];
       double* deviation = &deviations_(0, step.coordinate);
@@ -192,6 +196,8 @@ class NormalLattice {
     }
   }
 
+  Index points_;
+  const int* strides_;
   Index k_;
   Matrix covariance_;
   std::vector<Step> steps_;

@@ -28,6 +28,22 @@ inline void draw_symmetric(const Generator& generator, std::uint64_t key, Index 
   }
 }
 
+// The log of a gamma draw with mean 1, by the method of Marsaglia and Tsang (2000).
+inline double log_mean_gamma_draw(double shape, std::uint64_t key) {
+  const double boost = shape < 1 ? std::log(uniform_draw(key, 0)) / shape : 0;
+  const double d = (shape < 1 ? shape + 1 : shape) - 1.0 / 3;
+  for (Index attempt = 1;; attempt += 2) {
+    const std::uint64_t bits = stream(key, attempt);
+    const double z = lanes::with_random_sign(
+        lanes::normal_tail_quantile(0.5 * lanes::uniform<double>(bits)), bits);
+    const double log_cube = 3 * std::log1p(z / (3 * std::sqrt(d)));
+    if (std::log(uniform_draw(key, attempt + 1)) <
+        0.5 * z * z + d * (log_cube - std::expm1(log_cube))) {
+      return std::log(d / shape) + log_cube + boost;
+    }
+  }
+}
+
 // Latent draws for at most kTile rows, the first of which has number `first`. The first coordinate
 // changes sign where W > lambda prod z.
 inline void draw_latent_tile(const Generators& generators, double lambda, std::uint64_t key,

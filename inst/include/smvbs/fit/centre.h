@@ -29,8 +29,11 @@ struct Centre {
   double value;
   Matrix curvature;
 
-  Centre(const Problem& problem, const Sample& sample, int threads) {
-    const Problem margins = without_dependence(problem);
+  // `near` is a peak, whose generators these margins take.
+  Centre(const Problem& problem, const Vector& near, const Sample& sample, int threads) {
+    Problem margins = without_dependence(problem);
+    margins.model.take_generators(
+        problem.model.dependence->generators_at(problem.model.dependence_part(near)));
     Objective objective(margins.model, sample, threads);
     objective.set_rounding(0.3);
     Newton newton(margins, objective);

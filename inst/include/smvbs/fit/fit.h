@@ -80,15 +80,26 @@ class Fitter {
   }
 
   void climb_and_search() {
-    peaks_.climb_from(starting_values(problem_, sample_), 0, 0.3);
+    const std::vector<Contained> smaller =
+        problem_.search ? model_.dependence->contained() : std::vector<Contained>();
+    // The smaller models' fits are better starts than the data suggest.
+    const bool suggested = std::all_of(problem_.free.begin(), problem_.free.end(),
+                                       [&](Index k) { return std::isnan(problem_.start[k]); });
+    if (smaller.empty() || !suggested)
+      peaks_.climb_from(starting_values(problem_, sample_), 0, 0.3);
     ++fit_.starts;
+    Vector first_contained;
+    for (const Contained& contained : smaller) {
+      Vector theta = climb_from_contained(contained);
+      if (first_contained.size() == 0) first_contained = std::move(theta);
+    }
     if (!Search::is_needed(problem_, sample_)) return;
-    Search search(problem_, objective_, climber_, peaks_, threads_);
+    Search search(problem_, objective_, climber_, peaks_, first_contained, threads_);
     fit_.starts += search.run();
     if (search.state().affordable > 100 && is_in_doubt()) climb_from_fewer_terms();
     const double lead = Search::has_simple_margins(problem_, sample_) ? 1e-3 : 10;
-    fit_.near_independence =
-        problem_.frees_dependence() && !(best().value > search.state().centre.value + lead);
+    fit_.near_independence = smaller.empty() && problem_.frees_dependence() &&
+                             !(best().value > search.state().centre.value + lead);
   }
 
   bool is_in_doubt() {
@@ -96,8 +107,35 @@ class Fitter {
            (count(peaks_.all()) > 1 && peaks_.all()[1].value > best().value - 5);
   }
 
-  // A fit must not end below a model that it contains. These two fit such a model, and climb on
+  // A fit must not end below a model that it contains. These three fit such a model, and climb on
   // from it if it is higher. Each does the same in turn.
+
+  // Returns its peak, in this model's parameters.
+  Vector climb_from_contained(const Contained& contained) {
+    const Index at = model_.dependence_at();
+    Problem smaller = without_dependence(problem_);
+    smaller.model.dependence = contained.dependence;
+    smaller.model.take_generators(contained.generators);
+    smaller.starts = 0;
+    smaller.start.conservativeResize(smaller.model.size());
+    for (Index k = 0; k < count(contained.places); ++k) {
+      const bool free = problem_.is_free(at + contained.places[k]);
+      smaller.start[at + k] = free ? kNaN : problem_.start[at + contained.places[k]];
+      if (free) smaller.free.push_back(at + k);
+    }
+    Peak peak = maximize(smaller, sample_, threads_).best();
+    // One start leaves the new parameters to the dependence, and the other has them at zero.
+    Problem seeded = problem_;
+    for (const Index k : problem_.free) seeded.start[k] = k < at ? peak.theta[k] : kNaN;
+    for (Index k = 0; k < count(contained.places); ++k)
+      seeded.start[at + contained.places[k]] = peak.theta[at + k];
+    peak.theta = seeded.start.unaryExpr([](double x) { return std::isnan(x) ? 0 : x; });
+    Vector theta = starting_values(seeded, sample_);
+    model_.dependence->retreat(problem_, theta);
+    peaks_.climb_from(std::move(theta), 0, 0.3);
+    if (!(best().value > peak.value + 1e-7)) peaks_.resume(peak);
+    return peak.theta;
+  }
 
   bool climb_from_independence() {
     Peak peak = maximize(without_dependence(problem_), sample_, threads_).best();
@@ -105,8 +143,7 @@ class Fitter {
     Vector theta = problem_.start;
     theta.head(peak.theta.size()) = peak.theta;
     for (const Index k : problem_.free) {
-      if (k >= model_.dependence_at())
-        theta[k] = model_.dependence->neutral(k - model_.dependence_at());
+      if (k >= model_.dependence_at()) theta[k] = 0;
     }
     peaks_.climb_from(std::move(theta), 0, 1e-4);
     return true;

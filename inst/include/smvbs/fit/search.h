@@ -14,7 +14,7 @@ namespace smvbs {
 class Search {
  public:
   Search(const Problem& problem, const Objective& objective, Climber& climber, Peaks& peaks,
-         int threads)
+         const Vector& first_contained, int threads)
       : problem_(problem),
         model_(problem.model),
         sample_(objective.likelihood().sample()),
@@ -22,7 +22,8 @@ class Search {
                sample_,
                climber,
                peaks,
-               Centre(problem, sample_, threads),
+               Centre(problem, peaks.all()[0].theta, sample_, threads),
+               first_contained,
                objective.total_weight(),
                kBudget / (10 * objective.likelihood().cost())} {}
 
@@ -47,7 +48,7 @@ class Search {
   // Returns the number of scattered starts.
   int run() {
     if (!std::isfinite(state_.centre.value)) return 0;
-    if (!state_.is_calm()) model_.dependence->explore(state_);
+    model_.dependence->explore(state_);
     if (model_.has_cusp() && sample_.scale.constant()) try_neighbouring_cusps();
     const double most =
         problem_.starts > 0 ? problem_.starts : std::clamp(state_.affordable, 2.0, 2000.0);

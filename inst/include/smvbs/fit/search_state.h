@@ -12,6 +12,7 @@ struct SearchState {
   Climber& climber;
   Peaks& peaks;
   Centre centre;
+  const Vector& first_contained;  // the peak of the first contained dependence, if there is one
   double total_weight;
   double affordable;  // climbs
 

@@ -8,13 +8,21 @@
 
 namespace smvbs {
 
-class Student final : public TabulatedGenerator {
+// log(Gamma(x + 1/2) / Gamma(x)). The series spares a large x the cancellation.
+inline double log_gamma_ratio(double x) {
+  if (x < 20) return std::log(std::tgamma(x + 0.5) / std::tgamma(x));
+  const double y = 1 / (x * x);
+  return 0.5 * std::log(x) -
+         (1.0 / 8 - (1.0 / 192 - (1.0 / 640 - (17.0 / 14336 - 31 * y / 18432) * y) * y) * y) / x;
+}
+
+// Without tables, for degrees of freedom that are used only briefly.
+class DirectStudent final : public Generator {
  public:
-  Student(double r, double s)
+  DirectStudent(double r, double s)
       : r_(r),
         inverse_scale_(1 / std::sqrt(s)),
-        log_constant_(log_gamma_ratio(r / 2) - 0.5 * (std::log(kPi) + std::log(s))),
-        power_law_from_(1e9 * std::sqrt(s)) {}
+        log_constant_(log_gamma_ratio(r / 2) - 0.5 * (std::log(kPi) + std::log(s))) {}
 
   double tail_index() const override { return r_; }
 
@@ -34,31 +42,60 @@ class Student final : public TabulatedGenerator {
             factor * inverse_scale_ * shrink * (1 - 2 * shrink)};
   }
 
- protected:
+  // Both forms are hypergeometric, with positive terms: a series for the mass between zero and z,
+  // and Gauss's continued fraction for the tail.
+  double log_mills(double z) const override {
+    const double squared = square(z * inverse_scale_);
+    if (squared < 0.6 && r_ * squared < 3) {
+      const double ratio = squared / (1 + squared);
+      double sum = 1;
+      double term = 1;
+      for (int n = 1; term > 1e-17 * sum; ++n)
+        sum += term *= ratio * (r_ + 2 * n - 1) / (2 * n + 1);
+      return std::log(0.5 * std::exp(-log_density(z)) - z * sum);
+    }
+    const double inverse = 1 / squared;
+    // Forward recurrences of the numerators and denominators, rescaled at each term.
+    double fraction = 1;
+    double previous = 0;
+    double denominator = 1;
+    for (int n = 1; n < 400 && std::abs(fraction - previous) > 2e-16 * fraction; ++n) {
+      const double link = inverse * n * ((r_ + n - 1) / (r_ + 2 * (n - 1))) / (r_ + 2 * n);
+      denominator = 1 / (1 + link * denominator);
+      const double next = fraction + (previous - fraction) * (1 - denominator);
+      previous = fraction;
+      fraction = next;
+    }
+    return std::log(z) + std::log((1 + inverse) * fraction / r_);
+  }
+
   bool quick_density_shapes(const double* z, Index n, ShapeArrays out) const override {
     return !arrays().student_shapes(z, n, r_, inverse_scale_, log_constant_, out);
   }
 
-  double exact_log_mills(double z) const override {
-    if (z >= power_law_from_) return std::log(z) - std::log(r_);
-    if (r_ > 1) return TabulatedGenerator::exact_log_mills(z);
-    // So heavy a tail has mass beyond the largest double.
-    const double beyond = log_density(power_law_from_) + std::log(power_law_from_ / r_);
-    return log_sum(integrated_log_mills(z, power_law_from_), beyond - log_density(z));
-  }
-
  private:
-  // log(Gamma(x + 1/2) / Gamma(x)). The series spares a large x the cancellation.
-  static double log_gamma_ratio(double x) {
-    if (x < 100) return std::log(std::tgamma(x + 0.5) / std::tgamma(x));
-    const double y = 1 / (x * x);
-    return 0.5 * std::log(x) - (1.0 / 8 - (1.0 / 192 - y / 640) * y) / x;
-  }
-
   double r_;
   double inverse_scale_;
   double log_constant_;
-  double power_law_from_;
+};
+
+class Student final : public TabulatedGenerator {
+ public:
+  Student(double r, double s) : direct_(r, s) {}
+
+  double tail_index() const override { return direct_.tail_index(); }
+  double log_density(double z) const override { return direct_.log_density(z); }
+  LogShape density_shape(double z) const override { return direct_.density_shape(z); }
+
+ protected:
+  double exact_log_mills(double z) const override { return direct_.log_mills(z); }
+
+  bool quick_density_shapes(const double* z, Index n, ShapeArrays out) const override {
+    return direct_.quick_density_shapes(z, n, out);
+  }
+
+ private:
+  DirectStudent direct_;
 };
 
 }  // namespace smvbs

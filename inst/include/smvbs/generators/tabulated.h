@@ -42,13 +42,8 @@ class TabulatedGenerator : public Generator {
     if (at.value < -1e5 && !(std::abs(bend) > 1e-4)) {
       return (std::isfinite(bend) ? bend : 0) - std::log(-at.slope);
     }
-    return integrated_log_mills(z, kInf);
-  }
-
-  // log(P(z < Z < end) / f(z))
-  double integrated_log_mills(double z, double end) const {
     const auto from_z = [&](double x) { return log_density(z + x); };
-    return log_integral(from_z, end - z, 1 + z, 1e-13) - log_density(z);
+    return log_integral(from_z, kInf, 1 + z, 1e-13) - log_density(z);
   }
 
  private:

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <vector>
 
 #include "smvbs/generators/generator.h"
 #include "smvbs/linear_algebra.h"
@@ -48,6 +49,20 @@ struct Ridge {
   double unit;  // a natural value of ordinary size
 };
 
+inline LogShape sinh_link(double parameter) {
+  const double natural = std::sinh(parameter);
+  return {natural, std::sqrt(1 + natural * natural), natural};
+}
+
+class Dependence;
+
+// A dependence that another becomes when some of its parameters are zero.
+struct Contained {
+  std::shared_ptr<const Dependence> dependence;
+  std::vector<Index> places;  // of its parameters among the other's
+  Generators generators{};    // for each coordinate, if they are not the model's
+};
+
 class Dependence {
  public:
   // `coordinates` is the most lifetimes that a unit can have.
@@ -76,8 +91,6 @@ class Dependence {
 
   // A natural parameter, with its derivatives in the optimiser's.
   virtual LogShape link(Index /*place*/, double parameter) const { return {parameter, 1, 0}; }
-  // The value at which a parameter does nothing, which with all the others gives independence.
-  virtual double neutral(Index /*place*/) const { return 0; }
   virtual bool is_penalized() const { return false; }
   // Adds a multiple of the penalty to `out`, where these parameters start at `at`.
   virtual void add_penalty(const double* /*natural*/, double /*weight*/, Index /*at*/,
@@ -93,6 +106,10 @@ class Dependence {
 
   // The search. `theta` is the whole parameter vector.
 
+  // The next smaller dependences, whose fits are starts. With none, it is independence at zero.
+  virtual std::vector<Contained> contained() const { return {}; }
+  // The coordinates' generators, if the parameters change them.
+  virtual Generators generators_at(const double* /*parameters*/) const { return {}; }
   // Fills the parameters that are NaN, and moves the free ones until all are feasible.
   virtual void start(const Problem& /*problem*/, const Sample& /*sample*/,
                      Vector& /*theta*/) const {}

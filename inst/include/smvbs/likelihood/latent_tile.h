@@ -54,8 +54,11 @@ class LatentTile {
   const SlotArrays& slot(Index s) const { return slots_[s]; }
   const double* latent(Index s) const { return slots_[s].latent.a; }
   const Generator& generator(Index s) const {
-    return *model_.generators[pattern().slots[s].margin];
+    return generators_ ? *(*generators_)[pattern().slots[s].coordinate]
+                       : *model_.generators[pattern().slots[s].margin];
   }
+  // One for each coordinate, in place of the model's; or null for those again.
+  void use_generators(const Generators* generators) const { generators_ = generators; }
 
   Interval range(const CensoredCell& cell, Index i) const {
     return {cell.lower < 0 ? -kInf : latent(cell.lower)[i],
@@ -167,6 +170,7 @@ class LatentTile {
   const Vector& theta_;
   double rounding_;
   mutable Arena arena_;
+  mutable const Generators* generators_ = nullptr;
   const Group* group_ = nullptr;
   Index begin_ = 0;
   Index units_ = 0;

@@ -140,6 +140,7 @@ class Likelihood {
       tile.load(groups_[spans_[k].group], spans_[k].begin, spans_[k].end);
       TileSums sums(tile, total, by_unit);
       model_.dependence->score(model_.dependence_part(theta), tile, sums);
+      sums.finish();
     }
   }
 

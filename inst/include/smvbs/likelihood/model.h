@@ -27,6 +27,11 @@ struct Model {
     return theta.data() + dependence_at();
   }
 
+  // From one for each coordinate, unless there are none.
+  void take_generators(const Generators& others) {
+    if (!others.empty()) std::copy_n(others.begin(), margins(), generators.begin());
+  }
+
   bool has_cusp() const {
     return std::any_of(generators.begin(), generators.end(),
                        [](const auto& generator) { return generator->has_cusp(); });

@@ -21,17 +21,28 @@ class TileSums {
   // `total.hessian` gets each pair of parameters on one side or the other, and half the diagonal:
   // adding its transpose completes it.
   TileSums(const LatentTile& tile, Derivatives& total, const UnitResults* by_unit)
-      : tile_(tile), model_(tile.model()), n_(tile.lanes()), total_(total), by_unit_(by_unit) {
-    add_value(tile.log_jacobian());
+      : tile_(tile),
+        model_(tile.model()),
+        n_(tile.lanes()),
+        total_(total),
+        by_unit_(by_unit),
+        values_(tile.scratch()) {
+    std::copy_n(tile.log_jacobian(), n_, values_);
+  }
+
+  // Call it once the dependence is done.
+  void finish() {
+    total_.value += weighted_sum(values_);
+    if (by_unit_) record(by_unit_->values, values_, tile_.ones(), tile_.weights());
   }
 
   // Whether add_score() is needed, since add_total_score() will not do.
   bool by_unit() const { return by_unit_ != nullptr; }
 
   void add_value(const double* values) {
-    total_.value += weighted_sum(values);
-    if (by_unit_) record(by_unit_->values, values, tile_.ones(), tile_.weights());
+    arrays().multiply_add(values_, 1, values, tile_.ones(), n_);
   }
+  const double* values() const { return values_; }
 
   void add_error(Index i, double error) {
     total_.squared_error += square(tile_.weights()[i] * error);
@@ -70,6 +81,11 @@ class TileSums {
     total_.hessian(at + place, at + other) += place == other ? total / 2 : total;
   }
 
+  // With every other parameter of the model.
+  void add_total_mixed(Index place, const Vector& totals) {
+    total_.hessian.col(model_.dependence_at() + place) += totals;
+  }
+
   // The parameters of one margin: its shape's, then its scale's.
   Index margin_size() const { return model_.shape_terms + model_.scale_terms; }
 
@@ -93,9 +109,8 @@ class TileSums {
     }
   }
 
-  // The same from an array for each of the dependence's parameters.
-  void add_mixed(Index s, const double* mixed) {
-    const Index size = model_.dependence->size();
+  // The same from an array for each of the dependence's first `size` parameters.
+  void add_mixed(Index s, const double* mixed, Index size) {
     project(s, {mixed, n_, n_, size}, projected_);
     for (Index place = 0; place < size; ++place) add_mixed(place, s, projected_, place, 1);
   }
@@ -177,6 +192,7 @@ class TileSums {
   Index n_;
   Derivatives& total_;
   const UnitResults* by_unit_;
+  double* values_;
   std::array<double, kChainTerms> sums_{};
   double* by_row_ = nullptr;
   double* weighted_ = nullptr;

@@ -54,7 +54,7 @@ void score_each_unit(const LatentTile& tile, TileSums& sums, const Score& score)
   for (Index s = 0; s < slots; curvatures += (size - s++) * n) {
     sums.add_slot(s, gradients + s * n, curvatures);
     for (Index r = s + 1; r < slots; ++r) sums.add_pair(r, s, curvatures + (r - s) * n);
-    if (own > 0) sums.add_mixed(s, curvatures + (slots - s) * n);
+    if (own > 0) sums.add_mixed(s, curvatures + (slots - s) * n, own);
   }
 }
 

@@ -271,8 +271,11 @@ inline constexpr double kLaguerreWeights[] = {
     7.819800382459448e-16,
 };
 
-// A rank-1 lattice rule.
-inline constexpr int kLatticePoints = 2039;
-inline constexpr int kLatticeGenerator[] = {1, 462, 711, 140, 548, 362, 576, 65, 169, 118, 995, 416, 445, 401, 224, 217, 692, 761, 207, 319, 609, 596, 769, 313};
+// Two rank-1 lattice rules.
+inline constexpr int kLatticePoints[] = {2039, 251};
+inline constexpr int kLatticeGenerators[][24] = {
+    {1, 462, 711, 140, 548, 362, 576, 65, 169, 118, 995, 416, 445, 401, 224, 217, 692, 761, 207, 319, 609, 596, 769, 313},
+    {1, 104, 77, 92, 32, 111, 88, 40, 23, 51, 121, 47, 85, 14, 66, 99, 113, 18, 30, 21, 95, 57, 5, 68},
+};
 
 }  // namespace smvbs::coefficients

@@ -140,7 +140,7 @@ class CommonFactor {
     sums_.add_margin_curvature(0, spread);
     for (Index s = 0; s < slots_; ++s, by_slot += kSlotTerms * n) {
       sums_.add_slot(s, by_slot + kSlope * n, by_slot + kCurvature * n);
-      sums_.add_mixed(s, by_slot + kMixed * n);
+      sums_.add_mixed(s, by_slot + kMixed * n, 1);
       if (s > 0 && cell_of(s - 1) == cell_of(s)) sums_.add_pair(s, s - 1, by_slot + kPartner * n);
     }
   }

@@ -15,13 +15,13 @@ namespace smvbs {
 
 class SampledNormalUnit {
  public:
-  SampledNormalUnit(const Pattern& pattern, const NormalCells& cells)
+  SampledNormalUnit(const Pattern& pattern, const NormalCells& cells, NormalLattice::Rule rule)
       : pattern_(pattern),
         cells_(cells),
         k_(count(pattern.censored)),
         p_(pattern.cells),
         slots_(count(pattern.slots)),
-        lattice_(censored_covariance(cells)),
+        lattice_(censored_covariance(cells), rule),
         precision_(Cholesky(cells.correlation).inverse()),
         pull_(p_),
         ranges_(k_),

@@ -14,9 +14,10 @@ namespace smvbs {
 using NormalUnit = std::function<void(const double*, std::uint64_t, UnitTerms&)>;
 
 template <int kCensored = kMaxNormalBox>
-NormalUnit normal_unit(const Pattern& pattern, const NormalCells& cells) {
+NormalUnit normal_unit(const Pattern& pattern, const NormalCells& cells,
+                       NormalLattice::Rule rule = NormalLattice::kFull) {
   if (count(pattern.censored) > kMaxNormalBox) {
-    auto unit = std::make_shared<SampledNormalUnit>(pattern, cells);
+    auto unit = std::make_shared<SampledNormalUnit>(pattern, cells, rule);
     return [unit](const double* a, std::uint64_t key, UnitTerms& terms) {
       unit->score(a, key, terms);
     };

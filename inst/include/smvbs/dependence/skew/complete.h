@@ -53,7 +53,7 @@ inline void score_complete_skew(const LatentTile& tile, const MarginTerms& margi
     math.multiply_add(mixed, lambda, bend, others, n);
     math.multiply(work, lambda, cdf.curvature, others, n);
     math.multiply_add(margins[s].curvature, lambda, work, others, n);
-    sums.add_mixed(s, mixed);
+    sums.add_mixed(s, mixed, 1);
     for (Index r = 0; r < s; ++r) {
       math.multiply(work, lambda, mixed, inverses + r * n, n);
       sums.add_pair(s, r, work);

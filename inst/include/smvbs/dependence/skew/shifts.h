@@ -6,6 +6,7 @@
 
 #include "smvbs/dependence/skew/separation.h"
 #include "smvbs/fit/search_state.h"
+#include "smvbs/fit/shift.h"
 
 namespace smvbs {
 
@@ -40,33 +41,6 @@ struct CompleteUnits {
   }
 };
 
-// The change in a margin's free coefficients that comes nearest to adding one to the log beta of
-// one coordinate, or of all if that is negative, and nothing to the others'.
-struct Shift {
-  Vector direction;
-  bool exact = true;
-
-  Shift(const Problem& problem, const Sample& sample, Index margin, Index coordinate)
-      : direction(Vector::Zero(sample.scale.terms)) {
-    const Index at = problem.model.scale_at(margin);
-    const auto target = [&](Cell cell) {
-      return coordinate < 0 || cell.coordinate == coordinate ? 1.0 : 0.0;
-    };
-    for (Index c = 0; c < direction.size(); ++c) direction[c] = problem.is_free(at + c) ? kNaN : 0;
-    if (sample.scale.constant() && !sample.is_long()) {
-      exact = problem.is_free(at);
-      direction[0] = exact ? 1 : 0;
-      return;
-    }
-    Predictor bare = sample.scale;
-    bare.offset = nullptr;
-    fill_least_squares(sample, bare, margin, target, direction.data());
-    sample.for_each_cell(margin, [&](Cell cell, double) {
-      exact = exact && std::abs(sample.predict(bare, cell, direction.data()) - target(cell)) < 1e-6;
-    });
-  }
-};
-
 // Those reached from `from` that lose at most `budget` of independent log-likelihood, cheapest
 // first, and at most `most` of them.
 inline std::vector<SeparatedStart> shifted_starts(const SearchState& search,
@@ -79,16 +53,14 @@ inline std::vector<SeparatedStart> shifted_starts(const SearchState& search,
   const Index at = model.dependence_at();
   std::vector<double> signs{1, -1};
   if (!problem.is_free(at)) signs = {from[at] < 0 ? -1.0 : 1.0};
-  const auto scale_at = [&](Index j) { return model.scale_at(sample.is_long() ? 0 : j); };
-  std::vector<Vector> directions;
+  std::vector<Shift> shifts;
   Vector errors(p);
   for (Index j = 0; j < p; ++j) {
-    Shift shift(problem, sample, sample.is_long() ? 0 : j, j);
+    Shift& shift = shifts.emplace_back(Shift::of_scale(problem, sample, j));
     // Coefficients that coordinates share cannot move one alone.
     if (sample.is_long() && !shift.exact) shift.direction.setZero();
-    const double information = search.centre.information_along(shift.direction, scale_at(j));
+    const double information = search.centre.information_along(shift.direction, shift.at);
     errors[j] = information > 0 ? 1 / std::sqrt(information) : 0;
-    directions.push_back(std::move(shift.direction));
   }
   SeparationSearch separations(complete.residuals, errors, search.total_weight);
   std::vector<SeparatedStart> starts;
@@ -97,8 +69,7 @@ inline std::vector<SeparatedStart> shifted_starts(const SearchState& search,
     Vector theta = from;
     double log_lambda = std::isfinite(found.least_product) ? std::log(4 / found.least_product) : 0;
     for (Index j = 0; j < p; ++j) {
-      for (Index c = 0; c < sample.scale.terms; ++c)
-        theta[scale_at(j) + c] += found.shifts[j] * directions[j][c];
+      shifts[j].apply(found.shifts[j], theta);
       log_lambda += model.log_alpha(sample, theta, complete.cells[j]);
     }
     theta[at] = found.sign * std::max(kLog2 + log_lambda, 1.0);

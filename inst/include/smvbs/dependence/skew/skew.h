@@ -68,10 +68,7 @@ class Skew final : public Dependence {
     draw_latent_tile(generators_, *natural, key, first, z);
   }
 
-  LogShape link(Index /*place*/, double parameter) const override {
-    const double lambda = std::sinh(parameter);
-    return {lambda, std::sqrt(1 + lambda * lambda), lambda};
-  }
+  LogShape link(Index /*place*/, double parameter) const override { return sinh_link(parameter); }
 
   bool is_penalized() const override { return penalty_.active(); }
 
@@ -106,7 +103,9 @@ class Skew final : public Dependence {
     return 4 * square(p - 1) * static_cast<double>(search.problem.model.scale_terms);
   }
 
-  void explore(SearchState& search) const override { SeparationExplorer(search).run(); }
+  void explore(SearchState& search) const override {
+    if (!search.is_calm()) SeparationExplorer(search).run();
+  }
 
  private:
   using Lattices = std::vector<std::shared_ptr<const SkewLattice>>;

@@ -73,7 +73,7 @@ class SlopedSeparation {
     // Long data have all their cells in one margin.
     const Index spacing = sample_.margins;
     const Index n = count(complete_.cells) / spacing;
-    const Shift whole(problem_, sample_, j, -1);
+    const Shift whole = Shift::of_scale(problem_, sample_, j, -1);
     const Vector& shift = whole.direction;
     const bool shifts = whole.exact;
     std::vector<Pattern>& patterns = margins_.emplace_back();

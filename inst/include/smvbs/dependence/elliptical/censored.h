@@ -1,0 +1,76 @@
+// Any elliptical unit, from normal ones. A slant adds a censored cell and a factor of 2, and heavy
+// tails mix over a scale.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "smvbs/dependence/elliptical/observed.h"
+#include "smvbs/dependence/elliptical/scale_mixture.h"
+#include "smvbs/dependence/elliptical/slant.h"
+
+namespace smvbs {
+
+// The hidden cell lies above its limit, which is zero.
+inline Pattern with_hidden_cell(Pattern pattern, Index coordinate) {
+  pattern.slots.push_back({pattern.cells++, coordinate, 0, -1, count(pattern.censored)});
+  pattern.censored.push_back({coordinate, count(pattern.slots) - 1, -1});
+  return pattern;
+}
+
+class CensoredEllipticalUnit {
+ public:
+  CensoredEllipticalUnit(const Pattern& pattern, EllipticalLayout layout, const double* natural,
+                         bool fine)
+      : slots_(count(pattern.slots)),
+        slant_(layout.slanted ? std::optional(Slant(layout.p, natural)) : std::nullopt),
+        pattern_(slant_ ? with_hidden_cell(pattern, layout.p) : pattern),
+        cells_(pattern_, layout.p + (slant_ ? 1 : 0), slant_ ? slant_->extended().data() : natural),
+        latent_(pattern_.slots.size()),
+        inner_(count(pattern_.slots) + layout.size()) {
+    if (const double weight = layout.tail_weight(natural); weight != 0) {
+      mixture_.emplace(pattern_, cells_, layout.tail_at(), weight, fine);
+    } else {
+      normal_ = normal_unit(pattern_, cells_);
+    }
+    if (!slant_) return;
+    jacobian_ = Matrix::Zero(inner_.gradient.size(), slots_ + layout.size());
+    jacobian_.topLeftCorner(slots_, slots_).setIdentity();
+    jacobian_.block(slots_ + 1, slots_, slant_->size(), slant_->size()) = slant_->jacobian();
+    if (layout.tailed) jacobian_(jacobian_.rows() - 1, jacobian_.cols() - 1) = 1;
+  }
+  CensoredEllipticalUnit(const CensoredEllipticalUnit&) = delete;
+  CensoredEllipticalUnit& operator=(const CensoredEllipticalUnit&) = delete;
+
+  void score(const double* a, std::uint64_t key, UnitTerms& terms) {
+    std::copy_n(a, slots_, latent_.begin());
+    UnitTerms& own = slant_ ? inner_ : terms;
+    mixture_ ? mixture_->score(latent_.data(), key, own) : normal_(latent_.data(), key, own);
+    if (!slant_) return;
+    terms.value = inner_.value + kLog2;
+    terms.error = inner_.error;
+    mirror_lower(inner_.hessian);
+    half_.noalias() = inner_.hessian * jacobian_;
+    terms.hessian.noalias() = jacobian_.transpose() * half_;
+    terms.hessian.block(slots_, slots_, slant_->size(), slant_->size()) +=
+        slant_->curvature(&inner_.gradient[slots_ + 1]);
+    for (Index k = 0; k < jacobian_.cols(); ++k)
+      terms.gradient[k] = jacobian_.col(k).dot(inner_.gradient);
+  }
+
+ private:
+  Index slots_;
+  std::optional<Slant> slant_;
+  Pattern pattern_;
+  NormalCells cells_;
+  std::optional<ScaleMixture> mixture_;
+  NormalUnit normal_;
+  std::vector<double> latent_;
+  UnitTerms inner_;  // in the slots, the extended correlations and the tail weight
+  Matrix jacobian_;  // of those in the unit's own
+  Matrix half_;
+};
+
+}  // namespace smvbs

@@ -1,0 +1,192 @@
+// A t unit as a mixture of normal ones, whose latent values are multiplied by s = sqrt(chi^2 / df).
+//
+// The integral is over y = log(s) / w, whose law is smooth in the tail weight w, and normal at
+// zero. It is a trapezoid rule, with the nodes drawn together in the long tail of small s.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <vector>
+
+#include "smvbs/dependence/gaussian/unit.h"
+#include "smvbs/dependence/tail_weight.h"
+
+namespace smvbs {
+
+class ScaleMixture {
+ public:
+  // `pairs` is the number of correlations. The result has the tail weight after them. A `fine` rule
+  // has about twelve digits, and the other eight.
+  ScaleMixture(const Pattern& pattern, const NormalCells& cells, Index pairs, double weight,
+               bool fine)
+      : pattern_(pattern),
+        cells_(cells),
+        normal_(normal_unit(pattern, cells, fine ? NormalLattice::kFull : NormalLattice::kCoarse)),
+        slots_(count(pattern.slots)),
+        size_(slots_ + pairs),
+        sign_(weight < 0 ? -1 : 1),
+        weight_(std::max(std::abs(weight), 1e-7)),
+        df_(degrees_of_freedom(weight_)),
+        shape_((df_ + static_cast<double>(pattern.observed())) / 2),
+        step_(2 * kPi / std::sqrt(38 * shape_ + 170) / (fine ? 1.5 : 1)),
+        negligible_(fine ? 1e-13 : 1e-8),
+        constant_(central_differences(log_constant(weight_ - kTailWeightStep),
+                                      log_constant(weight_),
+                                      log_constant(weight_ + kTailWeightStep))),
+        scaled_(slots_),
+        pull_(pattern.cells),
+        ranges_(pattern.censored.size()),
+        node_(size_),
+        radial_(size_),
+        score_(size_ + 1) {}
+
+  void score(const double* a, std::uint64_t key, UnitTerms& terms) {
+    const double centre = likely_log_scale(a);
+    // Nothing happens at scales that bring every latent value close to zero.
+    double largest = 1;
+    for (Index s = 0; s < slots_; ++s) largest = std::max(largest, std::abs(a[s]));
+    const double onset = std::max(2.5, centre + 2 * std::log(largest));
+    terms.gradient.setZero();
+    terms.hessian.setZero();
+    double top = -kInf;
+    double total = 0;
+    double squared_error = 0;
+    for (int side = -1; side <= 1; side += 2) {
+      for (int number = side < 0 ? 0 : 1; number < kMostNodes; ++number) {
+        const double u = side * number * step_;
+        const double squeeze = std::exp(-u - onset);
+        const double y = (centre + u - (squeeze - std::exp(-onset))) / (2 * weight_);
+        const double log = score_node(a, y, stream(key, side * number)) + std::log1p(squeeze);
+        if (!(log > -kInf)) break;
+        if (log > top) {
+          const double rescale = std::exp(top - log);
+          terms.gradient *= rescale;
+          terms.hessian *= rescale;
+          total *= rescale;
+          squared_error *= rescale * rescale;
+          top = log;
+        }
+        const double share = std::exp(log - top);
+        add_node(share, y, terms);
+        total += share;
+        squared_error += square(share * node_.error);
+        if (share < 10 * negligible_) break;
+      }
+    }
+    terms.value = top + std::log(total * step_ / (2 * weight_));
+    terms.error = std::sqrt(squared_error) / total + negligible_ / 100;
+    terms.gradient /= total;
+    terms.hessian /= total;
+    take_log_curvature(terms);
+    terms.gradient[size_] *= sign_;
+    for (Index b = 0; b < size_; ++b) terms.hessian(size_, b) *= sign_;
+  }
+
+ private:
+  static constexpr int kMostNodes = 4000;
+
+  // The density of y is exp(constant - 2 y^2 g(2 w y)), where g(x) = (exp(x) - 1 - x) / x^2.
+  static double log_constant(double weight) {
+    const double half = degrees_of_freedom(weight) / 2;
+    const double y = 1 / (half * half);
+    const double stirling =
+        half > 30
+            ? (1.0 / 12 - (1.0 / 360 - (1.0 / 1260 - y / 1680) * y) * y) / half
+            : std::log(std::tgamma(half)) - (half - 0.5) * std::log(half) + half - kLogRoot2Pi;
+    return -stirling - 0.5 * std::log(kPi);
+  }
+
+  static LogShape excess(double x) {
+    if (std::abs(x) > 0.25) {
+      const double grown = std::expm1(x);
+      const double g = (grown - x) / (x * x);
+      const double slope = grown / (x * x) - 2 * g / x;
+      return {g, slope, (grown + 1 - 4 * x * slope - 2 * g) / (x * x)};
+    }
+    LogShape sum{0.5, 0, 0};
+    for (int n = 12; n >= 1; --n) {
+      const double ratio = 1.0 / (n + 2);
+      sum = {0.5 + ratio * x * sum.value, ratio * (sum.value + x * sum.slope),
+             ratio * (2 * sum.slope + x * sum.curvature)};
+    }
+    return sum;
+  }
+
+  // About where log(s^2) has its peak, given the observed cells and the least likely range.
+  double likely_log_scale(const double* a) {
+    const double log_density =
+        condition_on_observed(pattern_, cells_, a, pull_.data(), ranges_.data());
+    double farthest = 0;
+    for (Index c = 0; c < count(ranges_); ++c) {
+      const double gap = std::max({ranges_[c].lower, -ranges_[c].upper, 0.0});
+      farthest = std::max(
+          farthest, gap * gap / cells_.split.covariance(cells_.censored[c], cells_.censored[c]));
+    }
+    const double q = 2 * (cells_.split.log_constant - log_density) + farthest;
+    return std::log1p(static_cast<double>(pattern_.observed()) / df_) - std::log1p(q / df_);
+  }
+
+  double score_node(const double* a, double y, std::uint64_t key) {
+    scale_ = std::exp(weight_ * y);
+    for (Index s = 0; s < slots_; ++s) scaled_[s] = scale_ * a[s];
+    normal_(scaled_.data(), key, node_);
+    const LogShape g = excess(2 * weight_ * y);
+    const auto observed = static_cast<double>(pattern_.observed());
+    mixing_ = {constant_.value - 2 * y * y * g.value + observed * weight_ * y,
+               constant_.slope - 4 * y * y * y * g.slope + observed * y,
+               constant_.curvature - 8 * square(y * y) * g.curvature};
+    return node_.value + mixing_.value;
+  }
+
+  // Adds the node's derivatives, relative to its likelihood, times its share.
+  void add_node(double share, double y, UnitTerms& terms) {
+    // Derivatives in log s: of the normal terms' gradient, and of their value.
+    LogShape stretched;
+    for (Index b = 0; b < size_; ++b) {
+      radial_[b] = b < slots_ ? node_.gradient[b] : 0;
+      for (Index s = 0; s < slots_; ++s)
+        radial_[b] += scaled_[s] * node_.hessian(std::max(b, s), std::min(b, s));
+      score_[b] = (b < slots_ ? scale_ : 1) * node_.gradient[b];
+      if (b >= slots_) continue;
+      stretched.slope += scaled_[b] * node_.gradient[b];
+      stretched.curvature += scaled_[b] * radial_[b];
+    }
+    score_[size_] = mixing_.slope + y * stretched.slope;
+    for (Index b = 0; b < size_; ++b) {
+      const double factor = b < slots_ ? scale_ : 1;
+      for (Index c = b; c < size_; ++c) {
+        terms.hessian(c, b) += share * (factor * (c < slots_ ? scale_ : 1) * node_.hessian(c, b) +
+                                        score_[c] * score_[b]);
+      }
+      terms.hessian(size_, b) += share * (y * factor * radial_[b] + score_[size_] * score_[b]);
+    }
+    terms.hessian(size_, size_) +=
+        share * (mixing_.curvature + y * y * stretched.curvature + square(score_[size_]));
+    terms.gradient += share * score_;
+  }
+
+  const Pattern& pattern_;
+  const NormalCells& cells_;
+  NormalUnit normal_;
+  Index slots_;
+  Index size_;  // of a normal unit's terms
+  double sign_;
+  double weight_;
+  double df_;
+  double shape_;  // of the gamma law of s^2, given the observed cells
+  double step_;
+  double negligible_;
+  LogShape constant_;
+  std::vector<double> scaled_;
+  std::vector<double> pull_;
+  std::vector<Interval> ranges_;
+  // Of the node in hand.
+  UnitTerms node_;
+  double scale_ = 1;
+  LogShape mixing_;  // with derivatives in the tail weight
+  Vector radial_;
+  Vector score_;
+};
+
+}  // namespace smvbs

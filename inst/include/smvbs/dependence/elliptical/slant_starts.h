@@ -1,0 +1,137 @@
+// Starts for a slant, from a fit without one.
+//
+// A slant in some direction leaves the latent values' mean and covariance as they were if the
+// margins and correlations move to suit. A very large one cuts the law off at a plane, which has to
+// pass outside every unit: the nearer to the centre, the better the fit.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+#include <vector>
+
+#include "smvbs/dependence/elliptical/observed.h"
+#include "smvbs/distribution/sampling.h"
+#include "smvbs/fit/shift.h"
+
+namespace smvbs {
+
+class SlantStarts {
+ public:
+  // `symmetric` is the whole parameter vector, whose slant is ignored.
+  SlantStarts(const Problem& problem, const Sample& sample, EllipticalLayout layout,
+              const Vector& symmetric)
+      : problem_(problem), sample_(sample), layout_(layout), symmetric_(symmetric), p_(layout.p) {
+    const Model& model = problem.model;
+    correlation_ = correlation_matrix(p_, model.dependence_part(symmetric));
+    factor_ = Cholesky(correlation_).factor().triangularView<Eigen::Lower>();
+    const Index stride = 1 + sample.units / kMostUnits;
+    Matrix latent = Matrix::Zero(p_, (sample.units + stride - 1) / stride);
+    alphas_ = Vector::Ones(p_);
+    for (Index i = 0; i < sample.units; i += stride) {
+      for (Index k = 0; k < sample.size_of(i); ++k) {
+        const Cell at = sample.cell(i, k);
+        const double residual = model.log_residual(sample, symmetric, at);
+        alphas_[at.coordinate] = std::exp(model.log_alpha(sample, symmetric, at));
+        if (!std::isnan(residual))
+          latent(at.coordinate, i / stride) = 2 * std::sinh(residual / 2) / alphas_[at.coordinate];
+      }
+    }
+    factor_.triangularView<Eigen::Lower>().solveInPlace(latent);
+    whitened_ = latent.transpose();
+    for (Index j = 0; j < p_; ++j) {
+      shapes_.push_back(Shift::of_shape(problem, sample, j));
+      scales_.push_back(Shift::of_scale(problem, sample, j));
+    }
+  }
+
+  // Directions are unit vectors for the whitened latent values.
+
+  Vector random_direction(Index number) const {
+    Vector direction(p_);
+    kernels().draw(0x51a27, number * p_, p_, direction.data());
+    return direction.normalized();
+  }
+
+  // That of the skewness, with far units held in.
+  Vector skewed_direction() const {
+    Vector sum = Vector::Zero(p_);
+    for (Index i = 0; i < whitened_.rows(); ++i) {
+      const double length = whitened_.row(i).norm();
+      for (Index j = 0; j < p_; ++j)
+        sum[j] += whitened_(i, j) * (length - std::sqrt(static_cast<double>(p_) + 1));
+    }
+    return sum.norm() > 0 ? Vector(sum.normalized()) : random_direction(0);
+  }
+
+  // How far from the centre the plane that faces a direction has to be.
+  double depth(const Vector& direction) const { return -(whitened_ * direction).minCoeff(); }
+
+  // The directions of the nearest planes, nearest first, with those alike left out.
+  std::vector<Vector> nearest_planes(Index most) const {
+    std::vector<std::pair<double, Vector>> tried;
+    for (Index number = 0; number < (p_ == 1 ? 8 : 150 * std::min<Index>(p_ * p_, 25)); ++number) {
+      Vector direction = random_direction(number);
+      tried.emplace_back(depth(direction), std::move(direction));
+    }
+    std::stable_sort(tried.begin(), tried.end(),
+                     [](const auto& a, const auto& b) { return a.first < b.first; });
+    std::vector<Vector> kept;
+    for (const auto& [unused, direction] : tried) {
+      const auto is_alike = [&, &own = direction](const Vector& other) {
+        return other.dot(own) > (p_ > 2 ? 0.85 : 0.95);
+      };
+      if (count(kept) < most && std::none_of(kept.begin(), kept.end(), is_alike))
+        kept.push_back(direction);
+    }
+    return kept;
+  }
+
+  // A slant of the given size, with the origin moved back along the direction by `distance`. By
+  // default that keeps the mean.
+  Vector start(const Vector& direction, double size, double distance = kNaN) const {
+    if (std::isnan(distance)) {
+      const double mean = std::sqrt(2 / kPi) * size / std::sqrt(1 + size * size);
+      distance = mean / std::sqrt(1 - mean * mean);
+    }
+    const Vector offset = distance * (factor_ * direction);
+    const Vector spread = (1 + offset.array().square()).sqrt();
+    Vector slant = direction;
+    factor_.triangularView<Eigen::Lower>().transpose().solveInPlace(slant);
+    Vector theta = symmetric_;
+    const auto set = [&](Index place, double value) {
+      if (problem_.is_free(problem_.model.dependence_at() + place))
+        theta[problem_.model.dependence_at() + place] = value;
+    };
+    for (Index j = 0; j < p_; ++j) {
+      // A latent value is 2 sinh(log(t / beta) / 2) / alpha, which is steeper away from beta.
+      const double half_move = std::asinh(std::min(alphas_[j], 2.0) * offset[j] / 2);
+      shapes_[j].apply(std::log(spread[j] * std::cosh(half_move)), theta);
+      scales_[j].apply(-2 * half_move, theta);
+      set(layout_.slant_at() + j,
+          std::asinh(size * slant[j] * spread[j] / std::sqrt(1 + distance * distance)));
+      for (Index k = j + 1; k < p_; ++k) {
+        set(pair_place(p_, j, k),
+            (correlation_(j, k) + offset[j] * offset[k]) / (spread[j] * spread[k]));
+      }
+    }
+    return theta;
+  }
+
+ private:
+  static constexpr Index kMostUnits = 1000;
+
+  const Problem& problem_;
+  const Sample& sample_;
+  EllipticalLayout layout_;
+  Vector symmetric_;
+  Index p_;
+  Matrix correlation_;
+  Matrix factor_;
+  Matrix whitened_;  // units by coordinates
+  Vector alphas_;
+  std::vector<Shift> shapes_;
+  std::vector<Shift> scales_;
+};
+
+}  // namespace smvbs

@@ -1,0 +1,28 @@
+// Degrees of freedom as the optimiser holds them: the weight of the tails, w = df^(-1/2).
+//
+// A likelihood is smooth and even in w, so infinite df is the ordinary point w = 0.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "smvbs/generators/generator.h"
+
+namespace smvbs {
+
+inline constexpr double kUsualTailWeight = 0.4;
+// For central differences, which stand in for the derivatives of a t cdf in its degrees of freedom.
+inline constexpr double kTailWeightStep = 5e-4;
+
+inline double degrees_of_freedom(double weight) { return 1 / std::max(weight * weight, 1e-16); }
+
+// Beyond this, a quantile of the latent values overflows.
+inline bool is_feasible_tail_weight(double weight) { return std::abs(weight) < 30; }
+
+// From the values at one step below, at the point, and at one step above.
+inline LogShape central_differences(double below, double at, double above) {
+  return {at, (above - below) / (2 * kTailWeightStep),
+          (above - 2 * at + below) / square(kTailWeightStep)};
+}
+
+}  // namespace smvbs

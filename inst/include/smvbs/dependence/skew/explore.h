@@ -1,10 +1,11 @@
-// An exact look for infinite lambda, which scattered starts would often miss.
+// A look for infinite lambda, which scattered starts would often miss.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <vector>
 
+#include "smvbs/dependence/skew/limit_gain.h"
 #include "smvbs/dependence/skew/sloped_separation.h"
 
 namespace smvbs {
@@ -14,107 +15,88 @@ class SeparationExplorer {
   explicit SeparationExplorer(SearchState& search)
       : search_(search),
         problem_(search.problem),
+        sample_(search.sample),
+        at_(problem_.model.dependence_at()),
         most_(static_cast<Index>(std::ceil(std::clamp(search.affordable / 10, 1.0, 20.0)))),
-        gains_(most_gains(search.centre.theta)) {}
+        gain_(most_gain(search.centre.theta).best()) {}
 
   void run() {
-    if (budget(gains_.best()) + problem_.slack < -1) return;
+    if (budget(gain_) + problem_.slack < -1) return;
     const Vector from = search_.base();
-    const CompleteUnits complete(problem_.model, search_.sample, from);
-    // With no unit's sign to get right, the ridge is open from anywhere.
-    if (complete.cells.empty()) return climb_from_each({{0, favoured_start(from)}});
-    climb_from_each(shifted_starts(search_, complete, from, budget(gains_.best()), most_));
+    if (sample_.upper && search_.climber.may_escape()) sample_margins(from);
+    const CompleteUnits complete(problem_.model, sample_, from);
+    if (complete.cells.empty()) return;
+    climb_from_each(shifted_starts(search_, complete, from, budget(gain_), most_));
     // Far from the ceiling, too many units have the wrong sign for any slopes to mend.
-    const bool sloped = problem_.model.scale_terms > 1 || search_.sample.is_long();
-    if (sloped && search_.climber.may_escape() &&
-        budget(gains_.best()) < 15 + 2 * static_cast<double>(problem_.model.size())) {
-      climb_from_each(
-          SlopedSeparation(search_, complete, from).run(budget(gains_.best()) + problem_.slack));
+    const bool sloped = problem_.model.scale_terms > 1 || sample_.is_long();
+    if (sloped && search_.climber.may_escape() && budget(gain_) < 15 + 2 * static_cast<double>(problem_.model.size())) {
+      climb_from_each(SlopedSeparation(search_, complete, from).run(budget(gain_) + problem_.slack));
     }
   }
 
  private:
-  // By the sign of lambda.
-  struct Gains {
-    double negative = 0;
-    double positive = 0;
-
-    double best() const { return std::max(negative, positive); }
-  };
-
   // How much independent log-likelihood a separation may lose, and still beat the best peak.
-  double budget(double gain) const {
-    return search_.centre.value + gain - search_.peaks.best_value();
-  }
+  double budget(double gain) const { return search_.centre.value + gain - search_.peaks.best_value(); }
 
-  // What infinite lambda can add to independent margins near `theta`. A complete unit gains log 2
-  // at most. A censored one gains log(1 + the mean sign of its product), with allowances for
-  // moving.
-  Gains most_gains(const Vector& theta) const {
-    const Sample& sample = search_.sample;
+  // What infinite lambda can add near `theta`: log 2 for a complete unit, and for the censored ones
+  // what they gain there, with an allowance for moving.
+  BySign most_gain(const Vector& theta) const {
     const double ceiling = search_.total_weight * kLog2;
-    if (!sample.upper || sample.entry) return {ceiling, ceiling};
-    double certain = 0;
-    double censored = 0;
-    Gains gains;
-    for (Index i = 0; i < sample.units; ++i) {
-      double sign = sample.size_of(i) < problem_.model.dependence->coordinates() ? 0 : 1;
-      bool complete = true;
-      for (Index k = 0; k < sample.size_of(i); ++k) {
-        sign *= mean_sign(theta, sample.cell(i, k));
-        complete = complete && is_observed(sample.limits(sample.cell(i, k)));
-      }
-      const double weight = sample.weight(i);
-      if (complete) {
-        certain += weight * std::abs(sign) * kLog2;
-        continue;
-      }
-      censored += weight * weight;
-      gains.negative += weight * std::log(std::max(1 - sign, 0.25));
-      gains.positive += weight * std::log(std::max(1 + sign, 0.25));
+    if (!sample_.upper || sample_.entry) return {ceiling, ceiling};
+    const LimitGain gain(problem_.model, sample_, theta, 0.25);
+    const double rest = gain.complete_weight * kLog2 + 3 + std::sqrt(gain.censored_squares);
+    return {std::min(gain.censored.negative + rest, ceiling), std::min(gain.censored.positive + rest, ceiling)};
+  }
+
+  // A censored unit's sign is a matter of degree, which no exact search covers. But the limit is
+  // cheap to evaluate, so margins are drawn around the centre, and the best are climbed.
+  void sample_margins(const Vector& from) {
+    const Problem margins = without_dependence(problem_);
+    Likelihood independent(margins.model, sample_, 1);
+    const Index size = count(margins.free);
+    Matrix curvature(size, size);
+    for (Index b = 0; b < size; ++b) {
+      for (Index a = 0; a < size; ++a) curvature(a, b) = search_.centre.curvature(margins.free[a], margins.free[b]);
     }
-    const double rest = certain + 3 + std::sqrt(censored) / 2;
-    return {std::min(gains.negative + rest, ceiling), std::min(gains.positive + rest, ceiling)};
-  }
-
-  double mean_sign(const Vector& theta, Cell at) const {
-    const Model& model = problem_.model;
-    const Interval cell = search_.sample.limits(at);
-    const double beta =
-        model.origin[at.margin] * std::exp(model.log_scale(search_.sample, theta, at));
-    if (cell.lower >= beta || cell.upper <= beta) return cell.lower >= beta ? 1 : -1;
-    const Margin margin{model.generators[at.margin].get(),
-                        std::exp(model.log_alpha(search_.sample, theta, at)), beta};
-    const double below = std::exp(margin.generator->log_cdf(margin.latent(cell.lower)));
-    const double above = std::exp(margin.generator->log_cdf(-margin.latent(cell.upper)));
-    return (below - above) / std::max(1 - below - above, 1e-300);
-  }
-
-  Vector favoured_start(Vector theta) const {
-    theta[problem_.model.dependence_at()] = gains_.negative > gains_.positive ? -1 : 1;
-    return theta;
+    const Cholesky cholesky(curvature, 0.25);
+    if (!cholesky.positive_definite()) return;
+    std::vector<SeparatedStart> drawn;
+    Vector move(size);
+    Derivatives at;
+    for (Index number = 0; number < 1 + 30000 / std::max<Index>(sample_.units, 50); ++number) {
+      kernels().draw(0xce45, number * size, size, move.data());
+      cholesky.factor().triangularView<Eigen::Lower>().transpose().solveInPlace(move);
+      Vector theta = search_.centre.theta;
+      for (Index k = 0; k < size; ++k) theta[margins.free[k]] += move[k] * 0.7 * static_cast<double>(number % 4);
+      if (number % 4 == 0 && number > 0) continue;
+      independent.evaluate(theta, 0, at);
+      const LimitGain gain(problem_.model, sample_, theta, 0.05);
+      for (const double sign : {-1, 1}) {
+        const double value = at.value + gain.censored.of(sign) + gain.complete.of(sign);
+        if (!(value > search_.peaks.best_value() - problem_.slack - 3 - static_cast<double>(size))) continue;
+        SeparatedStart& start = drawn.emplace_back(SeparatedStart{-value, from});
+        start.theta.head(at_) = theta;
+        start.theta[at_] = sign * (search_.climber.ridge_start() - 2);
+      }
+    }
+    std::stable_sort(drawn.begin(), drawn.end(), [](const auto& a, const auto& b) { return a.cost < b.cost; });
+    for (Index k = 0; k < std::min(count(drawn), most_); ++k) search_.peaks.climb_from(drawn[k].theta, 1e-3, 1e-3);
   }
 
   void climb_from_each(const std::vector<SeparatedStart>& starts) {
-    const Index at = problem_.model.dependence_at();
     const Climber& climber = search_.climber;
-    for (Index k = 0; k < std::min(count(starts), most_); ++k) {
-      if (starts[k].cost > SeparationSearch::with_margin(budget(gains_.best()) + problem_.slack))
-        break;
+    const auto is_beyond = [&](double cost, double gain) { return cost > SeparationSearch::with_margin(budget(gain) + problem_.slack); };
+    for (Index k = 0; k < std::min(count(starts), most_) && !is_beyond(starts[k].cost, gain_); ++k) {
       Vector theta = starts[k].theta;
-      double& psi = theta[at];
+      double& psi = theta[at_];
       const double sign = psi < 0 ? -1 : 1;
-      const Gains gains = most_gains(theta);
-      const double own_budget = budget(sign < 0 ? gains.negative : gains.positive);
-      if (starts[k].cost > SeparationSearch::with_margin(own_budget + problem_.slack)) continue;
+      if (is_beyond(starts[k].cost, most_gain(theta).of(sign))) continue;
       if (climber.may_escape()) {
         psi = sign * std::max(climber.ridge_start(), std::abs(psi));
         search_.peaks.follow_from(theta);
         psi = sign * (climber.ridge_start() - 2);
       } else {
-        psi = problem_.is_free(at)
-                  ? sign * std::asinh(20 * problem_.model.dependence->ridge()->unit)
-                  : problem_.start[at];
+        psi = problem_.is_free(at_) ? sign * std::asinh(20 * problem_.model.dependence->ridge()->unit) : problem_.start[at_];
       }
       search_.peaks.climb_from(theta, 1e-3, 1e-3);
     }
@@ -122,8 +104,10 @@ class SeparationExplorer {
 
   SearchState& search_;
   const Problem& problem_;
-  Index most_;
-  Gains gains_;
+  const Sample& sample_;
+  Index at_;    // lambda's place
+  Index most_;  // starts of each kind
+  double gain_;
 };
 
 }  // namespace smvbs

@@ -1,0 +1,59 @@
+// What infinite lambda adds to the log-likelihood of independent margins: for each unit,
+// log(1 + sign(lambda) times the mean sign of its product of latent values).
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "smvbs/distribution/margin.h"
+#include "smvbs/likelihood/model.h"
+
+namespace smvbs {
+
+// A sum for each sign of lambda.
+struct BySign {
+  double negative = 0;
+  double positive = 0;
+
+  double of(double sign) const { return sign < 0 ? negative : positive; }
+  double best() const { return std::max(negative, positive); }
+};
+
+struct LimitGain {
+  BySign censored;
+  BySign complete;
+  double complete_weight = 0;
+  double censored_squares = 0;  // of the weights
+
+  // A unit's likelihood counts as at least `least` times that under independence, since a small move
+  // may mend it.
+  LimitGain(const Model& model, const Sample& sample, const Vector& theta, double least) {
+    for (Index i = 0; i < sample.units; ++i) {
+      if (sample.size_of(i) < model.dependence->coordinates()) continue;
+      double sign = 1;
+      bool whole = true;
+      for (Index k = 0; k < sample.size_of(i); ++k) {
+        sign *= mean_sign(model, sample, theta, sample.cell(i, k));
+        whole = whole && is_observed(sample.limits(sample.cell(i, k)));
+      }
+      const double weight = sample.weight(i);
+      BySign& sum = whole ? complete : censored;
+      sum.negative += weight * std::log(std::max(1 - sign, least));
+      sum.positive += weight * std::log(std::max(1 + sign, least));
+      whole ? complete_weight += weight : censored_squares += weight * weight;
+    }
+  }
+
+ private:
+  static double mean_sign(const Model& model, const Sample& sample, const Vector& theta, Cell at) {
+    const Interval cell = sample.limits(at);
+    const double beta = model.origin[at.margin] * std::exp(model.log_scale(sample, theta, at));
+    if (cell.lower >= beta || cell.upper <= beta) return cell.lower >= beta ? 1 : -1;
+    const Margin margin{model.generators[at.margin].get(), std::exp(model.log_alpha(sample, theta, at)), beta};
+    const double below = std::exp(margin.generator->log_cdf(margin.latent(cell.lower)));
+    const double above = std::exp(margin.generator->log_cdf(-margin.latent(cell.upper)));
+    return (below - above) / std::max(1 - below - above, 1e-300);
+  }
+};
+
+}  // namespace smvbs

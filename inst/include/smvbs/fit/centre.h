@@ -39,13 +39,32 @@ struct Centre {
     Newton newton(margins, objective);
     const Peak peak = newton.maximize(starting_values(margins, sample), margins.free, {1e-4, 50});
     theta = peak.theta;
+    // From an edge itself, no start would find its way back.
+    if (!peak.edges.empty()) EdgeChart(margins, sample).admit(theta, 0.1);
     value = peak.value;
     curvature = -newton.current().hessian;
+    free_ = margins.free;
+    Matrix own(count(free_), count(free_));
+    for (Index b = 0; b < own.cols(); ++b) {
+      for (Index a = 0; a < own.rows(); ++a) own(a, b) = curvature(free_[a], free_[b]);
+    }
+    free_curvature_.compute(own, 0.25);
     if (!margins.model.has_cusp()) return;
     Derivatives exact;
     objective.set_rounding(0);
     objective.evaluate(theta, exact);
     value = exact.value;
+  }
+
+  // Normal draw `number` around some margins, with `spread` times the centre's standard errors.
+  Vector draw(const Vector& around, Index number, double spread) const {
+    Vector drawn = around.head(theta.size());
+    if (!free_curvature_.positive_definite()) return drawn;
+    Vector move(count(free_));
+    kernels().draw(0xce45, number * move.size(), move.size(), move.data());
+    free_curvature_.factor().triangularView<Eigen::Lower>().transpose().solveInPlace(move);
+    for (Index k = 0; k < move.size(); ++k) drawn[free_[k]] += spread * move[k];
+    return drawn;
   }
 
   // d' curvature d, for a direction in the parameters from `at` on.
@@ -57,6 +76,10 @@ struct Centre {
     }
     return sum;
   }
+
+ private:
+  std::vector<Index> free_;
+  Cholesky free_curvature_;
 };
 
 }  // namespace smvbs

@@ -56,6 +56,14 @@ class Climber {
     return peak;
   }
 
+  // A point at a boundary is a poor start once anything else has moved. This keeps its direction.
+  Vector eased(Vector theta) const {
+    if (may_escape_)
+      theta[ridge_at_] = std::clamp(theta[ridge_at_], 1 - ridge_start_, ridge_start_ - 1);
+    problem_.model.dependence->retreat(problem_, theta);
+    return theta;
+  }
+
   Peak across_ridge(Vector theta, double tolerance) {
     return maximize(std::move(theta), off_ridge_, tolerance, 1e-3, {});
   }

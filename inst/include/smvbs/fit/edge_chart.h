@@ -45,11 +45,10 @@ class EdgeChart {
   }
 
   // Raises a start that lies below a floor.
-  void admit(Vector& theta) {
+  void admit(Vector& theta, double floor = kFloor) {
     locate(theta);
     for (const Coordinate& own : active_) {
-      if (own.share < kFloor / 2 && own.share > 0)
-        stretch(own, std::log(kFloor / own.share), theta);
+      if (own.share < floor / 2 && own.share > 0) stretch(own, std::log(floor / own.share), theta);
     }
   }
 

@@ -145,15 +145,9 @@ class Profile {
     return bounded() ? range_.lower + half_range() * (1 + std::tanh(position)) : position;
   }
 
-  // A start high on the ridge is a poor one once anything else has moved.
   Vector held_start(Vector theta, double position, bool cautious) {
     theta[place_] = parameter_at(position);
-    if (climber_.may_escape()) {
-      double& height = theta[climber_.ridge_at()];
-      height = std::clamp(height, -climber_.ridge_start(), climber_.ridge_start());
-    }
-    if (cautious) problem_.model.dependence->retreat(problem_, theta);
-    problem_.start = theta;
+    problem_.start = cautious ? climber_.eased(std::move(theta)) : theta;
     return starting_values(problem_, sample_);
   }
 

@@ -78,8 +78,10 @@ class Search {
     const double per_term = std::min(state_.total_weight, static_cast<double>(sample_.units)) /
                             static_cast<double>(model_.scale_terms + model_.shape_terms - 1);
     const double rugged = all_normal(model_.generators) && !sample_.has_covariates() ? 1 : 3;
+    const bool joins = model_.dependence->coordinates() > 1 && model_.dependence->size() > 0;
+    const double least = joins && sample_.has_few_joint_observations() ? 40 : 2;
     const double troubled = count(state_.peaks.all()) > 1 ? 3 : 1;
-    return std::max(2.0, model_.dependence->patience(state_) * rugged * troubled *
+    return std::max(2.0, std::max(least, model_.dependence->patience(state_) * rugged * troubled) *
                              std::min(1.0, square(100 / per_term)));
   }
 
@@ -91,6 +93,15 @@ class Search {
     for (const Index k : problem_.free) {
       if (k < model_.scale_at(0) || k >= model_.dependence_at()) continue;
       theta[k] += spread * noise[k] / std::sqrt(std::max(state_.centre.curvature(k, k), 0.25));
+    }
+    // Censoring lets alpha and beta trade off, which moves of beta alone would not explore.
+    if (!sample_.complete() && number % 2 == 1 && !state_.is_calm()) {
+      // Peaks at a boundary come in clusters.
+      const Peak& best = state_.peaks.all()[0];
+      const bool hop = number % 4 == 3 && best.outcome == Outcome::kBoundary && best.edges.empty();
+      theta.head(model_.dependence_at()) =
+          state_.centre.draw(hop ? best.theta : theta, number, spread);
+      if (hop) return state_.climber.eased(std::move(theta));
     }
     model_.dependence->scatter(state_, number, theta);
     return theta;

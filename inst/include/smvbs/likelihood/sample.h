@@ -90,6 +90,19 @@ struct Sample {
     return sum / weight_unit;
   }
 
+  // Whether censoring leaves so few units with two observed cells that a dependence is vague.
+  bool has_few_joint_observations() const {
+    constexpr Index kFew = 15;
+    Index joint = 0;
+    for (Index i = 0; i < units && upper && joint < kFew; ++i) {
+      Index observed = 0;
+      for (Index k = 0; k < size_of(i); ++k)
+        observed += lower[place(cell(i, k))] == upper[place(cell(i, k))] ? 1 : 0;
+      joint += observed > 1 ? 1 : 0;
+    }
+    return upper && joint < kFew;
+  }
+
   // A lower quartile, so that neither a few huge weights nor a few tiny ones set the scale.
   void choose_weight_unit() {
     if (!weights || units == 0) return;

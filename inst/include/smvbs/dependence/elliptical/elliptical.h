@@ -170,9 +170,7 @@ class Elliptical final : public Dependence {
   }
 
   double patience(const SearchState& search) const override {
-    const double own =
-        frees_slant(search.problem) ? 4 * static_cast<double>(std::min<Index>(layout_.p, 6)) : 0;
-    return std::max(own, Correlations::patience(search.sample));
+    return frees_slant(search.problem) ? 4 * static_cast<double>(std::min<Index>(layout_.p, 6)) : 2;
   }
 
   // Each face of the data's hull can hold an infinite slant.

@@ -64,7 +64,7 @@ class Correlations {
   // Where few units are observed whole, the likelihood may peak at either sign of correlation.
   void scatter(const Problem& problem, const Sample& sample, int number, Vector& theta) const {
     if (!sample.complete()) retreat(problem, theta);
-    if (number % 3 == 2 || !has_few_whole_units(sample)) return;
+    if (number % 3 == 2 || !sample.has_few_joint_observations()) return;
     double* values = theta.data() + problem.model.dependence_at();
     for (Index a = 0; a < size(); ++a) {
       if (!problem.is_free(problem.model.dependence_at() + a)) continue;
@@ -73,22 +73,7 @@ class Correlations {
     make_feasible(problem, values);
   }
 
-  static double patience(const Sample& sample) { return has_few_whole_units(sample) ? 12 : 2; }
-
-  static bool has_few_whole_units(const Sample& sample) {
-    Index whole = 0;
-    for (Index i = 0; i < sample.units && whole < kFewUnits; ++i) {
-      Index observed = 0;
-      for (Index k = 0; k < sample.size_of(i); ++k)
-        observed += is_observed(sample.limits(sample.cell(i, k))) ? 1 : 0;
-      whole += observed > 1 ? 1 : 0;
-    }
-    return whole < kFewUnits && sample.upper != nullptr;
-  }
-
  private:
-  static constexpr Index kFewUnits = 15;
-
   template <class Visit>
   void for_each_pair(const Visit& visit) const {
     for (Index j = 0, a = 0; j < p_; ++j) {

@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "smvbs/dependence/gaussian/common_factor.h"
-#include "smvbs/dependence/gaussian/correlations.h"
 #include "smvbs/dependence/gaussian/unit.h"
 #include "smvbs/dependence/settings.h"
 #include "smvbs/fit/search_state.h"
@@ -74,13 +73,9 @@ class Exchangeable final : public Dependence {
     const Index at = search.problem.model.dependence_at();
     if (!search.problem.is_free(at)) return;
     retreat(search.problem, theta);
-    if (number % 3 < 2 && Correlations::has_few_whole_units(search.sample)) {
+    if (number % 3 < 2 && search.sample.has_few_joint_observations()) {
       theta[at] = number % 3 == 0 ? 0.9 : -0.9 / std::max(others_, 1.0);
     }
-  }
-
-  double patience(const SearchState& search) const override {
-    return Correlations::patience(search.sample);
   }
 
  private:

@@ -53,10 +53,6 @@ class Gaussian final : public Dependence {
     correlations_.scatter(search.problem, search.sample, number, theta);
   }
 
-  double patience(const SearchState& search) const override {
-    return Correlations::patience(search.sample);
-  }
-
  private:
   Generators generators_;
   Correlations correlations_;

@@ -25,8 +25,8 @@ struct LimitGain {
   double complete_weight = 0;
   double censored_squares = 0;  // of the weights
 
-  // A unit's likelihood counts as at least `least` times that under independence, since a small move
-  // may mend it.
+  // A unit's likelihood counts as at least `least` times that under independence, since a small
+  // move may mend it.
   LimitGain(const Model& model, const Sample& sample, const Vector& theta, double least) {
     for (Index i = 0; i < sample.units; ++i) {
       if (sample.size_of(i) < model.dependence->coordinates()) continue;
@@ -49,7 +49,8 @@ struct LimitGain {
     const Interval cell = sample.limits(at);
     const double beta = model.origin[at.margin] * std::exp(model.log_scale(sample, theta, at));
     if (cell.lower >= beta || cell.upper <= beta) return cell.lower >= beta ? 1 : -1;
-    const Margin margin{model.generators[at.margin].get(), std::exp(model.log_alpha(sample, theta, at)), beta};
+    const Margin margin{model.generators[at.margin].get(),
+                        std::exp(model.log_alpha(sample, theta, at)), beta};
     const double below = std::exp(margin.generator->log_cdf(margin.latent(cell.lower)));
     const double above = std::exp(margin.generator->log_cdf(-margin.latent(cell.upper)));
     return (below - above) / std::max(1 - below - above, 1e-300);

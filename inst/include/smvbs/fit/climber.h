@@ -165,15 +165,16 @@ class Climber {
 
   // Near the end of the feasible set, or where nothing seems to keep the fit from it.
   bool is_cornered(const Peak& peak) {
-    const double clearance = may_corner_ ? objective_.clearance(peak.theta) : kInf;
-    if (clearance == kInf) return false;
+    if (!may_corner_) return false;
+    const double clearance = objective_.clearance(peak.theta);
     if (peak.outcome != Outcome::kConverged || clearance < 1e-3) return true;
     return std::any_of(problem_.free.begin(), problem_.free.end(), [&](Index k) {
       return k >= problem_.model.dependence_at() && newton_.variance(k) > 100 * square(clearance);
     });
   }
 
-  // A likelihood that has levelled off loses nothing on the rest of the way.
+  // A likelihood that has levelled off loses nothing on the rest of the way. The margins settle
+  // there.
   void go_to_end(Peak& stage, const Vector& before) {
     Vector onward = stage.theta - before;
     onward.head(problem_.model.dependence_at()).setZero();
@@ -182,11 +183,17 @@ class Climber {
          length /= 2) {
       if (objective_.clearance(end + length * onward) > kLeastClearance) end += length * onward;
     }
-    Derivatives there;
-    objective_.evaluate(end, there);
-    if (!(there.value > stage.value - 1e-7)) return;
-    stage.theta = end;
-    stage.value = there.value;
+    std::vector<Index> margins = problem_.free;
+    margins.erase(std::lower_bound(margins.begin(), margins.end(), problem_.model.dependence_at()),
+                  margins.end());
+    for (const Vector& theta : {end, Vector(stage.theta)}) {
+      Peak there = maximize(theta, margins, std::max(tight(), 1e-10), 1e-3, {});
+      if (!(there.value > stage.value - 1e-7)) continue;
+      there.outcome = stage.outcome;
+      there.iterations += stage.iterations;
+      stage = std::move(there);
+      return;
+    }
   }
 
   // A cusp is rounded off over `rounding`, and then over less and less.

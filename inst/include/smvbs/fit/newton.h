@@ -57,11 +57,13 @@ class Newton {
         return stop(Outcome::kConverged);
       }
       if (iteration >= settings.max_iterations) return stop(Outcome::kIterationLimit);
-      if (!line_search(theta, objective_.noise(current_.value) + 3 * error)) {
+      const Escape& escape = settings.escape;
+      // A leap to the end of the feasible set would leave the other parameters behind.
+      const double least_clearance = escape.clearance > 0 ? objective_.clearance(theta) / 30 : 0;
+      if (!line_search(theta, objective_.noise(current_.value) + 3 * error, least_clearance)) {
         return stop(concave && promise_ < 1e-6 + 3 * error ? Outcome::kConverged
                                                            : Outcome::kStalled);
       }
-      const Escape& escape = settings.escape;
       if (std::abs(theta[escape.place]) > escape.size ||
           (escape.clearance > 0 && objective_.clearance(theta) < escape.clearance)) {
         return stop(Outcome::kEscaped);
@@ -159,11 +161,15 @@ class Newton {
     if (step_.cwiseAbs().maxCoeff() < 0.5) chart_.move(step_, 1, peak.theta);
   }
 
-  bool line_search(Vector& theta, double noise) {
+  bool line_search(Vector& theta, double noise, double least_clearance) {
     double fraction = std::min(chart_.longest(step_), radius_ / length_);
     for (int attempt = 0; attempt < 40; ++attempt) {
       chart_.move(step_, fraction, candidate_ = theta);
       if (candidate_ == theta) return false;
+      if (least_clearance > 0 && !(objective_.clearance(candidate_) > least_clearance)) {
+        fraction *= 0.7;
+        continue;
+      }
       objective_.evaluate(candidate_, trial_);
       const double gain = usable(trial_) ? trial_.value - current_.value : -kInf;
       const double expected = fraction * promise_;

@@ -73,7 +73,7 @@ class Profile {
           // A jump to nothing is the end of the feasible set.
           const bool sound =
               point.peak.is_maximum() || searched.peak.is_maximum() || point.peak.value == -kInf;
-          return {found ? position - gap / rate : position, highest_, sound};
+          return {found ? position - gap / rate : inside.position, highest_, sound};
         }
         point = std::move(searched);
         gap = excess(point);

@@ -99,7 +99,7 @@ class Dependence {
   // How far the parameters are from the end of the feasible set, on a scale of 1.
   virtual double clearance(const double* /*natural*/) const { return kInf; }
   // Whether the likelihood can have a finite supremum there.
-  virtual bool may_end_at_boundary(bool complete_data) const { return !complete_data; }
+  virtual bool may_end_at_boundary(bool /*complete_data*/) const { return false; }
   // Adds a multiple of a function that falls like log(clearance) there.
   virtual void add_barrier(const double* /*natural*/, double /*weight*/, Index /*at*/,
                            Derivatives& /*out*/) const {}

@@ -49,6 +49,8 @@ class Exchangeable final : public Dependence {
     return std::min(1 - *natural, 1 + others_ * *natural);
   }
 
+  bool may_end_at_boundary(bool complete_data) const override { return !complete_data; }
+
   void add_barrier(const double* natural, double weight, Index at,
                    Derivatives& out) const override {
     for (const double slope : {-1.0, others_}) {

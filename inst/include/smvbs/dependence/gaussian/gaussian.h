@@ -36,6 +36,8 @@ class Gaussian final : public Dependence {
     return correlations_.clearance(natural);
   }
 
+  bool may_end_at_boundary(bool complete_data) const override { return !complete_data; }
+
   void add_barrier(const double* natural, double weight, Index at,
                    Derivatives& out) const override {
     correlations_.add_barrier(natural, weight, at, out);

@@ -4,11 +4,11 @@
 #' with correlation matrix `corr`. Unlike [dsmvbs()], it can express any correlation between any
 #' pair.
 #'
-#' `pmvbs()` gives the same answer on every call, and leaves the random seed alone. It takes normal
-#' probabilities from the mvtnorm package, whose accuracy is absolute, about 1e-8. Up to four
-#' coordinates, quadrature on the log scale takes over in the tails, and keeps about ten significant
-#' digits. Past seven coordinates, or where its exact rule fails a cross-check, mvtnorm uses
-#' quasi-Monte Carlo points, which are less accurate. A warning of class
+#' `pmvbs()` gives the same answer on every call, and leaves the random seed alone. Up to four
+#' coordinates it keeps about ten significant digits in any tail. For more, it takes normal
+#' probabilities from the mvtnorm package, whose accuracy is absolute, about 1e-8. Past seven
+#' coordinates, or where its exact rule fails a cross-check, mvtnorm uses quasi-Monte Carlo points,
+#' which are less accurate. A warning of class
 #' `smvbs_accuracy` says when the error may pass 1e-6, or a thousandth of the probability.
 #'
 #' @inheritParams dsmvbs

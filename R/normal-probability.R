@@ -1,5 +1,6 @@
 # log P(Z <= limit) for each row of `limits`, where Z is standard normal with correlation `corr`.
 normal_log_cdf <- function(limits, corr) {
+  if (ncol(limits) <= 4) return(cpp_normal_log_box(NULL, limits, corr, thread_count()))
   # mvtnorm creates a seed, and its quasi-Monte Carlo rule draws from it.
   results <- preserving_seed(vapply(seq_len(nrow(limits)), function(i) {
     binding <- limits[i, ] < Inf
@@ -20,12 +21,8 @@ one_normal_log_cdf <- function(limit, corr) {
   p <- length(limit)
   margins <- pnorm(limit, log.p = TRUE)
   if (p < 2 || any(margins == -Inf) || all(corr == diag(p))) return(c(sum(margins), 0))
-  # mvtnorm's rule for four dimensions is slower than ours, and less accurate.
-  if (p == 4) return(c(normal_log_cdf_in_tail(limit, corr), 0))
+  if (p <= 4) return(c(normal_log_cdf(rbind(limit), corr), 0))
   found <- mvtnorm_probability(pmin(pmax(limit, -40), 40), corr)
-  if (p < 4 && !isTRUE(abs(found[1] - 0.5) < 0.4999)) {
-    return(c(normal_log_cdf_in_tail(limit, corr), 0))
-  }
   c(min(log(max(found[1], 0)), margins), found[2])
 }
 
@@ -34,7 +31,6 @@ mvtnorm_probability <- function(limit, corr) {
   by <- function(algorithm, order = seq_along(limit)) {
     mvtnorm::pmvnorm(upper = limit[order], corr = corr[order, order], algorithm = algorithm)
   }
-  if (length(limit) <= 3) return(c(by(mvtnorm::TVPACK(1e-14)), 0))
   set.seed(1, kind = "Mersenne-Twister")
   if (length(limit) <= 7) {
     # Miwa's rule can settle on a wrong value, so another order and another rule must confirm it.
@@ -47,17 +43,4 @@ mvtnorm_probability <- function(limit, corr) {
   }
   found <- by(mvtnorm::GenzBretz(maxpts = 1e7 / length(limit), abseps = 0, releps = 1e-7))
   c(found, max(attr(found, "error"), .Machine$double.xmin))
-}
-
-normal_log_cdf_in_tail <- function(limit, corr) {
-  p <- length(limit)
-  if (sum(pnorm(-limit)) > 1e-3) {
-    return(cpp_normal_log_box(matrix(-Inf, 1, p), rbind(limit), corr, 1))
-  }
-  # Near one, add up the complement by the first coordinate that passes its limit.
-  lower <- matrix(-Inf, p, p)
-  diag(lower) <- limit
-  upper <- matrix(limit, p, p, byrow = TRUE)
-  upper[upper.tri(upper, diag = TRUE)] <- Inf
-  log1p(-sum(exp(cpp_normal_log_box(lower, upper, corr, 1))))
 }

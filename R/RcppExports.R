@@ -109,3 +109,7 @@ cpp_use_instruction_set <- function(name) {
     .Call(`_smvbs_cpp_use_instruction_set`, name)
 }
 
+cpp_on_poll <- function(hook) {
+    invisible(.Call(`_smvbs_cpp_on_poll`, hook))
+}
+

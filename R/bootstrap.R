@@ -26,7 +26,7 @@
 #' confint(replicates, "lambda", level = 0.9)
 #' @export
 bootstrap_smvbs <- function(fit, R = 999, type = c("parametric", "nonparametric"),
-                            progress = interactive()) {
+                            progress = getOption("smvbs.progress", interactive())) {
   fit <- check_fit(fit)
   if (missing(type) && !is_complete(counted_rows(fit$data))) type <- "nonparametric"
   type <- check_choice(type, "type", c("parametric", "nonparametric"))
@@ -75,7 +75,8 @@ bootstrap_piece <- function(piece, job, threads) {
 run_bootstrap <- function(job, replicates, progress) {
   workers <- future_workers()
   portable <- job[c("problem", "theta", "key")]
-  tables <- in_batches(replicates, progress, max(workers, 1) * 16, function(first, number) {
+  least <- max(workers, 1) * 16
+  tables <- in_batches("Refitting", replicates, progress, least, function(first, number) {
     if (workers == 0) return(bootstrap_piece(c(first, number), portable, thread_count()))
     bootstrap_on_workers(first, number, portable, workers)
   })
@@ -98,25 +99,19 @@ run_bootstrap <- function(job, replicates, progress) {
 }
 
 # Calls work(first, number) over 0, ..., total - 1, in batches that grow to about a second each.
-in_batches <- function(total, progress, least, work) {
+in_batches <- function(label, total, progress, least, work) {
   now <- function() proc.time()[["elapsed"]]
-  started <- now()
-  bar <- NULL
-  on.exit(if (!is.null(bar)) close(bar))
   results <- list()
   done <- 0
   size <- if (progress) least else total
-  while (done < total) {
+  with_progress(label, total, shown = progress, while (done < total) {
     size <- min(size, total - done)
     before <- now()
     results[[length(results) + 1]] <- work(done, size)
+    progress_step(size)
     done <- done + size
     size <- max(least, ceiling(size * min(8, 1 / max(now() - before, 1e-3))))
-    if (progress && now() - started > 2) {
-      bar <- bar %||% utils::txtProgressBar(0, total, style = 3, file = stderr())
-      utils::setTxtProgressBar(bar, done)
-    }
-  }
+  })
   results
 }
 

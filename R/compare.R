@@ -58,14 +58,15 @@ candidate_fits <- function(call, x, env) {
   tried <- dependences[order(lengths(lapply(dependences, `[[`, "blocks")))]
   if (coordinate_count(base$data) == 1) tried <- tried[unique(vapply(tried, `[[`, "", "for_one"))]
   generators <- lapply(tried, function(dependence) dependence$candidates())
-  Map(function(dependence, generator) {
+  with_progress("Comparing", sum(lengths(generators)), Map(function(dependence, generator) {
+    on.exit(progress_step())
     tryCatch(
       quietly(do.call(update, list(base, dependence = dependence, generator = generator))),
       smvbs_error = function(error) {
         list(dependence = dependence, generator = generator, error = error)
       }
     )
-  }, rep(names(tried), lengths(generators)), do.call(c, generators), USE.NAMES = FALSE)
+  }, rep(names(tried), lengths(generators)), do.call(c, generators), USE.NAMES = FALSE))
 }
 
 comparison_row <- function(fit) {

@@ -25,7 +25,7 @@
 #' set.seed(1)
 #' gof_smvbs(fit_smvbs(volle), R = 199)
 #' @export
-gof_smvbs <- function(fit, R = 999, progress = interactive()) {
+gof_smvbs <- function(fit, R = 999, progress = getOption("smvbs.progress", interactive())) {
   label <- short_label(substitute(fit))
   fit <- check_fit(fit)
   R <- check_count(R, "R", 1, limits$replicates)
@@ -43,8 +43,8 @@ gof_smvbs <- function(fit, R = 999, progress = interactive()) {
   observed <- statistics(job$data$lower, fit$usable %||% fit$coefficients)
   usable <- which(found$status != "failed")
   if (length(usable) == 0) abort("No bootstrap replicate converged, so there are no p-values.")
-  exceeded <- Reduce(`+`, in_batches(length(usable), progress, 16, function(first, number) {
-    rowSums(vapply(usable[first + seq_len(number)], function(r) {
+  exceeded <- Reduce(`+`, in_batches("Testing", length(usable), progress, 16, function(first, n) {
+    rowSums(vapply(usable[first + seq_len(n)], function(r) {
       values <- cpp_replicate(job$problem, job$theta, job$key, r - 1, thread_count())
       statistics(values, found$usable[, r]) >= observed
     }, logical(length(observed))))

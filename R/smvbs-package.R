@@ -8,6 +8,10 @@
 #' [RcppParallel::setThreadOptions()] holds, and without that, 2. Results are identical, bit for
 #' bit, for any number. Small jobs and forked processes, as in `parallel::mclapply()`, use one.
 #'
+#' @section Progress:
+#' In an interactive session, a job that has run for two seconds shows a line of progress, and any
+#' job can be interrupted. `options(smvbs.progress = )` turns that line on or off.
+#'
 #' @section Conditions:
 #' Errors have class `smvbs_error`. Warnings have class `smvbs_warning`, and one of:
 #' * `smvbs_boundary`: lambda or alpha is infinite, or a correlation matrix is singular.

@@ -8,7 +8,7 @@ bootstrap_smvbs(
   fit,
   R = 999,
   type = c("parametric", "nonparametric"),
-  progress = interactive()
+  progress = getOption("smvbs.progress", interactive())
 )
 }
 \arguments{

@@ -4,7 +4,7 @@
 \alias{gof_smvbs}
 \title{Goodness of fit}
 \usage{
-gof_smvbs(fit, R = 999, progress = interactive())
+gof_smvbs(fit, R = 999, progress = getOption("smvbs.progress", interactive()))
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=fit_smvbs]{fit_smvbs()}} of complete data. For censored or truncated data, see the

@@ -16,6 +16,12 @@ each unit. Start with \code{\link[=fit_smvbs]{fit_smvbs()}}, or with \code{vigne
 bit, for any number. Small jobs and forked processes, as in \code{parallel::mclapply()}, use one.
 }
 
+\section{Progress}{
+
+In an interactive session, a job that has run for two seconds shows a line of progress, and any
+job can be interrupted. \code{options(smvbs.progress = )} turns that line on or off.
+}
+
 \section{Conditions}{
 
 Errors have class \code{smvbs_error}. Warnings have class \code{smvbs_warning}, and one of:

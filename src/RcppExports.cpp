@@ -356,6 +356,15 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_on_poll
+void cpp_on_poll(SEXP hook);
+RcppExport SEXP _smvbs_cpp_on_poll(SEXP hookSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type hook(hookSEXP);
+    cpp_on_poll(hook);
+    return R_NilValue;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_smvbs_cpp_likelihood", (DL_FUNC) &_smvbs_cpp_likelihood, 3},
@@ -385,6 +394,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_smvbs_cpp_convolve", (DL_FUNC) &_smvbs_cpp_convolve, 2},
     {"_smvbs_cpp_instruction_sets", (DL_FUNC) &_smvbs_cpp_instruction_sets, 0},
     {"_smvbs_cpp_use_instruction_set", (DL_FUNC) &_smvbs_cpp_use_instruction_set, 1},
+    {"_smvbs_cpp_on_poll", (DL_FUNC) &_smvbs_cpp_on_poll, 1},
     {NULL, NULL, 0}
 };
 

@@ -25,6 +25,8 @@ using smvbs::Index;
 
 const std::thread::id main_thread = std::this_thread::get_id();
 Clock::time_point next_check;
+// A call that is evaluated at each check, or null.
+SEXP poll_call = nullptr;
 // Set when one task of a parallel run has thrown, so that the others give up.
 std::atomic<bool> cancelled{false};
 struct Cancelled {};
@@ -67,6 +69,14 @@ struct TaskQueue : RcppParallel::Worker {
 
 }  // namespace
 
+// `hook` is a function without arguments for the main thread to call now and then, or NULL.
+// [[Rcpp::export(rng = false)]]
+void cpp_on_poll(SEXP hook) {
+  if (poll_call) R_ReleaseObject(poll_call);
+  poll_call = nullptr;
+  if (!Rf_isNull(hook)) R_PreserveObject(poll_call = Rf_lang1(hook));
+}
+
 void smvbs::poll_interrupt() {
   if (cancelled.load(std::memory_order_relaxed)) throw Cancelled{};
   thread_local const bool on_main_thread = std::this_thread::get_id() == main_thread;
@@ -76,6 +86,7 @@ void smvbs::poll_interrupt() {
   Rcpp::unwindProtect(
       [](void*) {
         R_CheckUserInterrupt();
+        if (poll_call) Rf_eval(poll_call, R_BaseEnv);
         return R_NilValue;
       },
       nullptr);

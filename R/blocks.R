@@ -9,16 +9,15 @@ log_link <- list(to = log, from = exp, slope = exp)
 # link         to the optimiser's scale and back, with the `slope` of the way back
 # origin       function(data): what the values are divided by, before the link
 # range        function(data): the open interval that a value lies in
-# unbounded    a scale without ends, on which profiles walk
-# reach        how far out on that scale counts as the end
+# reach        how far out a profile must stay level to count as open: on the link's scale, or in
+#              the atanh of a value's place in a finite range
 # logarithmic  whether these are regression coefficients on a log scale, which get Wald tests
 # null         the value at which a dependence's parameter has no effect
 # pairwise     whether the values, recycled over the pairs of coordinates, join those pairs
-# restart      function(values): a start for a neighbouring fit
-# pictured     whether plot() shows its profile, on the `unbounded` scale if that spans decades
+# pictured     whether plot() shows its profile, on the link's scale if that spans decades
 new_block <- function(role, names, link = plain_link, origin = function(data) 1,
-                      range = function(data) c(-Inf, Inf), unbounded = link, reach = Inf,
-                      logarithmic = FALSE, null = NA_real_, pairwise = FALSE, restart = identity,
+                      range = function(data) c(-Inf, Inf), reach = 60,
+                      logarithmic = FALSE, null = NA_real_, pairwise = FALSE,
                       pictured = FALSE) {
   as.list(environment())
 }

@@ -12,8 +12,7 @@ rho_range <- function(data) c(if (is_exchangeable(data)) -1 / (data$long$size - 
 
 rho_block <- new_block(
   "dependence", rho_names,
-  range = rho_range, unbounded = list(to = atanh, from = tanh), reach = 14, null = 0,
-  pairwise = TRUE
+  range = rho_range, reach = 10, null = 0, pairwise = TRUE
 )
 
 check_gaussian_model <- function(model, data) {

@@ -4,7 +4,7 @@ lambda_block <- new_block(
   "dependence", function(data) "lambda",
   link = list(to = asinh, from = sinh, slope = cosh), reach = 30, null = 0, pairwise = TRUE,
   # A large lambda is a poor start once anything else has moved.
-  restart = function(values) values / pmax(1, abs(values) / 1e3), pictured = TRUE
+  pictured = TRUE
 )
 
 skew_settings <- function(model, data) {

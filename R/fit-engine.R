@@ -23,7 +23,8 @@ core_problem <- function(data, model, bases) {
   ))
 }
 
-# Adds what the optimiser needs. `layout` has the `kinds`, `free`, `bases` and `edges`.
+# Adds what the optimiser needs. `layout` has the `kinds`, `free`, `bases` and `edges`. `slack`
+# asks for the peaks that far below the best, too.
 optimization_problem <- function(data, model, layout, values, slack = 0) {
   margins <- model$generators[seq_along(data$columns)]
   c(core_problem(data, model, layout$bases), list(
@@ -34,8 +35,8 @@ optimization_problem <- function(data, model, layout, values, slack = 0) {
   ))
 }
 
-# Fits without checks or warnings. `slack` asks for the peaks that far below the best, too.
-estimate <- function(data, model, fixed, start = NULL, slack = 0,
+# Fits without checks or warnings.
+estimate <- function(data, model, fixed, start = NULL,
                      kinds = parameter_kinds(data, model$dependence)) {
   counted <- counted_rows(data)
   free <- !names(kinds) %in% names(fixed)
@@ -47,7 +48,8 @@ estimate <- function(data, model, fixed, start = NULL, slack = 0,
   fit <- c(fit, design_layout(counted, free))
   values <- unname(c(fixed, start, none = NA_real_)[names(kinds)])
   if (!is.null(start)) values <- complete_start(values, counted, free)
-  found <- cpp_fit(optimization_problem(counted, model, fit, values, slack), thread_count())
+  problem <- optimization_problem(counted, model, fit, values)
+  found <- with_progress("Fitting", NA, cpp_fit(problem, thread_count()))
   table <- found[[1]]
   peaks <- read_peaks(table, fit)
   fit$coefficients <- peaks$coefficients[, 1]
@@ -86,14 +88,6 @@ read_peaks <- function(table, layout) {
     coefficients = shown, usable = usable, sides = sides,
     boundary = table[1, ] == 1 | .colSums(sides != 0, nrow(sides), ncol(sides)) > 0
   )
-}
-
-# The same model with more parameters held, starting from the coefficients `near`.
-constrained_fit <- function(fit, fixed, near = fit$coefficients, search = fit$control$search) {
-  fit$control$search <- search
-  near <- by_block(cbind(near), fit$kinds, function(block, x) block$restart(x))[, 1]
-  inside <- by_block(cbind(near), fit$kinds, function(block, x) block$unbounded$to(x))
-  estimate(fit$data, fit, c(fit$fixed, fixed), near[is.finite(inside)], kinds = fit$kinds)
 }
 
 # The working parameters, but with the dependence's own values, as the core's likelihood takes them.

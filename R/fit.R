@@ -240,7 +240,7 @@ fit_checked <- function(data, model, fixed, start, call) {
   fixed <- check_parameter_values(fixed, "fixed", kinds, data)
   start <- check_parameter_values(start, "start", kinds, data)
   check_estimable(counted_rows(data), model, fixed, kinds)
-  fit <- estimate(data, model, fixed, start, kinds = kinds)
+  fit <- estimate(data, model, fixed, start, kinds)
   if (fit$loglik == -Inf) {
     abort(
       "The likelihood is zero, or cannot be computed, where the fit starts.",

@@ -154,7 +154,7 @@ curve_panels <- function(profile, level) {
       curve <- profile[profile$parameter == name & is.finite(profile$loglik), ]
       block <- parameter_blocks[[attr(profile, "kinds")[[name]] %||% NA_character_]]
       wide <- isTRUE(block$pictured) && max(abs(curve$value)) > 30
-      place <- if (wide) block$unbounded$to else identity
+      place <- if (wide) block$link$to else identity
       cutoff <- -qchisq(level, 1) / 2
       defaults <- list(
         xlab = name, ylab = "Log-likelihood less its maximum", xaxt = if (wide) "n" else "s"

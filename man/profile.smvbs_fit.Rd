@@ -29,8 +29,8 @@ A data frame of class \code{smvbs_profile}, with the columns \code{parameter}, \
 and \code{deviance}, which is twice the drop from the maximum.
 }
 \description{
-Holds one parameter at each of a range of values, and maximises over the others, with the fit's
-own global search. A penalized fit profiles its penalized likelihood.
+Holds one parameter at each of a range of values, and maximises over the others, from the
+neighbouring value's fit and with a global search where that may matter. A penalized fit profiles its penalized likelihood.
 }
 \examples{
 plot(profile(fit_smvbs(volle), "lambda"))

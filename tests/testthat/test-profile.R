@@ -57,3 +57,49 @@ test_that("profile() covers the interval and peaks at the fit", {
   expect_refused(confint(fit, type = "expected"), "method = \"wald\"")
   expect_refused(profile(update(fit, method = "mme")), "moment estimates")
 })
+
+test_that("a profile that levels off within the cutoff has an infinite limit", {
+  skip_if_not_installed("survival")
+  grouped <- survival::Surv(c(0, 10, 20, 40), c(10, 20, 40, Inf), type = "interval2")
+  fit <- fit_smvbs(grouped, weights = c(5, 5, 5, 35))
+  expect_identical(unname(confint(fit)[, 2]), c(Inf, Inf))
+  expect_printed(lr_test(fit, c(beta.T1 = 1e12))$statistic, 0.545, 3)
+  expect_true(all(is.finite(confint(fit, level = pchisq(0.5, 1)))))
+  y <- c(22, 41, 63, 80, rep(100, 11), 9, 15, 28, 37, 55, 71, 90, rep(100, 8))
+  v <- rep(0:1, each = 15)
+  fit <- fit_smvbs(survival::Surv(y, y < 100) ~ v)
+  expect_identical(confint(fit, 2)[2], Inf)
+  expect_printed(lr_test(fit, c("y:(Intercept)" = 40))$statistic, 3.560, 3)
+})
+
+test_that("every limit of every kind of fit inverts the test, or the test allows its infinity", {
+  skip_if_not_installed("survival")
+  surv <- survival::Surv
+  years <- transform(stress_units(40), year = 2000 + stress, dose = 1e-9 * stress^2)
+  fits <- suppressWarnings(classes = "smvbs_boundary", list(
+    fit_smvbs(surv(hours, status) ~ 1, fans()),
+    fit_smvbs(surv(1 / hours, status, type = "left") ~ 1, fans()),
+    fit_smvbs(t1 ~ year + dose, years, shape = ~year),
+    fit_smvbs(surv(time, status) ~ trt, survival::diabetic, "gaussian", unit = id),
+    fit_smvbs(surv(time, status) ~ rx, survival::rats, "gaussian", unit = litter),
+    fit_smvbs(volle, weights = rep(1e4, 28), fixed = c(alpha.eating = 0.2)), fit_smvbs(women)
+  ))
+  for (fit in fits) {
+    expect_silent(limits <- confint(fit))
+    for (name in rownames(limits)) {
+      range <- parameter_blocks[[fit$kinds[[name]]]]$range(fit$data)
+      for (limit in limits[name, ]) {
+        far <- min(max(limit, if (range[1] == 0) 1e-7 else -15), if (range[1] == 0) 1e7 else 15)
+        p_value <- function(value) lr_test(fit, setNames(value, name))$p.value
+        # At infinite lambda a profile can jump past the cutoff.
+        if (limit %in% range) {
+          expect_gt(p_value(far), 0.05)
+        } else {
+          width <- if (all(is.finite(limits[name, ]))) diff(limits[name, ]) else abs(limit)
+          outward <- 1e-5 * width * (if (limit == limits[name, 1]) -1 else 1)
+          expect_true(p_value(limit - outward) > 0.05 && p_value(limit + outward) < 0.05)
+        }
+      }
+    }
+  }
+})

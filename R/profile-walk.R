@@ -1,0 +1,138 @@
+# Sets up the core's walks along a profile, and reads what they find.
+#
+# A walk moves in `position`s: the parameter as the optimiser holds it, or the atanh of its place in
+# a finite range.
+
+# The fit's problem with one more parameter held, and the maps to and from its positions.
+held_parameter <- function(fit, name, data = counted_rows(fit$data)) {
+  k <- match(name, names(fit$kinds))
+  block <- parameter_blocks[[fit$kinds[[k]]]]
+  layout <- list(data = fit$data, kinds = fit$kinds, free = replace(fit$free, k, FALSE))
+  layout <- c(layout, design_layout(data, layout$free))
+  if (block$logarithmic) layout <- with_held_direction(layout, data, block$role, k)
+  range <- block$range(fit$data)
+  bounded <- all(is.finite(range))
+  unit <- if (block$logarithmic) layout$unit else block$origin(fit$data)
+  unit <- rep_len(unit, length(fit$kinds))[sum(fit$kinds[seq_len(k)] == fit$kinds[k])]
+  position <- function(value) {
+    if (bounded) atanh(2 * (value - range[1]) / diff(range) - 1) else block$link$to(value / unit)
+  }
+  ends <- sort(position(range))
+  value <- function(at) {
+    at <- pmin(pmax(at, ends[1]), ends[2])
+    if (bounded) range[1] + diff(range) * (1 + tanh(at)) / 2 else block$link$from(at) * unit
+  }
+  working <- function(theta) to_working(c(from_working(matrix(theta), fit)), layout)
+  problem <- optimization_problem(data, fit, layout, rep(NA_real_, length(fit$kinds)))
+  problem$start <- working(fit$theta)
+  list(
+    problem = problem, k = k, block = block, position = position, value = value, ends = ends,
+    working = working, core = list(place = k - 1, range = if (bounded) range else c(-Inf, Inf))
+  )
+}
+
+# Makes a held coefficient's column orthogonal to the free ones, and of their size, so that a step in
+# it moves the fitted values as little as it can. `unit` is the coefficient's change in that step.
+with_held_direction <- function(layout, data, role, k) {
+  design <- predictor_of(data, role)$design
+  before <- k - margin_positions(data, role, 1)[1]
+  j <- before %/% ncol(design) + 1
+  term <- before %% ncol(design) + 1
+  basis <- layout$bases[[role]][[j]]
+  others <- basis[, layout$free[margin_positions(data, role, j)], drop = FALSE]
+  columns <- design %*% others
+  direction <- basis[, term]
+  if (ncol(columns) > 0) {
+    direction <- direction - others %*% solve(crossprod(columns), crossprod(columns, design[, term]))
+  }
+  moved <- design %*% direction
+  layout$unit <- 1 / (max(abs(moved)) * sqrt(mean((moved / max(abs(moved)))^2)))
+  layout$bases[[role]][[j]][, term] <- direction * layout$unit
+  layout
+}
+
+# The smallest interval that holds every value whose profile is within the cutoff.
+profile_intervals <- function(fit, parm, level) {
+  cutoff <- qchisq(level, 1) / 2
+  data <- counted_rows(fit$data)
+  peaks <- peaks_within(fit, data, cutoff)
+  errors <- suppressWarnings(standard_errors(fit))
+  limits <- with_progress("Profiling", length(parm), vapply(parm, function(name) {
+    on.exit(progress_step())
+    if (name %in% names(fit$fixed)) return(c(NA_real_, NA_real_))
+    if (anyNA(peaks$shown[name, ])) return(c(-Inf, Inf))
+    held <- held_parameter(fit, name, data)
+    step <- position_error(held, fit$coefficients[[name]], errors[[name]]) * sqrt(2 * cutoff)
+    walks <- lapply(c(-1, 1), plan_walk, held, peaks, step)
+    found <- cpp_profile_limits(
+      held$problem, held$core, walks, fit$objective, cutoff, thread_count()
+    )
+    warn_of_doubtful_walks(found, fit, name, held)
+    sort(held$value(found[1, ]))
+  }, numeric(2)))
+  t(limits)
+}
+
+# The fit and its other peaks within the cutoff: their `theta`, and the coefficients `shown`.
+peaks_within <- function(fit, data, cutoff) {
+  values <- ifelse(fit$free, NA_real_, fit$coefficients)
+  table <- cpp_fit(optimization_problem(data, fit, fit, values, cutoff), thread_count())[[1]]
+  table <- table[, table[2, ] > fit$objective - cutoff, drop = FALSE]
+  list(
+    theta = cbind(fit$theta, table[3 + seq_along(values), , drop = FALSE]),
+    shown = cbind(fit$coefficients, if (ncol(table) > 0) read_peaks(table, fit)$coefficients)
+  )
+}
+
+position_error <- function(held, estimate, error) {
+  step <- abs(suppressWarnings(diff(held$position(estimate + c(0, 1e-4) * error)))) * 1e4
+  if (isTRUE(step > 0 && is.finite(step))) min(step, 1) else 0.5
+}
+
+plan_walk <- function(side, held, peaks, step) {
+  positions <- held$position(peaks$shown[held$k, ])
+  outermost <- which.max(side * positions)
+  from <- held$working(peaks$theta[, outermost])
+  own_end <- held$ends[(3 + side) / 2]
+  inward <- positions[outermost] == held$ends[(3 - side) / 2]
+  origin <- if (all(is.finite(held$core$range))) held$position(from[held$k]) else from[held$k]
+  first <- origin + side * step
+  end <- side * held$block$reach
+  if (held$block$role != "dependence") {
+    # An edge lies about this far out.
+    end <- origin + end + side * 45 * inward
+  } else if (is.infinite(positions[outermost])) {
+    first <- -side * min(abs(origin) - step, held$block$reach / 5)
+  }
+  if (side * first >= side * own_end) first <- own_end
+  list(
+    from = from, side = side, step = step, inward = inward, end = side * min(side * c(end, own_end)),
+    first = if (positions[outermost] == own_end) side * Inf else first
+  )
+}
+
+warn_of_doubtful_walks <- function(found, fit, name, held) {
+  excess <- max(found[2, ]) - fit$objective
+  if (excess > 1e-4 * max(1, nobs(fit) / 1e6) + 3 * fit$error) {
+    warn(
+      "convergence", "Profiling `", name, "` found a log-likelihood higher than the fit's by ",
+      signif(excess, 2), ". Refit with more `starts` in smvbs_control()."
+    )
+  }
+  for (position in found[1, found[3, ] == 0]) {
+    warn(
+      "convergence", "A refit at the limit ", signif(held$value(position), 4), " of `", name,
+      "` did not converge."
+    )
+  }
+}
+
+# The profile at ascending positions, walked outward from the fit.
+profile_values <- function(fit, held, positions) {
+  below <- positions < held$position(fit$coefficients[[held$k]])
+  rugged <- dependence_at_boundary(fit) || length(fit$search$objective) > 1
+  found <- with_progress("Profiling", NA, cpp_profile_values(
+    held$problem, held$core, list(rev(positions[below]), positions[!below]), rugged, thread_count()
+  ))
+  c(rev(found[[1]]), found[[2]])
+}

@@ -13,14 +13,6 @@ cpp_fit <- function(problem, threads) {
     .Call(`_smvbs_cpp_fit`, problem, threads)
 }
 
-cpp_profile_limits <- function(problem, parameter, walks, top, cutoff, threads) {
-    .Call(`_smvbs_cpp_profile_limits`, problem, parameter, walks, top, cutoff, threads)
-}
-
-cpp_profile_values <- function(problem, parameter, positions, rugged, threads) {
-    .Call(`_smvbs_cpp_profile_values`, problem, parameter, positions, rugged, threads)
-}
-
 cpp_bootstrap <- function(problem, theta, key, first, number, threads) {
     .Call(`_smvbs_cpp_bootstrap`, problem, theta, key, first, number, threads)
 }
@@ -83,6 +75,14 @@ cpp_tail_index <- function(generator) {
 
 cpp_has_cusp <- function(generator) {
     .Call(`_smvbs_cpp_has_cusp`, generator)
+}
+
+cpp_profile_limits <- function(problem, parameter, walks, top, cutoff, threads) {
+    .Call(`_smvbs_cpp_profile_limits`, problem, parameter, walks, top, cutoff, threads)
+}
+
+cpp_profile_values <- function(problem, parameter, positions, rugged, threads) {
+    .Call(`_smvbs_cpp_profile_values`, problem, parameter, positions, rugged, threads)
 }
 
 cpp_bind_columns <- function(columns) {

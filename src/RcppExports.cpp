@@ -46,35 +46,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_profile_limits
-SEXP cpp_profile_limits(SEXP problem, SEXP parameter, SEXP walks, double top, double cutoff, int threads);
-RcppExport SEXP _smvbs_cpp_profile_limits(SEXP problemSEXP, SEXP parameterSEXP, SEXP walksSEXP, SEXP topSEXP, SEXP cutoffSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type parameter(parameterSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type walks(walksSEXP);
-    Rcpp::traits::input_parameter< double >::type top(topSEXP);
-    Rcpp::traits::input_parameter< double >::type cutoff(cutoffSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_profile_limits(problem, parameter, walks, top, cutoff, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_profile_values
-SEXP cpp_profile_values(SEXP problem, SEXP parameter, SEXP positions, bool rugged, int threads);
-RcppExport SEXP _smvbs_cpp_profile_values(SEXP problemSEXP, SEXP parameterSEXP, SEXP positionsSEXP, SEXP ruggedSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type parameter(parameterSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type positions(positionsSEXP);
-    Rcpp::traits::input_parameter< bool >::type rugged(ruggedSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_profile_values(problem, parameter, positions, rugged, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_bootstrap
 SEXP cpp_bootstrap(SEXP problem, SEXP theta, SEXP key, int first, int number, int threads);
 RcppExport SEXP _smvbs_cpp_bootstrap(SEXP problemSEXP, SEXP thetaSEXP, SEXP keySEXP, SEXP firstSEXP, SEXP numberSEXP, SEXP threadsSEXP) {
@@ -294,6 +265,35 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_profile_limits
+SEXP cpp_profile_limits(SEXP problem, SEXP parameter, SEXP walks, double top, double cutoff, int threads);
+RcppExport SEXP _smvbs_cpp_profile_limits(SEXP problemSEXP, SEXP parameterSEXP, SEXP walksSEXP, SEXP topSEXP, SEXP cutoffSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type parameter(parameterSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type walks(walksSEXP);
+    Rcpp::traits::input_parameter< double >::type top(topSEXP);
+    Rcpp::traits::input_parameter< double >::type cutoff(cutoffSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_profile_limits(problem, parameter, walks, top, cutoff, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_profile_values
+SEXP cpp_profile_values(SEXP problem, SEXP parameter, SEXP positions, bool rugged, int threads);
+RcppExport SEXP _smvbs_cpp_profile_values(SEXP problemSEXP, SEXP parameterSEXP, SEXP positionsSEXP, SEXP ruggedSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type parameter(parameterSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type positions(positionsSEXP);
+    Rcpp::traits::input_parameter< bool >::type rugged(ruggedSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_profile_values(problem, parameter, positions, rugged, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_bind_columns
 SEXP cpp_bind_columns(SEXP columns);
 RcppExport SEXP _smvbs_cpp_bind_columns(SEXP columnsSEXP) {
@@ -370,8 +370,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_smvbs_cpp_likelihood", (DL_FUNC) &_smvbs_cpp_likelihood, 3},
     {"_smvbs_cpp_row_likelihood", (DL_FUNC) &_smvbs_cpp_row_likelihood, 3},
     {"_smvbs_cpp_fit", (DL_FUNC) &_smvbs_cpp_fit, 2},
-    {"_smvbs_cpp_profile_limits", (DL_FUNC) &_smvbs_cpp_profile_limits, 6},
-    {"_smvbs_cpp_profile_values", (DL_FUNC) &_smvbs_cpp_profile_values, 5},
     {"_smvbs_cpp_bootstrap", (DL_FUNC) &_smvbs_cpp_bootstrap, 6},
     {"_smvbs_cpp_replicate", (DL_FUNC) &_smvbs_cpp_replicate, 5},
     {"_smvbs_cpp_monte_carlo_information", (DL_FUNC) &_smvbs_cpp_monte_carlo_information, 4},
@@ -388,6 +386,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_smvbs_cpp_generator", (DL_FUNC) &_smvbs_cpp_generator, 3},
     {"_smvbs_cpp_tail_index", (DL_FUNC) &_smvbs_cpp_tail_index, 1},
     {"_smvbs_cpp_has_cusp", (DL_FUNC) &_smvbs_cpp_has_cusp, 1},
+    {"_smvbs_cpp_profile_limits", (DL_FUNC) &_smvbs_cpp_profile_limits, 6},
+    {"_smvbs_cpp_profile_values", (DL_FUNC) &_smvbs_cpp_profile_values, 5},
     {"_smvbs_cpp_bind_columns", (DL_FUNC) &_smvbs_cpp_bind_columns, 1},
     {"_smvbs_cpp_column_ranges", (DL_FUNC) &_smvbs_cpp_column_ranges, 2},
     {"_smvbs_cpp_proportional_columns", (DL_FUNC) &_smvbs_cpp_proportional_columns, 2},

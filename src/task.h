@@ -1,0 +1,130 @@
+// Samples, models and problems from R's lists, and results on their way back.
+#pragma once
+
+#include <string>
+
+#include "dependences.h"
+#include "glue.h"
+#include "smvbs/fit/problem.h"
+
+namespace glue {
+
+using smvbs::Matrix;
+using smvbs::Vector;
+
+inline Vector as_vector(SEXP x) { return Eigen::Map<const Vector>(REAL_RO(x), Rf_xlength(x)); }
+
+template <class Dense>
+Rcpp::RObject to_r(const Dense& x) {
+  const glue::Result result(Dense::ColsAtCompileTime == 1 ? glue::new_vector(x.size())
+                                                          : glue::new_matrix(x.rows(), x.cols()));
+  std::copy_n(x.data(), x.size(), REAL(result));
+  return static_cast<SEXP>(result);
+}
+
+inline const double* doubles_or_null(SEXP x) { return Rf_isNull(x) ? nullptr : REAL_RO(x); }
+inline const int* integers_or_null(SEXP x) { return Rf_isNull(x) ? nullptr : INTEGER_RO(x); }
+
+// `design` holds one matrix for all margins, or one for each.
+inline smvbs::Predictor as_predictor(const smvbs::Sample& sample, SEXP design, SEXP terms,
+                                     SEXP offset) {
+  if (Rf_isNull(design)) return {};
+  smvbs::Predictor predictor{Rf_asInteger(terms), {}, doubles_or_null(offset)};
+  const Index size = sample.rows * predictor.terms;
+  for (Index j = 0; j < sample.margins; ++j) {
+    predictor.designs.push_back(REAL_RO(design) + (Rf_xlength(design) > size ? j * size : 0));
+  }
+  return predictor;
+}
+
+inline smvbs::Sample as_sample(SEXP problem) {
+  const auto get = [&](const char* name) { return field(problem, name); };
+  const auto x = glue::rows(get("lower"));
+  smvbs::Sample sample;
+  sample.rows = x.rows;
+  sample.margins = x.columns;
+  sample.lower = x.first;
+  sample.upper = doubles_or_null(get("upper"));
+  sample.entry = doubles_or_null(get("entry"));
+  sample.weights = doubles_or_null(get("weights"));
+  sample.shape = as_predictor(sample, get("shape_design"), get("shape_terms"), get("shape_offset"));
+  sample.scale = as_predictor(sample, get("design"), get("terms"), get("offset"));
+  sample.starts = integers_or_null(get("unit_starts"));
+  sample.members = integers_or_null(get("unit_rows"));
+  sample.coordinates = integers_or_null(get("row_coordinates"));
+  sample.units = sample.is_long() ? Rf_xlength(get("unit_starts")) - 1 : x.rows;
+  return sample;
+}
+
+inline smvbs::Model as_model(SEXP problem, const smvbs::Sample& sample) {
+  smvbs::Generators generators = glue::generators(field(problem, "generators"));
+  smvbs::DependenceSettings settings{generators, {}};
+  SEXP given = field(problem, "settings");
+  for (Index k = 0; k < Rf_xlength(given); ++k) {
+    settings.values[CHAR(STRING_ELT(Rf_getAttrib(given, R_NamesSymbol), k))] =
+        glue::doubles(VECTOR_ELT(given, k));
+  }
+  if (sample.is_long()) {
+    settings.generators.insert(settings.generators.begin(),
+                               Rf_asInteger(field(problem, "coordinates")) - 1, generators[0]);
+  }
+  generators.pop_back();
+  return {glue::dependence(Rcpp::as<std::string>(field(problem, "dependence")), settings),
+          std::move(generators), glue::doubles(field(problem, "origin")), sample.shape.terms,
+          sample.scale.terms};
+}
+
+// A sample and what to maximise on it. The core counts log-likelihoods in the sample's unit of
+// weight.
+struct Task {
+  smvbs::Sample sample;
+  smvbs::Problem problem;
+
+  explicit Task(SEXP from) : sample(as_sample(from)) {
+    sample.choose_weight_unit();
+    problem.model = as_model(from, sample);
+    problem.start = as_vector(field(from, "start"));
+    for (Index k = 0; k < problem.start.size(); ++k) {
+      if (LOGICAL(field(from, "free"))[k]) problem.free.push_back(k);
+    }
+    SEXP edges = field(from, "edges");
+    for (Index k = 0; k < Rf_xlength(edges); k += 2) {
+      const int* pair = INTEGER_RO(edges) + k;
+      problem.edges.push_back({pair[0] / sample.shape.terms, pair[0], pair[1]});
+    }
+    problem.moment_variance = glue::doubles(field(from, "moment_variance"));
+    SEXP control = field(from, "control");
+    problem.search = Rf_asLogical(field(control, "search"));
+    problem.starts =
+        Rf_isNull(field(control, "starts")) ? 0 : Rf_asInteger(field(control, "starts"));
+    problem.max_iterations = Rf_asInteger(field(control, "max_iterations"));
+    problem.tolerance = Rf_asReal(field(control, "tolerance"));
+    problem.slack = Rf_asReal(field(from, "slack")) / sample.weight_unit;
+  }
+
+  // One column for each peak: its outcome, value and iterations, its parameters, and its edges.
+  Rcpp::RObject table(const std::vector<smvbs::Peak>& peaks) const {
+    const Index size = problem.model.size();
+    Matrix table = Matrix::Zero(3 + size + smvbs::count(problem.edges), smvbs::count(peaks));
+    for (Index k = 0; k < table.cols(); ++k) {
+      table(0, k) = static_cast<int>(peaks[k].outcome);
+      table(1, k) = peaks[k].value * sample.weight_unit;
+      table(2, k) = peaks[k].iterations;
+      std::copy(peaks[k].edges.begin(), peaks[k].edges.end(),
+                std::copy_n(peaks[k].theta.data(), size, &table(3, k)));
+    }
+    return to_r(table);
+  }
+};
+
+inline Rcpp::RObject number(double x) { return Rf_ScalarReal(x); }
+
+// R names the items.
+inline SEXP list_of(std::initializer_list<Rcpp::RObject> items) {
+  const glue::Result list(Rf_allocVector(VECSXP, smvbs::count(items)));
+  Index k = 0;
+  for (const Rcpp::RObject& item : items) SET_VECTOR_ELT(list, k++, item);
+  return list;
+}
+
+}  // namespace glue

@@ -3,6 +3,7 @@
 
 #include <Eigen/Cholesky>
 #include <Eigen/Core>
+#include <array>
 #include <cmath>
 
 #include "smvbs/runner.h"
@@ -73,18 +74,31 @@ class Cholesky {
   // Below this size plain loops beat Eigen, whose overhead was a third of a bootstrap refit.
   static constexpr Index kTiny = 32;
 
+  // A size that is known when compiling lets the loops unroll.
+  template <Index kSize = 8>
   bool factor_tiny() {
-    const Index n = factor_.rows();
+    if constexpr (kSize > 0) {
+      if (factor_.rows() != kSize) return factor_tiny<kSize - 1>();
+    }
+    const Index n = kSize > 0 ? kSize : factor_.rows();
+    double* const first = factor_.data();
+    // Square roots come last, where they do not hold up the next column.
+    std::array<double, kTiny> inverses;
+#pragma GCC unroll 8
     for (Index j = 0; j < n; ++j) {
-      double* column = &factor_(0, j);
+      double* column = first + j * n;
+#pragma GCC unroll 8
       for (Index k = 0; k < j; ++k) {
-        const double* earlier = &factor_(0, k);
-        const double multiple = earlier[j];
-        for (Index i = j; i < n; ++i) column[i] -= multiple * earlier[i];
+        const double multiple = first[j + k * n] * inverses[k];
+#pragma GCC unroll 8
+        for (Index i = j; i < n; ++i) column[i] -= multiple * first[i + k * n];
       }
-      if (!(column[j] > 0 && column[j] < kInf)) return false;
-      const double scale = 1 / std::sqrt(column[j]);
-      for (Index i = j; i < n; ++i) column[i] *= scale;
+      if (!(column[j] > 1e-300 && column[j] < kInf)) return false;
+      inverses[j] = 1 / column[j];
+    }
+    for (Index j = 0; j < n; ++j) {
+      const double scale = std::sqrt(inverses[j]);
+      for (Index i = j; i < n; ++i) first[i + j * n] *= scale;
     }
     return true;
   }

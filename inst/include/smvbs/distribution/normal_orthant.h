@@ -139,7 +139,7 @@ struct NormalOrthant {
         if (j != i) height.add(2 * u * (to - from) * correlation[i][j], slope(i, j, 1 - u * u));
       }
       panel.add(coefficients::kKronrodWeights[node], height);
-      if (node % 2 == 1) gauss += coefficients::kGaussWeights[node / 2] * height.value;
+      gauss += coefficients::kEmbeddedWeights[node] * height.value;
     }
     if (!(std::abs(panel.value - gauss) > 1e-10 * (sum.size + panel.size)))
       return sum.add(1, panel);

@@ -12,11 +12,10 @@ SMVBS_INLINE V checked_exponential(V x) {
 }
 
 template <class V>
-bool latent_kernel(const double* t, const MarginValues& at, Index n, LatentArrays out,
-                   double* log_jacobian) {
+void latent_kernel(const double* t, const MarginValues& at, Index n, LatentArrays out,
+                   double* jacobian) {
   const MarginValues margin = at;
   const double root_constant = std::sqrt(margin.beta);
-  V poison = V{};
   for (Index i = 0; i < n; i += kWidth<V>) {
     V beta = splat<V>(margin.beta);
     V root_beta = splat<V>(root_constant);
@@ -31,15 +30,23 @@ bool latent_kernel(const double* t, const MarginValues& at, Index n, LatentArray
     const V scale = inverse_alpha * inverse_root;
     store(out.a + i, (time - beta) * scale);
     store(out.d + i, (time + beta) * scale);
+    if (!jacobian) continue;
     store(out.tanh + i, (time - beta) / (time + beta));
-    if (!log_jacobian) continue;
     const V root_ratio = beta * inverse_root;
-    const V jacobian = 0.5 * (1.0 + root_ratio * root_ratio) * scale;
-    const V log = logarithm(jacobian) + poison_outside(jacobian, 1e-300, 1e300);
-    poison += log;
-    store(log_jacobian + i, log);
+    const V product =
+        load<V>(jacobian + i) * ((1.0 + root_ratio * root_ratio) * (scale * (0.5 * margin.origin)));
+    store(jacobian + i, product + poison_outside(product, 1e-150, 1e150));
   }
-  return any_nan(poison);
+}
+
+template <class V>
+bool add_log_kernel(double* out, const double* x, Index n) {
+  V poison = V{};
+  for (Index i = 0; i < n; i += kWidth<V>) poison += poison_unless_finite(load<V>(x + i));
+  if (any_nan(poison)) return true;
+  for (Index i = 0; i < n; i += kWidth<V>)
+    store(out + i, load<V>(out + i) + logarithm(load<V>(x + i)));
+  return false;
 }
 
 // Running sums of the chain rule's terms, which may also be kept for each row.
@@ -69,7 +76,7 @@ void chain_own_kernel(LatentArrays x, const double* weights, const double* slope
   for (Index i = 0; i < n; i += kWidth<V>) {
     const V a = load<V>(x.a + i);
     const V half_d = 0.5 * load<V>(x.d + i);
-    const V tanh = load<V>(x.tanh + i);
+    const V tanh = observed ? load<V>(x.tanh + i) : V{};
     const V weight = load<V>(weights + i);
     const V jacobian = observed ? weight : V{};
     const V g = weight * load<V>(slope + i);

@@ -85,7 +85,7 @@ struct ShapeArrays {
 struct LatentArrays {
   double* a;
   double* d;
-  double* tanh;  // a / d
+  double* tanh;  // a / d, for an observed value
 };
 
 // Each row's log alpha and log(beta / origin), or null for the constants.
@@ -94,6 +94,7 @@ struct MarginValues {
   const double* log_scale;
   double inverse_alpha;
   double beta;  // the origin, if there is `log_scale`
+  double origin;
 };
 
 // Derivatives in log alpha and mu = log beta. Of two latent values, the first is named first.
@@ -119,9 +120,12 @@ struct ArrayKernels {
   // out[i] = sum of w[l] x[i + l], for i < n.
   void (*correlate)(const double* x, Index n, const double* w, Index nw, double* out);
 
-  // `log_jacobian`, for log(da / dt), may be null.
-  bool (*latent)(const double* t, const MarginValues& at, Index n, LatentArrays out,
-                 double* log_jacobian);
+  // Multiplies `jacobian`, unless it is null, by da / dt in units of `at.origin`. It becomes NaN
+  // where it is extreme.
+  void (*latent)(const double* t, const MarginValues& at, Index n, LatentArrays out,
+                 double* jacobian);
+  // out += log(x), unless some x is not finite.
+  bool (*add_log)(double* out, const double* x, Index n);
   // The chain rule for one latent value's weighted slope and curvature, and its Jacobian's if it is
   // `observed`. Fills kChainTerms `sums`, and as many arrays of `by_row` unless that is null.
   void (*chain_own)(LatentArrays x, const double* weights, const double* slope,
@@ -140,6 +144,9 @@ struct ArrayKernels {
 
   // 2 pi exp(h^2 / 2) T(h, a), for Owen's T with a <= 1 and h a <= 3.
   double (*scaled_owen_t)(double h, double a);
+  // With g(x) = 2 dT(b, x) / dx, integrals over from < z < to: of x Phi(-z) g(x z), of z phi(z) g(x
+  // z), of z^2 phi(z) g'(x z), and of the first again by a coarser rule.
+  void (*owen_integrals)(double from, double to, double b, double x, double* out);
   // Normal quantiles at `uniform` within (lower - mean, upper - mean). Multiplies `weights` by the
   // probabilities of those intervals. `partials` gets two arrays for each finite limit: the
   // derivatives of the log probability, and of the quantile.

@@ -80,6 +80,30 @@ double owen_t_kernel(double h, double a) {
   return a * Pack<V>::sum(sum);
 }
 
+// In log(z - from + width), which resolves the poles of g at z = +-i / x.
+template <class V>
+void owen_integrals_kernel(double from, double to, double b, double x, double* out) {
+  const double width = std::sqrt(from * from + 1 / (x * x + 0.05));
+  const double length = std::log1p((to - from) / width);
+  V sums[4] = {};
+  for (Index k = 0; k < 31; k += kWidth<V>) {
+    const V grown =
+        width * exponential(length * load<V>(coefficients::kKronrodNodes + k, 31 - k, 0));
+    const V z = from + (grown - width);
+    const V u = x * z;
+    const V shrink = 1.0 / (1.0 + u * u);
+    const V height = grown * shrink * exponential(-0.5 * (z * z + b * b * (1.0 + u * u)));
+    const V tail = height / (z + hazard_excess(z));
+    const V weight = load<V>(coefficients::kKronrodWeights + k, 31 - k, 0);
+    sums[0] += weight * tail;
+    sums[1] += weight * height * z;
+    sums[2] -= weight * height * z * z * u * (b * b + 2.0 * shrink);
+    sums[3] += load<V>(coefficients::kEmbeddedWeights + k, 31 - k, 0) * tail;
+  }
+  const double scale = length * kInverseRoot2Pi / kPi;
+  for (Index k = 0; k < 4; ++k) out[k] = (k % 3 == 0 ? x : 1) * scale * Pack<V>::sum(sums[k]);
+}
+
 template <class V>
 struct NormalTail {
   V density;

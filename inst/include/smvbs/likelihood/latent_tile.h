@@ -35,7 +35,13 @@ class LatentTile {
     log_jacobian_ = arena_.take(lanes_, 0);
     load_weights();
     slots_.resize(pattern().slots.size());
-    for (Index s = 0; s < slots(); ++s) load_slot(s);
+    // One logarithm serves several slots' Jacobians.
+    for (Index first = 0; first < slots(); first += kSlotsPerLog) {
+      const Index last = std::min(first + kSlotsPerLog, slots());
+      double* jacobian = arena_.take(lanes_, 1);
+      for (Index s = first; s < last; ++s) load_slot(s, jacobian);
+      if (pattern().observed() > 0) add_log_jacobians(first, last, jacobian);
+    }
   }
 
   const Model& model() const { return model_; }
@@ -78,6 +84,8 @@ class LatentTile {
   ShapeArrays shape_scratch() const { return {scratch(), scratch(), scratch()}; }
 
  private:
+  static constexpr Index kSlotsPerLog = 12;
+
   bool in_place() const { return group_->units.empty() && units_ == lanes_; }
 
   void load_weights() {
@@ -127,11 +135,12 @@ class LatentTile {
     margin_.log_alpha = predict(sample_.shape, j, model_.shape_at(j), own.shape);
     margin_.log_scale = predict(sample_.scale, j, model_.scale_at(j), own.scale);
     margin_.inverse_alpha = std::exp(-theta_[model_.shape_at(j)]);
+    margin_.origin = model_.origin[j];
     margin_.beta =
         model_.origin[j] * (margin_.log_scale ? 1 : std::exp(theta_[model_.scale_at(j)]));
   }
 
-  void load_slot(Index s) {
+  void load_slot(Index s, double* jacobian) {
     const Slot& slot = pattern().slots[s];
     SlotArrays& own = slots_[s];
     if (s > 0 && pattern().slots[s - 1].cell == slot.cell) {
@@ -144,13 +153,21 @@ class LatentTile {
     own.times = gather(source + slot.margin * sample_.rows, 1).first;
     if (slot.side == 0 && group_->narrow) own.times = midpoints(slot);
     own.latent = {scratch(), scratch(), scratch()};
-    double* jacobian = slot.side == 0 ? scratch() : nullptr;
-    const bool extreme = arrays().latent(own.times, margin_, lanes_, own.latent, jacobian);
-    if (!jacobian) return;
-    for (Index i = 0; i < lanes_ && extreme; ++i) {
-      jacobian[i] = std::log(own.latent.d[i]) - std::log(own.times[i]) - kLog2;
+    arrays().latent(own.times, margin_, lanes_, own.latent, slot.side == 0 ? jacobian : nullptr);
+  }
+
+  void add_log_jacobians(Index first, Index last, const double* product) {
+    const bool extreme = arrays().add_log(log_jacobian_, product, lanes_);
+    double constant = 0;
+    for (Index s = first; s < last; ++s) {
+      const Slot& slot = pattern().slots[s];
+      if (slot.side != 0) continue;
+      constant -= extreme ? kLog2 : std::log(model_.origin[slot.margin]);
+      for (Index i = 0; i < lanes_ && extreme; ++i) {
+        log_jacobian_[i] += std::log(slots_[s].latent.d[i]) - std::log(slots_[s].times[i]);
+      }
     }
-    arrays().multiply_add(log_jacobian_, 1, jacobian, ones_, lanes_);
+    arrays().multiply_add(log_jacobian_, constant, ones_, ones_, lanes_);
   }
 
   // Also counts the widths of narrow intervals in the Jacobian.

@@ -122,14 +122,16 @@ class Likelihood {
     blocks_.push_back(count(spans_));
   }
 
-  // Few enough units for their arrays to stay in cache, and for a block to hold them.
+  // Few enough units for their arrays to stay in cache, and for a block to hold them. Many
+  // parameters make each tile dear to finish.
   Index tile_size(const Pattern& pattern, double in_block) const {
     const Index slots = count(pattern.slots);
     const Index per_slot = 8 + model_.shape_terms + model_.scale_terms +
                            (pattern.censored.empty() ? 0 : slots / 2 + model_.dependence->size());
-    const Index in_cache = padded(1 + 32768 / (slots * per_slot));
+    const Index in_cache = padded(1 + 65536 / (slots * per_slot));
     const auto affordable = static_cast<Index>(std::min(in_block, 1e6)) + 1;
-    return std::min({kTile, in_cache, affordable < kLanes ? affordable : padded(affordable)});
+    return std::min({model_.dependence->size() > 10 ? 4 * kTile : kTile, in_cache,
+                     affordable < kLanes ? affordable : padded(affordable)});
   }
 
   void add_block(Index block, const Vector& theta, double rounding, Derivatives& total,

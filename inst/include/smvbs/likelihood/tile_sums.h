@@ -100,19 +100,18 @@ class TileSums {
     arrays().cross(1, weighted_, x, own.scale, &out(0, model_.shape_terms), x.columns);
   }
 
-  // The second derivative in a parameter and slot s gains `factor` times a projected array.
-  void add_mixed(Index place, Index s, const Matrix& projected, Index array, double factor) {
-    const Index margin = tile_.pattern().slots[s].margin;
-    for (Index c = 0; c < margin_size(); ++c) {
-      total_.hessian(model_.dependence_at() + place, position(margin, c)) +=
-          factor * projected(array, c);
-    }
+  // The second derivatives in the dependence's parameters and column c of that projection.
+  double* mixed_totals(Index s, Index c) {
+    return &total_.hessian(model_.dependence_at(), position(tile_.pattern().slots[s].margin, c));
   }
 
-  // The same from an array for each of the dependence's first `size` parameters.
+  // Those in slot s, from an array for each of the dependence's first `size` parameters.
   void add_mixed(Index s, const double* mixed, Index size) {
     project(s, {mixed, n_, n_, size}, projected_);
-    for (Index place = 0; place < size; ++place) add_mixed(place, s, projected_, place, 1);
+    for (Index c = 0; c < margin_size(); ++c) {
+      double* totals = mixed_totals(s, c);
+      for (Index place = 0; place < size; ++place) totals[place] += projected_(place, c);
+    }
   }
 
   // Unit i's derivative of slot s in its margin's parameters.

@@ -65,7 +65,7 @@ Panel sinh_panel(const Integrand& f, double top, double width, double from, doub
     panel.sum += weight;
     panel.first += weight * at.first;
     panel.second += weight * at.second;
-    if (k % 2 == 1) gauss += height * coefficients::kGaussWeights[k / 2];
+    gauss += height * coefficients::kEmbeddedWeights[k];
   }
   panel.gap = std::abs(panel.sum - gauss);
   return panel;

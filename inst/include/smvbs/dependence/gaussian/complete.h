@@ -33,9 +33,11 @@ inline void score_complete_normal(const NormalCells& cells, const LatentTile& ti
     math.cross(1, tile.weights(), {slopes.column(s), n, n, p - s}, {slopes.column(s), n, n, 1},
                &scatter(s, s), p);
     sums.project(s, slopes, projected);
-    for (const CellPair& pair : cells.pairs) {
-      sums.add_mixed(pair.place, s, projected, pair.k, -precision(pair.j, s));
-      sums.add_mixed(pair.place, s, projected, pair.j, -precision(pair.k, s));
+    for (Index c = 0; c < projected.cols(); ++c) {
+      double* totals = sums.mixed_totals(s, c);
+      for (const auto& [j, k, place] : cells.pairs) {
+        totals[place] -= precision(j, s) * projected(k, c) + precision(k, s) * projected(j, c);
+      }
     }
   }
   mirror_lower(scatter);

@@ -2,30 +2,35 @@
 // values is out of a double's range.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <vector>
 
 #include "smvbs/dependence/skew/convolution.h"
+#include "smvbs/dependence/skew/owen.h"
 #include "smvbs/likelihood/unit_terms.h"
 
 namespace smvbs {
 
 class SkewUnits {
  public:
-  // `lattices` is empty where some generator has none.
+  using Lattices = std::vector<std::shared_ptr<const SkewLattice>>;
+
+  // `normal` says whether all generators are. `lattices` gives none where some generator has none.
   SkewUnits(const LatentTile& tile, const MarginTerms& margins, double lambda,
-            const Generator& skewing,
-            const std::vector<std::shared_ptr<const SkewLattice>>& lattices)
+            const Generator& skewing, bool normal, std::function<const Lattices&()> lattices)
       : tile_(tile),
         margins_(margins),
         slots_(tile.pattern().slots),
         lambda_(lambda),
         skewing_(skewing),
+        lattices_(std::move(lattices)),
         faces_(tile.slots()),
         densities_(tile.slots()),
         by_shape_(tile.slots()) {
-    if (!lattices.empty()) convolution_.emplace(tile, margins, lattices);
+    const Index censored = count(tile.pattern().censored);
+    if (normal && censored > 0 && censored <= OwenFaces::kMostCells) owen_.emplace(tile, margins);
     for (Index s = 0; s < tile.slots(); ++s) {
       if (slots_[s].side == 0) continue;
       densities_[s] = tile.shape_scratch();
@@ -43,9 +48,7 @@ class SkewUnits {
       product.multiply(nonzero(a[s]));
       shape.multiply(nonzero(a[s]));
     }
-    if (!convolution_ || !(*convolution_)(i, shape.value(), faces_)) {
-      integrate_faces(tile_, i, shape, skewing_, faces_);
-    }
+    if (!quick_faces(i, shape.value())) integrate_faces(tile_, i, shape, skewing_, faces_);
     terms.value += faces_.whole.log;
     set_limit_terms(i, a, shape.value(), terms);
     set_shape_terms(i, a, product.value(), shape.value(), terms);
@@ -53,6 +56,14 @@ class SkewUnits {
 
  private:
   static double nonzero(double a) { return a == 0 ? kNearZero : a; }
+
+  bool quick_faces(Index i, double shape) {
+    if (owen_ && (*owen_)(i, shape, faces_)) return true;
+    if (tile_.pattern().censored.empty() || (owen_ && count(tile_.pattern().censored) == 1))
+      return false;
+    if (!convolution_ && !lattices_().empty()) convolution_.emplace(tile_, margins_, lattices_());
+    return convolution_ && (*convolution_)(i, shape, faces_);
+  }
 
   void set_limit_terms(Index i, const double* a, double shape, UnitTerms& terms) {
     for (Index s = 0; s < count(slots_); ++s) {
@@ -105,6 +116,8 @@ class SkewUnits {
   const std::vector<Slot>& slots_;
   double lambda_;
   const Generator& skewing_;
+  std::function<const Lattices&()> lattices_;
+  std::optional<OwenFaces> owen_;
   std::optional<SkewConvolution> convolution_;
   SkewFaces faces_;
   std::vector<ShapeArrays> densities_;  // at the limits

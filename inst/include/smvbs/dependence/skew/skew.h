@@ -43,8 +43,8 @@ class Skew final : public Dependence {
             complete && std::abs(*natural) < 1e100 ? latent_products(tile) : nullptr) {
       return score_complete_skew(tile, margins, products, *natural, skewing, sums);
     }
-    const Lattices none;
-    SkewUnits units(tile, margins, *natural, skewing, complete ? none : lattices());
+    SkewUnits units(tile, margins, *natural, skewing, all_normal(generators_),
+                    [this]() -> const Lattices& { return lattices(); });
     score_each_unit(tile, sums,
                     [&](Index i, const double* a, UnitTerms& terms) { units.score(i, a, terms); });
   }
@@ -54,8 +54,10 @@ class Skew final : public Dependence {
     if (pattern.cells < coordinates()) return margin_cost(pattern, normal);
     const auto censored = static_cast<double>(pattern.censored.size());
     const auto slots = static_cast<double>(pattern.slots.size());
-    return margin_cost(pattern, normal) + (normal ? 8 : 25) + slots * slots + 200 * censored +
-           80 * std::pow(censored, 3.0);
+    return margin_cost(pattern, normal) + (normal ? 8 : 25) + slots * slots +
+           (normal && censored <= OwenFaces::kMostCells
+                ? 130 * censored
+                : 200 * censored + 80 * std::pow(censored, 3.0));
   }
 
   std::unique_ptr<Shortcut> shortcut(const Model& model, const Sample& sample,
@@ -108,7 +110,7 @@ class Skew final : public Dependence {
   }
 
  private:
-  using Lattices = std::vector<std::shared_ptr<const SkewLattice>>;
+  using Lattices = SkewUnits::Lattices;
 
   const Lattices& lattices() const {
     std::call_once(tabulated_, [&] {

@@ -28,6 +28,7 @@ bench: .build/installed
 
 simulate: .build/installed
 	Rscript inst/bench/simulation.R
+	Rscript inst/bench/simulation-censored.R
 
 stress: .build/installed
 	bash tools/stress.sh $(CASES)

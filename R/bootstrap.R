@@ -10,11 +10,33 @@
 #' both sides. A replicate that does not converge is a row of `NA`, with a warning, and intervals
 #' leave it out. Printing the result counts both.
 #'
+#' @section The model of censoring:
+#' Simulated lifetimes are observed as the data were, by a scheme that is independent of them. Each
+#' cell keeps what the data show of its own scheme, and borrows the rest from other cells.
+#' * **Right censoring.** A survivor keeps its censoring time. A failure draws a later one from the
+#'   Kaplan-Meier estimate of the censoring times, measured from entry. This is the conditional
+#'   bootstrap of Davison and Hinkley (1997). A test that stopped at a given failure is taken to
+#'   have stopped at that time.
+#' * **Left censoring** among exact times is the mirror image, as for a limit of detection.
+#' * **Intervals** are gaps between inspections. A time outside its cell's own gap takes another
+#'   cell's that holds it, so a common schedule is kept. If all cells are censored on one side or
+#'   the other, each keeps its one inspection.
+#' * **Truncation.** A unit keeps its entries, and is drawn given that it outlasts them.
+#' * **Missing cells** stay missing.
+#'
+#' Cells borrow within their column or component. They also stay within their own values of the
+#' covariates, if such groups average five cells or more, as the levels of a life test do. If the
+#' data allow it in every unit, a unit's lifetimes share one end of follow-up; and if they always
+#' end together with at most one failure, they are competing risks.
+#' [`simulate(fit, censored = TRUE)`][smvbs_fit] shows such data.
+#'
+#' @references Davison, A. C. and Hinkley, D. V. (1997). *Bootstrap Methods and their Application*.
+#'   Cambridge University Press.
 #' @param fit A fit from [fit_smvbs()]. Its weights, if any, must be whole numbers.
 #' @param R Whole number of replicates.
 #' @param type String: `"parametric"` draws new responses from the fit, and `"nonparametric"`
-#'   resamples its units. The data do not say how cells came to be censored, truncated or missing,
-#'   so such a fit takes only the second, which is then the default.
+#'   resamples its units. The second is the default for censored, truncated or missing cells, since
+#'   the first then needs a model of how they came to be so.
 #' @param progress Logical: whether a job of more than two seconds shows a progress bar.
 #' @return A list of class `smvbs_bootstrap`, with the `R` by parameters matrix `estimates`, each
 #'   replicate's `status`, and the counts `infinite` (on a boundary) and `failed`.
@@ -31,26 +53,14 @@ bootstrap_smvbs <- function(fit, R = 999, type = c("parametric", "nonparametric"
   if (missing(type) && !is_complete(counted_rows(fit$data))) type <- "nonparametric"
   type <- check_choice(type, "type", c("parametric", "nonparametric"))
   R <- check_count(R, "R", 1, min(limits$replicates, limits$cells %/% length(fit$kinds)))
-  if (type == "parametric") {
-    check_complete(fit, "A parametric bootstrap", "Use type = \"nonparametric\".")
-  }
   found <- run_bootstrap(bootstrap_job(fit, type), R, check_flag(progress, "progress"))
   structure(
     c(
-      found[names(found) != "usable"], list(R = R, type = type, boundary = boundary_noun(fit)),
-      fit[c("coefficients", "kinds", "free")]
+      found[c("estimates", "status", "infinite", "failed")],
+      list(R = R, type = type, boundary = boundary_noun(fit)), fit[c("coefficients", "kinds", "free")]
     ),
     class = "smvbs_bootstrap"
   )
-}
-
-check_complete <- function(fit, purpose, remedy) {
-  if (!is_complete(counted_rows(fit$data))) {
-    abort(
-      purpose, " needs complete data, but this fit has truncated, censored or missing cells. ",
-      remedy
-    )
-  }
 }
 
 # Everything that a worker needs to compute any replicate.
@@ -60,11 +70,25 @@ bootstrap_job <- function(fit, type) {
   }
   data <- expand_weights(fit$data, "The bootstrap")
   values <- ifelse(fit$free, NA_real_, fit$coefficients)
+  problem <- optimization_problem(data, fit, fit, values)
+  if (type == "parametric") problem$censoring <- censoring_scheme(fit, data)
   list(
-    problem = optimization_problem(data, fit, fit, values), key = random_key(), fit = fit,
-    data = data,
+    problem = problem, key = random_key(), fit = fit, data = data,
     theta = if (type == "parametric") generating_theta(fit)
   )
+}
+
+# The `data` of a parametric job, with the limits of one replicate, counting from zero.
+replicate_data <- function(job, number) {
+  limits <- cpp_replicate(job$problem, job$theta, job$key, number, thread_count())
+  replace(job$data, c("lower", "upper"), list(limits[[1]], if (length(limits[[2]]) > 0) limits[[2]]))
+}
+
+# What simulates data like `data` from a fit, without refitting.
+simulation_job <- function(fit, data, key, censored = TRUE) {
+  problem <- core_problem(data, fit, fit$bases)
+  if (censored) problem$censoring <- censoring_scheme(fit, data) else problem$entry <- NULL
+  list(problem = problem, theta = generating_theta(fit), key = key, data = data)
 }
 
 # `piece` is the first replicate, counting from zero, and how many.
@@ -94,7 +118,7 @@ run_bootstrap <- function(job, replicates, progress) {
   }
   list(
     estimates = estimates, status = status, infinite = sum(status == "infinite"), failed = failed,
-    usable = peaks$usable
+    usable = peaks$usable, theta = table[3 + seq_along(job$fit$kinds), , drop = FALSE]
   )
 }
 

@@ -14,13 +14,25 @@
 #' In long data each component is a margin. Exchangeable rows are tested as one margin, and enter
 #' the joint test in the order given.
 #'
-#' @param fit A fit from [fit_smvbs()] of complete data. For censored or truncated data, see the
-#'   `"survival"` picture of [plot.smvbs_fit()].
+#' @section Censored and truncated data:
+#' A censored cell's fitted probability is known only to lie in an interval, over which it is
+#' uniform if the model holds. It is spread evenly over that interval, so the statistics involve no
+#' random imputation. `W` and `A` are then the plain Cramér-von Mises and Anderson-Darling distances
+#' of that distribution from the uniform. The joint test takes each cell given what is known of the
+#' earlier ones, and averages each polynomial over its interval. Under truncation, all probabilities
+#' are given that the unit outlasted its entries. No test can check the law where nothing was seen,
+#' as beyond the end of a life test.
+#' @inheritSection bootstrap_smvbs The model of censoring
+#'
 #' @inheritParams bootstrap_smvbs
 #' @return A list of class `smvbs_gof`: `margins`, a data frame with `W`, `A` and their p-values
-#'   `p_W` and `p_A`; `joint`, an `htest`; and the bootstrap's counts `R`, `infinite` and `failed`.
+#'   `p_W` and `p_A`; `joint`, an `htest`; the bootstrap's counts `R`, `infinite` and `failed`;
+#'   and whether any cell is `censored`.
 #' @references Chen, G. and Balakrishnan, N. (1995). A general purpose approximate goodness-of-fit
 #'   test. *Journal of Quality Technology*, 27, 154-161.
+#'
+#'   Davison, A. C. and Hinkley, D. V. (1997). *Bootstrap Methods and their Application*. Cambridge
+#'   University Press.
 #' @examples
 #' set.seed(1)
 #' gof_smvbs(fit_smvbs(volle), R = 199)
@@ -30,23 +42,24 @@ gof_smvbs <- function(fit, R = 999, progress = getOption("smvbs.progress", inter
   fit <- check_fit(fit)
   R <- check_count(R, "R", 1, limits$replicates)
   progress <- check_flag(progress, "progress")
-  check_complete(
-    fit, "gof_smvbs()", "Compare it with Kaplan-Meier curves by plot(fit, which = \"survival\")."
-  )
   job <- bootstrap_job(fit, "parametric")
   found <- run_bootstrap(job, R, progress)
   covariates <- own_covariates(job$data)
   cells <- coordinate_cells(job$data)
-  statistics <- function(values, coefficients) {
-    fit_statistics(values, distribution_at(fit, covariates, coefficients), job$data, cells)
+  censored <- any(cell_kinds(job$data)$censored)
+  statistics <- function(data, coefficients, theta) {
+    law <- distribution_at(fit, covariates, coefficients)
+    if (is_complete(data)) return(fit_statistics(data$lower, law, data, cells))
+    incomplete_statistics(replace(fit, c("data", "theta"), list(data, theta)), law, cells, censored)
   }
-  observed <- statistics(job$data$lower, fit$usable %||% fit$coefficients)
+  observed <- statistics(job$data, fit$usable %||% fit$coefficients, fit$theta)
   usable <- which(found$status != "failed")
   if (length(usable) == 0) abort("No bootstrap replicate converged, so there are no p-values.")
   exceeded <- Reduce(`+`, in_batches("Testing", length(usable), progress, 16, function(first, n) {
     rowSums(vapply(usable[first + seq_len(n)], function(r) {
-      values <- cpp_replicate(job$problem, job$theta, job$key, r - 1, thread_count())
-      statistics(values, found$usable[, r]) >= observed
+      again <- statistics(replicate_data(job, r - 1), found$usable[, r], found$theta[, r])
+      # With coarse intervals a replicate can equal the data, up to the error of its refit.
+      again >= observed * (1 - 1e-7 * censored)
     }, logical(length(observed))))
   }))
   p_values <- (1 + exceeded) / (1 + length(usable))
@@ -62,7 +75,7 @@ gof_smvbs <- function(fit, R = 999, progress = getOption("smvbs.progress", inter
   structure(
     list(
       margins = as.data.frame(by_margin), joint = joint, R = R, infinite = found$infinite,
-      failed = found$failed, boundary = boundary_noun(fit)
+      failed = found$failed, boundary = boundary_noun(fit), censored = censored
     ),
     class = "smvbs_gof"
   )
@@ -74,7 +87,7 @@ fit_statistics <- function(values, law, data, cells) {
   scores <- as_normal(latent, law)
   margins <- vapply(unname(cells), function(own) chen_balakrishnan(scores[own]), numeric(2))
   uniform <- pnorm(rosenblatt_scores(by_unit(data, latent), law$joint))
-  c(smooth_statistic(uniform), margins[1, ], margins[2, ])
+  c(smooth_statistic(legendre_terms(uniform)), margins[1, ], margins[2, ])
 }
 
 chen_balakrishnan <- function(scores) {
@@ -87,22 +100,31 @@ chen_balakrishnan <- function(scores) {
   c(w * (1 + 0.5 / n), a * (1 + 0.75 / n + 2.25 / n^2))
 }
 
-smooth_statistic <- function(uniform) {
+# The orthonormal polynomials of degree 1 to 4, side by side.
+legendre_terms <- function(uniform) {
   x <- 2 * uniform - 1
-  p <- ncol(x)
-  low <- cbind(sqrt(3) * x, sqrt(5) * (3 * x^2 - 1) / 2)
-  high <- cbind(sqrt(7) * (5 * x^2 - 3) * x / 2, 3 * (35 * x^4 - 30 * x^2 + 3) / 8)
+  cbind(
+    sqrt(3) * x, sqrt(5) * (3 * x^2 - 1) / 2, sqrt(7) * (5 * x^2 - 3) * x / 2,
+    3 * (35 * x^4 - 30 * x^2 + 3) / 8
+  )
+}
+
+smooth_statistic <- function(terms) {
+  p <- ncol(terms) / 4
+  low <- terms[, seq_len(2 * p), drop = FALSE]
+  high <- terms[, -seq_len(2 * p), drop = FALSE]
   # A coordinate that a unit lacks adds nothing.
   low[is.na(low)] <- high[is.na(high)] <- 0
   column <- rep(seq_len(p), 2)
   pairs <- crossprod(low)[outer(column, column, `<`)]
   everything <- if (p > 2) sum(Reduce(`*`, lapply(seq_len(p), function(j) low[, j])))
-  sum(c(colSums(low), colSums(high), pairs, everything)^2) / nrow(x)
+  sum(c(colSums(low), colSums(high), pairs, everything)^2) / nrow(terms)
 }
 
 #' @export
 print.smvbs_gof <- function(x, digits = max(3, getOption("digits") - 3), ...) {
-  cat("Goodness of fit of each margin (W* and A*)\n\n")
+  kind <- if (isTRUE(x$censored)) "W and A, for censored data" else "W* and A*"
+  cat("Goodness of fit of each margin (", kind, ")\n\n", sep = "")
   force(digits)
   cat(plain_text(utils::capture.output(print(x$margins, digits = digits))), sep = "\n")
   cat(

@@ -10,6 +10,8 @@
 #'   [step()] and its kin set it when they check that a change of terms has lost no data.
 #' @param nsim Whole number of data sets to simulate.
 #' @param seed `NULL`, or a number for [set.seed()] that leaves the caller's stream as it was.
+#' @param censored Logical: whether to censor and truncate the draws as the data were, by the model
+#'   in [bootstrap_smvbs()]. Each simulation is then a [lifetimes()] object.
 #' @param ... For `update()`, named arguments of [fit_smvbs()] to change.
 #' @return
 #' * `coef()` gives every parameter, fixed ones included.
@@ -22,8 +24,8 @@
 #'   `shape` are not part of them.
 #' * `fitted()` gives a matrix of each row's fitted medians.
 #' * `simulate()` gives a data frame with a matrix column for each simulation, as for a multivariate
-#'   [lm()]. The draws are complete lifetimes at the fit's covariates, one for each row whatever its
-#'   weight; nothing is censored or truncated. The rows of one unit are drawn together.
+#'   [lm()]. The draws are at the fit's covariates, one for each row whatever its weight, and by
+#'   default they are complete lifetimes. The rows of one unit are drawn together.
 #' * `update()` gives a new fit. It reuses the data that the fit holds, unless the formula or the
 #'   data change. In a new `shape`, a dot stands for the old terms.
 #' @seealso [summary.smvbs_fit()], [vcov.smvbs_fit()], [confint.smvbs_fit()],
@@ -85,7 +87,7 @@ by_row_and_column <- function(fit, values) {
 
 #' @rdname smvbs_fit
 #' @export
-simulate.smvbs_fit <- function(object, nsim = 1, seed = NULL, ...) {
+simulate.smvbs_fit <- function(object, nsim = 1, seed = NULL, ..., censored = FALSE) {
   check_no_dots(...)
   fit <- check_fit(object)
   nsim <- check_count(nsim, "nsim", 1, limits$replicates)
@@ -101,11 +103,12 @@ simulate.smvbs_fit <- function(object, nsim = 1, seed = NULL, ...) {
       random_key()
     })
   }
-  problem <- core_problem(fit$data, fit, fit$bases)
+  job <- simulation_job(fit, fit$data, key, check_flag(censored, "censored"))
   law <- if (at_edge(fit)) distribution_at(fit)
   draws <- lapply(seq_len(nsim) - 1, function(number) {
-    values <- cpp_replicate(problem, generating_theta(fit), key, number, thread_count())
-    drop_single(`dimnames<-`(edge_times(values, law), list(NULL, fit$data$columns)))
+    data <- replicate_data(job, number)
+    if (censored) return(data_as_lifetimes(data))
+    drop_single(`dimnames<-`(edge_times(data$lower, law), list(NULL, fit$data$columns)))
   })
   rows <- if (is.null(fit$data$rows)) {
     seq_len(nrow(fit$data$lower))
@@ -116,6 +119,14 @@ simulate.smvbs_fit <- function(object, nsim = 1, seed = NULL, ...) {
     draws, names = paste0("sim_", seq_len(nsim)), row.names = rows, class = "data.frame",
     seed = state
   )
+}
+
+data_as_lifetimes <- function(data) {
+  upper <- data$upper %||% data$lower
+  cells <- interval_cells(data$lower, upper, rep(3, length(upper)))
+  late <- which(data$entry > 0)
+  cells[late] <- truncated_cells(data$entry[late], data$lower[late], upper[late] < Inf)
+  new_lifetimes(matrix(cells, nrow(upper), dimnames = list(NULL, data$columns)), data$units)
 }
 
 drop_single <- function(values) if (ncol(values) == 1) values[, 1] else values

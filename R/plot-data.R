@@ -11,7 +11,7 @@ plotted_data <- function(fit) {
     lower = data$lower, upper = data$upper %||% data$lower, entry = data$entry %||% (0 * data$lower)
   )
   selected <- hides_entries(fit)
-  if (selected) limits <- lapply(limits[1:2], truncated_scores, fit = fit)
+  if (selected) limits <- conditional_scores(fit)
   scales <- lapply(seq_along(cells), function(k) common_scale(law, cells[[k]], k, selected))
   for (k in seq_along(cells)) {
     for (part in names(limits)) {

@@ -54,33 +54,36 @@ normal_deviates <- function(z, score) {
   -sign(z) * latent_quantile(gen_normal(), latent_log_cdf(score$generator, -abs(z)))
 }
 
-# The normal deviates of one of the limits of each cell.
-limit_scores <- function(fit, limits, law) {
-  if (!is.null(fit$data$entry)) return(truncated_scores(fit, limits))
-  as_normal(latent_cells(limits, law), law)
+# The normal deviates of each cell's `lower` and `upper` limit, given that its unit was seen.
+limit_scores <- function(fit, law = distribution_at(fit)) {
+  if (!is.null(fit$data$entry)) return(conditional_scores(fit))
+  by_limit(fit$data, function(limits) as_normal(latent_cells(limits, law), law))
+}
+
+by_limit <- function(data, change) {
+  lower <- change(data$lower)
+  list(lower = lower, upper = if (is.null(data$upper)) lower else change(data$upper))
 }
 
 normal_scores <- function(fit) {
-  law <- distribution_at(fit)
-  scores <- limit_scores(fit, fit$data$lower, law)
-  if (is.null(fit$data$upper)) return(scores)
+  scores <- limit_scores(fit)
+  if (is.null(fit$data$upper)) return(scores$lower)
   cells <- cell_kinds(fit$data)
-  upper <- limit_scores(fit, fit$data$upper, law)
-  scores[cells$censored] <- truncated_normal_mean(scores[cells$censored], upper[cells$censored])
-  replace(scores, cells$missing, NA)
+  means <- truncated_normal_mean(scores$lower[cells$censored], scores$upper[cells$censored])
+  replace(replace(scores$lower, cells$censored, means), cells$missing, NA)
 }
 
 sequential_scores <- function(fit, values, law) {
   data <- fit$data
   if (!is.null(data$entry)) {
-    return(replace(truncated_scores(fit, data$lower, sequential = TRUE), is.na(values), NA))
+    return(replace(conditional_scores(fit, sequential = TRUE)$lower, is.na(values), NA))
   }
   by_cell(data, rosenblatt_scores(by_unit(data, latent_cells(values, law)), law$joint))
 }
 
-# Normal deviates of `limits`, given that each unit outlasted its entries, and if `sequential` also
-# given its earlier cells. Each is a ratio of two likelihoods, which the core has for any model.
-truncated_scores <- function(fit, limits, sequential = FALSE) {
+# As limit_scores(), and if `sequential` also given what is known of each unit's earlier cells. Each
+# is a ratio of two likelihoods, which the core has for any model.
+conditional_scores <- function(fit, sequential = FALSE) {
   data <- fit$data
   problem <- replace(core_problem(data, fit, fit$bases), "entry", list(NULL))
   theta <- likelihood_theta(fit)
@@ -88,23 +91,25 @@ truncated_scores <- function(fit, limits, sequential = FALSE) {
     check_censored_cells(c(box, data[c("long", "rows", "columns")]), fit)
     cpp_row_likelihood(replace(problem, names(box), box), theta, thread_count())[[1]]
   }
-  place <- if (is.null(data$long)) col(limits) else row_coordinates(data$long)
-  unit <- array(row_units(data), dim(limits))
-  given <- list(lower = data$entry, upper = array(Inf, dim(limits)))
-  base <- log_probability(given)
-  log_survival <- array(-Inf, dim(limits))
+  size <- dim(data$lower)
+  limits <- by_limit(data, identity)
+  place <- if (is.null(data$long)) col(data$lower) else row_coordinates(data$long)
+  unit <- array(row_units(data), size)
+  given <- list(lower = data$entry %||% array(0, size), upper = array(Inf, size))
+  log_survival <- list(lower = array(-Inf, size), upper = array(-Inf, size))
   for (k in seq_len(coordinate_count(data))) {
-    own <- place == k & limits < Inf
-    if (!any(own)) next
-    if (sequential) base <- log_probability(given)
-    beyond <- list(lower = replace(given$lower, own, limits[own]), upper = given$upper)
-    log_survival[own] <- (log_probability(beyond) - base)[unit[own]]
-    if (sequential) {
-      given$lower[own] <- data$lower[own]
-      given$upper[own] <- (data$upper %||% data$lower)[own]
+    if (sequential || k == 1) base <- log_probability(given)
+    for (side in names(limits)) {
+      own <- place == k & limits[[side]] < Inf & (side == "lower" | limits$upper > limits$lower)
+      if (!any(own)) next
+      beyond <- list(lower = replace(given$lower, own, limits[[side]][own]), upper = given$upper)
+      log_survival[[side]][own] <- (log_probability(beyond) - base)[unit[own]]
     }
+    if (sequential) given <- Map(function(old, new) ifelse(place == k, new, old), given, limits)
   }
-  array(-latent_quantile(gen_normal(), pmin(log_survival, 0)), dim(limits))
+  scores <- lapply(log_survival, function(x) array(-latent_quantile(gen_normal(), pmin(x, 0)), size))
+  scores$upper <- ifelse(limits$upper > limits$lower, pmax(scores$upper, scores$lower), scores$lower)
+  scores
 }
 
 truncated_normal_mean <- function(lower, upper) {

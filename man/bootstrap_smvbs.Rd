@@ -17,8 +17,8 @@ bootstrap_smvbs(
 \item{R}{Whole number of replicates.}
 
 \item{type}{String: \code{"parametric"} draws new responses from the fit, and \code{"nonparametric"}
-resamples its units. The data do not say how cells came to be censored, truncated or missing,
-so such a fit takes only the second, which is then the default.}
+resamples its units. The second is the default for censored, truncated or missing cells, since
+the first then needs a model of how they came to be so.}
 
 \item{progress}{Logical: whether a job of more than two seconds shows a progress bar.}
 }
@@ -39,9 +39,37 @@ stays in with the values that \code{\link[=coef]{coef()}} would show; one that i
 both sides. A replicate that does not converge is a row of \code{NA}, with a warning, and intervals
 leave it out. Printing the result counts both.
 }
+\section{The model of censoring}{
+
+Simulated lifetimes are observed as the data were, by a scheme that is independent of them. Each
+cell keeps what the data show of its own scheme, and borrows the rest from other cells.
+\itemize{
+\item \strong{Right censoring.} A survivor keeps its censoring time. A failure draws a later one from the
+Kaplan-Meier estimate of the censoring times, measured from entry. This is the conditional
+bootstrap of Davison and Hinkley (1997). A test that stopped at a given failure is taken to
+have stopped at that time.
+\item \strong{Left censoring} among exact times is the mirror image, as for a limit of detection.
+\item \strong{Intervals} are gaps between inspections. A time outside its cell's own gap takes another
+cell's that holds it, so a common schedule is kept. If all cells are censored on one side or
+the other, each keeps its one inspection.
+\item \strong{Truncation.} A unit keeps its entries, and is drawn given that it outlasts them.
+\item \strong{Missing cells} stay missing.
+}
+
+Cells borrow within their column or component. They also stay within their own values of the
+covariates, if such groups average five cells or more, as the levels of a life test do. If the
+data allow it in every unit, a unit's lifetimes share one end of follow-up; and if they always
+end together with at most one failure, they are competing risks.
+\code{\link[=smvbs_fit]{simulate(fit, censored = TRUE)}} shows such data.
+}
+
 \examples{
 set.seed(1)
 replicates <- bootstrap_smvbs(fit_smvbs(volle))
 replicates
 confint(replicates, "lambda", level = 0.9)
+}
+\references{
+Davison, A. C. and Hinkley, D. V. (1997). \emph{Bootstrap Methods and their Application}.
+Cambridge University Press.
 }

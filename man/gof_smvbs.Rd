@@ -7,8 +7,7 @@
 gof_smvbs(fit, R = 999, progress = getOption("smvbs.progress", interactive()))
 }
 \arguments{
-\item{fit}{A fit from \code{\link[=fit_smvbs]{fit_smvbs()}} of complete data. For censored or truncated data, see the
-\code{"survival"} picture of \code{\link[=plot.smvbs_fit]{plot.smvbs_fit()}}.}
+\item{fit}{A fit from \code{\link[=fit_smvbs]{fit_smvbs()}}. Its weights, if any, must be whole numbers.}
 
 \item{R}{Whole number of replicates.}
 
@@ -16,7 +15,8 @@ gof_smvbs(fit, R = 999, progress = getOption("smvbs.progress", interactive()))
 }
 \value{
 A list of class \code{smvbs_gof}: \code{margins}, a data frame with \code{W}, \code{A} and their p-values
-\code{p_W} and \code{p_A}; \code{joint}, an \code{htest}; and the bootstrap's counts \code{R}, \code{infinite} and \code{failed}.
+\code{p_W} and \code{p_A}; \code{joint}, an \code{htest}; the bootstrap's counts \code{R}, \code{infinite} and \code{failed};
+and whether any cell is \code{censored}.
 }
 \description{
 Tests each margin, and the joint distribution. All p-values come from one parametric bootstrap
@@ -34,6 +34,41 @@ degree 2 in each of a pair, and of the product of all columns. It depends on the
 In long data each component is a margin. Exchangeable rows are tested as one margin, and enter
 the joint test in the order given.
 }
+\section{Censored and truncated data}{
+
+A censored cell's fitted probability is known only to lie in an interval, over which it is
+uniform if the model holds. It is spread evenly over that interval, so the statistics involve no
+random imputation. \code{W} and \code{A} are then the plain Cramér-von Mises and Anderson-Darling distances
+of that distribution from the uniform. The joint test takes each cell given what is known of the
+earlier ones, and averages each polynomial over its interval. Under truncation, all probabilities
+are given that the unit outlasted its entries. No test can check the law where nothing was seen,
+as beyond the end of a life test.
+}
+
+\section{The model of censoring}{
+
+Simulated lifetimes are observed as the data were, by a scheme that is independent of them. Each
+cell keeps what the data show of its own scheme, and borrows the rest from other cells.
+\itemize{
+\item \strong{Right censoring.} A survivor keeps its censoring time. A failure draws a later one from the
+Kaplan-Meier estimate of the censoring times, measured from entry. This is the conditional
+bootstrap of Davison and Hinkley (1997). A test that stopped at a given failure is taken to
+have stopped at that time.
+\item \strong{Left censoring} among exact times is the mirror image, as for a limit of detection.
+\item \strong{Intervals} are gaps between inspections. A time outside its cell's own gap takes another
+cell's that holds it, so a common schedule is kept. If all cells are censored on one side or
+the other, each keeps its one inspection.
+\item \strong{Truncation.} A unit keeps its entries, and is drawn given that it outlasts them.
+\item \strong{Missing cells} stay missing.
+}
+
+Cells borrow within their column or component. They also stay within their own values of the
+covariates, if such groups average five cells or more, as the levels of a life test do. If the
+data allow it in every unit, a unit's lifetimes share one end of follow-up; and if they always
+end together with at most one failure, they are competing risks.
+\code{\link[=smvbs_fit]{simulate(fit, censored = TRUE)}} shows such data.
+}
+
 \examples{
 set.seed(1)
 gof_smvbs(fit_smvbs(volle), R = 199)
@@ -41,4 +76,7 @@ gof_smvbs(fit_smvbs(volle), R = 199)
 \references{
 Chen, G. and Balakrishnan, N. (1995). A general purpose approximate goodness-of-fit
 test. \emph{Journal of Quality Technology}, 27, 154-161.
+
+Davison, A. C. and Hinkley, D. V. (1997). \emph{Bootstrap Methods and their Application}. Cambridge
+University Press.
 }

@@ -35,7 +35,7 @@
 
 \method{fitted}{smvbs_fit}(object, ...)
 
-\method{simulate}{smvbs_fit}(object, nsim = 1, seed = NULL, ...)
+\method{simulate}{smvbs_fit}(object, nsim = 1, seed = NULL, ..., censored = FALSE)
 }
 \arguments{
 \item{object, x, formula}{A fit from \code{\link[=fit_smvbs]{fit_smvbs()}}.}
@@ -57,6 +57,9 @@
 \item{nsim}{Whole number of data sets to simulate.}
 
 \item{seed}{\code{NULL}, or a number for \code{\link[=set.seed]{set.seed()}} that leaves the caller's stream as it was.}
+
+\item{censored}{Logical: whether to censor and truncate the draws as the data were, by the model
+in \code{\link[=bootstrap_smvbs]{bootstrap_smvbs()}}. Each simulation is then a \code{\link[=lifetimes]{lifetimes()}} object.}
 }
 \value{
 \itemize{
@@ -70,8 +73,8 @@ factor levels, contrasts and spline bases. All responses share the one design. T
 \code{shape} are not part of them.
 \item \code{fitted()} gives a matrix of each row's fitted medians.
 \item \code{simulate()} gives a data frame with a matrix column for each simulation, as for a multivariate
-\code{\link[=lm]{lm()}}. The draws are complete lifetimes at the fit's covariates, one for each row whatever its
-weight; nothing is censored or truncated. The rows of one unit are drawn together.
+\code{\link[=lm]{lm()}}. The draws are at the fit's covariates, one for each row whatever its weight, and by
+default they are complete lifetimes. The rows of one unit are drawn together.
 \item \code{update()} gives a new fit. It reuses the data that the fit holds, unless the formula or the
 data change. In a new \code{shape}, a dot stands for the old terms.
 }

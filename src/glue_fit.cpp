@@ -7,6 +7,30 @@
 
 using namespace glue;
 
+namespace {
+
+// The problem's `censoring`, if it has one.
+std::optional<smvbs::Censoring> as_censoring(SEXP problem) {
+  SEXP scheme = field(problem, "censoring");
+  if (Rf_isNull(scheme)) return std::nullopt;
+  const auto get = [&](const char* part, const char* name) {
+    return glue::doubles(field(field(scheme, part), name));
+  };
+  const auto limit = [&](const char* part) {
+    return smvbs::LimitLaw{get(part, "known"), get(part, "from"), get(part, "to"),
+                           get(part, "values"), get(part, "cumulative")};
+  };
+  const auto gaps = [&](const char* name) { return get("inspections", name); };
+  return smvbs::Censoring{
+      limit("end"),
+      limit("start"),
+      {gaps("chance"), gaps("first"), gaps("last"), gaps("lower"), gaps("upper"), gaps("weight")},
+      Rf_asLogical(field(scheme, "shared")) != 0,
+      Rf_asLogical(field(scheme, "competing")) != 0};
+}
+
+}  // namespace
+
 // The value, gradient and Hessian, and the value's error. `theta` holds natural parameters.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_likelihood(SEXP problem, SEXP theta, int threads) {
@@ -47,18 +71,22 @@ SEXP cpp_fit(SEXP problem, int threads) {
 SEXP cpp_bootstrap(SEXP problem, SEXP theta, SEXP key, int first, int number, int threads) {
   const Task task(problem);
   std::optional<smvbs::Simulator> simulator;
-  if (!Rf_isNull(theta)) simulator.emplace(task.problem.model, task.sample, as_vector(theta));
+  if (!Rf_isNull(theta)) {
+    simulator.emplace(task.problem.model, task.sample, as_vector(theta), as_censoring(problem));
+  }
   return task.table(smvbs::bootstrap(task.problem, task.sample, simulator ? &*simulator : nullptr,
                                      glue::key(key), first, number, threads));
 }
 
-// The responses of one parametric replicate.
+// The lower and upper limits of one parametric replicate. The latter are empty if none is censored.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_replicate(SEXP problem, SEXP theta, SEXP key, int number, int threads) {
   const smvbs::Sample sample = as_sample(problem);
   const smvbs::Model model = as_model(problem, sample);
-  const smvbs::Simulator simulator(model, sample, as_vector(theta));
-  return to_r(simulator(smvbs::stream(glue::key(key), number), threads));
+  const smvbs::Simulator simulator(model, sample, as_vector(theta), as_censoring(problem));
+  const smvbs::Replicate found =
+      simulator.replicate(smvbs::stream(glue::key(key), number), threads);
+  return list_of({to_r(found.lower), to_r(found.upper)});
 }
 
 // The information and its standard error, for (log alpha, log beta, lambda).

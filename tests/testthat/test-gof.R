@@ -42,3 +42,61 @@ test_that("a censored residual is the conditional mean of the normal score", {
   expect_identical(c(attr(found, "censored")), censored)
   expect_close(found, ifelse(censored, dnorm(a) / pnorm(-a), a), 1e-11)
 })
+
+test_that("the distances of spread cells are their integrals, and the usual ones for points", {
+  u <- c(0.9, 0.02, 0.4, 0.41, 0.7)
+  odd <- 2 * rank(u) - 1
+  expect_close(spread_distances(u, u), c(
+    sum((u - odd / 10)^2) + 1 / 60, -5 - sum(odd * log(u) + (10 - odd) * log(1 - u)) / 5
+  ), 1e-7)
+  lower <- c(0, 0.3, 0.5, 0.2)
+  upper <- c(0.25, 1, 0.5, 0.6)
+  x <- (seq_len(1e5) - 0.5) / 1e5
+  gap <- rowMeans(mapply(function(a, b) if (a < b) punif(x, a, b) else x > a, lower, upper)) - x
+  expect_close(spread_distances(lower, upper), 4 * c(mean(gap^2), mean(gap^2 / x / (1 - x))), 1e-6)
+})
+
+test_that("the joint test takes a cell given the interval of the one before", {
+  skip_if_not_installed("survival")
+  held <- c(alpha.a = 1, alpha.b = 1, beta.a = 1, beta.b = 1, rho.a.b = 0.6)
+  y <- lifetimes(a = survival::Surv(c(2, 3), 0:1), b = survival::Surv(c(0.5, 4), 1:0))
+  found <- conditional_scores(fit_smvbs(y, dependence = "gaussian", fixed = held), TRUE)
+  z <- latent_of(c(2, 3, 0.5, 4), 1, 1)
+  below <- integral(function(a) dnorm(a) * pnorm(z[3], 0.6 * a, 0.8), z[1], Inf) / pnorm(-z[1])
+  expect_close(found$lower[, 2], c(qnorm(below), (z[4] - 0.6 * z[2]) / 0.8), 1e-7)
+  expect_identical(found$upper[, 2], c(found$lower[1, 2], Inf))
+})
+
+test_that("the normal generator is rejected for the lung data", {
+  skip_if_not_installed("survival")
+  set.seed(1)
+  found <- gof_smvbs(fit_smvbs(survival::Surv(time, status) ~ sex, survival::lung), 199)
+  expect_lte(max(found$margins[c("p_W", "p_A")], found$joint$p.value), 0.01)
+  expect_output(print(found), "for censored data")
+})
+
+test_that("p-values are uniform under censoring and truncation", {
+  skip_if_not_installed("survival")
+  skip_on_cran()
+  set.seed(2)
+  p_values <- replicate(100, {
+    entry <- runif(40, 0, 0.8)
+    time <- qgbs(runif(40, pgbs(entry, 0.6), 1), 0.6)
+    end <- entry + rexp(40, 0.5)
+    found <- gof_smvbs(quiet_fit(survival::Surv(entry, pmin(time, end), time < end)), 9)
+    c(found$margins$p_A, found$joint$p.value)
+  })
+  for (k in 1:2) expect_gt(chisq.test(tabulate(round(10 * p_values[k, ]), 10))$p.value, 0.01)
+})
+
+test_that("censored long data have the statistics of wide data", {
+  skip_if_not_installed("survival")
+  rows <- transform(survival::kidney, turn = factor(1:2))
+  long <- fit_smvbs(
+    survival::Surv(time, status) ~ turn, rows, "gaussian",
+    shape = ~turn, unit = id, component = turn
+  )
+  statistics <- function(fit) with(gof_smvbs(fit, 2), c(joint$statistic, margins$W, margins$A))
+  wide <- fit_smvbs(lifetimes(first, second) ~ 1, kidney_pairs(), "gaussian")
+  expect_close(statistics(long), statistics(wide), 1e-5)
+})

@@ -152,8 +152,6 @@ test_that("data that cannot determine the model are refused by name", {
 test_that("what has no meaning under censoring says so", {
   fit <- fit_smvbs(lifetimes(first, second) ~ sex, kidney_pairs())
   expect_refused(vcov(fit, "expected"), "censored or missing")
-  expect_refused(gof_smvbs(fit), "needs complete data")
-  expect_refused(bootstrap_smvbs(fit, 5, "parametric"), "nonparametric")
   expect_refused(residuals(fit, "response"), "censored cell")
   expect_refused(plot(fit, "qq"), "uncensored")
   expect_refused(update(fit, method = "mme"), "complete data")

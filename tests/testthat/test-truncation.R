@@ -82,7 +82,6 @@ test_that("a missing entry is a missing value, and a negative one is an error", 
 test_that("what has no meaning under truncation says so", {
   fit <- fit_smvbs(Surv(life / 2, life, life > 0) ~ 1, rows)
   expect_refused(vcov(fit, "expected"), "truncated")
-  expect_refused(gof_smvbs(fit), "truncated")
   expect_refused(plot(fit, "contour"), "Truncated")
   expect_refused(update(fit, method = "mme"), "complete data")
   expect_identical(bootstrap_smvbs(fit, 3)$type, "nonparametric")

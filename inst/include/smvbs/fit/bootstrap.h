@@ -36,10 +36,8 @@ inline std::vector<Peak> bootstrap(const Problem& problem, const Sample& sample,
         for (Index r = begin; r < end; ++r) {
           const std::uint64_t own_key = stream(key, first + r);
           if (simulator) {
-            const Matrix draws = (*simulator)(own_key, inner);
-            Sample replicate = sample;
-            replicate.lower = draws.data();
-            results[r] = fit_model(problem, replicate, inner).best();
+            const Replicate replicate = simulator->replicate(own_key, inner);
+            results[r] = fit_model(problem, replicate.in_place_of(sample), inner).best();
           } else {
             const SelectedUnits replicate(sample, resampled_units(sample.units, own_key));
             results[r] = fit_model(problem, replicate.view(), inner).best();

@@ -1,21 +1,38 @@
-// Draws complete responses from a fitted model, at the sample's covariates.
+// Draws responses from a fitted model, at the sample's covariates.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <optional>
+#include <utility>
 #include <vector>
 
+#include "smvbs/fit/censoring.h"
 #include "smvbs/fit/objective.h"
 #include "smvbs/lanes/transform.h"
 
 namespace smvbs {
 
+// The limits of simulated cells, rows by margins. `upper` is empty if all are observed.
+struct Replicate {
+  Matrix lower;
+  Matrix upper;
+
+  Sample in_place_of(Sample sample) const {
+    sample.lower = lower.data();
+    sample.upper = upper.size() > 0 ? upper.data() : nullptr;
+    return sample;
+  }
+};
+
 class Simulator {
  public:
-  Simulator(const Model& model, const Sample& sample, const Vector& theta)
+  Simulator(const Model& model, const Sample& sample, const Vector& theta,
+            std::optional<Censoring> censoring = std::nullopt)
       : model_(model),
         sample_(sample),
+        censoring_(std::move(censoring)),
         alphas_(sample.rows, sample.margins),
         betas_(sample.rows, sample.margins) {
     natural_parameters(model, theta, natural_);
@@ -27,7 +44,20 @@ class Simulator {
     }
   }
 
-  // Rows by margins.
+  // Data that are truncated as the sample is, and censored if there is a scheme.
+  Replicate replicate(std::uint64_t key, int threads) const {
+    // Streams that no dependence reaches.
+    constexpr Index kEntries = -1;
+    constexpr Index kLimits = -2;
+    Replicate result{(*this)(key, threads), {}};
+    for (Index unit = 0; sample_.entry && unit < sample_.units; ++unit) {
+      outlast_entries(unit, stream(stream(key, kEntries), unit), result.lower);
+    }
+    if (censoring_) result.upper = censoring_->apply(sample_, stream(key, kLimits), result.lower);
+    return result;
+  }
+
+  // Complete lifetimes, rows by margins.
   Matrix operator()(std::uint64_t key, int threads) const {
     Matrix draws(sample_.rows, sample_.margins);
     const Index coordinates = model_.dependence->coordinates();
@@ -50,8 +80,54 @@ class Simulator {
   }
 
  private:
+  // Redraws a unit until it would have been seen. Independent margins need one draw.
+  void outlast_entries(Index unit, std::uint64_t key, Matrix& times) const {
+    constexpr Index kTries = 16;
+    const Index coordinates = model_.dependence->coordinates();
+    Matrix z;
+    for (Index attempt = 0; !has_entered(unit, times); ++attempt) {
+      if (model_.dependence->size() == 0) return draw_beyond_entries(unit, key, times);
+      if (attempt % kTries == 0) {
+        if (attempt > 0) poll_interrupt();
+        z.resize(kTries, coordinates);
+        model_.dependence->draw(model_.dependence_part(natural_), key, attempt,
+                                {z.data(), kTries, kTries, coordinates});
+      }
+      for (Index k = 0; k < sample_.size_of(unit); ++k) {
+        const Cell at = sample_.cell(unit, k);
+        const Index place = sample_.place(at);
+        times(place) =
+            lanes::lifetime(z(attempt % kTries, at.coordinate), alphas_(place), betas_(place));
+      }
+    }
+  }
+
+  bool has_entered(Index unit, const Matrix& times) const {
+    for (Index k = 0; k < sample_.size_of(unit); ++k) {
+      const Index place = sample_.place(sample_.cell(unit, k));
+      if (sample_.entry[place] > 0 && times(place) <= sample_.entry[place]) return false;
+    }
+    return true;
+  }
+
+  void draw_beyond_entries(Index unit, std::uint64_t key, Matrix& times) const {
+    for (Index k = 0; k < sample_.size_of(unit); ++k) {
+      const Cell at = sample_.cell(unit, k);
+      const Index place = sample_.place(at);
+      const double entry = sample_.entry[place];
+      const Generator& generator = *model_.generators[at.margin];
+      const double least = 2 * std::sinh(std::log(entry / betas_(place)) / 2) / alphas_(place);
+      const double log_tail = generator.log_cdf(-least) + std::log(uniform_draw(key, k));
+      const double z = log_tail < -kLog2 ? generator.tail_quantile(log_tail)
+                                         : -generator.tail_quantile(log_complement(log_tail));
+      times(place) =
+          std::max(lanes::lifetime(z, alphas_(place), betas_(place)), std::nextafter(entry, kInf));
+    }
+  }
+
   const Model& model_;
   const Sample& sample_;
+  std::optional<Censoring> censoring_;
   Vector natural_;
   Matrix alphas_;
   Matrix betas_;

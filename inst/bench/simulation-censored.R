@@ -1,0 +1,71 @@
+# The size of gof_smvbs() on incomplete data, for vignettes/methods.Rmd. Each design is censored
+# here, by a mechanism that the test is not told.
+library(smvbs)
+library(survival)
+
+right <- function(time, end) Surv(pmin(time, end), time <= end)
+inspected <- function(time, visits) {
+  Surv(
+    apply(cbind(0, visits * (visits < time)), 1, max),
+    apply(ifelse(visits >= time, visits, Inf), 1, min), type = "interval2"
+  )
+}
+pairs <- function(n) rmvbs(n, c(0.6, 0.6), c(1, 1), 0.5)
+
+designs <- list(
+  "Random right censoring, n = 50" = function() fit_smvbs(right(rgbs(50, 0.6), rexp(50, 0.4))),
+  "Three stresses, each with its own end, n = 30" = function() {
+    x <- rep(0:2, 10)
+    fit_smvbs(right(rgbs(30, 0.6, exp(-x)), c(0.8, 0.5, 0.3)[x + 1]) ~ x)
+  },
+  "Stopped at the 15th failure of 30" = function() {
+    time <- rgbs(30, 0.6)
+    fit_smvbs(right(time, sort(time)[15]))
+  },
+  "Two limits of detection, n = 50" = function() {
+    time <- rgbs(50, 0.6)
+    least <- rep(c(0.5, 0.9), 25)
+    fit_smvbs(Surv(pmax(time, least), time >= least, type = "left"))
+  },
+  "Six common inspections, n = 60" = function() {
+    fit_smvbs(inspected(rgbs(60, 0.6), matrix(1:6 / 3, 60, 6, byrow = TRUE)))
+  },
+  "Five random inspections, n = 60" = function() {
+    fit_smvbs(inspected(rgbs(60, 0.6), t(apply(matrix(runif(300, 0.1, 0.7), 5), 2, cumsum))))
+  },
+  "One inspection each, n = 100" = function() {
+    fit_smvbs(inspected(rgbs(100, 0.6), cbind(runif(100, 0.2, 2.5))))
+  },
+  "Late entry and right censoring, n = 60" = function() {
+    entry <- runif(60, 0, 1.2)
+    time <- qgbs(runif(60, pgbs(entry, 0.6), 1), 0.6)
+    fit_smvbs(Surv(entry, pmin(time, entry + 1), time <= entry + 1))
+  },
+  "Pairs with one end, n = 50" = function() {
+    time <- pairs(50)
+    end <- rexp(50, 0.4)
+    fit_smvbs(lifetimes(right(time[, 1], end), right(time[, 2], end)), dependence = "gaussian")
+  },
+  "Truncated and censored pairs, long, n = 50" = function() {
+    time <- pairs(400)
+    entry <- runif(400, 0, 0.8)
+    seen <- which(pmin(time[, 1], time[, 2]) > entry)[1:50]
+    rows <- data.frame(id = seen, time = c(time[seen, ]), entry = entry[seen], end = runif(100, 1, 3))
+    fit_smvbs(Surv(entry, pmin(time, end), time <= end) ~ 1, rows, "gaussian", unit = rows$id)
+  },
+  "Two competing risks, n = 50" = function() {
+    time <- matrix(rgbs(100, 0.6), 50)
+    end <- pmin(time[, 1], time[, 2], 1.2)
+    fit_smvbs(lifetimes(right(time[, 1], end), right(time[, 2], end)), dependence = "independent")
+  }
+)
+
+set.seed(1)
+cat("| Rejections at the 5% level, in percent | W | A | Joint |\n|---|---|---|---|\n")
+for (name in names(designs)) {
+  p_values <- replicate(500, suppressWarnings({
+    found <- gof_smvbs(designs[[name]](), R = 39)
+    c(found$margins$p_W[1], found$margins$p_A[1], found$joint$p.value)
+  }))
+  cat("|", name, "|", paste(sprintf("%.1f", 100 * rowMeans(p_values <= 0.05)), "|"), "\n")
+}

@@ -1,0 +1,106 @@
+// Censors simulated lifetimes as the sample's were. R/bootstrap-censoring.R estimates the scheme.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "smvbs/distribution/sampling.h"
+#include "smvbs/likelihood/sample.h"
+
+namespace smvbs {
+
+// A limit for each cell. Where it is not `known`, it is drawn from the stretch of one table that
+// lies between two of its cumulative probabilities.
+struct LimitLaw {
+  std::vector<double> known, from, to;  // for each cell
+  std::vector<double> values, cumulative;
+
+  double draw(Index cell, double uniform, double origin) const {
+    if (!std::isnan(known[cell])) return known[cell];
+    const double share = from[cell] + uniform * (to[cell] - from[cell]);
+    const auto found = std::lower_bound(cumulative.begin(), cumulative.end() - 1, share);
+    return origin + values[found - cumulative.begin()];
+  }
+};
+
+// Gaps between successive inspections. A cell may borrow those from `first` up to `last`.
+struct Inspections {
+  std::vector<double> chance, first, last;  // for each cell; the chance that it is inspected
+  std::vector<double> lower, upper, weight;
+
+  // One of those that hold the time.
+  Interval draw(Index cell, double time, double uniform) const {
+    const auto begin = static_cast<Index>(first[cell]);
+    const auto end = static_cast<Index>(last[cell]);
+    const auto share = [&](Index k) { return lower[k] < time && time <= upper[k] ? weight[k] : 0; };
+    double left = 0;
+    for (Index k = begin; k < end; ++k) left += uniform * share(k);
+    Interval gap{0, kInf};
+    for (Index k = begin; k < end && left > 0; ++k) {
+      if (share(k) > 0) gap = {lower[k], upper[k]};
+      left -= share(k);
+    }
+    return gap;
+  }
+};
+
+struct Censoring {
+  LimitLaw end;    // of follow-up, measured from entry
+  LimitLaw start;  // below which a time is only known to be smaller
+  Inspections inspections;
+  bool shared = false;     // whether a unit's cells have one end
+  bool competing = false;  // whether its first failure is that end
+
+  // Turns lifetimes into their lower limits, and returns their upper ones.
+  Matrix apply(const Sample& sample, std::uint64_t key, Matrix& times) const {
+    Matrix upper(times.rows(), times.cols());
+    for (Index unit = 0; unit < sample.units; ++unit) {
+      const std::uint64_t unit_key = stream(key, unit);
+      const double stop = competing ? first_failure(sample, unit, times) : kInf;
+      for (Index k = 0; k < sample.size_of(unit); ++k) {
+        const Cell at = sample.cell(unit, k);
+        const Index cell = sample.place(at);
+        Interval seen = sample.limits(at);
+        if (!is_missing(seen)) {
+          const double entry = sample.entry ? sample.entry[cell] : 0;
+          const double uniform = uniform_draw(stream(unit_key, shared ? 0 : k), 0);
+          const Interval watched{entry, std::min(stop, end.draw(cell, uniform, entry))};
+          seen = record(cell, times(cell), seen, watched, stream(unit_key, k));
+        }
+        times(cell) = seen.lower;
+        upper(cell) = seen.upper;
+      }
+    }
+    return upper;
+  }
+
+ private:
+  static double first_failure(const Sample& sample, Index unit, const Matrix& times) {
+    double first = kInf;
+    for (Index k = 0; k < sample.size_of(unit); ++k) {
+      const Cell at = sample.cell(unit, k);
+      if (!is_missing(sample.limits(at))) first = std::min(first, times(sample.place(at)));
+    }
+    return first;
+  }
+
+  Interval record(Index cell, double time, Interval own, Interval watched,
+                  std::uint64_t key) const {
+    if (time > watched.upper) return {watched.upper, kInf};
+    if (uniform_draw(key, 1) >= inspections.chance[cell]) {
+      const double least = std::min(start.draw(cell, uniform_draw(key, 2), 0), watched.upper);
+      return time < least ? Interval{0, least} : Interval{time, time};
+    }
+    if (own.lower < time && time <= own.upper && own.upper < kInf) return own;
+    Interval gap = inspections.draw(cell, time, uniform_draw(key, 2));
+    for (const double visit : {own.lower, own.upper, watched.lower, watched.upper}) {
+      if (visit < time) gap.lower = std::max(gap.lower, visit);
+      if (visit >= time) gap.upper = std::min(gap.upper, visit);
+    }
+    return gap;
+  }
+};
+
+}  // namespace smvbs

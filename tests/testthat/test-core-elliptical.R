@@ -14,7 +14,9 @@ test_that("elliptical derivatives hold with censoring, truncation and covariates
       for (df in if (dependence == "skew-normal") 1 else c(0.8, 4.5, 3000)) {
         problem <- core_case(kinds, dependence, truncated = p < 3)
         problem$settings <- list(fine = 1)
-        expect_core_derivatives(problem, core_theta(problem, elliptical_part(dependence, p, df)), 5e-6)
+        expect_core_derivatives(
+          problem, core_theta(problem, elliptical_part(dependence, p, df)), 5e-6
+        )
       }
     }
     problem <- long_core_case(every_kind(2), dependence, TRUE)
@@ -31,7 +33,9 @@ test_that("a t box is the normal one mixed over its scale, also far in the tails
     corr <- matrix(0.49, p, p) + diag(0.51, p)
     log_scale <- if (df < 1) seq(-200, 7, by = 0.25) else seq(-40, 8, by = 0.25) / sqrt(df / 2)
     normal <- if (p <= 4) {
-      cpp_normal_log_box(outer(exp(log_scale / 2), lower), matrix(Inf, length(log_scale), p), corr, 1)
+      cpp_normal_log_box(
+        outer(exp(log_scale / 2), lower), matrix(Inf, length(log_scale), p), corr, 1
+      )
     } else {
       u <- seq(-12, 12, by = 0.1)
       vapply(exp(log_scale / 2), function(s) {
@@ -56,22 +60,33 @@ test_that("a slanted density integrates to the probabilities of its boxes", {
       -(df / 2 + 1) * log1p(q / df) - log(pi * sqrt(0.84)) +
         pt(u * sqrt((df + 2) / (df + q)), df + 2, log.p = TRUE)
     }
-    strip <- function(x) vapply(x, function(x) integral(function(y) exp(log_density(x, y)), 0.3, Inf), 0)
+    strip <- function(x) vapply(
+      x, function(x) integral(function(y) exp(log_density(x, y)), 0.3, Inf), 0
+    )
     jacobian <- function(a) log(sqrt(a^2 + 4) / (2 * lifetime_of(a)))
-    found <- latent_box(cbind(c(0.7, 0.7, -0.5), 0.3), cbind(c(0.7, 0.7, 1), c(0.3, Inf, Inf)), "skew-t", part)
+    found <- latent_box(
+      cbind(c(0.7, 0.7, -0.5), 0.3), cbind(c(0.7, 0.7, 1), c(0.3, Inf, Inf)), "skew-t", part
+    )
     expect_close(found[1], log_density(0.7, 0.3) + jacobian(0.7) + jacobian(0.3), 1e-13)
-    expect_close(found[2:3], log(c(strip(0.7), integral(strip, -0.5, 1))) + c(jacobian(0.7), 0), 1e-7)
+    expect_close(
+      found[2:3], log(c(strip(0.7), integral(strip, -0.5, 1))) + c(jacobian(0.7), 0), 1e-7
+    )
   }
 })
 
 test_that("estimated degrees of freedom give the likelihood of that generator, and derivatives", {
   set.seed(3)
   for (dependence in c("independent", "skew")) {
-    problem <- core_case(rbind(every_kind(2), matrix(1, 9, 2)), dependence, gen_t(6), truncated = TRUE)
+    problem <- core_case(
+      rbind(every_kind(2), matrix(1, 9, 2)), dependence, gen_t(6), truncated = TRUE
+    )
     theta <- core_theta(problem, if (dependence == "skew") 0.8)
     estimated <- c(problem, list(settings = list(estimated_df = c(1, 1, 1))))
     problem$generators <- generator_list(gen_t(4), 2)
-    expect_close(cpp_likelihood(estimated, c(theta, 0.5), 1)[[1]], cpp_likelihood(problem, theta, 1)[[1]], 1e-12)
+    expect_close(
+      cpp_likelihood(estimated, c(theta, 0.5), 1)[[1]], cpp_likelihood(problem, theta, 1)[[1]],
+      1e-12
+    )
     expect_core_derivatives(estimated, c(theta, 0.5), 1e-5)
   }
 })

@@ -90,7 +90,9 @@ test_that("large normal boxes are within a few of their stated errors", {
   for (p in c(5, 8, 20)) {
     loading <- runif(p, 0.3, 0.9)
     corr <- tcrossprod(loading)
-    problem <- core_case(matrix(sample(c(2, 2, 2, 3, 4), 6 * p, TRUE), 6), "gaussian", covariates = FALSE)
+    problem <- core_case(
+      matrix(sample(c(2, 2, 2, 3, 4), 6 * p, TRUE), 6), "gaussian", covariates = FALSE
+    )
     theta <- c(numeric(2 * p), corr[lower.tri(corr)])
     expected <- vapply(1:6, function(i) {
       limits <- lapply(problem[c("lower", "upper")], function(t) latent_of(t[i, ], 1, 1))

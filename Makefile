@@ -23,8 +23,8 @@ check: .build/installed
 	bash tools/check.sh
 
 bench: .build/installed
-	$(INSTALL) bsgof extraDistr mvnfast survival TMB VGAM
-	Rscript inst/bench/benchmark.R
+	$(INSTALL) bsgof extraDistr mvnfast pbivnorm survival TMB VGAM
+	Rscript inst/bench/benchmark.R $(JOBS)
 
 simulate: .build/installed
 	Rscript inst/bench/simulation.R

@@ -57,3 +57,9 @@ student_peer <- function(x, df) {
   found <- stats::nlminb(start, function(u) evaluate(u)$value, function(u) evaluate(u)$gradient)$par
   c(exp(found[1:4]), found[5])
 }
+
+# S: a lognormal fit of each margin of the same data.
+lognormal_margins <- function(data, columns, terms = "1") {
+  formulas <- lapply(columns, function(column) stats::reformulate(terms, column))
+  function() lapply(formulas, survival::survreg, data, dist = "lognormal")
+}

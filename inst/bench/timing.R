@@ -25,9 +25,9 @@ with_threads <- function(threads, job) {
   }
 }
 
-milliseconds <- function(time) {
-  paste(format(signif(1000 * time, 3), big.mark = ",", scientific = FALSE), "ms")
-}
+figures <- function(x) format(signif(x, 3), big.mark = ",", scientific = FALSE)
+
+milliseconds <- function(time) paste(figures(1000 * time), "ms")
 
 agree <- function(ours, theirs, tolerance, what) {
   gap <- max(abs(as.vector(ours) / as.vector(theirs) - 1))
@@ -40,14 +40,14 @@ processor_name <- function() {
 }
 
 # Bytes by which a job raises the peak resident memory of a fresh process, C++ included. Linux only.
-peak_extra_memory <- function(rows) {
+peak_extra_memory <- function(setup, job) {
   if (!file.exists("/proc/self/clear_refs")) return(NA)
   script <- c(
-    sprintf("x <- smvbs::rsmvbs(%.0f, c(0.5, 0.8), c(1, 2), 1.5)", rows),
+    "library(smvbs); source('inst/bench/samples.R')", setup,
     "status <- function(name) grep(name, readLines('/proc/self/status'), value = TRUE)",
     "kilobytes <- function(name) as.numeric(gsub('[^0-9]', '', status(name)))",
-    "invisible(gc()); before <- kilobytes('VmRSS')",
-    "invisible(vcov(smvbs::fit_smvbs(x))); cat(kilobytes('VmHWM') - before)"
+    "invisible(gc()); cat(5, file = '/proc/self/clear_refs'); before <- kilobytes('VmRSS')",
+    paste0("invisible(", job, "); cat(kilobytes('VmHWM') - before)")
   )
   path <- tempfile(fileext = ".R")
   writeLines(script, path)
@@ -60,4 +60,28 @@ print_table <- function(table) {
   row(rep("---", ncol(table)))
   for (i in seq_len(nrow(table))) row(unlist(table[i, ]))
   cat("\n")
+}
+
+results <- new.env()
+
+# Times our job beside the quickest of the peers' in `...`. The target is our time over theirs.
+compare <- function(job, beside, target, ours, ..., rounds = 7) {
+  times <- median_times(list(ours, ...), rounds)
+  record(job, beside, target, times[1], min(times[-1]))
+}
+
+record <- function(job, beside, target, ours, theirs, show = milliseconds) {
+  ratio <- function(x) {
+    if (x < 0.05) paste0("1/", figures(1 / x)) else figures(x)
+  }
+  results$table <- rbind(results$table, data.frame(
+    Job = job, Beside = beside, smvbs = show(ours), Peer = show(theirs),
+    Ratio = ratio(ours / theirs),
+    Target = paste(ratio(target), if (ours / theirs <= target) "met" else "MISSED")
+  ))
+}
+
+print_results <- function() {
+  print_table(results$table)
+  results$table <- NULL
 }

@@ -1,0 +1,65 @@
+# Large samples with covariates, weights and other models, and how their cost grows.
+units <- regression_units(1e6)
+censored <- function(units) function() fit_smvbs(first ~ a + b + c, units)
+regression <- function(units) function() fit_smvbs(cbind(t1, t2) ~ a + b + c, units)
+compare(
+  "1e6 rows, one censored response, 3 covariates", "S", 0.08, censored(units),
+  lognormal_margins(units, "first", "a + b + c"), rounds = 3
+)
+least_squares <- function() lm(log(cbind(t1, t2)) ~ a + b + c, units)
+agree(coef(regression(units)())[c(4:6, 8:10)], coef(least_squares())[-1, ], 0.02, "lm's slopes")
+compare(
+  "1e6 pairs, 3 covariates", "`lm`", 1, regression(units),
+  function() lm(cbind(t1, t2) ~ a + b + c, units)
+)
+
+pair <- draw(1e6, 2)
+weights <- runif(1e6, 0.5, 2)
+heavy <- draw(1e6, 2, gen_t(4))
+plain <- function() fit_smvbs(pair)
+compare(
+  "1e6 pairs, weighted", "the plain fit", 2, function() fit_smvbs(pair, weights = weights), plain
+)
+compare(
+  "1e6 pairs, `gen_t(4)`", "the plain fit", 5, function() fit_smvbs(heavy, generator = gen_t(4)),
+  plain
+)
+
+gaussian <- function(x) function() fit_smvbs(x, dependence = "gaussian")
+ten <- rmvbs(1e6, rep(0.5, 10), 1:10, 0.5)
+tenth <- ten[1:1e5, ]
+compare(
+  "Gaussian, 1e5 rows, 10 columns", "`cov(log(x))`", 2, gaussian(tenth), function() cov(log(tenth))
+)
+
+q <- tenth[, 1:2]
+z <- 4 * sinh(log(t(t(q) / 1:2)) / 2)
+ours <- function() pmvbs(q, c(0.5, 0.5), 1:2, 0.5)
+theirs <- function() pbivnorm::pbivnorm(z[, 1], z[, 2], 0.5)
+agree(ours(), theirs(), 1e-8, "pbivnorm")
+compare("`pmvbs`, 1e5 pairs", "pbivnorm", 1, ours, theirs)
+
+grows <- function(job, larger, smaller) {
+  compare(paste0("Ten times the rows: ", job), "the size above", 12, larger, smaller, rounds = 2)
+}
+grows("Gaussian", gaussian(ten), gaussian(tenth))
+rm(ten, heavy)
+many <- draw(1e7, 2)
+grows("plain pairs", function() fit_smvbs(many), plain)
+censored_pairs <- function(rows) {
+  some <- units[seq_len(rows), ]
+  function() fit_smvbs(lifetimes(first, second) ~ a + b + c, some)
+}
+grows("1e5 censored pairs", censored_pairs(1e5), censored_pairs(1e4))
+many <- regression_units(1e7)
+grows("one censored response", censored(many), censored(units))
+grows("pairs with covariates", regression(many), regression(units))
+rm(many)
+
+megabytes <- function(bytes) paste(figures(bytes / 1e6), "MB")
+plain_memory <- peak_extra_memory("x <- draw(1e7, 2)", "vcov(fit_smvbs(x))")
+record("Peak extra memory, 1e7 plain pairs", "the data", 2, plain_memory, 16e7, megabytes)
+memory <- vapply(c("1e7", "1e6"), function(n) {
+  peak_extra_memory(paste0("x <- regression_units(", n, ")"), "fit_smvbs(first ~ a + b + c, x)")
+}, 0)
+record("The same, 1e7 rows, one censored response", "1e6 rows", 12, memory[1], memory[2], megabytes)

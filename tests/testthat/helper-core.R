@@ -41,7 +41,8 @@ core_theta <- function(problem, dependence_part) {
 }
 
 # Richardson's extrapolation of central differences, along a few random directions.
-expect_core_derivatives <- function(problem, theta, tolerance = 1e-6, hessian_tolerance = tolerance) {
+expect_core_derivatives <- function(problem, theta, tolerance = 1e-6,
+                                    hessian_tolerance = tolerance) {
   pass <- function(theta) unlist(cpp_likelihood(problem, theta, 1)[1:2])
   found <- cpp_likelihood(problem, theta, 1)
   for (k in 1:2) {

@@ -52,7 +52,7 @@ class ScaleMixture {
     double top = -kInf;
     double total = 0;
     double squared_error = 0;
-    for (int side = -1; side <= 1; side += 2) {
+    for (Index side = -1; side <= 1; side += 2) {
       for (int number = side < 0 ? 0 : 1; number < kMostNodes; ++number) {
         const double u = side * number * step_;
         const double squeeze = std::exp(-u - onset);

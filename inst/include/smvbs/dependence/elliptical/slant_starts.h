@@ -21,7 +21,7 @@ class SlantStarts {
   // `symmetric` is the whole parameter vector, whose slant is ignored.
   SlantStarts(const Problem& problem, const Sample& sample, EllipticalLayout layout,
               const Vector& symmetric)
-      : problem_(problem), sample_(sample), layout_(layout), symmetric_(symmetric), p_(layout.p) {
+      : problem_(problem), layout_(layout), symmetric_(symmetric), p_(layout.p) {
     const Model& model = problem.model;
     correlation_ = correlation_matrix(p_, model.dependence_part(symmetric));
     factor_ = Cholesky(correlation_).factor().triangularView<Eigen::Lower>();
@@ -122,7 +122,6 @@ class SlantStarts {
   static constexpr Index kMostUnits = 1000;
 
   const Problem& problem_;
-  const Sample& sample_;
   EllipticalLayout layout_;
   Vector symmetric_;
   Index p_;

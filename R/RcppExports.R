@@ -77,8 +77,16 @@ cpp_has_cusp <- function(generator) {
     .Call(`_smvbs_cpp_has_cusp`, generator)
 }
 
-cpp_profile_limits <- function(problem, parameter, walks, top, cutoff, threads) {
-    .Call(`_smvbs_cpp_profile_limits`, problem, parameter, walks, top, cutoff, threads)
+cpp_profile_limits <- function(problem, parameter, walks, top, threads) {
+    .Call(`_smvbs_cpp_profile_limits`, problem, parameter, walks, top, threads)
+}
+
+cpp_quantity_limits <- function(problem, quantities, walks, top, threads) {
+    .Call(`_smvbs_cpp_quantity_limits`, problem, quantities, walks, top, threads)
+}
+
+cpp_critical_roots <- function(problem, quantities, walks, top, threads) {
+    .Call(`_smvbs_cpp_critical_roots`, problem, quantities, walks, top, threads)
 }
 
 cpp_profile_values <- function(problem, parameter, positions, rugged, threads) {

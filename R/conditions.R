@@ -7,6 +7,11 @@ warn <- function(class, ...) {
   warning(warningCondition(plain_text(...), class = classes))
 }
 
+inform <- function(class, ...) {
+  classes <- c(paste0("smvbs_", class), "message", "condition")
+  message(structure(list(message = plain_text(..., "\n"), call = NULL), class = classes))
+}
+
 # As paste0(), but numbers are written in one way whatever the options, since commas separate lists
 # and thousands here. That holds for any formatting within the arguments too.
 plain_text <- function(...) {

@@ -8,76 +8,118 @@
 #' * `"profile"`: the smallest interval that holds every value which a likelihood ratio test does
 #'   not reject. It is open on one side, with an infinite limit, when the data allow an infinite
 #'   lambda or alpha.
+#' * `"calibrated"`: the same, with the test corrected for small samples. Prefer it.
 #' * `"wald"`: the estimate plus or minus a multiple of its standard error. It is poor for lambda,
 #'   and `NA` on a boundary. It is the default for moment estimates, which have no profile.
 #' * `"bootstrap"`: percentiles of [bootstrap_smvbs()].
 #' @param type String: for Wald intervals, the kind of standard error, as in [vcov.smvbs_fit()]. For
 #'   bootstrap intervals, it may be `"parametric"` or `"nonparametric"`.
 #' @param ... For bootstrap intervals, arguments of [bootstrap_smvbs()], such as `R`.
-#' @details With fewer than about 100 rows, the skewed model's default intervals for lambda and beta
-#'   cover too little: take them from a fit with `method = "penalized"` instead.
-#'   `vignette("methods", package = "smvbs")` gives the coverage in simulations.
+#' @param side String: `"both"`, or `"lower"` or `"upper"` for a one-sided bound at `level`. The
+#'   other limit is then the end of the parameter's range.
+#' @section Calibration:
+#' The signed root \eqn{r} of the likelihood ratio is only roughly normal in a small sample, so one
+#' limit of a profile interval fails more often than it should. `"calibrated"` gives each limit the
+#' critical value of \eqn{r} at which the modified root \eqn{r^*}{r*} has the normal one. It is
+#' computed from the units' scores, so it needs no model of the censoring, and no random numbers.
+#' * A large lambda is not regular enough for that, so the skewed model's limits come from its
+#'   penalized likelihood. They need not contain an estimate that is infinite.
+#' * On any other boundary, the correction is that of the model which is held there.
+#' * Where there is no correction, the limit is the profile's, with a message. That is so for what
+#'   is itself on a boundary, for `gen_powerexp(k)` with `k > 0`, and with no more units than
+#'   parameters.
+#'
+#' Where the default method is known to cover too little, it gives a message of class
+#' `smvbs_coverage`, unless `method` is given. `vignette("methods", package = "smvbs")` has the
+#' coverage in simulations.
 #' @return A matrix with a row for each parameter, and its lower and upper limit.
 #' @examples
 #' fit <- fit_smvbs(volle)
-#' confint(fit)
+#' confint(fit, method = "calibrated")
+#' confint(fit, "lambda", method = "profile", side = "lower")
 #' confint(fit, "lambda", method = "wald", type = "expected")
 #' @export
 confint.smvbs_fit <- function(object, parm, level = 0.95,
-                              method = c("profile", "wald", "bootstrap"),
-                              type = "observed", ...) {
+                              method = c("profile", "wald", "bootstrap", "calibrated"),
+                              type = "observed", ..., side = c("both", "lower", "upper")) {
   fit <- check_fit(object)
-  if (missing(method) && fit$method == "mme") method <- "wald"
-  method <- check_choice(method, "method", c("profile", "wald", "bootstrap"))
+  chosen <- !missing(method)
+  if (!chosen && fit$method == "mme") method <- "wald"
+  method <- check_choice(method, "method", c("profile", "wald", "bootstrap", "calibrated"))
   parm <- chosen_parameters(fit, if (!missing(parm)) parm)
-  check_level(level)
-  if (method == "bootstrap") {
+  tails <- limit_tails(level, side)
+  if (method != "bootstrap") check_no_dots(...)
+  limits <- if (method == "bootstrap") {
     replicates <- if (missing(type)) {
       bootstrap_smvbs(fit, ...)
     } else {
       bootstrap_smvbs(fit, type = type, ...)
     }
-    return(confint(replicates, parm, level))
+    percentile_limits(replicates, parm, tails)
+  } else if (method == "wald") {
+    fit$coefficients[parm] + outer(standard_errors(fit, type)[parm], normal_roots(tails))
+  } else {
+    likelihood_intervals(fit, parm, normal_roots(tails), method, type)
   }
-  check_no_dots(...)
-  if (method == "wald") {
-    margin <- outer(standard_errors(fit, type)[parm], c(-1, 1) * qnorm((1 + level) / 2))
-    return(label_interval(fit$coefficients[parm] + margin, parm, level))
-  }
+  if (!chosen) advise_on_coverage(fit, method)
+  label_interval(limits, fit, parm, tails)
+}
+
+likelihood_intervals <- function(fit, parm, roots, method, type) {
   if (!identical(type, "observed")) {
     abort(
-      "`type` chooses a standard error, which a profile interval does not use. ",
+      "`type` chooses a standard error, which a ", method, " interval does not use. ",
       "Add method = \"wald\"."
     )
   }
-  label_interval(
-    profile_intervals(check_likelihood_fit(fit, "A profile interval"), parm, level), parm, level
-  )
+  fit <- check_likelihood_fit(fit, paste("A", method, "interval"))
+  if (method == "calibrated") return(calibrated_intervals(fit, parm, roots))
+  profile_intervals(fit, parm, matrix(roots, length(parm), 2, byrow = TRUE))
 }
 
 #' @rdname confint.smvbs_fit
 #' @export
-confint.smvbs_bootstrap <- function(object, parm, level = 0.95, ...) {
+confint.smvbs_bootstrap <- function(object, parm, level = 0.95, ...,
+                                    side = c("both", "lower", "upper")) {
   check_no_dots(...)
   parm <- chosen_parameters(object, if (!missing(parm)) parm)
-  check_level(level)
-  # Order statistics, since interpolating beside an infinite replicate has no meaning.
-  limits <- vapply(parm, function(name) {
-    values <- object$estimates[, name]
-    undetermined <- sum(is.nan(values))
-    values <- sort(values)
-    if (length(values) == 0 || !object$free[match(name, names(object$kinds))]) {
-      return(c(NA_real_, NA_real_))
-    }
-    rank <- max(floor((length(values) + undetermined + 1) * (1 - level) / 2 + 1e-9), 1)
-    rank <- rank - undetermined
-    if (rank < 1) c(-Inf, Inf) else values[c(rank, length(values) + 1 - rank)]
-  }, numeric(2))
-  label_interval(t(limits), parm, level)
+  tails <- limit_tails(level, side)
+  label_interval(percentile_limits(object, parm, tails), object, parm, tails)
 }
 
-label_interval <- function(limits, parm, level) {
-  percents <- 100 * (1 + c(-level, level)) / 2
+# Order statistics, since interpolating beside an infinite replicate has no meaning.
+percentile_limits <- function(replicates, parm, tails) {
+  t(vapply(parm, function(name) {
+    values <- replicates$estimates[, name]
+    undetermined <- sum(is.nan(values))
+    values <- sort(values)
+    if (length(values) == 0 || !replicates$free[match(name, names(replicates$kinds))]) {
+      return(c(NA_real_, NA_real_))
+    }
+    rank <- max(floor((length(values) + undetermined + 1) * max(tails) + 1e-9), 1)
+    rank <- rank - undetermined
+    if (rank < 1) c(-Inf, Inf) else values[c(rank, length(values) + 1 - rank)]
+  }, numeric(2)))
+}
+
+# How often the lower and the upper limit may fail.
+limit_tails <- function(level, side) {
+  side <- check_choice(side, "side", c("both", "lower", "upper"))
+  (1 - check_level(level)) * switch(side, both = c(0.5, 0.5), lower = c(1, 0), upper = c(0, 1))
+}
+
+# The normal deviate of each limit, which is infinite for one that may never fail.
+normal_roots <- function(tails) c(1, -1) * qnorm(tails)
+
+# Also puts the end of its range on the open side of a one-sided bound.
+label_interval <- function(limits, fit, parm, tails) {
+  for (end in which(tails == 0)) {
+    estimated <- fit$free[match(parm, names(fit$kinds))]
+    limits[estimated, end] <- vapply(
+      parameter_blocks[fit$kinds[parm[estimated]]], function(block) block$range(fit$data)[end], 0
+    )
+  }
+  percents <- 100 * c(tails[1], 1 - tails[2])
   percents <- plain_text(format(percents, trim = TRUE, scientific = FALSE, digits = 3))
   matrix(limits, ncol = 2, dimnames = list(parm, paste(percents, "%")))
 }

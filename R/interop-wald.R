@@ -57,8 +57,9 @@ chosen_errors <- function(fit, covariance) {
 }
 
 wald_limits <- function(fit, errors, level) {
-  margin <- outer(errors, c(-1, 1) * qnorm((1 + check_level(level)) / 2))
-  label_interval(fit$coefficients + margin, names(fit$kinds), level)
+  tails <- limit_tails(level, "both")
+  limits <- fit$coefficients + outer(errors, normal_roots(tails))
+  label_interval(limits, fit, names(fit$kinds), tails)
 }
 
 # The `vcov` argument of parameters and marginaleffects, as NULL or a matrix.

@@ -1,19 +1,20 @@
-# Intervals for predictions, by the delta method.
-prediction_intervals <- function(fit, request, estimate, level) {
-  if (dependence_at_boundary(fit)) {
-    refuse_at_boundary(fit, "there is no valid covariance for the delta method")
+# Intervals for predictions: the choice of method, the table, and the delta method.
+
+# `method` is NULL for the default.
+prediction_intervals <- function(fit, request, tails, method) {
+  chosen <- !is.null(method)
+  method <- method %||% if (fit$boundary && fit$method != "mme") "profile" else "wald"
+  method <- check_choice(method, "method", c("wald", "profile", "calibrated"))
+  estimate <- log_predictions(fit, request, fit$usable %||% fit$coefficients)
+  limits <- if (method == "wald") {
+    delta_limits(fit, request, estimate, normal_roots(tails))
+  } else {
+    likelihood_limits(fit, request, normal_roots(tails), method)
   }
-  survival <- request$type == "survival"
-  link <- function(log_value) c(if (survival) log(-log_value) else log_value)
-  slopes <- delta_slopes(fit, covariance_of_theta(fit, "observed"), function(values) {
-    link(log_predictions(fit, request, values))
-  })
-  # A prediction at the end of its range, such as the reliability at time zero, is certain.
-  half <- qnorm((1 + level) / 2) * sqrt(Reduce(`+`, lapply(slopes, `^`, 2), 0))
-  half <- ifelse(is.infinite(link(estimate)), 0, half)
-  back <- function(side) {
-    if (survival) exp(-exp(link(estimate) - side * half)) else exp(link(estimate) + side * half)
-  }
+  ends <- list(request$ages %||% 0, Inf)
+  if (!is_time_type(request$type)) ends <- list(0, if (request$type == "survival") 1 else Inf)
+  for (end in which(tails == 0)) limits[, end] <- ifelse(is.na(estimate), NA, ends[[end]])
+  if (!chosen) advise_on_coverage(fit, method)
   cells <- expand.grid(
     at = request$at, row = request$covariates$rows %||% seq_len(request$size),
     response = request$responses, stringsAsFactors = FALSE
@@ -22,8 +23,51 @@ prediction_intervals <- function(fit, request, estimate, level) {
   if (!request$type %in% c("median", "mean")) {
     result[[if (request$type == "quantile") "p" else "time"]] <- cells$at
   }
-  result <- cbind(result, estimate = exp(c(estimate)), lower = back(-1), upper = back(1))
-  if (at_edge(fit) && is_time_type(request$type)) without_false_limits(result, cells$at) else result
+  if (!is.null(request$survived)) {
+    result$survived <- rep_len(rep(request$survived$ages, each = length(request$at)), nrow(result))
+  }
+  cbind(result, estimate = exp(c(estimate)), lower = limits[, 1], upper = limits[, 2])
+}
+
+# The log of a time less the age that it is known to pass.
+log_remaining <- function(log_time, ages) {
+  if (is.null(ages)) return(log_time)
+  log_time + log1p(-pmin(ifelse(ages == 0, 0, ages * exp(-log_time)), 1))
+}
+
+# A row of limits for each prediction.
+delta_limits <- function(fit, request, estimate, roots) {
+  if (dependence_at_boundary(fit)) {
+    refuse_at_boundary(fit, "there is no valid covariance for the delta method")
+  }
+  survival <- request$type == "survival"
+  ages <- if (is_time_type(request$type)) c(request$ages)
+  link <- function(logs) if (survival) -log(-c(logs)) else log_remaining(c(logs), ages)
+  predict_at <- function(values) log_predictions(fit, request, values)
+  if (request$system && request$type %in% c("median", "quantile")) {
+    predict_at <- linearized_quantiles(fit, request, estimate)
+  }
+  slopes <- delta_slopes(
+    fit, covariance_of_theta(fit, "observed"), function(values) link(predict_at(values))
+  )
+  centre <- link(estimate)
+  # A prediction at the end of its range, such as the reliability at time zero, is certain.
+  errors <- ifelse(is.infinite(centre), 0, sqrt(Reduce(`+`, lapply(slopes, `^`, 2), 0)))
+  limits <- centre + outer(errors, roots)
+  limits <- if (survival) exp(-exp(-limits)) else exp(limits) + (ages %||% 0)
+  if (!at_edge(fit) || !is_time_type(request$type)) return(limits)
+  without_false_limits(limits, c(estimate), c(request$points), roots)
+}
+
+# A system's quantile is a root. To first order it moves by the change in the log reliability there,
+# over the hazard, which spares solving again for each parameter.
+linearized_quantiles <- function(fit, request, estimate) {
+  request$points[] <- ifelse(is.finite(estimate), exp(estimate), NA)
+  at <- function(type, values) log_predictions(fit, replace(request, "type", type), values)
+  fitted <- fit$usable %||% fit$coefficients
+  centre <- at("survival", fitted)
+  rate <- exp(estimate + at("hazard", fitted))
+  function(values) estimate + log(at("survival", values) / centre) * centre / rate
 }
 
 # The changes in f(coefficients) along the columns of a square root of the working covariance. Their
@@ -43,15 +87,14 @@ delta_slopes <- function(fit, covariance, f) {
 }
 
 # A time that is infinite or zero only because alpha is infinite is not certain.
-without_false_limits <- function(table, probabilities) {
-  open <- probabilities > 0 & probabilities < 1 & table$estimate %in% c(0, Inf)
-  if (!any(open)) return(table)
+without_false_limits <- function(limits, estimate, probabilities, roots) {
+  open <- probabilities > 0 & probabilities < 1 & is.infinite(estimate)
+  inner <- open & cbind(estimate > 0 & is.finite(roots[1]), estimate < 0 & is.finite(roots[2]))
+  if (!any(inner)) return(limits)
   warn(
-    "boundary", "Since alpha is infinite, ", counted(sum(open), "prediction"), " at infinity or ",
-    "zero cannot be bounded by the delta method, and the inner limit is NA. Ask for a quantile on ",
-    "the side of the median that the data determine."
+    "boundary", "Since alpha is infinite, ", counted(sum(inner), "prediction"), " at infinity or ",
+    "zero cannot be bounded by the delta method, and the inner limit is NA. Use ",
+    "method = \"calibrated\" or \"profile\"."
   )
-  table$lower[open & table$estimate == Inf] <- NA
-  table$upper[open & table$estimate == 0] <- NA
-  table
+  replace(limits, inner, NA)
 }

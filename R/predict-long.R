@@ -124,17 +124,24 @@ unit_group <- function(units, rows, values, system) {
   )
 }
 
-long_predictions <- function(law, request) {
+# A group's cells of the result, with a column for each of its predictions.
+group_cells <- function(group, request) {
   each <- length(request$at)
-  result <- matrix(NA_real_, request$size * each, 1)
+  cells <- rep(c(group$places) - 1, each = each) * each + seq_len(each)
+  matrix(cells, nrow(group$places) * each, ncol(group$places))
+}
+
+long_predictions <- function(law, request) {
+  result <- array(NA_real_, dim(request$points))
   for (group in request$groups) {
+    cells <- group_cells(group, request)
+    own <- function(values) if (!is.null(values)) array(values[c(cells)], dim(cells))
     part <- c(request[c("type", "at", "system")], list(
       size = nrow(group$rows), given = group$given, conditions = group$conditions,
       targets = setdiff(seq_along(group$coordinates), group$conditions),
-      points = rep(request$points, ncol(group$places))
+      points = own(request$points), ages = own(request$ages)
     ))
-    places <- rep(c(group$places) - 1, each = each) * each + seq_len(each)
-    result[places] <- unit_predictions(law_of_units(law, group$rows, group$coordinates), part)
+    result[c(cells)] <- unit_predictions(law_of_units(law, group$rows, group$coordinates), part)
   }
   result
 }

@@ -6,13 +6,17 @@ predict_system <- function(law, type, at) {
     check_interior_times(at)
     return(system_log_density(law, at) - if (type == "hazard") system_log_survival(law, at) else 0)
   }
+  found <- if (type == "mean") {
+    vapply(seq_along(at), function(i) system_log_mean(law_rows(law, i)), 0)
+  } else {
+    system_log_quantile(at, law)
+  }
+  if (is.null(law$side)) return(found)
   vapply(seq_along(at), function(i) {
-    one <- law_rows(law, i)
-    found <- if (type == "mean") system_log_mean(one) else system_log_quantile(at[i], one)
     # A system fails at once if any part does, and lasts for ever only if all do.
-    side <- if (!is.null(one$side)) min(one$side)
-    nearest <- if (isTRUE(side < 0)) max(one$beta[one$side < 0]) else min(one$beta)
-    edge_log_times(found, nearest, side)
+    side <- min(law$side[i, ])
+    nearest <- if (side < 0) max(law$beta[i, law$side[i, ] < 0]) else min(law$beta[i, ])
+    edge_log_times(found[i], nearest, side)
   }, 0)
 }
 
@@ -40,16 +44,17 @@ system_log_density <- function(law, times) {
 }
 
 system_log_quantile <- function(probability, law) {
+  law <- law_rows(law, rep_len(seq_len(nrow(law$beta)), length(probability)))
   margins <- system_margins(law)
-  least <- function(level) min(vapply(margins, predict_coordinate, 0, "quantile", level))
+  least <- function(level) do.call(pmin, lapply(margins, predict_coordinate, "quantile", level))
   # The system fails no later than its weakest part, and no sooner than Bonferroni's bound allows.
-  bounds <- c(least(probability / length(margins)), least(probability))
-  if (!all(is.finite(bounds))) return(bounds[2])
-  gap <- function(log_time) {
-    log(min(max(-system_log_survival(law, exp(log_time)), 1e-300), 1e300)) -
-      log(-log1p(-probability))
-  }
-  uniroot(gap, bounds + c(-1e-6, 1e-6), extendInt = "upX", tol = 1e-12)$root
+  lower <- least(probability / length(margins))
+  upper <- least(probability)
+  open <- which(is.finite(lower + upper))
+  log_survival <- function(log_time, k) system_log_survival(law_rows(law, open[k]), exp(log_time))
+  replace(upper, open, solve_log_survival(
+    log_survival, log1p(-probability[open]), lower[open] - 1e-6, upper[open] + 1e-6
+  ))
 }
 
 system_log_mean <- function(law) {
@@ -60,7 +65,7 @@ system_log_mean <- function(law) {
     fall <- diff(system_log_survival(law, scale * c(1e20, 1e40))) / log(1e20)
     if (isTRUE(fall > -1.05)) return(Inf)
   }
-  knots <- exp(vapply(c(1e-6, 0.01, 0.99), system_log_quantile, 0, law)) / scale
+  knots <- exp(system_log_quantile(c(1e-6, 0.01, 0.99), law)) / scale
   reliability <- function(log_time) exp(log_time + system_log_survival(law, scale * exp(log_time)))
   log(scale * integrate_between(reliability, c(-Inf, log(c(knots[1:2], 1, knots[3])), Inf)))
 }

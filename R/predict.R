@@ -3,13 +3,23 @@
 #' Medians, means, quantiles, reliabilities, hazards and densities: of each margin, of some
 #' coordinates given the others, or of the series system that fails with its first component.
 #'
-#' Confidence intervals use the delta method, on the log scale or, for a reliability, the
-#' complementary log-log scale, so they stay in range. They are refused when the dependence is on
-#' its boundary. When alpha is infinite they take that as known, and a time that is infinite or zero
-#' for that reason has `NA` for its inner limit, with a warning.
-#'
 #' Results are in each response's own unit, and a system's are in the first one's. `newdata`,
 #' `times` and `given` are converted to the units that were fitted: see [smvbs_data].
+#'
+#' @section Intervals:
+#' Every `type` takes every `method`.
+#' * `"calibrated"` is the one to sign. It is `"profile"`, with the correction for small samples
+#'   that [confint.smvbs_fit()] describes. It uses no random numbers.
+#' * `"profile"` holds every value that a likelihood ratio test does not reject. A limit is infinite
+#'   when the data allow that. It is the default for a fit on a boundary.
+#' * `"wald"`, otherwise the default, is the delta method on the log scale or, for a reliability,
+#'   the complementary log-log scale. It is the quickest, but with ten specimens its lower limit on
+#'   the B10 life fails five times too often. It is refused when the dependence is on its boundary.
+#'   When alpha is infinite it takes that as known, and a time that is infinite or zero for that
+#'   reason has `NA` for its inner limit, with a warning.
+#'
+#' Where the default is known to cover too little, it gives a message of class `smvbs_coverage`,
+#' unless `method` is given.
 #'
 #' @section Long data:
 #' Each row of `newdata` is one lifetime, as in the fit. For a system or with `given`, `newdata`
@@ -35,17 +45,30 @@
 #' @param interval String: `"none"` or `"confidence"`.
 #' @param level Number: the confidence level.
 #' @param ... Must be empty.
+#' @param method String: `"wald"`, `"profile"` or `"calibrated"`. See the section on intervals.
+#' @param side String: `"both"`, or `"lower"` or `"upper"` for a one-sided bound at `level`. The
+#'   other limit is then the end of the range.
+#' @param survived Numeric vector or `difftime`: the age that the lifetime predicted, or the whole
+#'   system, is known to have outlasted. Give one, or one for each row. Times are still measured
+#'   from zero, so the remaining life is the prediction less this age.
 #' @return A matrix with a column for each response predicted, or the one column `system`. It has a
 #'   row for each row of `newdata` and each value of `p` or `times`, the latter varying fastest. An
 #'   `NA` covariate gives a row of `NA`.
 #'
 #'   With intervals, a data frame with the columns `row`, `response`, `p` or `time` where there is
-#'   one, `estimate`, `lower` and `upper`.
+#'   one, `survived` if it was given, `estimate`, `lower` and `upper`.
 #' @examples
 #' fit <- fit_smvbs(volle)
 #' predict(fit, type = "quantile", p = c(0.1, 0.5))
 #' predict(fit, type = "mean", given = list(eating = c(90, 150)))
-#' predict(fit, type = "survival", times = 60, system = TRUE, interval = "confidence")
+#' predict(fit, type = "survival", times = 60, system = TRUE)
+#'
+#' # A lower 95% bound on the B10 life, and the mean remaining life at two ages.
+#' predict(
+#'   fit, type = "quantile", p = 0.1, interval = "confidence", method = "calibrated",
+#'   side = "lower"
+#' )
+#' predict(fit, type = "mean", survived = c(100, 150)) - c(100, 150)
 #'
 #' predict(fit_smvbs(cbind(mpg, qsec) ~ log(wt), mtcars), data.frame(wt = c(2, 4)))
 #' @export
@@ -53,7 +76,8 @@ predict.smvbs_fit <- function(object, newdata,
                               type = c("median", "mean", "quantile", "survival", "hazard",
                                        "density"),
                               p, times, given, system = FALSE, interval = c("none", "confidence"),
-                              level = 0.95, ...) {
+                              level = 0.95, ..., method = c("wald", "profile", "calibrated"),
+                              side = c("both", "lower", "upper"), survived) {
   check_no_dots(...)
   fit <- check_fit(object)
   type <- check_choice(
@@ -65,11 +89,16 @@ predict.smvbs_fit <- function(object, newdata,
   )
   request$type <- type
   request$at <- prediction_points(type, if (!missing(p)) p, if (!missing(times)) times)
+  if (!missing(survived)) request <- add_ages(request, fit, survived)
   request <- add_units(request, fit$data, if (!missing(times)) times)
-  estimate <- log_predictions(fit, request, fit$usable %||% fit$coefficients)
   if (interval == "confidence") {
-    return(prediction_intervals(fit, request, estimate, check_level(level)))
+    tails <- limit_tails(level, side)
+    return(prediction_intervals(fit, request, tails, if (!missing(method)) method))
   }
+  if (!missing(method) || !missing(side)) {
+    abort("`method` and `side` describe an interval. Add interval = \"confidence\".")
+  }
+  estimate <- log_predictions(fit, request, fit$usable %||% fit$coefficients)
   labels <- request$covariates$rows
   if (length(request$at) > 1) {
     rows <- if (request$size > 1) {
@@ -100,8 +129,8 @@ prediction_points <- function(type, p, times) {
   at
 }
 
-# Adds `points`, which is `at` in the unit of each response; and for a system, the `factors` that
-# bring its components to one unit.
+# Adds the `points` and any `ages`, laid out as the result is and in the unit of each response; and
+# for a system, the `factors` that bring its components to one unit.
 add_units <- function(request, data, times) {
   units <- data$units[match(request$responses, data$columns)]
   mixed <- if (request$system) data$units else units
@@ -114,15 +143,24 @@ add_units <- function(request, data, times) {
     )
     units <- utils::head(distinct_units(mixed), 1)
   }
-  if (!is.null(times) && is.null(unit_of(times)) && any(factors != 1)) {
-    abort(
-      "`times` has no unit, but the responses have several (", labels(), "). Give it one, as ",
-      "with as.difftime()."
-    )
+  by_response <- function(values, unit, name, has_unit = TRUE) {
+    if (has_unit && is.null(unit) && any(factors != 1)) {
+      abort(
+        "`", name, "` has no unit, but the responses have several (", labels(), "). Give it one, ",
+        "as with as.difftime()."
+      )
+    }
+    do.call(cbind, lapply(seq_along(request$responses), function(k) {
+      change_unit(values, unit, if (length(units) > 0) units[[k]], name)
+    }))
   }
-  request$points <- lapply(seq_along(request$responses), function(k) {
-    change_unit(request$at, unit_of(times), if (length(units) > 0) units[[k]], "times")
-  })
+  request$points <- by_response(
+    rep(request$at, request$size), unit_of(times), "times", !is.null(times)
+  )
+  if (!is.null(request$survived)) {
+    ages <- rep(rep_len(request$survived$ages, request$size), each = length(request$at))
+    request$ages <- by_response(ages, request$survived$unit, "survived")
+  }
   request
 }
 
@@ -213,19 +251,25 @@ unit_predictions <- function(law, request) {
   law <- law_rows(law, (row - 1) %% nrow(law$beta) + 1)
   given <- request$given
   if (!is.null(given)) given <- given[(row - 1) %% nrow(given) + 1, , drop = FALSE]
-  known <- is.finite(rowSums(log(cbind(law$alpha, law$beta, given)))) & !is.na(request$at)
-  result <- matrix(NA_real_, length(row), if (request$system) 1 else length(request$targets))
-  if (!any(known)) return(result)
-  law <- law_rows(law, known)
-  given <- given[known, , drop = FALSE]
-  if (request$system) law$beta <- law$beta * rep(request$factors %||% 1, each = sum(known))
+  known <- is.finite(rowSums(log(cbind(law$alpha, law$beta, given))))
+  if (request$system) law$beta <- law$beta * rep(request$factors %||% 1, each = length(row))
+  result <- array(NA_real_, dim(request$points))
   for (k in seq_len(ncol(result))) {
-    at <- rep(request$points[[k]], request$size)[known]
-    result[known, k] <- if (request$system) {
-      predict_system(law, request$type, at)
+    predict_rows <- function(rows, type, at) {
+      own <- law_rows(law, rows)
+      if (request$system) return(predict_system(own, type, at))
+      own <- coordinate_law(
+        own, request$targets[k], request$conditions, given[rows, , drop = FALSE]
+      )
+      predict_at_edges(own, type, at)
+    }
+    rows <- which(known & !is.na(request$points[, k] + (request$ages[, k] %||% 0)))
+    if (length(rows) == 0) next
+    at <- request$points[rows, k]
+    result[rows, k] <- if (is.null(request$ages)) {
+      predict_rows(rows, request$type, at)
     } else {
-      own <- coordinate_law(law, request$targets[k], request$conditions, given)
-      predict_at_edges(own, request$type, at)
+      predict_survivors(predict_rows, rows, request$type, at, request$ages[rows, k])
     }
   }
   result

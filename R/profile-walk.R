@@ -27,12 +27,13 @@ held_parameter <- function(fit, name, data = counted_rows(fit$data)) {
   problem$start <- working(fit$theta)
   list(
     problem = problem, k = k, block = block, position = position, value = value, ends = ends,
-    working = working, core = list(place = k - 1, range = if (bounded) range else c(-Inf, Inf))
+    rising = sign(diff(position(range))), working = working,
+    core = list(place = k - 1, range = if (bounded) range else c(-Inf, Inf))
   )
 }
 
-# Makes a held coefficient's column orthogonal to the free ones, and of their size, so that a step in
-# it moves the fitted values as little as it can. `unit` is the coefficient's change in that step.
+# Makes a held coefficient's column orthogonal to the free ones, and of their size, so that a step
+# in it moves the fitted values as little as it can. `unit` is the coefficient's change in that.
 with_held_direction <- function(layout, data, role, k) {
   design <- predictor_of(data, role)$design
   before <- k - margin_positions(data, role, 1)[1]
@@ -43,7 +44,8 @@ with_held_direction <- function(layout, data, role, k) {
   columns <- design %*% others
   direction <- basis[, term]
   if (ncol(columns) > 0) {
-    direction <- direction - others %*% solve(crossprod(columns), crossprod(columns, design[, term]))
+    overlap <- solve(crossprod(columns), crossprod(columns, design[, term]))
+    direction <- direction - others %*% overlap
   }
   moved <- design %*% direction
   layout$unit <- 1 / (max(abs(moved)) * sqrt(mean((moved / max(abs(moved)))^2)))
@@ -51,46 +53,62 @@ with_held_direction <- function(layout, data, role, k) {
   layout
 }
 
-# The smallest interval that holds every value whose profile is within the cutoff.
-profile_intervals <- function(fit, parm, level) {
-  cutoff <- qchisq(level, 1) / 2
+# A row of limits for each row of `roots`, the signed roots of the likelihood ratio at them. Each is
+# the outermost value whose profile is within its cutoff. An infinite root gives NA.
+profile_intervals <- function(fit, parm, roots) {
   data <- counted_rows(fit$data)
-  peaks <- peaks_within(fit, data, cutoff)
+  peaks <- peaks_within(fit, data, roots)
   errors <- suppressWarnings(standard_errors(fit))
-  limits <- with_progress("Profiling", length(parm), vapply(parm, function(name) {
+  limits <- with_progress("Profiling", length(parm), vapply(seq_along(parm), function(k) {
     on.exit(progress_step())
-    if (name %in% names(fit$fixed)) return(c(NA_real_, NA_real_))
-    if (anyNA(peaks$shown[name, ])) return(c(-Inf, Inf))
+    name <- parm[k]
+    limits <- c(NA_real_, NA_real_)
+    if (name %in% names(fit$fixed)) return(limits)
+    wanted <- is.finite(roots[k, ])
+    open <- vapply(roots[k, ], function(root) anyNA(peaks$shown[name, is_within(peaks, root)]), NA)
+    limits[wanted & open] <- c(-Inf, Inf)[wanted & open]
+    if (!any(wanted & !open)) return(limits)
     held <- held_parameter(fit, name, data)
-    step <- position_error(held, fit$coefficients[[name]], errors[[name]]) * sqrt(2 * cutoff)
-    walks <- lapply(c(-1, 1), plan_walk, held, peaks, step)
-    found <- cpp_profile_limits(
-      held$problem, held$core, walks, fit$objective, cutoff, thread_count()
-    )
-    warn_of_doubtful_walks(found, fit, name, held)
-    sort(held$value(found[1, ]))
+    error <- position_error(held, fit$coefficients[[name]], errors[[name]])
+    walks <- lapply(held$rising * roots[k, wanted & !open], plan_walk, held, peaks, error)
+    found <- cpp_profile_limits(held$problem, held$core, walks, fit$objective, thread_count())
+    warn_of_doubtful_walks(found, fit, paste0("`", name, "`"), held$value(found[1, ]))
+    replace(limits, wanted & !open, held$value(found[1, ]))
   }, numeric(2)))
-  t(limits)
+  `rownames<-`(t(limits), parm)
 }
 
-# The fit and its other peaks within the cutoff: their `theta`, and the coefficients `shown`.
-peaks_within <- function(fit, data, cutoff) {
+# The fit and its other peaks within the cutoff of any of the `roots`, as read_peaks() gives them,
+# with their `theta` and the `fall` to each.
+peaks_within <- function(fit, data, roots) {
+  cutoff <- max(0, roots[is.finite(roots)]^2 / 2)
   values <- ifelse(fit$free, NA_real_, fit$coefficients)
   table <- cpp_fit(optimization_problem(data, fit, fit, values, cutoff), thread_count())[[1]]
   table <- table[, table[2, ] > fit$objective - cutoff, drop = FALSE]
+  others <- if (ncol(table) > 0) read_peaks(table, fit)
   list(
     theta = cbind(fit$theta, table[3 + seq_along(values), , drop = FALSE]),
-    shown = cbind(fit$coefficients, if (ncol(table) > 0) read_peaks(table, fit)$coefficients)
+    shown = cbind(fit$coefficients, others$coefficients),
+    usable = cbind(fit$usable %||% fit$coefficients, others$usable),
+    sides = cbind(fit$sides, others$sides), fall = c(0, fit$objective - table[2, ])
   )
 }
+
+is_within <- function(peaks, root) peaks$fall <= root^2 / 2
+
+# A walk needs a side to go to, and some way to go.
+away_from_zero <- function(roots) ifelse(abs(roots) < 1e-5, 1e-5, roots)
 
 position_error <- function(held, estimate, error) {
   step <- abs(suppressWarnings(diff(held$position(estimate + c(0, 1e-4) * error)))) * 1e4
   if (isTRUE(step > 0 && is.finite(step))) min(step, 1) else 0.5
 }
 
-plan_walk <- function(side, held, peaks, step) {
-  positions <- held$position(peaks$shown[held$k, ])
+plan_walk <- function(root, held, peaks, error) {
+  root <- away_from_zero(root)
+  side <- sign(root)
+  step <- error * abs(root)
+  positions <- replace(held$position(peaks$shown[held$k, ]), !is_within(peaks, root), NA)
   outermost <- which.max(side * positions)
   from <- held$working(peaks$theta[, outermost])
   own_end <- held$ends[(3 + side) / 2]
@@ -106,23 +124,24 @@ plan_walk <- function(side, held, peaks, step) {
   }
   if (side * first >= side * own_end) first <- own_end
   list(
-    from = from, side = side, step = step, inward = inward, end = side * min(side * c(end, own_end)),
+    from = from, origin = origin, side = side, step = step, inward = inward, cutoff = root^2 / 2,
+    end = side * min(side * c(end, own_end)),
     first = if (positions[outermost] == own_end) side * Inf else first
   )
 }
 
-warn_of_doubtful_walks <- function(found, fit, name, held) {
+warn_of_doubtful_walks <- function(found, fit, subject, limits) {
   excess <- max(found[2, ]) - fit$objective
   if (excess > 1e-4 * max(1, nobs(fit) / 1e6) + 3 * fit$error) {
     warn(
-      "convergence", "Profiling `", name, "` found a log-likelihood higher than the fit's by ",
+      "convergence", "Profiling ", subject, " found a log-likelihood higher than the fit's by ",
       signif(excess, 2), ". Refit with more `starts` in smvbs_control()."
     )
   }
-  for (position in found[1, found[3, ] == 0]) {
+  for (limit in utils::head(limits[found[3, ] == 0], 2)) {
     warn(
-      "convergence", "A refit at the limit ", signif(held$value(position), 4), " of `", name,
-      "` did not converge."
+      "convergence", "A refit at the limit ", signif(limit, 4), " of ", subject,
+      " did not converge."
     )
   }
 }

@@ -1,7 +1,8 @@
 #' Profile the likelihood
 #'
 #' Holds one parameter at each of a range of values, and maximises over the others, from the
-#' neighbouring value's fit and with a global search where that may matter. A penalized fit profiles its penalized likelihood.
+#' neighbouring value's fit and with a global search where that may matter. A penalized fit
+#' profiles its penalized likelihood.
 #'
 #' @param fitted A fit from [fit_smvbs()].
 #' @param parm Names or positions of the parameters to profile. The default is all that were
@@ -25,7 +26,8 @@ profile.smvbs_fit <- function(fitted, parm, level = 0.99, points = 41, ...) {
   if (!all(fit$free[match(parm, names(fit$kinds))])) {
     abort(quoted(intersect(parm, names(fit$fixed))), " is fixed, so it has no profile.")
   }
-  limits <- profile_intervals(fit, parm, check_level(level))
+  roots <- normal_roots(limit_tails(level, "both"))
+  limits <- profile_intervals(fit, parm, matrix(roots, length(parm), 2, byrow = TRUE))
   curves <- lapply(parm, function(name) {
     held <- held_parameter(fit, name)
     centre <- held$position(fit$coefficients[[name]])

@@ -9,12 +9,13 @@
   object,
   parm,
   level = 0.95,
-  method = c("profile", "wald", "bootstrap"),
+  method = c("profile", "wald", "bootstrap", "calibrated"),
   type = "observed",
-  ...
+  ...,
+  side = c("both", "lower", "upper")
 )
 
-\method{confint}{smvbs_bootstrap}(object, parm, level = 0.95, ...)
+\method{confint}{smvbs_bootstrap}(object, parm, level = 0.95, ..., side = c("both", "lower", "upper"))
 }
 \arguments{
 \item{object}{A fit from \code{\link[=fit_smvbs]{fit_smvbs()}}, or a result of \code{\link[=bootstrap_smvbs]{bootstrap_smvbs()}}.}
@@ -29,6 +30,7 @@ gets \code{NA}.}
 \item \code{"profile"}: the smallest interval that holds every value which a likelihood ratio test does
 not reject. It is open on one side, with an infinite limit, when the data allow an infinite
 lambda or alpha.
+\item \code{"calibrated"}: the same, with the test corrected for small samples. Prefer it.
 \item \code{"wald"}: the estimate plus or minus a multiple of its standard error. It is poor for lambda,
 and \code{NA} on a boundary. It is the default for moment estimates, which have no profile.
 \item \code{"bootstrap"}: percentiles of \code{\link[=bootstrap_smvbs]{bootstrap_smvbs()}}.
@@ -38,6 +40,9 @@ and \code{NA} on a boundary. It is the default for moment estimates, which have 
 bootstrap intervals, it may be \code{"parametric"} or \code{"nonparametric"}.}
 
 \item{...}{For bootstrap intervals, arguments of \code{\link[=bootstrap_smvbs]{bootstrap_smvbs()}}, such as \code{R}.}
+
+\item{side}{String: \code{"both"}, or \code{"lower"} or \code{"upper"} for a one-sided bound at \code{level}. The
+other limit is then the end of the parameter's range.}
 }
 \value{
 A matrix with a row for each parameter, and its lower and upper limit.
@@ -45,13 +50,29 @@ A matrix with a row for each parameter, and its lower and upper limit.
 \description{
 Confidence intervals
 }
-\details{
-With fewer than about 100 rows, the skewed model's default intervals for lambda and beta
-cover too little: take them from a fit with \code{method = "penalized"} instead.
-\code{vignette("methods", package = "smvbs")} gives the coverage in simulations.
+\section{Calibration}{
+
+The signed root \eqn{r} of the likelihood ratio is only roughly normal in a small sample, so one
+limit of a profile interval fails more often than it should. \code{"calibrated"} gives each limit the
+critical value of \eqn{r} at which the modified root \eqn{r^*}{r*} has the normal one. It is
+computed from the units' scores, so it needs no model of the censoring, and no random numbers.
+\itemize{
+\item A large lambda is not regular enough for that, so the skewed model's limits come from its
+penalized likelihood. They need not contain an estimate that is infinite.
+\item On any other boundary, the correction is that of the model which is held there.
+\item Where there is no correction, the limit is the profile's, with a message. That is so for what
+is itself on a boundary, for \code{gen_powerexp(k)} with \code{k > 0}, and with no more units than
+parameters.
 }
+
+Where the default method is known to cover too little, it gives a message of class
+\code{smvbs_coverage}, unless \code{method} is given. \code{vignette("methods", package = "smvbs")} has the
+coverage in simulations.
+}
+
 \examples{
 fit <- fit_smvbs(volle)
-confint(fit)
+confint(fit, method = "calibrated")
+confint(fit, "lambda", method = "profile", side = "lower")
 confint(fit, "lambda", method = "wald", type = "expected")
 }

@@ -14,7 +14,10 @@
   system = FALSE,
   interval = c("none", "confidence"),
   level = 0.95,
-  ...
+  ...,
+  method = c("wald", "profile", "calibrated"),
+  side = c("both", "lower", "upper"),
+  survived
 )
 }
 \arguments{
@@ -40,6 +43,15 @@ with one row or a row for each of \code{newdata}. The other responses are predic
 \item{level}{Number: the confidence level.}
 
 \item{...}{Must be empty.}
+
+\item{method}{String: \code{"wald"}, \code{"profile"} or \code{"calibrated"}. See the section on intervals.}
+
+\item{side}{String: \code{"both"}, or \code{"lower"} or \code{"upper"} for a one-sided bound at \code{level}. The
+other limit is then the end of the range.}
+
+\item{survived}{Numeric vector or \code{difftime}: the age that the lifetime predicted, or the whole
+system, is known to have outlasted. Give one, or one for each row. Times are still measured
+from zero, so the remaining life is the prediction less this age.}
 }
 \value{
 A matrix with a column for each response predicted, or the one column \code{system}. It has a
@@ -47,21 +59,35 @@ row for each row of \code{newdata} and each value of \code{p} or \code{times}, t
 \code{NA} covariate gives a row of \code{NA}.
 
 With intervals, a data frame with the columns \code{row}, \code{response}, \code{p} or \code{time} where there is
-one, \code{estimate}, \code{lower} and \code{upper}.
+one, \code{survived} if it was given, \code{estimate}, \code{lower} and \code{upper}.
 }
 \description{
 Medians, means, quantiles, reliabilities, hazards and densities: of each margin, of some
 coordinates given the others, or of the series system that fails with its first component.
 }
 \details{
-Confidence intervals use the delta method, on the log scale or, for a reliability, the
-complementary log-log scale, so they stay in range. They are refused when the dependence is on
-its boundary. When alpha is infinite they take that as known, and a time that is infinite or zero
-for that reason has \code{NA} for its inner limit, with a warning.
-
 Results are in each response's own unit, and a system's are in the first one's. \code{newdata},
 \code{times} and \code{given} are converted to the units that were fitted: see \link{smvbs_data}.
 }
+\section{Intervals}{
+
+Every \code{type} takes every \code{method}.
+\itemize{
+\item \code{"calibrated"} is the one to sign. It is \code{"profile"}, with the correction for small samples
+that \code{\link[=confint.smvbs_fit]{confint.smvbs_fit()}} describes. It uses no random numbers.
+\item \code{"profile"} holds every value that a likelihood ratio test does not reject. A limit is infinite
+when the data allow that. It is the default for a fit on a boundary.
+\item \code{"wald"}, otherwise the default, is the delta method on the log scale or, for a reliability,
+the complementary log-log scale. It is the quickest, but with ten specimens its lower limit on
+the B10 life fails five times too often. It is refused when the dependence is on its boundary.
+When alpha is infinite it takes that as known, and a time that is infinite or zero for that
+reason has \code{NA} for its inner limit, with a warning.
+}
+
+Where the default is known to cover too little, it gives a message of class \code{smvbs_coverage},
+unless \code{method} is given.
+}
+
 \section{Long data}{
 
 Each row of \code{newdata} is one lifetime, as in the fit. For a system or with \code{given}, \code{newdata}
@@ -81,7 +107,14 @@ Under truncation, predictions are for a new unit, from the start of its life.
 fit <- fit_smvbs(volle)
 predict(fit, type = "quantile", p = c(0.1, 0.5))
 predict(fit, type = "mean", given = list(eating = c(90, 150)))
-predict(fit, type = "survival", times = 60, system = TRUE, interval = "confidence")
+predict(fit, type = "survival", times = 60, system = TRUE)
+
+# A lower 95\% bound on the B10 life, and the mean remaining life at two ages.
+predict(
+  fit, type = "quantile", p = 0.1, interval = "confidence", method = "calibrated",
+  side = "lower"
+)
+predict(fit, type = "mean", survived = c(100, 150)) - c(100, 150)
 
 predict(fit_smvbs(cbind(mpg, qsec) ~ log(wt), mtcars), data.frame(wt = c(2, 4)))
 }

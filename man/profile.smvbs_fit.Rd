@@ -30,7 +30,8 @@ and \code{deviance}, which is twice the drop from the maximum.
 }
 \description{
 Holds one parameter at each of a range of values, and maximises over the others, from the
-neighbouring value's fit and with a global search where that may matter. A penalized fit profiles its penalized likelihood.
+neighbouring value's fit and with a global search where that may matter. A penalized fit
+profiles its penalized likelihood.
 }
 \examples{
 plot(profile(fit_smvbs(volle), "lambda"))

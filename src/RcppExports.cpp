@@ -266,17 +266,44 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_profile_limits
-SEXP cpp_profile_limits(SEXP problem, SEXP parameter, SEXP walks, double top, double cutoff, int threads);
-RcppExport SEXP _smvbs_cpp_profile_limits(SEXP problemSEXP, SEXP parameterSEXP, SEXP walksSEXP, SEXP topSEXP, SEXP cutoffSEXP, SEXP threadsSEXP) {
+SEXP cpp_profile_limits(SEXP problem, SEXP parameter, SEXP walks, double top, int threads);
+RcppExport SEXP _smvbs_cpp_profile_limits(SEXP problemSEXP, SEXP parameterSEXP, SEXP walksSEXP, SEXP topSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
     Rcpp::traits::input_parameter< SEXP >::type parameter(parameterSEXP);
     Rcpp::traits::input_parameter< SEXP >::type walks(walksSEXP);
     Rcpp::traits::input_parameter< double >::type top(topSEXP);
-    Rcpp::traits::input_parameter< double >::type cutoff(cutoffSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_profile_limits(problem, parameter, walks, top, cutoff, threads));
+    rcpp_result_gen = Rcpp::wrap(cpp_profile_limits(problem, parameter, walks, top, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_quantity_limits
+SEXP cpp_quantity_limits(SEXP problem, SEXP quantities, SEXP walks, double top, int threads);
+RcppExport SEXP _smvbs_cpp_quantity_limits(SEXP problemSEXP, SEXP quantitiesSEXP, SEXP walksSEXP, SEXP topSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type quantities(quantitiesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type walks(walksSEXP);
+    Rcpp::traits::input_parameter< double >::type top(topSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_quantity_limits(problem, quantities, walks, top, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_critical_roots
+SEXP cpp_critical_roots(SEXP problem, SEXP quantities, SEXP walks, double top, int threads);
+RcppExport SEXP _smvbs_cpp_critical_roots(SEXP problemSEXP, SEXP quantitiesSEXP, SEXP walksSEXP, SEXP topSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type quantities(quantitiesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type walks(walksSEXP);
+    Rcpp::traits::input_parameter< double >::type top(topSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_critical_roots(problem, quantities, walks, top, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -386,7 +413,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_smvbs_cpp_generator", (DL_FUNC) &_smvbs_cpp_generator, 3},
     {"_smvbs_cpp_tail_index", (DL_FUNC) &_smvbs_cpp_tail_index, 1},
     {"_smvbs_cpp_has_cusp", (DL_FUNC) &_smvbs_cpp_has_cusp, 1},
-    {"_smvbs_cpp_profile_limits", (DL_FUNC) &_smvbs_cpp_profile_limits, 6},
+    {"_smvbs_cpp_profile_limits", (DL_FUNC) &_smvbs_cpp_profile_limits, 5},
+    {"_smvbs_cpp_quantity_limits", (DL_FUNC) &_smvbs_cpp_quantity_limits, 5},
+    {"_smvbs_cpp_critical_roots", (DL_FUNC) &_smvbs_cpp_critical_roots, 5},
     {"_smvbs_cpp_profile_values", (DL_FUNC) &_smvbs_cpp_profile_values, 5},
     {"_smvbs_cpp_bind_columns", (DL_FUNC) &_smvbs_cpp_bind_columns, 1},
     {"_smvbs_cpp_column_ranges", (DL_FUNC) &_smvbs_cpp_column_ranges, 2},

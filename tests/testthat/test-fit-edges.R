@@ -42,13 +42,14 @@ test_that("slopes and low quantiles have the errors of the limiting model", {
   best <- nlminb(c(4, 0), function(b) -loglik(b), control = list(rel.tol = 1e-14))$par
   covariance <- solve(-numDeriv::hessian(loglik, best))
   expect_close(summary(fit)$coefficients[3, 1:2], c(best[2], sqrt(covariance[2, 2])), 1e-4)
-  found <- predict(fit, data.frame(x = 1), "quantile", p = 0.1, interval = "confidence")
+  found <- predict(fit, data.frame(x = 1), "quantile", p = 0.1, interval = "conf", method = "wald")
   half <- qnorm(0.975) * sqrt(c(c(2, 1) %*% covariance %*% c(2, 1)))
   expect_close(
     unlist(found[4:6]), exp(sum(c(2, 1) * best) + c(0, -half, half)) / qnorm(0.1)^2, 1e-4
   )
   expect_warning(
-    found <- predict(fit, data.frame(x = 1), interval = "confidence"), class = "smvbs_boundary"
+    found <- predict(fit, data.frame(x = 1), interval = "confidence", method = "wald"),
+    class = "smvbs_boundary"
   )
   expect_identical(unlist(found[3:5], use.names = FALSE), c(Inf, NA, Inf))
 })
@@ -126,7 +127,8 @@ test_that("a slope in both formulas is undetermined, and the fit says so", {
   )
   expect_identical(unname(coef(fit)), c(Inf, NaN, Inf, NaN))
   life <- function(fit) {
-    unlist(predict(fit, data.frame(x = 1), "quantile", p = 0.1, interval = "confidence")[4:6])
+    found <- predict(fit, data.frame(x = 1), "q", p = 0.1, interval = "conf", method = "wald")
+    unlist(found[4:6])
   }
   expect_close(life(fit), life(quiet_fit(Surv(hours, status) ~ x, units)), 1e-4)
 })

@@ -63,7 +63,7 @@ test_that("a maximum at a singular correlation is a boundary", {
     expect_gt(logLik(fit) - max(inside), -1e-6)
     expect_true(rho %in% confint(fit, 5) && all(is.na(vcov(fit))))
     expect_false(anyNA(predict(fit, type = "survival", times = 1, system = TRUE)))
-    expect_refused(predict(fit, interval = "confidence"), "correlation singular")
+    expect_refused(predict(fit, interval = "confidence", method = "wald"), "correlation singular")
   }
   expect_gt(found, 0)
 })

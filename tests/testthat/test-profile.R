@@ -85,7 +85,7 @@ test_that("every limit of every kind of fit inverts the test, or the test allows
     fit_smvbs(volle, weights = rep(1e4, 28), fixed = c(alpha.eating = 0.2)), fit_smvbs(women)
   ))
   for (fit in fits) {
-    expect_silent(limits <- confint(fit))
+    expect_silent(limits <- confint(fit, method = "profile"))
     for (name in rownames(limits)) {
       range <- parameter_blocks[[fit$kinds[[name]]]]$range(fit$data)
       for (limit in limits[name, ]) {

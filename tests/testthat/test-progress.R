@@ -29,7 +29,7 @@ test_that("the core redraws the line within one call", {
 
 test_that("a quick job, a failed one and one with progress off leave nothing behind", {
   withr::local_options(smvbs.progress = TRUE)
-  expect_length(utils::capture.output(type = "message", invisible(confint(fit_smvbs(volle)))), 0)
+  expect_length(utils::capture.output(type = "message", invisible(profile(fit_smvbs(volle)))), 0)
   expect_error(with_progress("Working", 1, stop("broken")), "broken")
   expect_null(job$depth)
   withr::local_options(smvbs.progress = FALSE)

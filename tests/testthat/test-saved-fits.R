@@ -47,7 +47,8 @@ test_that("a saved fit works in a new process without its data", {
   path <- withr::local_tempfile()
   saveRDS(fit, path)
   use <- paste(
-    "format(c(predict(fit, data.frame(stress = 2, alloy = 'b')), confint(fit, 'lambda'),",
+    "format(c(predict(fit, data.frame(stress = 2, alloy = 'b')),",
+    "confint(fit, 'lambda', method = 'profile'),",
     "AIC(update(fit, dependence = 'gaussian'))), digits = 10)"
   )
   found <- in_new_process(c(

@@ -16,6 +16,20 @@ inline void natural_parameters(const Model& model, const Vector& theta, Vector& 
   }
 }
 
+// Takes derivatives from natural parameters to the optimiser's, given the links of the last ones.
+inline void through_links(const std::vector<LogShape>& links, Derivatives& out) {
+  const Index size = out.gradient.size();
+  for (Index a = 0; a < count(links); ++a) {
+    const Index k = size - count(links) + a;
+    for (Index m = 0; m < size && links[a].slope != 1; ++m) {
+      out.hessian(k, m) *= links[a].slope;
+      out.hessian(m, k) *= links[a].slope;
+    }
+    out.hessian(k, k) += out.gradient[k] * links[a].curvature;
+    out.gradient[k] *= links[a].slope;
+  }
+}
+
 class Objective {
  public:
   Objective(const Model& model, const Sample& sample, int threads)
@@ -64,15 +78,9 @@ class Objective {
                               out);
     }
     if (barrier_ > 0) dependence_.add_barrier(natural_.data() + at_, barrier_, at_, out);
-    for (Index a = 0; a < count(links_); ++a) {
-      const Index k = at_ + a;
-      for (Index m = 0; m < theta.size() && links_[a].slope != 1; ++m) {
-        out.hessian(k, m) *= links_[a].slope;
-        out.hessian(m, k) *= links_[a].slope;
-      }
-      out.hessian(k, k) += out.gradient[k] * links_[a].curvature;
-      out.gradient[k] *= links_[a].slope;
-    }
+    through_links(links_, out);
+    const Model& model = likelihood_.model();
+    if (model.restraint) model.restraint->add(model, theta, out);
   }
 
  private:

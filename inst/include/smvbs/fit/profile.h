@@ -1,4 +1,4 @@
-// The profile likelihood of one parameter, walked from warm starts.
+// The profile likelihood of one quantity, walked from warm starts.
 //
 // A warm refit can only understate the profile. So a point that it finds within the cutoff is
 // certain, and only the limit itself needs a global search.
@@ -14,44 +14,54 @@
 
 namespace smvbs {
 
-// A walk to one limit. Its positions are the parameter, or the atanh of its place in a finite
-// range.
+// A walk to one limit. Its positions are the quantity, on a scale that has no ends.
 struct Walk {
-  Vector from;   // the outermost peak within the cutoff
-  double side;   // -1 or 1
-  double first;  // the position to try first
-  double step;   // about a standard error
-  double end;    // the position that counts as infinite
-  bool inward;   // whether it starts at the opposite end, where the profile is level too
+  Vector from;    // the outermost peak within the cutoff
+  double origin;  // its position
+  double side;    // -1 or 1
+  double first;   // the position to try first
+  double step;    // about a standard error
+  double end;     // the position that counts as infinite
+  bool inward;    // whether it starts at the opposite end, where the profile is level too
+};
+
+struct ProfilePoint {
+  double position = 0;
+  Peak peak;
+  double slope = kNaN;  // of the profile in the position, where it is known
+  Vector tangent{};     // in the parameter
+  double error = 0;
+  double pull = kNaN;  // the Lagrange multiplier that holds a prediction
 };
 
 struct ProfileLimit {
   double position;
   double highest = -kInf;  // of the refits
   bool converged = true;
+  ProfilePoint last{};
 };
 
 class Profile {
  public:
-  // The parameter at `place` is not free in `problem`.
-  Profile(Problem problem, const Sample& sample, Index place, Interval range, int threads)
+  Profile(Problem problem, const Sample& sample, int threads)
       : problem_(std::move(problem)),
         sample_(sample),
-        place_(place),
-        range_(range),
         threads_(threads),
         objective_(problem_.model, sample, threads),
         climber_(problem_, objective_) {
     problem_.tolerance = std::max(problem_.tolerance, 1e-9 / objective_.total_weight());
     problem_.slack = 0;
   }
+  Profile(const Profile&) = delete;
+  Profile& operator=(const Profile&) = delete;
+  virtual ~Profile() = default;
 
   // Where the profile falls to `top - cutoff`. The root of that fall is close to linear.
   ProfileLimit limit(const Walk& walk, double top, double cutoff) {
     const auto excess = [&](const Point& point) {
       return std::sqrt(std::clamp(top - point.peak.value, 0.0, 1e6)) - std::sqrt(cutoff);
     };
-    Point inside{position_of(walk.from[place_]), {walk.from, top}};
+    Point inside{walk.origin, {walk.from, top}};
     std::optional<Point> outside;
     Point last = inside;
     double position = walk.first;
@@ -73,7 +83,7 @@ class Profile {
           // A jump to nothing is the end of the feasible set.
           const bool sound =
               point.peak.is_maximum() || searched.peak.is_maximum() || point.peak.value == -kInf;
-          return {found ? position - gap / rate : inside.position, highest_, sound};
+          return {found ? position - gap / rate : inside.position, highest_, sound, point};
         }
         point = std::move(searched);
         gap = excess(point);
@@ -92,7 +102,7 @@ class Profile {
                        ? aim
                        : (inside.position + outside->position) / 2;
       } else if (level || walk.side * (position - walk.end) >= 0) {
-        return {walk.side * kInf, highest_};
+        return {walk.side * kInf, highest_, true, last};
       } else {
         stride = std::min(2 * stride, kLongestStride);
         position +=
@@ -102,6 +112,37 @@ class Profile {
     }
     return {position, highest_, false};
   }
+
+ protected:
+  using Point = ProfilePoint;
+
+  // The highest point at a position, from a warm start; and from a global search.
+  virtual Point refit(const Point& from, double position) = 0;
+  virtual Point search(const Point& point) = 0;
+
+  Peak climb_from(Vector theta) {
+    Peaks peaks(climber_, 0);
+    peaks.climb_from(std::move(theta), 0, 0.01);
+    return std::move(peaks.all()[0]);
+  }
+
+  Problem problem_;
+  const Sample& sample_;
+  int threads_;
+  Objective objective_;
+  Climber climber_;
+  double highest_ = -kInf;
+
+ private:
+  static constexpr double kLongestStride = 4;
+};
+
+// A position is the parameter, or the atanh of its place in a finite range.
+class ParameterProfile final : public Profile {
+ public:
+  // The parameter at `place` is not free in `problem`.
+  ParameterProfile(Problem problem, const Sample& sample, Index place, Interval range, int threads)
+      : Profile(std::move(problem), sample, threads), place_(place), range_(range) {}
 
   // The profile at positions that lead away from `from`. With `rugged`, each gets a global search;
   // otherwise the last does, and then all if that finds something.
@@ -124,16 +165,6 @@ class Profile {
   }
 
  private:
-  static constexpr double kLongestStride = 4;
-
-  struct Point {
-    double position = 0;
-    Peak peak;
-    double slope = kNaN;  // of the profile in the position, where it is known
-    Vector tangent{};     // in the parameter
-    double error = 0;
-  };
-
   bool bounded() const { return std::isfinite(range_.lower); }
   double half_range() const { return (range_.upper - range_.lower) / 2; }
 
@@ -152,12 +183,10 @@ class Profile {
   }
 
   Peak climb(const Vector& theta, double position, bool cautious) {
-    Peaks peaks(climber_, 0);
-    peaks.climb_from(held_start(theta, position, cautious), 0, 0.01);
-    return std::move(peaks.all()[0]);
+    return climb_from(held_start(theta, position, cautious));
   }
 
-  Point refit(const Point& from, double position) {
+  Point refit(const Point& from, double position) override {
     poll_interrupt();
     Point point{position, {}};
     if (from.tangent.size() > 0) {
@@ -177,7 +206,7 @@ class Profile {
     return point;
   }
 
-  Point search(const Point& point) {
+  Point search(const Point& point) override {
     if (!problem_.search) return point;
     held_start(point.peak.theta, point.position, true);
     Point searched{point.position, maximize(problem_, sample_, threads_).best()};
@@ -186,14 +215,8 @@ class Profile {
     return searched;
   }
 
-  Problem problem_;
-  const Sample& sample_;
   Index place_;
   Interval range_;
-  int threads_;
-  Objective objective_;
-  Climber climber_;
-  double highest_ = -kInf;
 };
 
 }  // namespace smvbs

@@ -1,0 +1,79 @@
+# Calibration for small samples. Each limit of a profile gets its own critical value: the signed
+# root of the likelihood ratio at which the modified root has the normal one.
+
+calibrated_intervals <- function(fit, parm, roots) {
+  fit <- calibration_fit(fit)
+  roots <- matrix(roots, length(parm), 2, byrow = TRUE)
+  at <- match(parm, names(fit$kinds))
+  wanted <- is.finite(roots) & fit$free[at]
+  inside <- wanted & (is_off_boundary(fit) & !lost_at_edge(fit))[at]
+  slopes <- t(working_jacobian(fit)[at, , drop = FALSE])
+  slopes <- slopes / rep(colSums(abs(slopes)), each = nrow(slopes))
+  critical <- array(NaN, dim(roots))
+  if (any(inside)) {
+    walks <- cbind(row(roots)[inside] - 1, roots[inside], NaN)
+    critical[inside] <- with_progress("Calibrating", NA, critical_roots(fit, slopes, walks))
+  }
+  limits <- profile_intervals(fit, parm, ifelse(is.na(critical), roots, critical))
+  inform_of_plain_limits(
+    fit, wanted & is.na(critical) & is.finite(limits) & limits != 0 & limits != fit$coefficients[at]
+  )
+  limits
+}
+
+# The fit whose likelihood is calibrated. A penalty keeps a dependence regular, where it has one.
+calibration_fit <- function(fit) {
+  if (!can_be_penalized(fit)) return(fit)
+  fit <- estimate(fit$data, replace(fit, "method", "penalized"), fit$fixed, kinds = fit$kinds)
+  check_likelihood_fit(fit, "A calibrated interval")
+}
+
+can_be_penalized <- function(fit) {
+  fit$method == "mle" && dependence_of(fit)$penalized && any(fit$free & in_dependence(fit$kinds))
+}
+
+# For the `quantities` and `walks` of cpp_critical_roots(). What is on a boundary is held there.
+critical_roots <- function(fit, quantities, walks, request = NULL) {
+  layout <- fit
+  layout$free <- fit$free & is_off_boundary(fit)
+  if (at_edge(fit)) {
+    flat <- flat_directions(fit, fit$sides)
+    layout$free[qr(t(flat), LAPACK = TRUE)$pivot[seq_len(ncol(flat))]] <- FALSE
+    movable <- layout$free[fit$edges["shape", ]] & layout$free[fit$edges["scale", ]]
+    layout$edges <- if (any(movable)) fit$edges[, movable, drop = FALSE]
+  }
+  if (!any(layout$free)) return(rep(NaN, nrow(walks)))
+  cpp_critical_roots(
+    walking_problem(fit, layout, request), quantities, walks, fit$objective, thread_count()
+  )
+}
+
+# For each parameter, whether it is not one that puts the dependence at the end of its range.
+is_off_boundary <- function(fit) {
+  !in_dependence(fit$kinds) | (!dependence_at_boundary(fit) & is.finite(fit$coefficients))
+}
+
+inform_of_plain_limits <- function(fit, plain) {
+  if (!any(plain)) return(invisible())
+  inform(
+    "coverage", "The correction for small samples is not defined for ",
+    counted(sum(plain), "limit"), if (fit$boundary) paste(" where", boundary_clause(fit)),
+    ", so the profile's own is given. See ?confint.smvbs_fit."
+  )
+}
+
+# Says so where simulations have shown the default `method` to cover too little.
+advise_on_coverage <- function(fit, method) {
+  if (fit$method == "mme") return(invisible())
+  data <- counted_rows(fit$data)
+  failed <- if (is.null(data$upper)) array(TRUE, dim(data$lower)) else data$upper < Inf
+  failures <- min(colSums(failed * row_weights(data)))
+  each <- sum(fit$free & !in_dependence(fit$kinds)) / length(data$columns)
+  few <- failures < each * if (method == "wald") 50 else 15
+  if (!few && !(can_be_penalized(fit) && nobs(fit) < 100)) return(invisible())
+  inform(
+    "coverage", "With ", counted(failures, "failure"), ", the default ",
+    if (method == "wald") "delta-method" else method, " limits hold less often than `level` says. ",
+    "Use method = \"calibrated\"."
+  )
+}

@@ -1,0 +1,104 @@
+# Profile and calibrated limits for predictions. The core reads each prediction as the likelihood of
+# an imagined unit, and walks in the `position` that bounds/prediction.h describes.
+
+# A row of limits for each prediction, at which the likelihood ratio has the two signed `roots`.
+likelihood_limits <- function(fit, request, roots, method) {
+  fit <- check_likelihood_fit(fit, paste("A", method, "interval"))
+  if (method == "calibrated") fit <- calibration_fit(fit)
+  estimate <- c(log_predictions(fit, request, fit$usable %||% fit$coefficients))
+  limits <- matrix(exp(estimate), length(estimate), 2)
+  scale <- position_scale(request)
+  origins <- scale$to(estimate)
+  moments <- mean_moments(fit, request)
+  # A prediction at the end of its range is certain, unless it is a time that an edge puts there.
+  open <- is_time_type(request$type) & c(request$points > 0 & request$points < 1)
+  cells <- which(!is.na(origins) & (is.finite(origins) | open))
+  endless <- cells[is_endless_mean(fit, request, origins[cells])]
+  limits[endless, 1] <- endless_mean_limits(moments[endless], roots)
+  cells <- setdiff(cells, endless)
+  if (length(cells) == 0 || !any(fit$free)) return(limits)
+  ends <- rep(which(is.finite(roots)), each = length(cells))
+  walks <- cbind(
+    quantity = seq_along(cells) - 1, root = scale$rising * roots[ends], origin = origins[cells]
+  )
+  units <- imagined_units(fit, request, cells, moments[cells])
+  own_origins <- function(origins) replace(origins, is.finite(origins) & !scale$timed, NaN)
+  with_progress(if (method == "calibrated") "Calibrating" else "Profiling", NA, {
+    walks[, "origin"] <- own_origins(walks[, "origin"])
+    critical <- walks[, "root"]
+    if (method == "calibrated") critical <- critical_roots(fit, units, walks, request)
+    walks[, "root"] <- away_from_zero(ifelse(is.na(critical), walks[, "root"], critical))
+    starts <- outermost_peaks(fit, request, walks[, "root"], cells, scale, origins)
+    walks[, "origin"] <- own_origins(starts$origins)
+    found <- cpp_quantity_limits(
+      walking_problem(fit, fit, request), units, cbind(walks, t(starts$theta)), fit$objective,
+      thread_count()
+    )
+  })
+  values <- scale$from(found[1, ], cells)
+  warn_of_doubtful_walks(found, fit, "a prediction", values)
+  inform_of_plain_limits(fit, is.na(critical) & is.finite(found[1, ]))
+  replace(limits, cbind(cells, ends), values)
+}
+
+# From the logs of all predictions `to` positions, and `from` positions to the predictions of some
+# cells. Unless they are `timed`, the core finds a peak's position itself.
+position_scale <- function(request) {
+  if (request$type == "survival") {
+    return(list(
+      to = function(logs) -qnorm(logs, log.p = TRUE), from = function(at, cells) pnorm(-at),
+      rising = -1, timed = FALSE
+    ))
+  }
+  ages <- if (is_time_type(request$type)) c(request$ages)
+  list(
+    to = function(logs) log_remaining(logs, ages),
+    from = function(at, cells) exp(at) + (ages[cells] %||% 0),
+    rising = 1, timed = request$type %in% c("median", "quantile")
+  )
+}
+
+# For each walk, the `theta` and the position of the peak within its cutoff that lies furthest out.
+outermost_peaks <- function(fit, request, roots, cells, scale, origins) {
+  peaks <- peaks_within(fit, counted_rows(fit$data), roots)
+  origins <- rep_len(origins[cells], length(roots))
+  chosen <- rep(1, length(roots))
+  for (k in seq_along(peaks$fall)[-1]) {
+    if (max(abs(peaks$theta[, k] - fit$theta)) < 1e-4) next
+    fit$sides <- peaks$sides[, k]
+    own <- rep_len(scale$to(log_predictions(fit, request, peaks$usable[, k]))[cells], length(roots))
+    further <- which(peaks$fall[k] <= roots^2 / 2 & sign(roots) * own > sign(roots) * origins)
+    origins[further] <- own[further]
+    chosen[further] <- k
+  }
+  list(theta = peaks$theta[, chosen, drop = FALSE], origins = origins)
+}
+
+# The fit's problem, from its maximum. An imagined unit may have more rows than any that was fitted.
+walking_problem <- function(fit, layout, request = NULL) {
+  data <- counted_rows(fit$data)
+  problem <- optimization_problem(data, fit, layout, rep(NA_real_, length(fit$kinds)))
+  problem$start <- fit$theta
+  sizes <- vapply(request$groups, function(group) length(group$coordinates), 0L)
+  if (length(sizes) > 0) problem$coordinates <- max(problem$coordinates, sizes)
+  problem
+}
+
+# Whether each is a mean that heavy tails make infinite, so that no walk can start from it.
+is_endless_mean <- function(fit, request, origins) {
+  if (request$type != "mean") return(logical(length(origins)))
+  joint <- joint_at(fit, fit$usable %||% fit$coefficients)
+  tails <- vapply(seq_len(joint$size), function(j) tail_index(score_law(joint, j)$generator), 0)
+  origins == Inf & (!at_edge(fit) | any(tails <= 2))
+}
+
+endless_mean_limits <- function(moments, roots) {
+  certain <- moments %in% Inf
+  if (!all(certain) && is.finite(roots[1])) {
+    warn(
+      "boundary", "The fitted tails are too heavy for ", counted(sum(!certain), "mean"), " to ",
+      "exist, and the lower limit is NA. Ask for a median or another quantile."
+    )
+  }
+  ifelse(certain, Inf, NA_real_)
+}

@@ -1,0 +1,81 @@
+// A function of the parameters that is to be bounded.
+#pragma once
+
+#include <cmath>
+#include <utility>
+
+#include "smvbs/likelihood/model.h"
+
+namespace smvbs {
+
+// To be at a position is to have a measure of some level. Most quantities are their own measure,
+// but a quantile is at t when the probability of failing by t has the right value.
+class Quantity {
+ public:
+  virtual ~Quantity() = default;
+
+  // `theta` holds the optimiser's parameters.
+  virtual void measure(const Model& model, const Vector& theta, Derivatives& out) = 0;
+  // Returns the level.
+  virtual double move_to(double position) { return position; }
+  // The derivative of the level less the measure in the position, given the measure's `value`.
+  virtual double rate(const Model& /*model*/, const Vector& /*theta*/, double /*value*/) {
+    return 1;
+  }
+  // For a time, the position about which an infinite alpha leaves it well determined.
+  virtual double anchor(const Model& /*model*/, const Vector& /*theta*/) const { return kNaN; }
+};
+
+// A combination of the optimiser's parameters.
+class Coefficient final : public Quantity {
+ public:
+  explicit Coefficient(Vector weights) : weights_(std::move(weights)) {}
+
+  void measure(const Model& /*model*/, const Vector& theta, Derivatives& out) override {
+    out.reset(theta.size());
+    out.value = weights_.dot(theta);
+    out.gradient = weights_;
+  }
+
+ private:
+  Vector weights_;
+};
+
+// Adds weight * x x' to a matrix.
+inline void add_outer(double weight, const Vector& x, Matrix& to) {
+  for (Index k = 0; k < x.size(); ++k) to.col(k) += (weight * x[k]) * x;
+}
+
+// Adds f(x), given f's value and derivatives there.
+inline void add_function(const LogShape& f, const Derivatives& x, Derivatives& to) {
+  to.value += f.value;
+  to.gradient += f.slope * x.gradient;
+  to.hessian += f.slope * x.hessian;
+  if (f.curvature != 0) add_outer(f.curvature, x.gradient, to.hessian);
+  to.squared_error += square(f.slope) * x.squared_error;
+}
+
+inline Derivatives function_of(const LogShape& f, const Derivatives& x) {
+  Derivatives result;
+  result.reset(x.gradient.size());
+  add_function(f, x, result);
+  return result;
+}
+
+// Replaces a logarithm by that of a sum with another.
+inline void add_on_log_scale(const Derivatives& term, Derivatives& sum) {
+  if (term.value == -kInf) return;
+  if (sum.value == -kInf) {
+    sum = term;
+    return;
+  }
+  const double total = log_sum(sum.value, term.value);
+  const double share = std::exp(term.value - total);
+  const double rest = std::exp(sum.value - total);
+  const Vector apart = term.gradient - sum.gradient;
+  sum = function_of({total, rest, 0}, sum);
+  add_function({0, share, 0}, term, sum);
+  add_outer(share * rest, apart, sum.hessian);
+}
+
+}  // namespace smvbs

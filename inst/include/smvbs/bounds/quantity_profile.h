@@ -1,0 +1,203 @@
+// The profile likelihood of any quantity, by the method of multipliers: a spring pulls the
+// quantity's measure towards its level. The climb is then an ordinary one, so it can reach an edge,
+// a ridge or a singular correlation, and have a global search.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "smvbs/bounds/quantity.h"
+#include "smvbs/fit/profile.h"
+
+namespace smvbs {
+
+class QuantityProfile final : public Profile, private Restraint {
+ public:
+  // `top` is the objective's maximum.
+  QuantityProfile(Problem problem, const Sample& sample, Quantity& quantity, double top,
+                  int threads)
+      : Profile(std::move(problem), sample, threads), quantity_(quantity), top_(top) {
+    problem_.model.restraint = this;
+  }
+
+  // The limit at which the signed root of twice the fall is `root`, in units of the sample's
+  // weight. It starts from a peak at the position `origin`, which may be infinite, and NaN if the
+  // quantity is its own measure. `near` is a guess at the limit, or NaN.
+  ProfileLimit limit_at(double root, const Vector& from, double origin, double near = kNaN) {
+    const double side = std::copysign(1.0, root);
+    if (origin == side * kInf) return {origin};
+    from_ = from;
+    root_ = std::abs(root);
+    const double anchor = quantity_.anchor(problem_.model, from);
+    Walk walk{from, origin, side, anchor, 1, 0, std::isinf(origin)};
+    if (walk.inward) {
+      walk.origin = anchor - side * kInwardReach;
+    } else {
+      quantity_.move_to(origin);
+      quantity_.measure(problem_.model, from, measure_);
+      if (std::isnan(origin)) walk.origin = measure_.value;
+      const double error = standard_error();
+      if (error == 0) return {walk.origin};
+      walk.step = std::min(error * root_, 1.0);
+      walk.first = walk.origin + side * walk.step;
+    }
+    if (std::isfinite(near) && side * (near - walk.origin) > 0) walk.first = near;
+    walk.end = walk.origin + side * kReach;
+    if (!problem_.edges.empty() && std::isfinite(anchor))
+      walk.end = side * std::max(side * walk.first + 2, side * anchor + kEdgeReach);
+    return limit(walk, top_, root * root / 2);
+  }
+
+  // The derivatives at a point of the walk, in coordinates that are regular at an edge.
+  struct Curvature {
+    Vector theta;
+    Vector plain_normal;  // the measure's gradient, in the plain coordinates
+    Vector normal;
+    Matrix hessian;  // of the Lagrangian
+  };
+
+  Curvature curvature(const ProfilePoint& point) {
+    Curvature result{point.peak.theta, {}, {}, {}};
+    EdgeChart chart(problem_, sample_);
+    chart.admit(result.theta);
+    chart.locate(result.theta);
+    quantity_.move_to(point.position);
+    Derivatives at = unrestrained(result.theta);
+    quantity_.measure(problem_.model, result.theta, measure_);
+    add_function({0, -point.pull, 0}, measure_, at);
+    result.plain_normal = measure_.gradient;
+    chart.transform(at);
+    chart.transform(measure_);
+    result.normal = measure_.gradient;
+    result.hessian = std::move(at.hessian);
+    return result;
+  }
+
+  Derivatives unrestrained(const Vector& theta) {
+    stiffness_ = 0;
+    Derivatives at;
+    objective_.evaluate(theta, at);
+    return at;
+  }
+
+ private:
+  static constexpr double kReach = 200;
+  // Further from its anchor than this, a time is past what the floor of an edge can resolve.
+  static constexpr double kEdgeReach = 18;
+  static constexpr double kInwardReach = 10;
+
+  void add(const Model& model, const Vector& theta, Derivatives& out) override {
+    if (stiffness_ == 0) return;
+    quantity_.measure(model, theta, measure_);
+    const double stretch = measure_.value - rest_;
+    add_function({-stiffness_ * stretch * stretch / 2, -stiffness_ * stretch, -stiffness_},
+                 measure_, out);
+  }
+
+  // Of the position, roughly, from `measure_` at the peak.
+  double standard_error() {
+    const Matrix hessian = unrestrained(from_).hessian;
+    const Index size = count(problem_.free);
+    Matrix information(size, size);
+    Vector gradient(size);
+    for (Index b = 0; b < size; ++b) {
+      gradient[b] = measure_.gradient[problem_.free[b]];
+      for (Index a = 0; a < size; ++a)
+        information(a, b) = -hessian(problem_.free[a], problem_.free[b]);
+    }
+    if (gradient.squaredNorm() == 0) return 0;
+    const double weight = objective_.total_weight();
+    const Cholesky factor(information, 1e-8 * weight);
+    // At a boundary the curvature is that of a wall.
+    double variance = 0.01 * gradient.squaredNorm() / weight;
+    if (factor.positive_definite()) {
+      Vector solved = gradient;
+      factor.solve_in_place(solved.data());
+      variance = std::max(variance, solved.dot(gradient));
+    }
+    const double error =
+        std::sqrt(variance) / std::abs(quantity_.rate(problem_.model, from_, measure_.value));
+    return std::isfinite(error) ? error : 1;
+  }
+
+  // Moves to a position, and returns how far its level is from the peak's measure.
+  double distance_at(double position) {
+    level_ = quantity_.move_to(position);
+    quantity_.measure(problem_.model, from_, measure_);
+    return level_ - measure_.value;
+  }
+
+  // The limit is about root_ standard errors away, which gives the spring its scale.
+  double natural_stiffness(double distance) const {
+    const double span = std::isfinite(distance) ? std::clamp(std::abs(distance), 1e-9, 2.0) : 2;
+    return square(root_ / span);
+  }
+
+  Point refit(const Point& from, double position) override {
+    poll_interrupt();
+    const double distance = distance_at(position);
+    Point point{position, from.peak};
+    point.pull = std::isfinite(from.pull) ? from.pull : -square(root_) / distance;
+    if (!std::isfinite(point.pull)) point.pull = 0;
+    const double natural = natural_stiffness(distance);
+    double previous = kInf;
+    for (int round = 0; round < 9; ++round) {
+      // A stiff spring makes a narrow, curved valley, so it starts soft.
+      stiffness_ = 10 * natural * std::pow(20, round);
+      rest_ = level_ - point.pull / stiffness_;
+      const bool warm = point.peak.outcome == Outcome::kConverged;
+      point.peak = climb_from(warm ? point.peak.theta : climber_.eased(point.peak.theta));
+      quantity_.measure(problem_.model, point.peak.theta, measure_);
+      if (!std::isfinite(point.peak.value + measure_.value)) break;
+      const double miss = level_ - measure_.value;
+      const double attained = point.peak.value + stiffness_ * square(measure_.value - rest_) / 2;
+      highest_ = std::max(highest_, attained);
+      point.pull = stiffness_ * (measure_.value - rest_);
+      point.peak.value = attained + point.pull * miss;
+      point.error = std::sqrt(climber_.newton().current().squared_error);
+      const bool far_outside = top_ - attained > 10 * square(root_) && distance * miss > 0;
+      if (far_outside) return point;
+      if (natural * miss * miss < 1e-9 + square(point.error)) {
+        point.slope = point.pull * quantity_.rate(problem_.model, point.peak.theta, measure_.value);
+        return point;
+      }
+      if (!point.peak.edges.empty() && round > 1 && std::abs(miss) > previous / 2) {
+        // The level lies between an edge and its floor, where the profile no longer changes.
+        return {position, from.peak};
+      }
+      previous = std::abs(miss);
+    }
+    // No parameters reach the level.
+    return {position, {from.peak.theta}};
+  }
+
+  Point search(const Point& point) override {
+    if (!problem_.search || !std::isfinite(point.pull)) return point;
+    stiffness_ = 100 * natural_stiffness(distance_at(point.position));
+    rest_ = level_ - point.pull / stiffness_;
+    const double known = point.peak.value - square(point.pull) / (2 * stiffness_);
+    problem_.start = climber_.eased(point.peak.theta);
+    Point best = point;
+    const Fit found = maximize(problem_, sample_, threads_);
+    for (Index k = 0; k < std::min<Index>(count(found.peaks), 3); ++k) {
+      if (!(found.peaks[k].value > known + 1e-6 + 3 * point.error)) break;
+      Point other = point;
+      other.peak = found.peaks[k];
+      other = refit(other, point.position);
+      if (other.peak.value > best.peak.value && std::isfinite(other.pull)) best = std::move(other);
+    }
+    return best;
+  }
+
+  Quantity& quantity_;
+  double top_;
+  Vector from_;
+  double root_ = 1;
+  double level_ = 0;
+  double stiffness_ = 0;
+  double rest_ = 0;  // the measure at which the spring is slack
+  Derivatives measure_;
+};
+
+}  // namespace smvbs

@@ -77,6 +77,14 @@ cpp_has_cusp <- function(generator) {
     .Call(`_smvbs_cpp_has_cusp`, generator)
 }
 
+cpp_product <- function(tall, small, threads) {
+    .Call(`_smvbs_cpp_product`, tall, small, threads)
+}
+
+cpp_crossprod <- function(tall, threads) {
+    .Call(`_smvbs_cpp_crossprod`, tall, threads)
+}
+
 cpp_profile_limits <- function(problem, parameter, walks, top, threads) {
     .Call(`_smvbs_cpp_profile_limits`, problem, parameter, walks, top, threads)
 }
@@ -99,6 +107,10 @@ cpp_bind_columns <- function(columns) {
 
 cpp_column_ranges <- function(matrix, threads) {
     .Call(`_smvbs_cpp_column_ranges`, matrix, threads)
+}
+
+cpp_limit_ranges <- function(lower, upper) {
+    .Call(`_smvbs_cpp_limit_ranges`, lower, upper)
 }
 
 cpp_proportional_columns <- function(matrix, inversely) {

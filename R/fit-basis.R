@@ -14,7 +14,7 @@ design_layout <- function(data, free) {
 orthonormal_bases <- function(role, data, free) {
   design <- predictor_of(data, role)$design
   if (is.null(design)) return(NULL)
-  gram <- crossprod(design)
+  gram <- cpp_crossprod(design, thread_count())
   lapply(seq_along(data$columns), function(j) {
     own <- free[margin_positions(data, role, j)]
     basis <- diag(length(own))
@@ -48,7 +48,7 @@ turned_basis <- function(basis, free, leading) {
 }
 
 working_design <- function(basis, design) {
-  result <- design %*% basis
+  result <- cpp_product(design, basis, thread_count())
   # The core tells a group's cells by exact zeros.
   for (k in attr(basis, "indicators")) result[, k] <- round(result[, k], 6)
   result

@@ -1,6 +1,6 @@
 # Refuses covariates whose coefficients the data cannot determine.
 check_designs <- function(data, held) {
-  missing <- if (!is.null(data$upper)) cell_kinds(data)$missing
+  missing <- if (!is.null(data$upper) && min(data$lower) == 0) cell_kinds(data)$missing
   for (role in margin_roles) {
     predictor <- predictor_of(data, role)
     if (!is.null(predictor$design)) check_ranks(data, predictor$design, held[[role]], missing, role)
@@ -20,7 +20,8 @@ check_groups <- function(data, held, missing) {
 
 check_ranks <- function(data, design, held, missing, role) {
   # Every subset of the columns of a clearly sound design is sound.
-  if (!any(missing) && !is.null(safe_cholesky(crossprod(design)))) return(invisible())
+  gram <- if (!any(missing)) cpp_crossprod(design, thread_count())
+  if (!is.null(gram) && !is.null(safe_cholesky(gram))) return(invisible())
   for (j in seq_along(data$columns)) {
     present <- if (any(missing[, j])) !missing[, j] else TRUE
     check_collinearity(
@@ -53,6 +54,10 @@ moves_alone <- function(data, held, role, j, present, rows) {
 
 # A group with its own scale and no failures would send that scale to infinity.
 check_failures <- function(data, held, j, present, group, term) {
+  # The first rows usually show a failure in every group.
+  first <- seq_len(min(length(group), 1000))
+  failed <- first[data$lower[first, j] == data$upper[first, j]]
+  if (all(tabulate(group[failed], nlevels(group)) > 0)) return(invisible())
   groups <- split(seq_along(group)[present], group[present], drop = TRUE)
   for (k in seq_along(groups)) {
     rows <- groups[[k]]

@@ -105,7 +105,7 @@ check_variation <- function(data, held) {
 
 # "right" or "left" if every cell is censored on that side; otherwise NULL.
 one_sided <- function(lower, upper) {
-  if (all(upper == Inf)) "right" else if (all(lower == 0)) "left"
+  if (min(upper, Inf) == Inf) "right" else if (max(lower, 0) == 0) "left"
 }
 
 check_censoring <- function(data, held) {

@@ -64,6 +64,7 @@ check_weights <- function(weights, n, rows = seq_len(n)) {
       "`weights` must have a value for each of the ", n, " rows, but it has ", length(weights), "."
     )
   }
+  if (n == 0 || all_within(weights, 0, .Machine$double.xmax)) return(weights)
   bad <- match(TRUE, weights < 0 | weights == Inf)
   if (!is.na(bad)) {
     abort(
@@ -71,6 +72,12 @@ check_weights <- function(weights, n, rows = seq_len(n)) {
     )
   }
   weights
+}
+
+# Whether a vector or matrix of doubles has no NA and stays in a range, without a copy of it.
+all_within <- function(x, least, most) {
+  ranges <- cpp_column_ranges(x, thread_count())
+  isTRUE(min(ranges) >= least && max(ranges) <= most)
 }
 
 check_subset <- function(subset, data) {
@@ -127,15 +134,15 @@ finish_data <- function(data, na_action) {
 # The range of each column's positive, finite values and limits.
 limit_ranges <- function(data) {
   if (is.null(data$upper)) return(cpp_column_ranges(data$lower, thread_count()))
-  vapply(seq_along(data$columns), function(j) {
-    values <- c(data$lower[, j], data$upper[, j])
-    suppressWarnings(range(values[values > 0 & values < Inf]))
-  }, numeric(2))
+  cpp_limit_ranges(data$lower, data$upper)
 }
 
 check_lifetime_values <- function(data) {
   lower <- data$lower
   upper <- data$upper %||% lower
+  if (all_within(lower, 0, .Machine$double.xmax) && all_within(upper, 1e-320, Inf)) {
+    return(invisible())
+  }
   bad <- which(lower < 0 | lower == Inf | upper <= 0, arr.ind = TRUE)
   if (nrow(bad) == 0) return(invisible())
   cell <- bad[1, , drop = FALSE]
@@ -238,6 +245,7 @@ total_weight <- function(data) {
 
 # The rows that count: a weight of zero is a row that is not there.
 counted_rows <- function(data) {
+  if (is.null(data$weights) || all_within(data$weights, 1e-320, Inf)) return(data)
   if (any(data$weights == 0)) select_rows(data, data$weights > 0) else data
 }
 

@@ -44,8 +44,16 @@ term_groupings <- function(model) {
   discrete <- vapply(unclass(model$frame)[seq_len(nrow(used))], is_discrete, NA)
   terms <- colnames(used)[colSums(used[!discrete, , drop = FALSE]) == 0]
   lapply(setNames(nm = terms), function(term) {
-    interaction(unclass(model$frame)[which(used[, term] > 0)], drop = TRUE, sep = ":")
+    factors <- lapply(unclass(model$frame)[which(used[, term] > 0)], as_levels)
+    if (length(factors) == 1) factors[[1]] else interaction(factors, drop = TRUE, sep = ":")
   })
+}
+
+# As factor(), which would first turn every number to text.
+as_levels <- function(x) {
+  if (is.object(x) || is.character(x)) return(factor(x))
+  values <- sort(unique(x))
+  structure(match(x, values), levels = make.unique(as.character(values)), class = "factor")
 }
 
 is_discrete <- function(x) {

@@ -102,12 +102,14 @@ as_cells <- function(column, name) {
 
 interval_cells <- function(time, end, status) {
   lower <- upper <- time
-  lower[status == 2] <- 0
+  if (!isTRUE(max(status, 0) < 2)) lower[status == 2] <- 0
   upper[status == 0] <- Inf
   if (!is.null(end)) upper[which(status == 3)] <- end[which(status == 3)]
+  cells <- complex(real = lower, imaginary = upper)
+  if (isTRUE(min(lower, Inf) > 0) && !anyNA(status) && !anyNA(upper)) return(cells)
   # A lifetime anywhere in (0, Inf) is a missing one.
   unknown <- is.na(lower + status) | is.na(upper) | (lower == 0 & upper == Inf)
-  replace(complex(real = lower, imaginary = upper), unknown, NA_complex_)
+  replace(cells, unknown, NA_complex_)
 }
 
 # An entry is held in the cell itself, so that no subsetting can part it from its time. No interval

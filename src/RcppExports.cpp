@@ -265,6 +265,29 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_product
+SEXP cpp_product(SEXP tall, SEXP small, int threads);
+RcppExport SEXP _smvbs_cpp_product(SEXP tallSEXP, SEXP smallSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type tall(tallSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type small(smallSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_product(tall, small, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_crossprod
+SEXP cpp_crossprod(SEXP tall, int threads);
+RcppExport SEXP _smvbs_cpp_crossprod(SEXP tallSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type tall(tallSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_crossprod(tall, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_profile_limits
 SEXP cpp_profile_limits(SEXP problem, SEXP parameter, SEXP walks, double top, int threads);
 RcppExport SEXP _smvbs_cpp_profile_limits(SEXP problemSEXP, SEXP parameterSEXP, SEXP walksSEXP, SEXP topSEXP, SEXP threadsSEXP) {
@@ -342,6 +365,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_limit_ranges
+SEXP cpp_limit_ranges(SEXP lower, SEXP upper);
+RcppExport SEXP _smvbs_cpp_limit_ranges(SEXP lowerSEXP, SEXP upperSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type lower(lowerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type upper(upperSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_limit_ranges(lower, upper));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_proportional_columns
 std::vector<int> cpp_proportional_columns(SEXP matrix, bool inversely);
 RcppExport SEXP _smvbs_cpp_proportional_columns(SEXP matrixSEXP, SEXP inverselySEXP) {
@@ -413,12 +447,15 @@ static const R_CallMethodDef CallEntries[] = {
     {"_smvbs_cpp_generator", (DL_FUNC) &_smvbs_cpp_generator, 3},
     {"_smvbs_cpp_tail_index", (DL_FUNC) &_smvbs_cpp_tail_index, 1},
     {"_smvbs_cpp_has_cusp", (DL_FUNC) &_smvbs_cpp_has_cusp, 1},
+    {"_smvbs_cpp_product", (DL_FUNC) &_smvbs_cpp_product, 3},
+    {"_smvbs_cpp_crossprod", (DL_FUNC) &_smvbs_cpp_crossprod, 2},
     {"_smvbs_cpp_profile_limits", (DL_FUNC) &_smvbs_cpp_profile_limits, 5},
     {"_smvbs_cpp_quantity_limits", (DL_FUNC) &_smvbs_cpp_quantity_limits, 5},
     {"_smvbs_cpp_critical_roots", (DL_FUNC) &_smvbs_cpp_critical_roots, 5},
     {"_smvbs_cpp_profile_values", (DL_FUNC) &_smvbs_cpp_profile_values, 5},
     {"_smvbs_cpp_bind_columns", (DL_FUNC) &_smvbs_cpp_bind_columns, 1},
     {"_smvbs_cpp_column_ranges", (DL_FUNC) &_smvbs_cpp_column_ranges, 2},
+    {"_smvbs_cpp_limit_ranges", (DL_FUNC) &_smvbs_cpp_limit_ranges, 2},
     {"_smvbs_cpp_proportional_columns", (DL_FUNC) &_smvbs_cpp_proportional_columns, 2},
     {"_smvbs_cpp_convolve", (DL_FUNC) &_smvbs_cpp_convolve, 2},
     {"_smvbs_cpp_instruction_sets", (DL_FUNC) &_smvbs_cpp_instruction_sets, 0},

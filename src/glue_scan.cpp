@@ -41,6 +41,26 @@ SEXP cpp_column_ranges(SEXP matrix, int threads) {
   return result;
 }
 
+// The same for the positive, finite values of two matrices of limits. Inf and -Inf if there is
+// none.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_limit_ranges(SEXP lower, SEXP upper) {
+  const glue::Result result(glue::new_matrix(2, Rf_ncols(lower)));
+  for (Index j = 0; j < Rf_ncols(lower); ++j) {
+    smvbs::ValueRange range;
+    for (const auto& x : {glue::rows(lower), glue::rows(upper)}) {
+      for (Index i = 0; i < x.rows; ++i) {
+        const double value = x.column(j)[i];
+        range.least = std::min(range.least, value > 0 ? value : smvbs::kInf);
+        range.most = std::max(range.most, value > 0 && value < smvbs::kInf ? value : -smvbs::kInf);
+      }
+    }
+    REAL(result)[2 * j] = range.least;
+    REAL(result)[2 * j + 1] = range.most;
+  }
+  return result;
+}
+
 // The first two columns whose ratio, or else whose product, is constant, counting from 1; empty if
 // there are none.
 // [[Rcpp::export(rng = false)]]

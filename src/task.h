@@ -82,6 +82,7 @@ struct Task {
 
   explicit Task(SEXP from) : sample(as_sample(from)) {
     sample.choose_weight_unit();
+    sample.choose_typical_times();
     problem.model = as_model(from, sample);
     problem.start = as_vector(field(from, "start"));
     for (Index k = 0; k < problem.start.size(); ++k) {

@@ -60,15 +60,66 @@ inline SignedSum normal_box_from_corners(const NormalBox& box) {
   return sum;
 }
 
+// The integral of a log-concave function across a short range, by Gauss's five-point rule. NaN if
+// the function varies too much for that.
+template <class LogIntegrand>
+double log_short_integral(const LogIntegrand& f, Interval range) {
+  constexpr std::array<double, 2> kNodes{0.906179845938664, 0.5384693101056831};
+  constexpr std::array<double, 2> kWeights{0.23692688505618908, 0.47862867049936647};
+  const double half = (range.upper - range.lower) / 2;
+  const double middle = f(range.lower + half);
+  double sum = 128.0 / 225;
+  for (int k = 0; k < 2; ++k) {
+    const double below = f(range.lower + half * (1 - kNodes[k])) - middle;
+    const double above = f(range.lower + half * (1 + kNodes[k])) - middle;
+    if (!(std::abs(above - below) < 1 && std::abs(above + below) < 0.04)) return kNaN;
+    sum += kWeights[k] * (std::exp(below) + std::exp(above));
+  }
+  return middle + std::log(half * sum);
+}
+
+inline double log_normal_box(const NormalBox& box, double tolerance);
+
+// The log density of one standardized coordinate, times the probability of the others given it.
+inline auto box_integrand(const NormalBox& box, int outer, double tolerance) {
+  NormalBox rest;
+  rest.size = box.size - 1;
+  const auto source = [outer](int j) { return j < outer ? j : j + 1; };
+  SmallVector slope{};
+  for (int j = 0; j < rest.size; ++j) {
+    rest.ranges[j] = box.ranges[source(j)];
+    slope[j] = box.covariance[source(j)][outer] / std::sqrt(box.covariance[outer][outer]);
+    for (int k = 0; k <= j; ++k) {
+      rest.covariance[k][j] = rest.covariance[j][k] =
+          box.covariance[source(j)][source(k)] - slope[j] * slope[k];
+    }
+  }
+  return [=](double z) {
+    NormalBox given = rest;
+    for (int j = 0; j < rest.size; ++j) {
+      given.ranges[j] = {rest.ranges[j].lower - slope[j] * z, rest.ranges[j].upper - slope[j] * z};
+    }
+    return lanes::log_normal_density(z) + log_normal_box(given, tolerance);
+  };
+}
+
 inline double log_normal_box(const NormalBox& box, double tolerance) {
   if (box.size == 0) return 0;
+  // Across a short range the corners would cancel.
+  for (int j = 0; j < box.size; ++j) {
+    const Interval range = box.standardized(j);
+    if (!(range.upper > range.lower && range.upper - range.lower < (box.size > 2 ? 0.3 : 0.05)))
+      continue;
+    const double log = log_short_integral(box_integrand(box, j, tolerance), range);
+    if (!std::isnan(log)) return log;
+  }
   if (box.size == 1) return standard_normal().log_mass(box.standardized(0));
   const SignedSum quick = normal_box_from_corners(box);
   if (quick.value > 1e-280 && kSignedSumError * quick.size < 1e-3 * tolerance * quick.value) {
     return std::min(std::log(quick.value), 0.0);
   }
   if (box.size > 2) poll_interrupt();
-  // The narrowest coordinate goes outermost, where the others vary least across it.
+  // The least likely coordinate goes outermost, where the others vary least across it.
   int outer = 0;
   double least = kInf;
   for (int j = 0; j < box.size; ++j) {
@@ -76,27 +127,10 @@ inline double log_normal_box(const NormalBox& box, double tolerance) {
     if (mass < least) least = mass, outer = j;
   }
   if (least == -kInf) return least;
-
-  NormalBox rest;
-  rest.size = box.size - 1;
-  const auto source = [&](int j) { return j < outer ? j : j + 1; };
-  SmallVector slope{};
-  for (int j = 0; j < rest.size; ++j) {
-    slope[j] = box.covariance[source(j)][outer] / std::sqrt(box.covariance[outer][outer]);
-    for (int k = 0; k <= j; ++k) {
-      rest.covariance[j][k] = box.covariance[source(j)][source(k)] - slope[j] * slope[k];
-      rest.covariance[k][j] = rest.covariance[j][k];
-    }
-  }
-  const auto log_integrand = [&](double z) {
-    for (int j = 0; j < rest.size; ++j) {
-      const Interval range = box.ranges[source(j)];
-      rest.ranges[j] = {range.lower - slope[j] * z, range.upper - slope[j] * z};
-    }
-    return lanes::log_normal_density(z) + log_normal_box(rest, tolerance);
-  };
   const Interval range = box.standardized(outer);
-  return std::min(log_integral_concave(log_integrand, range.lower, range.upper, tolerance), least);
+  return std::min(log_integral_concave(box_integrand(box, outer, tolerance), range.lower,
+                                       range.upper, tolerance),
+                  least);
 }
 
 // log P(every Z_j < upper_j), which keeps its digits near zero too.

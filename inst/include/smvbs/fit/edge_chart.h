@@ -36,8 +36,8 @@ class EdgeChart {
       std::array<double, 2> logs{-kInf, -kInf};
       for (const Probe& probe : probes_[e]) {
         const double log_scale = model_.log_scale(sample_, theta, probe.cell);
-        logs = {std::max(logs[0], probe.logs.upper - log_scale),
-                std::max(logs[1], log_scale - probe.logs.lower)};
+        logs = {std::max(logs[0], probe.log_time - log_scale),
+                std::max(logs[1], log_scale - probe.log_time)};
       }
       active_.push_back({e, edges_[e].shape, 1, std::exp(logs[0])});
       active_.push_back({e, edges_[e].scale, -1, std::exp(logs[1])});
@@ -144,7 +144,7 @@ class EdgeChart {
 
   struct Probe {
     Cell cell;
-    Interval logs;  // of its finite limits over the origin
+    double log_time;
   };
 
   bool is_charted(Index k) const {
@@ -170,13 +170,7 @@ class EdgeChart {
     }
   }
 
-  Probe probe(Cell at) const {
-    const Interval cell = sample_.limits(at);
-    const double origin = model_.origin[at.margin];
-    return {at,
-            {std::log((cell.lower > 0 ? cell.lower : cell.upper) / origin),
-             std::log((cell.upper < kInf ? cell.upper : cell.lower) / origin)}};
-  }
+  Probe probe(Cell at) const { return {at, model_.log_time(sample_, at)}; }
 
   // One cell of each group tells its alpha.
   void find_groups() {

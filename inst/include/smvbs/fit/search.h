@@ -8,6 +8,7 @@
 
 #include "smvbs/distribution/sampling.h"
 #include "smvbs/fit/search_state.h"
+#include "smvbs/fit/shift.h"
 
 namespace smvbs {
 
@@ -48,6 +49,7 @@ class Search {
   // Returns the number of scattered starts.
   int run() {
     if (!std::isfinite(state_.centre.value)) return 0;
+    if (sample_.entry) try_late_scales();
     model_.dependence->explore(state_);
     if (model_.has_cusp() && sample_.scale.constant()) try_neighbouring_cusps();
     const double most =
@@ -105,6 +107,25 @@ class Search {
     }
     model_.dependence->scatter(state_, number, theta);
     return theta;
+  }
+
+  // Truncation gives the likelihood a peak where beta is below the entries, and perhaps another
+  // among the failures.
+  void try_late_scales() {
+    const Vector naive = starting_values(without_dependence(problem_), sample_);
+    for (const double share : {0.5, 1.0}) {
+      Vector theta = state_.climber.eased(state_.base());
+      theta.head(naive.size()) = naive;
+      for (Index j = 0; j < model_.margins(); ++j) {
+        double latest = 0;
+        sample_.for_each_cell(j, [&](Cell at, double) {
+          latest = std::fmax(latest, model_.log_residual(sample_, naive, at));
+        });
+        Shift::of_scale(problem_, sample_, j, -1).apply(share * latest, theta);
+        Shift::of_shape(problem_, sample_, sample_.is_long() ? -1 : j).apply(-share, theta);
+      }
+      state_.peaks.climb_from(std::move(theta), 1e-3, 0.1);
+    }
   }
 
   // Beside a cusp the likelihood can peak at each data value, so try the nearest ones.

@@ -37,7 +37,8 @@ class Likelihood {
       out.value = -kInf;
       return;
     }
-    if (blocks_.empty() || widest_narrow_ > 10 * narrow(theta)) arrange(narrow(theta), true);
+    if (blocks_.empty() || (widest_narrow_ > 0 && widest_narrow_ > 10 * narrow(theta)))
+      arrange(narrow(theta), true);
     std::vector<Derivatives> later(blocks_.size() - 2);
     run_tasks(count(blocks_) - 1, threads_, [&](Index block) {
       Derivatives sum;
@@ -85,7 +86,9 @@ class Likelihood {
   double narrow(const Vector& theta) const {
     double log_alpha = 0;
     for (Index j = 0; j < model_.margins() && sample_.upper; ++j) {
-      log_alpha = std::min(log_alpha, model_.log_alpha(sample_, theta, {0, j, j}));
+      for (Index row = 0; row < (sample_.shape.constant() ? 1 : sample_.rows); ++row) {
+        log_alpha = std::min(log_alpha, model_.log_alpha(sample_, theta, {row, j, j}));
+      }
     }
     return kNarrow * std::exp(log_alpha);
   }

@@ -61,6 +61,11 @@ struct Model {
     if (is_missing(cell)) return kNaN;
     double t = cell.lower > 0 ? cell.lower : cell.upper;
     if (t < cell.upper && cell.upper < kInf) t = std::sqrt(t) * std::sqrt(cell.upper);
+    // Such limits stand for zero or infinity.
+    if (cell.lower > 0 && cell.upper < kInf && cell.upper > 1e6 * cell.lower &&
+        !sample.typical_times.empty()) {
+      t = std::clamp(sample.typical_times[at.margin], cell.lower, cell.upper);
+    }
     return std::log(t / origin[at.margin]);
   }
 

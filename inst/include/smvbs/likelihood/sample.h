@@ -40,6 +40,8 @@ struct Sample {
   const double* weights = nullptr;  // for each unit
   // Weights count in multiples of this, so that their scale changes nothing in a search.
   double weight_unit = 1;
+  // A middling time of each margin, for starts; empty when no cell is censored.
+  std::vector<double> typical_times;
   Predictor shape;
   Predictor scale;
   // Unit i has the rows members[starts[i]], ..., members[starts[i + 1] - 1].
@@ -101,6 +103,21 @@ struct Sample {
       joint += observed > 1 ? 1 : 0;
     }
     return upper && joint < kFew;
+  }
+
+  // The median of some finite limits.
+  void choose_typical_times() {
+    for (Index j = 0; j < margins && upper; ++j) {
+      std::vector<double> some{1};
+      for (Index i = 0; i < rows; i += 1 + rows / 100) {
+        for (const double t : {lower[i + j * rows], upper[i + j * rows]}) {
+          if (t > 0 && t < kInf) some.push_back(t);
+        }
+      }
+      const auto middle = some.begin() + count(some) / 2;
+      std::nth_element(some.begin(), middle, some.end());
+      typical_times.push_back(*middle);
+    }
   }
 
   // A lower quartile, so that neither a few huge weights nor a few tiny ones set the scale.

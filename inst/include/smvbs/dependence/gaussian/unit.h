@@ -23,10 +23,23 @@ NormalUnit normal_unit(const Pattern& pattern, const NormalCells& cells,
     };
   }
   if constexpr (kCensored > 1) {
-    if (count(pattern.censored) < kCensored) return normal_unit<kCensored - 1>(pattern, cells);
+    if (count(pattern.censored) < kCensored)
+      return normal_unit<kCensored - 1>(pattern, cells, rule);
   }
   auto unit = std::make_shared<ExactNormalUnit<kCensored>>(pattern, cells);
-  return [unit](const double* a, std::uint64_t, UnitTerms& terms) { unit->score(a, terms); };
+  if (count(pattern.slots) - pattern.cells < 3) {
+    return [unit](const double* a, std::uint64_t, UnitTerms& terms) { unit->score(a, terms); };
+  }
+  // Differences across several narrow ranges lose all their digits, while a lattice is at its best.
+  auto sampled = std::make_shared<SampledNormalUnit>(pattern, cells, rule);
+  return [=, &pattern](const double* a, std::uint64_t key, UnitTerms& terms) {
+    double volume = 1;
+    for (const CensoredCell& cell : pattern.censored) {
+      if (cell.lower >= 0 && cell.upper >= 0)
+        volume *= std::min(a[cell.upper] - a[cell.lower], 1.0);
+    }
+    volume < 1e-9 ? sampled->score(a, key, terms) : unit->score(a, terms);
+  };
 }
 
 // Roughly the nanoseconds for one unit.

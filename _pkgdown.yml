@@ -10,7 +10,9 @@ reference:
   - summary.smvbs_fit
   - predict.smvbs_fit
   - residuals.smvbs_fit
+  - smvbs-influence
   - plot.smvbs_fit
+  - pictures_smvbs
   - tidiers
   - smvbs-interop
 - title: Uncertainty

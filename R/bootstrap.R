@@ -57,7 +57,8 @@ bootstrap_smvbs <- function(fit, R = 999, type = c("parametric", "nonparametric"
   structure(
     c(
       found[c("estimates", "status", "infinite", "failed")],
-      list(R = R, type = type, boundary = boundary_noun(fit)), fit[c("coefficients", "kinds", "free")]
+      list(R = R, type = type, boundary = boundary_noun(fit)),
+      fit[c("coefficients", "kinds", "free")]
     ),
     class = "smvbs_bootstrap"
   )
@@ -81,7 +82,8 @@ bootstrap_job <- function(fit, type) {
 # The `data` of a parametric job, with the limits of one replicate, counting from zero.
 replicate_data <- function(job, number) {
   limits <- cpp_replicate(job$problem, job$theta, job$key, number, thread_count())
-  replace(job$data, c("lower", "upper"), list(limits[[1]], if (length(limits[[2]]) > 0) limits[[2]]))
+  if (length(limits[[2]]) == 0) limits[2] <- list(NULL)
+  replace(job$data, c("lower", "upper"), limits)
 }
 
 # What simulates data like `data` from a fit, without refitting.

@@ -45,15 +45,21 @@ contour_smvbs <- function(alpha, beta, lambda = 0, generator = gen_normal(), cor
     list(alpha = matrix(law$alpha, 1), beta = matrix(law$beta, 1), joint = joint), probabilities
   )
   labels <- names(alpha) %||% expression(t[1], t[2])
-  open_panel(
-    xlim %||% surface$xlim, ylim %||% surface$ylim, list(xlab = labels[1], ylab = labels[2]), ...
+  do.call(graphics::plot.default, utils::modifyList(list(
+    x = range(xlim %||% surface$xlim), y = range(ylim %||% surface$ylim), type = "n",
+    xlab = labels[1], ylab = labels[2]
+  ), list(...)))
+  graphics::contour(
+    surface$x, surface$y, surface$z,
+    levels = surface$levels, labels = plain_text(100 * probabilities, "%"), col = colours$fit,
+    add = TRUE, labcex = 0.6, vfont = NULL
   )
-  draw_contours(surface, probabilities)
   invisible(surface[c("x", "y", "z", "levels")])
 }
 
-# The grid is even in each margin's normal scores, so that it follows the mass at any alpha.
-density_surface <- function(law, probabilities) {
+# The grid is even in each margin's normal scores, so that it follows the mass at any alpha. A
+# `logged` coordinate is replaced by its logarithm.
+density_surface <- function(law, probabilities, logged = c(FALSE, FALSE)) {
   reach <- max(4, qnorm(1 - (1 - max(probabilities)) / 100))
   scores <- seq(-reach, reach, length.out = 240)
   axes <- lapply(1:2, function(j) {
@@ -64,8 +70,10 @@ density_surface <- function(law, probabilities) {
   law <- law_rows(law, rep(1, nrow(points)))
   z <- exp(
     dependence_of(law$joint)$log_density(law$joint, latent_cells(unname(points), law)) +
-      rowSums(log_jacobian(unname(points), law$alpha, law$beta))
+      rowSums(log_jacobian(unname(points), law$alpha, law$beta)) +
+      rowSums(log(points[, logged, drop = FALSE]))
   )
+  axes[logged] <- lapply(axes[logged], log)
   widths <- lapply(axes, function(axis) (c(diff(axis), 0) + c(0, diff(axis))) / 2)
   mass <- z * outer(widths[[1]], widths[[2]])
   order <- order(z, decreasing = TRUE)
@@ -79,15 +87,7 @@ density_surface <- function(law, probabilities) {
   )
 }
 
-draw_contours <- function(surface, probabilities) {
-  graphics::contour(
-    surface$x, surface$y, surface$z,
-    levels = surface$levels, labels = plain_text(100 * probabilities, "%"), col = colours$fit,
-    add = TRUE, labcex = 0.6, vfont = NULL
-  )
-}
-
-contour_panels <- function(fit, level) {
+contour_panels <- function(fit, settings) {
   if (!is.null(counted_rows(fit$data)$entry) || at_edge(fit)) {
     abort(
       if (at_edge(fit)) {
@@ -103,45 +103,76 @@ contour_panels <- function(fit, level) {
   labels <- if (is_exchangeable(fit$data)) paste0(data$labels, c("", ", next row")) else data$labels
   if (p == 1) return(list(histogram_panel(data)))
   pairs <- correlation_pairs(p)
-  lapply(seq_len(nrow(pairs)), function(k) {
-    function(...) {
-      pair <- pairs[k, ]
-      probabilities <- c(0.25, 0.5, 0.75, 0.95)
-      surface <- density_surface(law_columns(data$law, pair), probabilities)
-      cells <- paired_cells(data, pair)
-      marks <- matrix(c(data$shown[c(cells)], data$censored[c(cells)]), ncol = 4)
-      rows <- thinned(merged_rows(marks, data$weights[cells[, 1]]))
-      points <- marks[rows, 1:2, drop = FALSE]
-      defaults <- list(xlab = labels[pair[1]], ylab = labels[pair[2]])
-      open_panel(c(points[, 1], surface$xlim), c(points[, 2], surface$ylim), defaults, ...)
-      censored <- rowSums(marks[rows, 3:4, drop = FALSE]) > 0
-      graphics::points(
-        points, pch = ifelse(censored, 2, 20), col = ifelse(censored, colours$mark, "grey20"),
-        cex = if (length(rows) > 500) 0.3 else 1
-      )
-      draw_contours(surface, probabilities)
-    }
+  lapply(seq_len(nrow(pairs)), function(k) pair_panel(data, pairs[k, ], labels[pairs[k, ]]))
+}
+
+pair_panel <- function(data, pair, labels) {
+  cells <- paired_cells(data, pair)
+  if (nrow(cells) == 0) {
+    abort("No unit has both of ", quoted(labels), ", so there are no pairs to draw.")
+  }
+  lower <- data$lower[c(cells)]
+  upper <- data$upper[c(cells)]
+  between <- lower > 0 & lower < upper & upper < Inf
+  shown <- ifelse(between, sqrt(lower) * sqrt(upper), data$shown[c(cells)])
+  marks <- matrix(c(shown, (upper == Inf) - (lower == 0), between), ncol = 6)
+  weights <- data$weights[cells[, 1]]
+  axes <- lapply(1:2, function(j) {
+    # Censoring can hide how skewed a law is, but its contours would still hug the axis.
+    deciles <- margin_curve(data$law, pair[j], "quantile", c(0.1, 0.9))
+    skewed <- deciles[2] > 10 * deciles[1] && max(marks[, j]) > 10 * min(marks[, j])
+    new_axis(labels[j], marks[, j], skewed || needs_log(marks[, j], weights))
   })
+  marks <- marks[thinned(merged_rows(marks, weights)), , drop = FALSE]
+  ink <- if (nrow(marks) > 500) "grey55" else colours$data
+  kinds <- rbind(
+    new_series("Observed", ink, shape = 16), new_series("Within an interval", ink, shape = 1),
+    new_series("Censored: lies this way", colours$mark, arrow = TRUE)
+  )
+  kind <- ifelse(marks[, 3] != 0 | marks[, 4] != 0, 3, 1 + pmax(marks[, 5], marks[, 6]))
+  probabilities <- c(0.25, 0.5, 0.75, 0.95)
+  contours <- new_series(
+    band_label(probabilities, "contour"), c("#08306B", "#2171B5", "#4FA3D9", "#9CCBE8"),
+    line = 1, width = 1.4
+  )
+  logged <- c(axes[[1]]$log, axes[[2]]$log)
+  surface <- density_surface(law_columns(data$law, pair), probabilities, logged)
+  lines <- do.call(rbind, Map(function(level, series) {
+    # A level is one of the grid's heights, where rounding would decide the line's course.
+    pieces <- grDevices::contourLines(surface$x, surface$y, surface$z, levels = level * 0.9999)
+    do.call(rbind, Map(function(line, piece) {
+      data.frame(series, piece, x = line$x, y = line$y)
+    }, pieces, seq_along(pieces)))
+  }, surface$levels, contours$series))
+  for (side in c("x", "y")[logged]) lines[[side]] <- exp(lines[[side]])
+  new_panel(
+    axes[[1]], axes[[2]], rbind(kinds, contours),
+    lines = lines, points = data.frame(
+      series = kinds$series[kind], x = marks[, 1], y = marks[, 2], dx = marks[, 3], dy = marks[, 4]
+    )
+  )
 }
 
 histogram_panel <- function(data) {
   if (any(data$censored)) abort("A histogram needs uncensored values. Use which = \"survival\".")
-  function(...) {
-    values <- data$shown[, 1]
-    # Distinct values set the number of bins, so that weights and repeated rows agree.
-    breaks <- pretty(values, grDevices::nclass.Sturges(unique(values)))
-    if (length(breaks) == 1) breaks <- breaks * c(0.9, 1.1)
-    bins <- cut(values, breaks, include.lowest = TRUE)
-    heights <- tapply(c(data$weights), bins, sum, default = 0) / sum(data$weights) / diff(breaks)
-    grid <- seq(min(breaks), max(breaks), length.out = 400)
-    density <- margin_curve(data$law, 1, "density", grid)
-    open_panel(
-      grid, c(0, heights, density[is.finite(density)]), list(xlab = data$labels, ylab = "Density"),
-      ...
-    )
-    graphics::rect(
-      breaks[-length(breaks)], 0, breaks[-1], heights, col = "grey90", border = "grey60"
-    )
-    graphics::lines(grid, density, col = colours$fit, lwd = 2)
-  }
+  weights <- c(data$weights)
+  logged <- needs_log(data$shown[, 1], weights)
+  values <- if (logged) log10(data$shown[, 1]) else data$shown[, 1]
+  # Distinct values set the number of bins, so that weights and repeated rows agree.
+  breaks <- pretty(values, grDevices::nclass.Sturges(unique(values)))
+  if (length(breaks) == 1) breaks <- breaks * c(0.9, 1.1)
+  bins <- cut(values, breaks, include.lowest = TRUE)
+  heights <- as.vector(tapply(weights, bins, sum, default = 0)) / sum(weights) / diff(breaks)
+  if (logged) breaks <- 10^breaks
+  x <- new_axis(data$labels, breaks, logged)
+  grid <- axis_grid(x, 400)
+  density <- margin_curve(data$law, 1, "density", grid) * if (logged) grid * log(10) else 1
+  new_panel(
+    x, new_axis(if (logged) "Density per decade" else "Density", c(0, heights, density)),
+    rbind(new_series("Data", colours$data, band = TRUE), new_series("Fit", colours$fit, line = 1)),
+    bars = data.frame(
+      series = "Data", xmin = breaks[-length(breaks)], xmax = breaks[-1], y = heights
+    ),
+    lines = data.frame(series = "Fit", x = grid, y = density)
+  )
 }

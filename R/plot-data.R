@@ -64,9 +64,14 @@ common_scale <- function(law, cells, k, selected) {
   reference <- list(alpha = matrix(typical), beta = matrix(1), joint = marginal_joint(law$joint, k))
   convert <- function(x) {
     if (!selected) return(to_lifetime(to_latent(x, alpha, beta), typical, 1))
-    margin_curve(reference, 1, "quantile", pnorm(ifelse(is.finite(x), pmin(x, 8), x)))
+    score_times(x, reference)
   }
   list(alpha = typical, beta = 1, convert = convert, label = "%s, standardised")
+}
+
+# The times that have these normal deviates, under a law of one cell.
+score_times <- function(z, law) {
+  margin_curve(law, 1, "quantile", pnorm(ifelse(is.finite(z), pmin(z, 8), z)))
 }
 
 is_constant <- function(x) max(x) <= min(x) * (1 + 1e-9)

@@ -1,51 +1,156 @@
 #' Plot a fit
 #'
-#' @param x A fit from [fit_smvbs()].
-#' @param which Strings: any of
-#' * `"contour"`: the data over contours of the fitted density, for each pair of columns; or, for
-#'   one column, a histogram under it. A triangle marks a row with a censored value, at its limit.
-#'   It is refused for truncated data, and when alpha is infinite.
-#' * `"qq"`: for each column, its quantile residuals against normal quantiles, with a pointwise
-#'   envelope. The envelope takes the parameters as known, so it is a little wide. It needs
-#'   uncensored data.
-#' * `"profile"`: the profile likelihood of lambda.
-#' * `"survival"`: for each column, the Kaplan-Meier curve (Turnbull's, for left or interval
-#'   censoring) and the fitted one. The band is Greenwood's, which is narrow for Turnbull's curve
-#'   when intervals overlap. Under truncation both curves start from the earliest entry. It needs
-#'   the survival package.
+#' `plot()` draws with base graphics, and `ggplot2::autoplot()` draws the same pictures with
+#' ggplot2. [pictures_smvbs()] gives the data frames behind both.
 #'
-#'   The default is all that suit the fit, with `"survival"` in place of `"qq"` for censored or
-#'   truncated data.
-#' @param level Number: the confidence level of envelopes, bands and the profile's cutoff.
+#' @param x,object A fit from [fit_smvbs()].
+#' @param which Strings, or their numbers in this list: any of
+#' 1. `"contour"`: the data over contours of the fitted density, for each pair of columns; or, for
+#'    one column, a histogram under it. It is refused for truncated data, or infinite alpha.
+#' 2. `"qq"`: for each column, its quantile residuals against normal quantiles, with an envelope.
+#' 3. `"profile"`: the profile likelihood of lambda.
+#' 4. `"survival"`: for each column, the Kaplan-Meier curve (Turnbull's, for left or interval
+#'    censoring) and the fitted one. It needs the survival package.
+#' 5. `"probability"`: the percent failed against time, with the fitted line and its band for each
+#'    stress level or group.
+#' 6. `"life-stress"`: the S-N plot, of failures, run-outs, and the median and B10 lives with their
+#'    bands.
+#' 7. `"influence"`: [Cook's distance][smvbs-influence] of each unit, with the largest three named.
+#'
+#' The default is those of the first four that suit the fit, with `"survival"` in place of `"qq"`
+#' for censored or truncated data.
+#' @param level Number: the confidence level of envelopes, bands and the profile's cutoff. All are
+#'   pointwise and two-sided, so the left edge of a 90% band is a 95% lower bound on life.
 #' @param ask Logical: whether to wait before each new page.
-#' @param ... Graphical parameters for each panel.
-#' @details With covariates, each value is shown as a multiple of its own fitted median, so that all
-#'   rows share one distribution. Where that is not enough, because alpha varies or is infinite or
-#'   dependent lifetimes are truncated, it is *standardised*: moved to the same quantile of one
-#'   reference distribution.
+#' @param ... For `plot()`, graphical parameters for each panel. For `autoplot()`, the arguments
+#'   below.
+#' @param newdata Data frame of further conditions, such as those of use. Each row gets a line in
+#'   the probability plot, and the life-stress curves reach them.
+#' @param stress String: the numeric variable on the life-stress plot's vertical axis. The default
+#'   is the first with more than two values.
+#' @param p Numeric vector of the probabilities whose quantiles are the life-stress curves.
+#' @param method String: the method of [predict.smvbs_fit()] for the bands of those two pictures, or
+#'   `"none"`. The default is `"calibrated"`, or `"wald"` for moment estimates.
+#' @param data Data frame that was fitted. Those two pictures need it if a formula transforms a
+#'   variable, as in `log(stress)`, and the data are no longer where the fit found them.
+#' @section Contours, QQ plots and survival curves:
+#' Each contour encloses the stated probability. The axes span the data, and are logarithmic if
+#' plain ones would crowd them; the density is then that of the logarithm. A censored value is an
+#' arrow from its limit, or a circle in the middle of its interval. The pairs of a skewed model with
+#' three or more columns are independent, and their contours show it.
 #'
-#'   In long data each component has its panels. Exchangeable rows share one, whose envelope or band
-#'   takes them as independent, and contours show each with the next row of its unit.
+#' A QQ plot's envelope takes the parameters as known, so it is a little wide. Under censoring, the
+#' residuals of failures have the plotting positions below, and the envelope is simulated by the
+#' model of censoring in [bootstrap_smvbs()], from a fixed stream that leaves the random seed alone.
 #'
-#'   The pairs of a skewed model with three or more columns are independent, and their contours
-#'   show it. Weighted rows give the pictures of repeated ones.
-#' @return `x`, invisibly.
+#' The band of a survival curve is Greenwood's, which is narrow for Turnbull's curve when intervals
+#' overlap. Under truncation both curves start from the earliest entry.
+#'
+#' With covariates, each value is shown as a multiple of its own fitted median, so that all rows
+#' share one distribution. Where that is not enough, because alpha varies or is infinite or
+#' dependent lifetimes are truncated, it is *standardised*: moved to the same quantile of one
+#' reference distribution.
+#' @section Probability and life-stress plots:
+#' The probability axis is the fitted law's own paper, on which that law is a straight line against
+#' log time. Where alpha varies, it is the paper of a middle value, and other lines bend a little.
+#' A failure is plotted halfway up its step of the Kaplan-Meier estimate, and an inspection at
+#' Turnbull's estimate. Under truncation the estimate starts from the fitted probability, at the
+#' time when five units are first at risk; any earlier failure is counted in the axis's label.
+#'
+#' Up to eight distinct values of the covariates are groups. With more, each time is moved to the
+#' same quantile at one central value, which the legend names. Likewise, a life-stress plot has a
+#' panel for each of up to eight groups of its other variables, and moves the times to the medians
+#' of those that are continuous. A number above a run-out counts the units there.
+#' @section Long data and weights:
+#' In long data each component has its panels. Exchangeable rows share one, and contours show each
+#' with the next row of its unit. Greenwood's band, and the envelope of uncensored data, take such
+#' rows as independent. Kaplan-Meier estimates take censoring as independent of the lifetime, so
+#' they need not follow a fit of dependent competing risks.
+#'
+#' Weighted rows give the pictures of repeated ones.
+#' @return `plot()` returns `x`, invisibly. `autoplot()` returns a ggplot. With several panels it
+#'   prints them all, and a theme that is added applies to all, but anything else applies to the
+#'   first. To change another, draw it alone, as in `autoplot(pictures_smvbs(fit)[2])`.
 #' @seealso [contour_smvbs()]
 #' @examples
 #' plot(fit_smvbs(volle))
+#' plot(fit_smvbs(breaks ~ tension, warpbreaks), "probability")
+#' @examplesIf requireNamespace("survival", quietly = TRUE)
+#' data(reliability, package = "survival")
+#' motors <- fit_smvbs(survival::Surv(time, status) ~ I(1 / (temp + 273.15)), imotor)
+#' plot(motors, "life-stress", newdata = data.frame(temp = 130))
+#' if (requireNamespace("ggplot2", quietly = TRUE)) ggplot2::autoplot(motors, "qq")
 #' @export
 plot.smvbs_fit <- function(x, which = NULL, level = 0.95, ask = grDevices::dev.interactive(TRUE),
-                           ...) {
-  fit <- check_fit(x)
-  check_level(level)
-  pictures <- list(
-    contour = contour_panels, qq = qq_panels, profile = profile_panels, survival = survival_panels
+                           ..., newdata = NULL, stress = NULL, p = c(0.1, 0.5), method = NULL,
+                           data = NULL) {
+  pictures <- pictures_smvbs(
+    x, which, level,
+    newdata = newdata, stress = stress, p = p, method = method, data = data
   )
-  if (is.numeric(which) && all(which %in% 1:4)) which <- names(pictures)[which]
-  which <- vapply(which %||% default_pictures(fit), check_choice, "", "which", names(pictures))
-  panels <- do.call(c, lapply(unname(pictures[which]), function(picture) picture(fit, level)))
-  draw_panels(panels, ask, ...)
+  draw_panels(pictures, ask, ...)
   invisible(x)
+}
+
+#' The data behind the pictures
+#'
+#' Computes the pictures of [plot.smvbs_fit()] without drawing them. The result can be read, changed
+#' or subset, and then drawn by `plot()` or `ggplot2::autoplot()`.
+#'
+#' @param fit A fit from [fit_smvbs()].
+#' @param which,level,newdata,stress,p,method,data,ask As in [plot.smvbs_fit()].
+#' @param x,object A result of `pictures_smvbs()`.
+#' @param ... For `plot()`, graphical parameters. Otherwise it must be empty.
+#' @return A list of class `smvbs_pictures`, with an element for each panel, named by its picture.
+#'   A panel is a list of its `title`, its axes `x` and `y` (each with a `label`, `limits`, whether
+#'   it is `log`, and any special `ticks`), and these data frames, where it has them:
+#'
+#' | Data frame | Columns, besides `series` |
+#' |---|---|
+#' | `series` | Each one's style, such as its `colour`, and whether it is `listed` in the legend |
+#' | `points` | `x`, `y`; an arrow's direction `dx`, `dy`; a `label` |
+#' | `lines` | `x`, `y`, and the `piece` if a series has several |
+#' | `bands` | `x`, `ymin`, `ymax`; or `y`, `xmin`, `xmax` |
+#' | `bars` | `xmin`, `xmax`, `y` |
+#'
+#' On probability paper, `y` is the height on the paper and `p` is the probability. A profile has
+#' the parameter's `value` beside `x`.
+#' @examples
+#' pictures <- pictures_smvbs(fit_smvbs(rivers), c("probability", "qq"))
+#' head(pictures$probability$bands)
+#' pictures$probability$x$label <- "Length (miles)"
+#' plot(pictures)
+#' @export
+pictures_smvbs <- function(fit, which = NULL, level = 0.95, ..., newdata = NULL, stress = NULL,
+                           p = c(0.1, 0.5), method = NULL, data = NULL) {
+  check_no_dots(...)
+  fit <- check_fit(fit)
+  method <- method %||% if (fit$method == "mme") "wald" else "calibrated"
+  settings <- list(
+    level = check_level(level), newdata = newdata, stress = stress, p = p, data = data,
+    method = check_choice(method, "method", c("calibrated", "profile", "wald", "none"))
+  )
+  # The order gives the numbers in `which`.
+  builders <- list(
+    contour = contour_panels, qq = qq_panels, profile = profile_panels, survival = survival_panels,
+    probability = probability_panels, "life-stress" = life_stress_panels,
+    influence = influence_panels
+  )
+  which <- check_pictures(which %||% default_pictures(fit), names(builders))
+  panels <- lapply(unname(builders[which]), function(build) unname(build(fit, settings)))
+  structure(
+    do.call(c, panels), names = make.unique(rep(which, lengths(panels))), class = "smvbs_pictures"
+  )
+}
+
+# An abbreviation means the first picture that it begins.
+check_pictures <- function(which, choices) {
+  if (length(which) == 0) abort("`which` must name at least one of ", quoted(choices), ".")
+  if (is.numeric(which) && all(which %in% seq_along(choices))) return(choices[which])
+  vapply(which, function(name) {
+    first <- if (is.character(name) && nzchar(name)) match(TRUE, startsWith(choices, name)) else NA
+    if (is.na(first)) check_choice(name, "which", choices) else choices[first]
+  }, "", USE.NAMES = FALSE)
 }
 
 default_pictures <- function(fit) {
@@ -59,152 +164,31 @@ default_pictures <- function(fit) {
   )
 }
 
-# A panel is a function of graphical parameters. One panel respects the caller's layout.
-draw_panels <- function(panels, ask, ...) {
-  if (length(panels) > 1) {
-    shown <- min(length(panels), 12)
-    across <- ceiling(sqrt(shown))
-    old <- graphics::par(
-      mfrow = c(ceiling(shown / across), across), mar = c(3.6, 3.6, 2, 1), mgp = c(2.2, 0.7, 0)
-    )
-    on.exit(graphics::par(old))
-    if (ask && length(panels) > shown) {
-      asked <- grDevices::devAskNewPage(TRUE)
-      on.exit(grDevices::devAskNewPage(asked), add = TRUE)
-    }
-  }
-  for (panel in panels) panel(...)
-}
-
-# Starts a panel, with the caller's graphical parameters in place of the defaults.
-open_panel <- function(x, y, defaults, ...) {
-  settings <- utils::modifyList(
-    c(list(x = range(x), y = range(y), type = "n"), defaults), list(...)
-  )
-  do.call(graphics::plot.default, settings)
-}
-
-colours <- list(fit = "#0072B2", band = "#D3E5F0", mark = "#D55E00")
-
-# At most this many of merged_rows() are drawn, evenly spaced by weight.
-thinned <- function(merged, most = 5000) {
-  if (length(merged$rows) <= most) return(merged$rows)
-  unique(row_at_share(merged, (seq_len(most) - 0.5) / most))
-}
-
-# The row in which each share of the total weight is reached.
-row_at_share <- function(merged, shares) {
-  merged$rows[findInterval(shares * sum(merged$weights), cumsum(merged$weights)) + 1]
-}
-
-qq_panels <- function(fit, level) {
-  fit$data <- counted_rows(fit$data)
-  if (any(cell_kinds(fit$data)$censored)) {
-    abort("A QQ plot needs uncensored values. Use which = \"survival\".")
-  }
-  scores <- normal_scores(fit)
-  weights <- array(row_weights(fit$data), dim(scores))
-  cells <- coordinate_cells(fit$data)
-  lapply(seq_along(cells), function(j) {
-    function(...) {
-      present <- cells[[j]][!is.na(scores[cells[[j]]])]
-      values <- scores[present]
-      merged <- merged_rows(cbind(values), weights[present])
-      n <- max(round(sum(merged$weights)), length(merged$rows))
-      ends <- seq_len(min(n, 200))
-      ranks <- unique(sort(c(round(seq(1, n, length.out = min(n, 5000))), ends, n + 1 - ends)))
-      sorted <- values[row_at_share(merged, pmin((ranks - 0.5) / n, 1 - 1e-15))]
-      # As ppoints(n)[ranks], without a value for every rank.
-      shift <- if (n <= 10) 3 / 8 else 1 / 2
-      expected <- qnorm((ranks - shift) / (n + 1 - 2 * shift))
-      envelope <- qnorm(c(
-        qbeta((1 - level) / 2, ranks, n + 1 - ranks),
-        rev(qbeta((1 + level) / 2, ranks, n + 1 - ranks))
-      ))
-      open_panel(
-        expected, c(sorted, envelope),
-        list(xlab = "Normal quantile", ylab = "Quantile residual", main = cell_labels(fit$data)[j]),
-        ...
-      )
-      graphics::polygon(c(expected, rev(expected)), envelope, col = colours$band, border = NA)
-      graphics::abline(0, 1, col = colours$fit)
-      graphics::points(expected, sorted, pch = 20)
-    }
-  })
-}
-
-profile_panels <- function(fit, level) {
-  pictured <- names(fit$kinds)[block_field(fit$kinds, "pictured")]
-  if (length(pictured) == 0) {
-    abort("This fit has no lambda to profile. See profile() for its other parameters.")
-  }
-  curve_panels(profile(fit, pictured, level = 1 - (1 - level) / 5), level)
-}
-
-#' @rdname profile.smvbs_fit
+#' @rdname pictures_smvbs
 #' @export
-plot.smvbs_profile <- function(x, level = 0.95, ...) {
-  draw_panels(curve_panels(x, check_level(level)), grDevices::dev.interactive(TRUE), ...)
+plot.smvbs_pictures <- function(x, ask = grDevices::dev.interactive(TRUE), ...) {
+  draw_panels(x, ask, ...)
   invisible(x)
 }
 
-curve_panels <- function(profile, level) {
-  lapply(unique(profile$parameter), function(name) {
-    function(...) {
-      curve <- profile[profile$parameter == name & is.finite(profile$loglik), ]
-      block <- parameter_blocks[[attr(profile, "kinds")[[name]] %||% NA_character_]]
-      wide <- isTRUE(block$pictured) && max(abs(curve$value)) > 30
-      place <- if (wide) block$link$to else identity
-      cutoff <- -qchisq(level, 1) / 2
-      defaults <- list(
-        xlab = name, ylab = "Log-likelihood less its maximum", xaxt = if (wide) "n" else "s"
-      )
-      open_panel(place(curve$value), c(-curve$deviance / 2, cutoff, 0), defaults, ...)
-      ticks <- c(-10^(12:0), 0, 10^(0:12))
-      if (wide) graphics::axis(1, place(ticks), formatC(ticks, format = "g"))
-      graphics::abline(h = cutoff, lty = 2, col = colours$mark)
-      graphics::abline(v = Filter(is.finite, place(attr(profile, "estimates")[[name]])), lty = 3)
-      graphics::lines(place(curve$value), -curve$deviance / 2, col = colours$fit, lwd = 2)
-    }
-  })
+#' @export
+`[.smvbs_pictures` <- function(x, i) {
+  panels <- unclass(x)[i]
+  if (length(panels) == 0 || any(lengths(panels) == 0)) {
+    abort("The panels to choose among are ", quoted(names(x)), ".")
+  }
+  structure(panels, class = class(x))
 }
 
-survival_panels <- function(fit, level) {
-  require_package("survival", "A Kaplan-Meier plot")
-  data <- plotted_data(fit)
-  lapply(seq_along(data$labels), function(j) {
-    function(...) {
-      present <- data$cells[[j]][!data$missing[data$cells[[j]]]]
-      merged <- merged_rows(
-        cbind(data$lower[present], data$upper[present], data$entry[present]), data$weights[present]
-      )
-      rows <- present[merged$rows]
-      entry <- data$entry[rows] %||% 0
-      curve <- kaplan_meier(data$lower[rows], data$upper[rows], merged$weights, level, entry)
-      times <- seq(min(entry), max(data$shown[rows], curve$time), length.out = 400)
-      label <- plain_text("Survival", if (times[1] > 0) paste(" from", signif(times[1], 3)))
-      open_panel(times, 0:1, list(xlab = data$labels[j], ylab = label), ...)
-      graphics::lines(curve, conf.int = TRUE, mark.time = length(rows) <= 200, col = "grey30")
-      fitted <- margin_curve(data$law, j, "survival", times)
-      graphics::lines(times, fitted / fitted[1], col = colours$fit, lwd = 2)
-      graphics::legend(
-        "topright", c("Kaplan-Meier", "Fit"), col = c("grey30", colours$fit), lwd = 1:2, bty = "n"
-      )
-    }
-  })
-}
-
-kaplan_meier <- function(lower, upper, weights, level, entry = 0) {
-  response <- if (any(entry > 0)) {
-    survival::Surv(entry, lower, lower == upper)
-  } else if (all(lower == upper | upper == Inf)) {
-    survival::Surv(lower, lower == upper)
-  } else {
-    survival::Surv(
-      replace(lower, lower == 0, NA), replace(upper, upper == Inf, NA), type = "interval2"
+#' @export
+print.smvbs_pictures <- function(x, ...) {
+  for (k in seq_along(x)) {
+    rows <- lapply(Filter(is.data.frame, x[[k]]), nrow)
+    cat(
+      names(x)[k], ": ", x[[k]]$y$label, " against ", x[[k]]$x$label, "\n  ",
+      toString(paste0("$", names(rows), " (", vapply(rows, counted, "", "row"), ")")), "\n",
+      sep = ""
     )
   }
-  frame <- data.frame(response = response, weights = weights)
-  # The robust variance would take each row as one unit, whatever its weight.
-  survival::survfit(response ~ 1, frame, weights = weights, conf.int = level, robust = FALSE)
+  invisible(x)
 }

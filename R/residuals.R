@@ -107,9 +107,10 @@ conditional_scores <- function(fit, sequential = FALSE) {
     }
     if (sequential) given <- Map(function(old, new) ifelse(place == k, new, old), given, limits)
   }
-  scores <- lapply(log_survival, function(x) array(-latent_quantile(gen_normal(), pmin(x, 0)), size))
-  scores$upper <- ifelse(limits$upper > limits$lower, pmax(scores$upper, scores$lower), scores$lower)
-  scores
+  deviates <- function(x) array(-latent_quantile(gen_normal(), pmin(x, 0)), size)
+  lower <- deviates(log_survival$lower)
+  upper <- pmax(deviates(log_survival$upper), lower)
+  list(lower = lower, upper = ifelse(limits$upper > limits$lower, upper, lower))
 }
 
 truncated_normal_mean <- function(lower, upper) {

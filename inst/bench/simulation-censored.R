@@ -12,7 +12,7 @@ inspected <- function(time, visits) {
 }
 pairs <- function(n) rmvbs(n, c(0.6, 0.6), c(1, 1), 0.5)
 
-designs <- list(
+censored <- list(
   "Random right censoring, n = 50" = function() fit_smvbs(right(rgbs(50, 0.6), rexp(50, 0.4))),
   "Three stresses, each with its own end, n = 30" = function() {
     x <- rep(0:2, 10)
@@ -35,7 +35,10 @@ designs <- list(
   },
   "One inspection each, n = 100" = function() {
     fit_smvbs(inspected(rgbs(100, 0.6), cbind(runif(100, 0.2, 2.5))))
-  },
+  }
+)
+
+truncated_or_paired <- list(
   "Late entry and right censoring, n = 60" = function() {
     entry <- runif(60, 0, 1.2)
     time <- qgbs(runif(60, pgbs(entry, 0.6), 1), 0.6)
@@ -50,7 +53,8 @@ designs <- list(
     time <- pairs(400)
     entry <- runif(400, 0, 0.8)
     seen <- which(pmin(time[, 1], time[, 2]) > entry)[1:50]
-    rows <- data.frame(id = seen, time = c(time[seen, ]), entry = entry[seen], end = runif(100, 1, 3))
+    rows <- data.frame(id = seen, time = c(time[seen, ]), entry = entry[seen])
+    rows$end <- runif(100, 1, 3)
     fit_smvbs(Surv(entry, pmin(time, end), time <= end) ~ 1, rows, "gaussian", unit = rows$id)
   },
   "Two competing risks, n = 50" = function() {
@@ -60,12 +64,17 @@ designs <- list(
   }
 )
 
-set.seed(1)
-cat("| Rejections at the 5% level, in percent | W | A | Joint |\n|---|---|---|---|\n")
-for (name in names(designs)) {
-  p_values <- replicate(500, suppressWarnings({
-    found <- gof_smvbs(designs[[name]](), R = 39)
-    c(found$margins$p_W[1], found$margins$p_A[1], found$joint$p.value)
-  }))
-  cat("|", name, "|", paste(sprintf("%.1f", 100 * rowMeans(p_values <= 0.05)), "|"), "\n")
+print_sizes <- function(designs) {
+  set.seed(1)
+  for (name in names(designs)) {
+    p_values <- replicate(500, suppressWarnings({
+      found <- gof_smvbs(designs[[name]](), R = 39)
+      c(found$margins$p_W[1], found$margins$p_A[1], found$joint$p.value)
+    }))
+    cat("|", name, "|", paste(sprintf("%.1f", 100 * rowMeans(p_values <= 0.05)), "|"), "\n")
+  }
 }
+
+cat("| Rejections at the 5% level, in percent | W | A | Joint |\n|---|---|---|---|\n")
+print_sizes(censored)
+print_sizes(truncated_or_paired)

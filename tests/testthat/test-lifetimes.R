@@ -153,7 +153,6 @@ test_that("what has no meaning under censoring says so", {
   fit <- fit_smvbs(lifetimes(first, second) ~ sex, kidney_pairs())
   expect_refused(vcov(fit, "expected"), "censored or missing")
   expect_refused(residuals(fit, "response"), "censored cell")
-  expect_refused(plot(fit, "qq"), "uncensored")
   expect_refused(update(fit, method = "mme"), "complete data")
 })
 

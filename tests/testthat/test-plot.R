@@ -39,3 +39,54 @@ test_that("a contour encloses the probability written on it", {
   )
   expect_refused(contour_smvbs(1:3, 1:3), "two coordinates")
 })
+
+test_that("numbers and abbreviations keep their pictures", {
+  fit <- fit_smvbs(volle)
+  expect_named(pictures_smvbs(fit, 3:1), c("profile", "qq", "qq.1", "contour"))
+  expect_named(pictures_smvbs(fit, c("pro", "i")), c("profile", "influence"))
+  expect_output(print(pictures_smvbs(fit, 1)), "television against eating.*\\$points \\(2")
+  expect_refused(pictures_smvbs(fit, 8), "`which`")
+  expect_refused(pictures_smvbs(fit, 1)["qq"], "`contour`")
+})
+
+test_that("skewed data get log axes that span them, with contours of the logs' density", {
+  set.seed(1)
+  x <- rmvbs(4000, c(2, 0.2), c(1, 1), 0.5)
+  fit <- fit_smvbs(x, dependence = "gaussian")
+  panel <- pictures_smvbs(fit, "contour")$contour
+  expect_identical(c(panel$x$log, panel$y$log), c(TRUE, FALSE))
+  expect_equal(cbind(panel$x$limits, panel$y$limits), apply(x, 2, range), ignore_attr = TRUE)
+  height <- function(x) dmvbs(x, coef(fit)[1:2], coef(fit)[3:4], coef(fit)[5]) * x[, 1]
+  level <- height(as.matrix(subset(panel$lines, series == "75% contour", c(x, y))))
+  expect_close(level, rep(mean(level), length(level)), 0.01)
+  expect_close(mean(height(x) > mean(level)), 0.75, 0.03)
+  bars <- pictures_smvbs(fit_smvbs(x[, 1]), "contour")$contour$bars
+  expect_close(sum(bars$y * log10(bars$xmax / bars$xmin)), 1, 1e-12)
+})
+
+test_that("a legend lies outside its panel, and the margins are left as they were", {
+  withr::local_pdf(NULL)
+  grDevices::dev.control("enable")
+  before <- graphics::par("mar")
+  plot(fit_smvbs(rivers), "contour", main = "Rivers")
+  expect_identical(graphics::par("mar"), before)
+  steps <- lapply(grDevices::recordPlot()[[1]], `[[`, 2)
+  text <- Find(function(step) identical(step[[1]]$name, "C_text"), steps)
+  expect_identical(text[[3]], c("Data", "Fit"))
+  expect_gt(min(text[[2]]$y), graphics::par("usr")[4])
+})
+
+test_that("ggplot2 draws the same numbers", {
+  skip_if_not_installed("ggplot2")
+  withr::local_pdf(NULL)
+  fit <- fit_smvbs(dist ~ log(speed), cars)
+  pictures <- pictures_smvbs(fit, c(1, 2, 5:7), method = "wald")
+  plot <- ggplot2::autoplot(fit, "life-stress", method = "wald")
+  drawn <- ggplot2::layer_data(plot, 3)
+  expect_setequal(round(10^drawn$x), cars$dist)
+  expect_close(10^ggplot2::layer_data(plot, 2)$x, pictures$`life-stress`$lines$x, 1e-9)
+  expect_s3_class(ggplot2::autoplot(pictures), "ggplot")
+  expect_silent(print(ggplot2::autoplot(pictures) + ggplot2::theme_bw()))
+  expect_silent(print(ggplot2::autoplot(pictures[c(5, 5)])))
+  expect_silent(print(ggplot2::autoplot(profile(fit, 1, points = 5))))
+})

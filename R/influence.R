@@ -1,0 +1,144 @@
+#' Influence of each unit
+#'
+#' How far the estimates move when one unit is left out.
+#'
+#' Cook's distance is taken through the likelihood: twice the fall in the log-likelihood of all the
+#' data when the estimates without the unit replace the full ones, divided by the number of
+#' estimated parameters. To second order that is the usual quadratic form in `dfbeta()`, but it does
+#' not depend on how the parameters are written, and it stays meaningful when alpha is infinite. A
+#' penalized fit uses its penalized likelihood.
+#'
+#' Every unit is first given one Newton step from the full fit. That understates the influence of a
+#' unit which has much, so those with the most are then refitted. A refit climbs from the full fit,
+#' without a global search. If it does not converge, as when the unit alone determines a
+#' coefficient, its values are `NaN`, with a warning.
+#'
+#' A weight counts repeated units, and only one of them is left out.
+#'
+#' @param model A fit from [fit_smvbs()]. Moment estimates are refused, and so is a dependence on
+#'   its boundary.
+#' @param ... Must be empty.
+#' @param refit Whole number of units to refit: `Inf` for all, or 0 for none.
+#' @return `cooks.distance()` gives a vector with a value for each row, or for each unit of long
+#'   data in sorted order. `dfbeta()` gives a matrix of each estimate less its value without the
+#'   unit, which is `NA` for an estimate that is infinite or undetermined. `dfbetas()` divides that
+#'   by the standard errors of the full fit.
+#' @seealso The `"influence"` picture of [plot.smvbs_fit()]
+#' @examples
+#' fit <- fit_smvbs(dist ~ log(speed), cars)
+#' head(sort(cooks.distance(fit), decreasing = TRUE))
+#' head(dfbetas(fit))
+#' @name smvbs-influence
+NULL
+
+#' @rdname smvbs-influence
+#' @export
+cooks.distance.smvbs_fit <- function(model, ..., refit = 200) {
+  check_no_dots(...)
+  fit <- check_fit(model)
+  by_deleted_unit(fit, cbind(deletions(fit, refit)$distances))[, 1]
+}
+
+#' @rdname smvbs-influence
+#' @export
+dfbeta.smvbs_fit <- function(model, ..., refit = 200) {
+  check_no_dots(...)
+  fit <- check_fit(model)
+  by_deleted_unit(fit, deletions(fit, refit)$changes)
+}
+
+#' @rdname smvbs-influence
+#' @export
+dfbetas.smvbs_fit <- function(model, ..., refit = 200) {
+  fit <- check_fit(model)
+  t(t(dfbeta(fit, ..., refit = refit)) / standard_errors(fit)[fit$free])
+}
+
+unit_labels <- function(data) {
+  plain_text(data$long$labels %||% data$rows %||% seq_len(nrow(data$lower)))
+}
+
+by_deleted_unit <- function(fit, values) {
+  rownames(values) <- unit_labels(fit$data)
+  if (is.null(fit$data$long)) naresid(fit$na.action, values) else values
+}
+
+# Each unit's Cook's distance, and its row of `changes` in the estimated coefficients.
+deletions <- function(fit, refit) {
+  check_likelihood_fit(fit, "A measure of influence")
+  if (!identical(refit, Inf)) check_count(refit, "refit")
+  if (!any(fit$free)) abort("Every parameter is fixed, so no unit has any influence.")
+  if (dependence_at_boundary(fit)) {
+    refuse_at_boundary(fit, "the influence of a unit has no finite measure")
+  }
+  shares <- pmin(unit_weights(fit$data), 1)
+  scores <- row_likelihood(fit)$scores[, fit$free, drop = FALSE] * shares
+  scores[shares == 0, ] <- 0
+  steps <- scores %*% covariance_of_theta(fit, "observed")
+  distances <- rowSums(steps * scores)
+  changes <- tcrossprod(steps, working_jacobian(fit)[fit$free, fit$free, drop = FALSE])
+  colnames(changes) <- names(fit$kinds)[fit$free]
+  chosen <- utils::head(setdiff(order(-distances), which(shares == 0)), refit)
+  with_progress("Leaving out units", length(chosen), for (unit in chosen) {
+    found <- without_unit(fit, unit)
+    distances[unit] <- max(2 * (fit$objective - found$objective), 0)
+    changes[unit, ] <- (fit$coefficients - found$coefficients)[fit$free]
+    progress_step()
+  })
+  changes[, lost_at_edge(fit)[fit$free]] <- NA
+  failed <- chosen[is.nan(distances[chosen])]
+  if (length(failed) > 0) {
+    warn(
+      "convergence", "The fit does not converge without ", unit_noun(fit$data), " ",
+      quoted(unit_labels(fit$data)[sort(failed)]), ", whose influence is NaN."
+    )
+  }
+  list(distances = distances / sum(fit$free), changes = changes)
+}
+
+# The `coefficients` without one unit, and the `objective` that they give all the data.
+without_unit <- function(fit, unit) {
+  data <- fit$data
+  own <- row_units(data) == unit
+  data$weights <- pmax(row_weights(data) - own, 0)
+  climb <- function(data, layout, start) {
+    problem <- optimization_problem(counted_rows(data), fit, layout, fit$coefficients * NA)
+    problem$start <- start
+    problem$control$search <- FALSE
+    cpp_fit(problem, thread_count())[[1]][, 1, drop = FALSE]
+  }
+  # From an edge there is no slope to follow back.
+  peak <- climb(data, fit, replace(fit$theta, fit$free & at_edge(fit), NA))
+  if (peak[1] > 1) return(list(coefficients = NaN, objective = NaN))
+  held <- replace(fit, c("free", "edges"), list(fit$free & FALSE, NULL))
+  list(
+    coefficients = read_peaks(peak, fit)$coefficients[, 1],
+    objective = climb(fit$data, held, peak[3 + seq_along(fit$theta)])[2]
+  )
+}
+
+influence_panels <- function(fit, settings) {
+  distances <- deletions(fit, 200)$distances
+  finite <- is.finite(distances)
+  top <- max(distances[finite], 1e-8) * if (all(finite)) 1 else 1.1
+  units <- data.frame(
+    series = ifelse(finite, "Unit", "Infinite or undetermined"), x = seq_along(distances),
+    y = ifelse(finite, distances, top), dy = as.numeric(!finite), unit = unit_labels(fit$data)
+  )
+  ranks <- rank(-units$y, ties.method = "first")
+  units$label <- ifelse(ranks <= 3, units$unit, NA)
+  units <- units[ranks <= 5000, ]
+  stems <- data.frame(
+    series = "Unit", piece = rep(units$x, each = 2), x = rep(units$x, each = 2),
+    y = c(rbind(0, units$y))
+  )
+  list(new_panel(
+    new_axis(if (is.null(fit$data$long)) "Row" else "Unit, in order", c(0, length(distances) + 1)),
+    new_axis("Cook's distance", c(0, 1.08 * top)),
+    rbind(
+      new_series("Unit", colours$fit, shape = 16, line = 1, width = 0.6, listed = FALSE),
+      new_series("Infinite or undetermined", colours$mark, arrow = TRUE)
+    ),
+    lines = stems, points = units
+  ))
+}

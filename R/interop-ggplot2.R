@@ -1,0 +1,164 @@
+# Draws the panels of plot-panel.R with ggplot2.
+
+# nolint start: object_name_linter.
+
+#' @rdname plot.smvbs_fit
+#' @exportS3Method ggplot2::autoplot
+autoplot.smvbs_fit <- function(object, which = NULL, level = 0.95, ...) {
+  autoplot.smvbs_pictures(pictures_smvbs(object, which, level, ...))
+}
+
+#' @rdname profile.smvbs_fit
+#' @exportS3Method ggplot2::autoplot
+autoplot.smvbs_profile <- function(object, level = 0.95, ...) {
+  autoplot.smvbs_pictures(curve_panels(object, check_level(level)), ...)
+}
+
+# Panels have axes of their own kinds, which facets cannot. So several are the first one's ggplot,
+# which carries the others and prints them beside it.
+#' @rdname pictures_smvbs
+#' @exportS3Method ggplot2::autoplot
+autoplot.smvbs_pictures <- function(object, ...) {
+  check_no_dots(...)
+  plots <- lapply(unname(object), panel_ggplot)
+  first <- plots[[1]]
+  if (length(plots) == 1) return(first)
+  attr(first, "others") <- plots[-1]
+  attr(first, "legend") <- page_legend(object)
+  class(first) <- c("smvbs_ggplots", class(first))
+  first
+}
+
+# nolint end
+
+# As aes(), from the names of columns.
+mapped <- function(...) do.call(ggplot2::aes, lapply(list(...), as.name))
+
+panel_ggplot <- function(panel) {
+  shapes <- panel_shapes(panel)
+  scale <- function(axis, plain, log) {
+    ticks <- axis_ticks(axis)
+    (if (axis$log) log else plain)(
+      breaks = unname(ticks), labels = names(ticks), minor_breaks = NULL,
+      expand = ggplot2::expansion(0.04), guide = ggplot2::guide_axis(check.overlap = TRUE)
+    )
+  }
+  ggplot2::ggplot(mapping = mapped(x = "x", y = "y")) + ggplot_layers(shapes) +
+    ggplot_legend(panel$series, panel$x$limits[1], panel$y$limits[1]) +
+    scale(panel$x, ggplot2::scale_x_continuous, ggplot2::scale_x_log10) +
+    scale(panel$y, ggplot2::scale_y_continuous, ggplot2::scale_y_log10) +
+    ggplot2::coord_cartesian(panel$x$limits, panel$y$limits) +
+    ggplot2::labs(x = panel$x$label, y = panel$y$label, title = panel$title)
+}
+
+ggplot_layers <- function(shapes) {
+  layer <- function(geom, data, mapping, ...) {
+    if (!is.null(data)) geom(mapping, data, ..., show.legend = FALSE, na.rm = TRUE)
+  }
+  coloured <- function(...) mapped(colour = "series", ...)
+  lines <- layer(
+    ggplot2::geom_path, shapes$lines, coloured(group = "piece"),
+    linetype = shapes$lines$line, linewidth = 0.4 * shapes$lines$width
+  )
+  marks <- list(
+    layer(
+      ggplot2::geom_point, shapes$points, coloured(),
+      shape = shapes$points$shape, size = 2 * shapes$size
+    ),
+    layer(
+      ggplot2::geom_segment, shapes$arrows, coloured(xend = "xend", yend = "yend"),
+      linewidth = 0.35, arrow = grid::arrow(length = grid::unit(0.05 * shapes$size, "inches"))
+    ),
+    layer(ggplot2::geom_text, shapes$labels, mapped(label = "label"), vjust = -0.8, size = 2.8)
+  )
+  c(
+    layer(
+      ggplot2::geom_rect, shapes$bars,
+      mapped(xmin = "xmin", xmax = "xmax", ymax = "y", fill = "series"),
+      ymin = 0, alpha = 0.17, colour = "white", inherit.aes = FALSE
+    ),
+    layer(
+      ggplot2::geom_polygon, shapes$polygons, mapped(fill = "series", group = "piece"), alpha = 0.17
+    ),
+    if (shapes$size < 0.5) c(marks, lines) else c(lines, marks)
+  )
+}
+
+# One key for each series, which an unseen layer draws from all of its styles.
+ggplot_legend <- function(series, x, y) {
+  listed <- series[series$listed, ]
+  values <- setNames(series$colour, series$series)
+  guide <- ggplot2::guide_legend(
+    byrow = TRUE, ncol = if (sum(nchar(listed$series) + 6) > 85) 3 else max(nrow(listed), 1),
+    override.aes = as.list(listed[c("shape", "line", "width", "band", "arrow")])
+  )
+  list(
+    ggplot2::geom_point(
+      mapped(colour = "series"), data.frame(series = series$series, x, y),
+      alpha = 0, key_glyph = legend_key
+    ),
+    ggplot2::scale_colour_manual(
+      NULL, values = values, breaks = listed$series, guide = if (nrow(listed) > 0) guide else "none"
+    ),
+    ggplot2::scale_fill_manual(values = values, guide = "none"),
+    ggplot2::theme(legend.position = "top", legend.key = ggplot2::element_blank())
+  )
+}
+
+legend_key <- function(data, params, size) {
+  pen <- function(...) grid::gpar(col = data$colour, ...)
+  grid::grobTree(
+    if (data$band) {
+      grid::rectGrob(height = 0.7, gp = grid::gpar(col = NA, fill = band_colour(data$colour)))
+    },
+    grid::segmentsGrob(0, 0.5, 1, 0.5, gp = pen(lty = data$line, lwd = data$width)),
+    if (data$arrow) {
+      head <- grid::arrow(length = grid::unit(0.045, "inches"))
+      grid::segmentsGrob(0.2, 0.5, 0.8, 0.5, arrow = head, gp = pen())
+    },
+    if (!is.na(data$shape)) {
+      middle <- grid::unit(0.5, "npc")
+      grid::pointsGrob(middle, middle, data$shape, gp = pen(fontsize = 7))
+    }
+  )
+}
+
+#' @export
+print.smvbs_ggplots <- function(x, newpage = is.null(vp), vp = NULL, ...) {
+  first <- x
+  class(first) <- setdiff(class(x), "smvbs_ggplots")
+  plots <- lapply(c(list(first), attr(x, "others")), function(plot) {
+    plot$theme <- first$theme
+    plot + ggplot2::theme(legend.position = "none")
+  })
+  legend <- legend_grob(attr(x, "legend"), first$theme)
+  shape <- page_shape(length(plots))
+  top <- grid::unit(4, "pt")
+  if (!is.null(legend)) top <- top + sum(legend$heights)
+  heights <- grid::unit.c(top, grid::unit(rep(1, shape[1]), "null"))
+  cell <- function(row, column) grid::viewport(layout.pos.row = row, layout.pos.col = column)
+  if (newpage) grid::grid.newpage()
+  grid::pushViewport(if (is.null(vp)) grid::viewport() else vp)
+  grid::grid.rect(gp = grid::gpar(col = NA, fill = "white"))
+  grid::pushViewport(
+    grid::viewport(layout = grid::grid.layout(shape[1] + 1, shape[2], heights = heights))
+  )
+  on.exit(grid::popViewport(2))
+  grid::grid.draw(grid::grobTree(legend, vp = cell(1, seq_len(shape[2]))))
+  for (k in seq_along(plots) - 1) {
+    print(plots[[k + 1]], vp = cell(k %/% shape[2] + 2, k %% shape[2] + 1))
+  }
+  ggplot2::set_last_plot(x)
+  invisible(x)
+}
+
+legend_grob <- function(series, theme) {
+  if (nrow(series) == 0 || identical(theme$legend.position, "none")) return(NULL)
+  plot <- ggplot2::ggplot(mapping = mapped(x = "x", y = "y"))
+  plot$theme <- theme
+  table <- ggplot2::ggplotGrob(plot + ggplot_legend(series, 0, 0))
+  Find(function(grob) inherits(grob, "gtable"), table$grobs[grep("guide-box", table$layout$name)])
+}
+
+#' @export
+plot.smvbs_ggplots <- print.smvbs_ggplots

@@ -1,0 +1,140 @@
+# The conditions of a test, as users named them, for the probability and life-stress plots.
+
+# A data frame of the formulas' variables, with the fit's rows. A model frame holds only their
+# transforms, so the rest are looked up again, and checked against the fit.
+fitted_conditions <- function(fit, source) {
+  data <- fit$data
+  found <- data.frame(row.names = seq_len(nrow(data$lower)))
+  if (!has_covariates(data)) return(found)
+  for (model in list(data$model, data$shape$model)) {
+    if (is.null(model)) next
+    names <- setdiff(all.vars(delete.response(model$terms)), names(found))
+    kept <- intersect(names, names(model$frame))
+    sought <- original_variables(fit, setdiff(names, kept), source, environment(model$terms))
+    values <- c(unclass(model$frame)[kept], sought)
+    for (name in intersect(names, names(values))) found[[name]] <- values[[name]]
+  }
+  # In reverse, so that a variable which the formula finds elsewhere does not pass.
+  rows <- rev(seq_len(nrow(found)))
+  again <- tryCatch(
+    suppressWarnings(new_covariates(data, found[rows, , drop = FALSE])),
+    error = function(error) NULL
+  )
+  same <- !is.null(again) && again$size == nrow(found) && isTRUE(all.equal(
+    c(again$design, again$offset, again$shape$design, again$shape$offset),
+    c(scheme_covariates(data)[rows, -1])
+  ))
+  if (!same) {
+    abort(
+      "This picture needs the formula's variables, but they cannot be found as they were fitted. ",
+      "Give the fitted data frame as `data`, and name its columns in the formula without `$`."
+    )
+  }
+  found
+}
+
+original_variables <- function(fit, names, source, env) {
+  if (length(names) == 0) return(list())
+  source <- source %||% tryCatch(eval(fit$call$data, env), error = function(error) NULL)
+  rows <- fit$data$rows
+  if (is.data.frame(source)) rows <- match(as.character(rows), row.names(source))
+  variables <- find_variables(names, source, env)
+  variables <- Filter(function(x) is.atomic(x) && NROW(x) >= length(rows), variables)
+  rows <- suppressWarnings(as.integer(rows))
+  lapply(variables, function(x) if (is.matrix(x)) x[rows, , drop = FALSE] else x[rows])
+}
+
+# The rows of each distinct condition, in sorted order.
+condition_groups <- function(conditions) {
+  codes <- lapply(conditions, function(x) if (is.matrix(x)) x else xtfrm(x))
+  rows_by_pattern(do.call(cbind, c(list(numeric(nrow(conditions))), unname(codes))))
+}
+
+condition_labels <- function(conditions) {
+  parts <- Map(function(x, name) {
+    text <- if (is.matrix(x)) apply(signif(x, 4), 1, toString) else x
+    if (is.numeric(text)) text <- vapply(bare_numbers(text, name), format, "", digits = 4)
+    paste(name, "=", text)
+  }, conditions, names(conditions))
+  make.unique(do.call(paste, c(unname(parts), sep = ", ")), " #")
+}
+
+# The row of each coordinate's cells that are not missing, and those `cells`.
+present_rows <- function(data) {
+  missing <- cell_kinds(data)$missing
+  lapply(unname(coordinate_cells(data)), function(own) {
+    cells <- own[!missing[own]]
+    list(cells = cells, rows = (cells - 1) %% nrow(data$lower) + 1)
+  })
+}
+
+# The position of the weighted median.
+central <- function(values, weights) row_at_share(merged_rows(cbind(values), weights), 0.5 - 1e-9)
+
+# Moves times to the same quantile under other parameters.
+moved_times <- function(times, from, to) {
+  if (identical(from, to)) return(times)
+  to_lifetime(to_latent(times, from$alpha, from$beta), to$alpha, to$beta)
+}
+
+cell_parameters <- function(law, cells) list(alpha = law$alpha[cells], beta = law$beta[cells])
+
+# A function of coordinate k, conditions and probabilities, which gives the `estimate`, `lower` and
+# `upper` of each quantile, with the probabilities varying fastest. One prediction serves all the
+# columns of wide data.
+quantile_source <- function(fit, settings) {
+  known <- list()
+  function(k, conditions, p) {
+    levels <- fit$data$long$levels
+    if (!is.null(levels)) conditions$component <- levels[k]
+    request <- list(conditions, p)
+    same <- Position(function(entry) identical(entry$request, request), known)
+    if (is.na(same)) {
+      table <- predicted_quantiles(fit, conditions, p, settings)
+      known <<- c(list(list(request = request, table = table)), known)
+      same <- 1
+    }
+    size <- nrow(conditions) * length(p)
+    known[[same]]$table[seq_len(size) + size * if (is.null(levels)) k - 1 else 0, ]
+  }
+}
+
+predicted_quantiles <- function(fit, conditions, p, settings) {
+  if (settings$method == "none") {
+    return(data.frame(
+      estimate = c(predict(fit, conditions, "quantile", p)), lower = NA_real_, upper = NA_real_
+    ))
+  }
+  predict(
+    fit, conditions, "quantile", p,
+    interval = "confidence", level = settings$level, method = settings$method
+  )[c("estimate", "lower", "upper")]
+}
+
+# Adds the bands of the quantiles `found` at `curves`, and a key that says what they are.
+with_bands <- function(panel, curves, found, settings) {
+  if (settings$method == "none") return(panel)
+  kind <- paste(if (settings$method == "wald") "Wald" else settings$method, "band")
+  panel$bands <- cbind(curves, xmin = found$lower, xmax = found$upper)
+  panel$series$band <- panel$series$series %in% curves$series
+  panel$series <- rbind(
+    panel$series, new_series(band_label(settings$level, kind), colours$data, band = TRUE)
+  )
+  panel
+}
+
+# `newdata`, with the value in `reference` of each variable that it lacks.
+further_conditions <- function(newdata, reference, needed) {
+  if (is.null(newdata)) return(NULL)
+  if (!is.data.frame(newdata) || nrow(newdata) == 0 || !any(needed %in% names(newdata))) {
+    abort(
+      "`newdata` must be a data frame with values of ",
+      if (length(needed) == 0) "the fit's covariates, which has none" else quoted(needed), "."
+    )
+  }
+  result <- reference[rep(1, nrow(newdata)), , drop = FALSE]
+  given <- intersect(names(reference), names(newdata))
+  if (anyNA(newdata[given])) abort("`newdata` has an NA, which gives no line to draw.")
+  result[given] <- newdata[given]
+  result
+}

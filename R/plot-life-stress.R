@@ -1,0 +1,109 @@
+life_stress_panels <- function(fit, settings) {
+  data <- fit$data <- counted_rows(fit$data)
+  conditions <- fitted_conditions(fit, settings$data)
+  stress <- stress_variable(conditions, settings$stress)
+  if (length(settings$p) == 0) abort("`p` must have at least one probability.")
+  p <- unique(vapply(settings$p, check_level, 0, "p"))
+  further <- further_conditions(settings$newdata, conditions[stress], stress)[[stress]]
+  levels <- bare_numbers(conditions[[stress]], stress)
+  unit <- unit_of(conditions[[stress]])
+  levels <- c(levels, if (!is.null(further)) in_unit(further, unit, stress))
+  y <- new_axis(stress, levels, min(levels) > 0 && max(levels) > 4 * min(levels))
+  grid <- axis_grid(y, 25)
+  y$limits <- from_axis(y, c(0, 1.03))
+  names <- ifelse(p == 0.5, "Median", plain_text("B", signif(100 * p, 6)))
+  series <- rbind(
+    new_series("Failure", colours$data, shape = 16),
+    new_series("Failure in an interval", colours$data, line = 1, width = 1),
+    new_series("Run-out", colours$data, arrow = TRUE),
+    new_series("Censored: lies this way", colours$data, arrow = TRUE),
+    new_series(names, rep_len(colours$curves, length(p))[rank(-p)], line = (rank(-p) - 1) %% 6 + 1)
+  )
+  quantiles <- quantile_source(fit, settings)
+  law <- distribution_at(fit)
+  do.call(c, Map(function(own, k, label) {
+    lapply(stress_groups(conditions, stress, own, row_weights(data)), function(group) {
+      at <- group$held[rep(1, length(grid)), , drop = FALSE]
+      at[[stress]] <- with_unit(grid, unit)
+      found <- quantiles(k, `row.names<-`(at, NULL), p)
+      curves <- data.frame(series = names, p, y = rep(grid, each = length(p)))
+      marks <- stress_marks(fit, law, group, levels[group$rows])
+      seen <- range(marks$points$x, marks$lines$x)
+      # The curves may run far beyond what was seen.
+      reach <- if (is.null(further)) c(seen[1] / 10, seen[2] * 10) else c(0, Inf)
+      shown <- pmin(pmax(c(found$estimate, found$lower), reach[1]), reach[2])
+      lines <- data.frame(series = names, piece = 0, x = found$estimate, y = curves$y)
+      panel <- new_panel(
+        new_axis(label, c(seen, shown), TRUE), y, series,
+        points = marks$points, lines = rbind(lines[order(curves$p), ], marks$lines),
+        title = group$title
+      )
+      with_bands(panel, curves, found, settings)
+    })
+  }, present_rows(data), seq_along(coordinate_cells(data)), cell_labels(data)))
+}
+
+stress_variable <- function(conditions, stress) {
+  numeric <- Filter(function(x) {
+    (is.numeric(x) || is_quantity(x)) && !is.matrix(x) && length(unique(x)) > 1
+  }, conditions)
+  if (length(numeric) == 0) {
+    abort("A life-stress plot needs a numeric covariate. Use which = \"probability\".")
+  }
+  if (!is.null(stress)) return(check_choice(stress, "stress", names(numeric)))
+  names(numeric)[which.min(vapply(numeric, is_discrete, NA))]
+}
+
+# The `rows` and `cells` of each panel, and their conditions with the other variables `held`.
+stress_groups <- function(conditions, stress, own, weights) {
+  conditions <- conditions[own$rows, , drop = FALSE]
+  weights <- weights[own$rows]
+  others <- setdiff(names(Filter(function(x) NROW(unique(x)) > 1, conditions)), stress)
+  discrete <- others[vapply(conditions[others], is_discrete, NA)]
+  if (length(condition_groups(conditions[discrete])) > length(colours$groups)) discrete <- NULL
+  for (name in setdiff(others, discrete)) {
+    values <- conditions[[name]]
+    centre <- central(if (is.matrix(values)) values[, 1] else xtfrm(values), weights)
+    conditions[name] <- conditions[rep(centre, nrow(conditions)), name, drop = FALSE]
+  }
+  lapply(condition_groups(conditions[discrete]), function(at) {
+    list(
+      rows = own$rows[at], cells = own$cells[at], held = conditions[at, , drop = FALSE],
+      moved = length(others) > length(discrete),
+      title = if (length(others) > 0) condition_labels(conditions[at[1], others, drop = FALSE])
+    )
+  })
+}
+
+# Failures and one-sided limits are `points`, and intervals are `lines`.
+stress_marks <- function(fit, law, group, levels) {
+  data <- fit$data
+  from <- to <- cell_parameters(law, group$cells)
+  if (group$moved) {
+    column <- (group$cells[1] - 1) %/% nrow(data$lower)
+    held <- distribution_at(fit, new_covariates(data, group$held))
+    to <- cell_parameters(held, seq_along(levels) + column * length(levels))
+  }
+  limits <- by_limit(data, function(x) moved_times(x[group$cells], from, to))
+  merged <- merged_rows(cbind(levels, limits$lower, limits$upper), row_weights(data)[group$rows])
+  cells <- data.frame(limits, y = levels)[merged$rows, ]
+  cells$count <- merged$weights
+  cells <- cells[merged$rows %in% thinned(merged), ]
+  dx <- (cells$upper == Inf) - (cells$lower == 0)
+  between <- cells$lower < cells$upper & dx == 0
+  censored <- if (any(dx < 0)) "Censored: lies this way" else "Run-out"
+  points <- data.frame(
+    series = ifelse(dx == 0, "Failure", censored), x = ifelse(dx < 0, cells$upper, cells$lower),
+    y = cells$y, dx, count = cells$count
+  )
+  several <- dx != 0 & cells$count > 1 & sum(dx != 0) <= 30
+  points$label <- ifelse(several, plain_text(signif(cells$count, 4)), NA)
+  spans <- cells[between, ]
+  list(
+    points = points[!between, ],
+    lines = with_series("Failure in an interval", data.frame(
+      piece = rep(seq_len(nrow(spans)), each = 2), x = c(rbind(spans$lower, spans$upper)),
+      y = rep(spans$y, each = 2)
+    ))
+  )
+}

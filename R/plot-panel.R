@@ -1,0 +1,146 @@
+# A panel is plain data, which ?pictures_smvbs describes. plot-base.R and interop-ggplot2.R draw it.
+
+colours <- list(
+  fit = "#0072B2", mark = "#D55E00", data = "grey20", curves = c("#08306B", "#B2182B", "#1B7837"),
+  groups = c("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288", "#882255")
+)
+
+new_panel <- function(x, y, series, ..., title = NULL) {
+  layers <- Filter(NROW, list(...))
+  layers <- lapply(layers, `row.names<-`, NULL)
+  used <- unlist(lapply(layers, `[[`, "series"))
+  c(list(title = title, x = x, y = y, series = series[series$series %in% used, ]), layers)
+}
+
+# An axis that holds the finite `values`. `ticks` are positions, named by their labels.
+new_axis <- function(label, values, log = FALSE, ticks = NULL) {
+  limits <- range(values[is.finite(values) & (!log | values > 0)])
+  if (limits[1] == limits[2]) limits <- if (log) limits * c(0.5, 2) else limits + c(-1, 1)
+  list(label = label, limits = limits, log = log, ticks = ticks)
+}
+
+new_series <- function(series, colour, shape = NA, line = 0, width = 1.6, band = FALSE,
+                       arrow = FALSE, listed = TRUE) {
+  data.frame(series, colour, shape, line, width, band, arrow, listed)
+}
+
+band_label <- function(level, noun) plain_text(signif(100 * level, 6), "% ", noun)
+
+# Whether a plain axis would crowd half of the data into its first fifth.
+needs_log <- function(values, weights) {
+  ends <- range(values)
+  ends[2] > 10 * ends[1] && values[central(values, weights)] < ends[1] + diff(ends) / 5
+}
+
+axis_grid <- function(axis, size) {
+  from_axis(axis, seq(0, 1, length.out = size))
+}
+
+# Between values and their shares of an axis.
+to_axis <- function(axis, values) {
+  place <- if (axis$log) log else identity
+  (place(values) - place(axis$limits[1])) / diff(place(axis$limits))
+}
+
+from_axis <- function(axis, shares) {
+  if (!axis$log) return(axis$limits[1] + shares * diff(axis$limits))
+  exp(log(axis$limits[1]) + shares * diff(log(axis$limits)))
+}
+
+axis_ticks <- function(axis) {
+  if (!is.null(axis$ticks)) return(axis$ticks)
+  ends <- sort(from_axis(axis, c(-0.04, 1.04)))
+  at <- if (axis$log) grDevices::axisTicks(log10(ends), TRUE) else pretty(ends)
+  at <- at[at >= ends[1] & at <= ends[2]]
+  sizes <- abs(at[at != 0])
+  powers <- any(sizes >= 1e8 | sizes < 1e-5)
+  setNames(at, plain_text(
+    format(at, big.mark = ",", scientific = powers, trim = TRUE, drop0trailing = axis$log)
+  ))
+}
+
+# At most this many of merged_rows() are drawn, evenly spaced by weight.
+thinned <- function(merged, most = 5000) {
+  if (length(merged$rows) <= most) return(merged$rows)
+  unique(row_at_share(merged, (seq_len(most) - 0.5) / most))
+}
+
+# The row in which each share of the total weight is reached.
+row_at_share <- function(merged, shares) {
+  merged$rows[findInterval(shares * sum(merged$weights), cumsum(merged$weights)) + 1]
+}
+
+# A panel's layers as both drawings need them: finite, with bands as `polygons`, with `arrows` and
+# `labels` apart from the points, and with the style of its series in each row.
+panel_shapes <- function(panel) {
+  points <- panel$points
+  size <- if (NROW(points) > 500) 0.45 else if (NROW(points) > 150) 0.7 else 0.9
+  dx <- points$dx %||% numeric(NROW(points))
+  dy <- points$dy %||% numeric(NROW(points))
+  moved <- function(axis, at, by) from_axis(axis, to_axis(axis, at) + by)
+  if (!is.null(points)) {
+    reach <- 0.036 * size / pmax(sqrt(dx^2 + dy^2), 1)
+    points$xend <- moved(panel$x, points$x, reach * dx)
+    points$yend <- moved(panel$y, points$y, reach * dy)
+  }
+  shapes <- list(
+    bars = panel$bars, polygons = band_outlines(panel$bands), lines = panel$lines,
+    points = points[dx == 0 & dy == 0, ], arrows = points[dx != 0 | dy != 0, ],
+    labels = joined_labels(points[!is.na(points$label), ], panel)
+  )
+  shapes <- lapply(Filter(NROW, shapes), function(layer) {
+    for (side in intersect(c("x", "y"), names(layer))) {
+      far <- sort(from_axis(panel[[side]], c(-2, 3)))
+      layer[[side]] <- pmin(pmax(layer[[side]], far[1]), far[2])
+    }
+    layer$piece <- paste(layer$series, layer[["piece"]])
+    cbind(layer, panel$series[match(layer$series, panel$series$series), -1], row.names = NULL)
+  })
+  c(shapes, size = size)
+}
+
+# Labels that would collide become one, over the highest of their points.
+joined_labels <- function(points, panel) {
+  if (NROW(points) < 2) return(points)
+  points <- points[order(-points$y), ]
+  near <- function(side, by) {
+    at <- to_axis(panel[[side]], points[[side]])
+    abs(outer(at, at, `-`)) < by
+  }
+  first <- max.col(near("x", 0.06) & near("y", 0.06), "first")
+  points$label <- ave(points$label, first, FUN = toString)
+  points[!duplicated(first), ]
+}
+
+# A band is broken where a limit is not known.
+band_outlines <- function(bands) {
+  if (is.null(bands)) return(NULL)
+  across <- is.null(bands$ymin)
+  names <- if (across) c("y", "xmin", "xmax") else c("x", "ymin", "ymax")
+  known <- complete.cases(bands[names])
+  pieces <- split(bands[known, ], paste(match(bands$series, bands$series), cumsum(!known))[known])
+  do.call(rbind, Map(function(band, piece) {
+    along <- c(band[[names[1]]], rev(band[[names[1]]]))
+    limits <- c(band[[names[2]]], rev(band[[names[3]]]))
+    data.frame(
+      series = band$series[1], piece, x = if (across) limits else along,
+      y = if (across) along else limits
+    )
+  }, pieces, seq_along(pieces)))
+}
+
+# The panels of a page share one legend.
+page_legend <- function(panels) {
+  series <- do.call(rbind, lapply(unname(panels), `[[`, "series"))
+  series[series$listed & !duplicated(series$series), ]
+}
+
+band_colour <- function(colour) grDevices::adjustcolor(colour, 0.17)
+
+# The rows and columns of a page.
+page_shape <- function(panels) {
+  across <- ceiling(sqrt(panels))
+  c(ceiling(panels / across), across)
+}
+
+with_series <- function(series, layer) if (NROW(layer) > 0) data.frame(series, layer)

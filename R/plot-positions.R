@@ -1,0 +1,65 @@
+# The nonparametric estimate of a cdf, on any scale, from the limits of cells. It has a row for each
+# step: where it is `at`, the cdf `after` it, and the plotting position `p`.
+plotting_positions <- function(lower, upper, weights, entry = -Inf, tolerance = 1e-7) {
+  exact <- lower == upper
+  steps <- if (all(exact | upper == Inf)) {
+    product_limit(lower, exact, weights, rep_len(entry, length(lower)))
+  } else {
+    turnbull(lower, upper, weights, tolerance)
+  }
+  before <- c(0, steps$after)[seq_along(steps$at)]
+  steps$p <- ifelse(steps$at %in% lower[exact], (before + steps$after) / 2, steps$after)
+  # The iterations leave a trace of mass where there should be none.
+  real <- steps$after - before > 1e-3 * min(weights) / sum(weights)
+  list2DF(lapply(steps, `[`, real & steps$at < Inf))
+}
+
+# The total weight of the values up to each limit, or with `below` short of it.
+weight_up_to <- function(limits, values, weights, below = FALSE) {
+  order <- order(values)
+  c(0, cumsum(weights[order]))[findInterval(limits, values[order], left.open = below) + 1]
+}
+
+product_limit <- function(times, failed, weights, entry) {
+  at <- sort(unique(times[failed]))
+  at_risk <- weight_up_to(at, entry, weights, TRUE) - weight_up_to(at, times, weights, TRUE)
+  failures <- c(rowsum(weights[failed], match(times[failed], at)))
+  list(at = at, after = 1 - cumprod(pmax(1 - failures / at_risk, 0)))
+}
+
+# Turnbull's self-consistent estimate. Each step is placed at the end of its innermost interval.
+turnbull <- function(lower, upper, weights, tolerance) {
+  values <- sort(unique(c(lower, upper)))
+  left <- match(lower, values) + (lower < upper) / 2
+  right <- match(upper, values)
+  ends <- sort(unique(right))
+  ends <- ends[diff(c(0, findInterval(ends, sort(left)))) > 0]
+  first <- findInterval(left, ends, left.open = TRUE) + 1
+  last <- findInterval(right, ends)
+  opening <- order(first)
+  closing <- order(last)
+  opened <- findInterval(seq_along(ends), first[opening]) + 1
+  closed <- findInterval(seq_along(ends) - 1, last[closing]) + 1
+  cdf <- seq(0, 1, length.out = length(ends) + 1)
+  for (iteration in seq_len(1e4)) {
+    shares <- weights / sum(weights) / (cdf[last + 1] - cdf[first])
+    growth <- c(0, cumsum(shares[opening]))[opened] - c(0, cumsum(shares[closing]))[closed]
+    old <- cdf
+    cdf <- c(0, cumsum((cdf[-1] - cdf[-length(cdf)]) * growth))
+    if (max(abs(cdf - old)) < tolerance) break
+  }
+  list(at = values[ends], after = pmin(cdf[-1], 1))
+}
+
+# Those that probability paper can show, and no more than a picture needs.
+shown_positions <- function(positions) {
+  positions <- positions[positions$p < 1 - 1e-9, ]
+  n <- nrow(positions)
+  positions[spread_ranks(n), ]
+}
+
+# Up to 5,000 of the ranks 1, ..., n, with all of those near either end.
+spread_ranks <- function(n) {
+  ends <- seq_len(min(n, 200))
+  unique(sort(c(round(seq(1, max(n, 1), length.out = min(n, 5000))), ends, n + 1 - ends)))
+}

@@ -1,0 +1,138 @@
+probability_panels <- function(fit, settings) {
+  data <- fit$data <- counted_rows(fit$data)
+  conditions <- fitted_conditions(fit, settings$data)
+  law <- distribution_at(fit)
+  scores <- if (hides_entries(fit)) conditional_scores(fit)
+  sets <- Map(
+    probability_groups, present_rows(data), seq_along(coordinate_cells(data)),
+    MoreArgs = list(data = data, conditions = conditions, law = law, scores = scores)
+  )
+  sets <- lapply(sets, add_further_groups, settings$newdata)
+  # The panels share their probabilities, and so their predictions, and each group's style.
+  p <- unlist(lapply(sets, function(set) set$points$p))
+  # They reach the B10 life, unless left censoring hides that part of the law.
+  z <- qnorm(range(p, if (length(p) == 0 || min(p) < 0.3) 0.1)) + c(-0.3, 0.2)
+  p <- pnorm(seq(z[1], z[2], length.out = 21))
+  labels <- unique(unlist(lapply(sets, `[[`, "labels")))
+  series <- new_series(
+    labels, rep_len(colours$groups, length(labels)),
+    ifelse(labels %in% unlist(lapply(sets, function(set) set$points$series)), 1, NA) *
+      rep_len(c(16, 17, 15, 18, 1, 2, 0, 5), length(labels)),
+    line = 1, width = 1.3
+  )
+  quantiles <- quantile_source(fit, settings)
+  Map(function(set, k, label) {
+    found <- quantiles(k, set$conditions, p)
+    paper <- probability_paper(law, set$cells, k, range(p))
+    curves <- data.frame(series = rep(set$labels, each = length(p)), p, y = paper(p))
+    further <- !curves$series %in% set$labels[seq_len(set$tested)]
+    # A line may run far beyond what was seen.
+    reach <- pmin(pmax(found$estimate, set$span[1] / 10), set$span[2] * 10)
+    label <- paste0(
+      label, if (!is.null(scores)) ", standardised",
+      if (set$early > 0) paste0(" (", counted(set$early, "early failure"), " not shown)")
+    )
+    panel <- new_panel(
+      new_axis(label, c(set$points$x, reach, found$estimate[further]), TRUE),
+      new_axis("Percent failed", curves$y, ticks = percent_ticks(paper, range(p))), series,
+      points = cbind(set$points, y = paper(set$points$p)),
+      lines = cbind(curves, x = found$estimate)
+    )
+    with_bands(panel, curves, found, settings)
+  }, sets, seq_along(sets), cell_labels(data))
+}
+
+# The groups of coordinate k: their `conditions`, `labels`, one of their `cells` each, and `points`.
+probability_groups <- function(own, k, data, conditions, law, scores) {
+  weights <- row_weights(data)[own$rows]
+  conditions <- conditions[own$rows, , drop = FALSE]
+  varying <- vapply(conditions, function(x) NROW(unique(x)) > 1, NA)
+  groups <- condition_groups(conditions)
+  pooled <- length(groups) > length(colours$groups)
+  if (pooled) groups <- list(seq_along(weights))
+  centres <- vapply(groups, function(at) at[central(law$beta[own$cells[at]], weights[at])], 0)
+  labels <- "All units"
+  if (any(varying)) labels <- condition_labels(conditions[centres, varying, drop = FALSE])
+  if (pooled) labels <- paste("All, moved to", labels)
+  found <- Map(function(at, centre) {
+    group_positions(data, own$cells[at], own$cells[centre], weights[at], law, k, scores)
+  }, groups, centres)
+  list(
+    conditions = conditions[centres, , drop = FALSE], labels = labels, varying = varying,
+    cells = own$cells[centres], tested = length(groups),
+    early = sum(vapply(found, `[[`, 0, "early")), span = range(vapply(found, `[[`, numeric(2), "span")),
+    points = do.call(rbind, Map(function(label, group) {
+      data.frame(series = rep(label, nrow(group$steps)), x = group$steps$at, p = group$steps$p)
+    }, labels, found))
+  )
+}
+
+add_further_groups <- function(set, newdata) {
+  further <- further_conditions(newdata, set$conditions[1, , drop = FALSE], names(set$conditions))
+  if (is.null(further)) return(set)
+  labels <- condition_labels(further[set$varying | names(further) %in% names(newdata)])
+  fresh <- !labels %in% set$labels
+  set$conditions <- rbind(set$conditions, further[fresh, , drop = FALSE])
+  set$labels <- c(set$labels, labels[fresh])
+  set
+}
+
+# The plotting positions of `cells`, moved to the law of the cell `centre`.
+group_positions <- function(data, cells, centre, weights, law, k, scores) {
+  target <- cell_parameters(law, rep(centre, length(cells)))
+  reference <- cell_law(law, centre, k)
+  limits <- if (is.null(scores)) {
+    limits <- list(data$lower, data$upper %||% data$lower, data$entry %||% (0 * data$lower))
+    lapply(limits, function(x) moved_times(x[cells], cell_parameters(law, cells), target))
+  } else {
+    c(lapply(scores, function(z) score_times(z[cells], reference)), list(0 * cells))
+  }
+  entry <- limits[[3]]
+  # So few are at risk before then that one failure could end the estimate.
+  at_risk <- weight_up_to(entry, entry, weights) - weight_up_to(entry, limits[[1]], weights)
+  start <- if (any(entry > 0)) min(entry[at_risk >= min(5, max(at_risk))]) else 0
+  kept <- limits[[1]] > start | start == 0
+  steps <- plotting_positions(limits[[1]][kept], limits[[2]][kept], weights[kept], entry[kept])
+  steps$p <- 1 - (1 - steps$p) * margin_curve(reference, 1, "survival", start)
+  seen <- c(limits[[1]], limits[[2]])
+  list(
+    steps = shown_positions(steps), span = range(seen[seen > 0 & seen < Inf]),
+    early = sum(weights[!kept & limits[[2]] < Inf])
+  )
+}
+
+# The law of one cell of coordinate k.
+cell_law <- function(law, cell, k) {
+  c(lapply(cell_parameters(law, cell), matrix), list(joint = marginal_joint(law$joint, k)))
+}
+
+# The height of a probability is the log of its quantile, for a scale of 1. With alpha infinite that
+# is finite on one side of the median only; if the picture crosses it, the limit of small alpha
+# serves instead.
+probability_paper <- function(law, cells, k, p) {
+  score <- score_law(law$joint, k)
+  latent <- function(p) {
+    if (length(p) == 0) return(p)
+    if (is_plain_score(score)) latent_quantile(score$generator, log(p)) else score$quantile(p)
+  }
+  side <- law$side[cells] %||% numeric(length(cells))
+  if (all(side == 0)) {
+    alpha <- sqrt(prod(range(law$alpha[cells])))
+    return(function(p) 2 * asinh(alpha * latent(p) / 2))
+  }
+  if (any(outer(side, latent(p)) > -0.1)) return(latent)
+  function(p) -2 * side[1] * log(abs(latent(p)))
+}
+
+# Round percents, the roundest first, as long as they keep their distance.
+percent_ticks <- function(paper, range) {
+  small <- 10^-(2:8)
+  p <- c(0.1, 0.5, 0.9, small, 1 - small, 0.05, 0.2, 0.8, 0.95, 0.3, 0.7, 0.02, 0.98, 0.4, 0.6)
+  p <- c(p, 5 * small[-1], 2 * small[-1])
+  p <- p[p >= range[1] & p <= range[2]]
+  heights <- paper(p)
+  kept <- logical(length(p))
+  for (k in seq_along(p)) kept[k] <- all(abs(heights[k] - heights[kept]) > diff(paper(range)) / 18)
+  labels <- plain_text(formatC(100 * p[kept], digits = 6, format = "f", drop0trailing = TRUE))
+  sort(setNames(heights[kept], labels))
+}

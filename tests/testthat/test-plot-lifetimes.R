@@ -1,0 +1,115 @@
+skip_if_not_installed("survival")
+Surv <- survival::Surv # nolint: object_name_linter.
+
+set.seed(1)
+test <- data.frame(load = rep(c(10, 20, 40), 12), lot = rep(c("a", "b"), 18), size = runif(36))
+test$life <- rgbs(36, 0.5, 1e4 / test$load^2)
+test <- transform(test, hours = pmin(life, 90), failed = life < 90)
+fit <- fit_smvbs(Surv(hours, failed) ~ log(load), test)
+one <- function(fit, which, ...) pictures_smvbs(fit, which, ...)[[1]]
+
+test_that("positions are halfway up the Kaplan-Meier steps, and Turnbull's for intervals", {
+  found <- plotting_positions(c(3, 1, 2, 4, 4), c(3, 1, Inf, 4, Inf), rep(1, 5))
+  expect_close(found$p, c(1 / 10, 1 / 3, 3 / 5), 1e-12)
+  # With one inspection each, the estimate is the isotonic regression.
+  once <- 1:40
+  failed <- runif(40) < once / 40
+  found <- plotting_positions(ifelse(failed, 0, once), ifelse(failed, once, Inf), rep(1, 40))
+  expect_close(found$p, isoreg(failed)$yf[found$at], 1e-3, 1)
+})
+
+test_that("the fit is straight on its paper, with the bands of predict()", {
+  panel <- one(fit, "probability", level = 0.9, newdata = data.frame(load = 5))
+  expect_identical(unique(panel$lines$series), paste("load =", c(10, 20, 40, 5)))
+  line <- subset(panel$lines, series == "load = 5")
+  expect_close(log(line$x) - line$y, rep(sum(coef(fit)[2:3] * c(1, log(5))), 21), 1e-9)
+  band <- subset(panel$bands, series == "load = 5")[c(2, 11), ]
+  expected <- predict(
+    fit, data.frame(load = 5), "quantile", band$p,
+    interval = "confidence", level = 0.9, method = "calibrated"
+  )
+  expect_close(c(band$xmin, band$xmax), c(expected$lower, expected$upper), 1e-5)
+  expect_close(subset(panel$points, series == "load = 40")$p, (1:12 - 0.5) / 12, 1e-12)
+  expect_close(panel$y$ticks[["10"]], log(qgbs(0.1, coef(fit)[1])), 1e-9)
+  edge <- one(quiet_fit(Surv(hours, status) ~ 1, fans()), "probability", method = "none")$lines
+  expect_lt(sd(log(edge$x) - edge$y), 1e-6)
+})
+
+test_that("many conditions are moved to one, and late entry starts from the fit", {
+  many <- fit_smvbs(life ~ log(load) + size, test, shape = ~size)
+  panel <- one(many, "probability", method = "none")
+  expect_match(panel$series$series, "moved to load = 20, size =")
+  z <- approx(log(panel$lines$x), qnorm(panel$lines$p), log(panel$points$x))$y
+  expect_lt(max(abs(z - sort(residuals(many))), na.rm = TRUE), 0.01)
+  life <- qgbs(runif(2000, 0.5, 1), 0.5)
+  late <- fit_smvbs(Surv(rep(1, 2000), life, life > 0), fixed = c(beta.T1 = 1))
+  late <- one(late, "probability", method = "none")$points
+  expect_close(late$p, pgbs(late$x, 0.5), 0.02, 1)
+})
+
+test_that("the life-stress plot has failures, run-outs and the curves of predict()", {
+  panel <- one(fit, "life-stress", newdata = data.frame(load = 5))
+  run_outs <- subset(panel$points, dx == 1)
+  expect_equal(c(run_outs$x, run_outs$y, run_outs$count), c(90, 10, sum(!test$failed)))
+  expect_setequal(subset(panel$points, dx == 0)$x, test$life[test$failed])
+  band <- subset(panel$bands, series == "B10")[c(1, 25), ]
+  expected <- predict(
+    fit, data.frame(load = c(5, 40)), "quantile", 0.1,
+    interval = "confidence", method = "calibrated"
+  )
+  expect_close(c(band$xmin, band$xmax), c(expected$lower, expected$upper), 1e-5)
+  richer <- fit_smvbs(life ~ log(load) + lot + size, test)
+  panels <- pictures_smvbs(richer, "life-stress", method = "none")
+  expect_length(panels, 2)
+  moved <- test$life * exp(coef(richer)[["life:size"]] * (sort(test$size)[18] - test$size))
+  expect_close(sort(panels[[2]]$points$x), sort(moved[test$lot == "b"]), 1e-9)
+  expect_identical(one(richer, 6, stress = "size", method = "none")$y$label, "size")
+  expect_refused(plot(fit_smvbs(life ~ lot, test), "life-stress"), "numeric covariate")
+  expect_refused(plot(fit, "life-stress", newdata = data.frame(lod = 5)), "`load`")
+})
+
+test_that("variables that have changed since the fit are not drawn", {
+  rows <- test
+  fit <- fit_smvbs(life ~ log(load), rows, subset = size > 0.2)
+  expected <- one(fit, "life-stress", method = "none")
+  expect_setequal(expected$points$x, test$life[test$size > 0.2])
+  rows$load <- rev(rows$load)
+  expect_refused(plot(fit, "life-stress"), "`data`")
+  expect_identical(one(fit, "life-stress", method = "none", data = test), expected)
+  expect_refused(plot(fit_smvbs(test$life ~ test$load), "probability"), "without `\\$`")
+})
+
+test_that("a censored QQ plot has the envelope of the model, and leaves the seed alone", {
+  life <- rgbs(200, 0.5)
+  fit <- fit_smvbs(Surv(pmin(life, 1.2), life < 1.2))
+  seed <- .Random.seed
+  panel <- one(fit, "qq")
+  expect_identical(.Random.seed, seed)
+  expect_close(panel$points$y, sort(latent_of(life, coef(fit)[1], coef(fit)[2])[life < 1.2]), 1e-9)
+  band <- subset(panel$bands, y < max(panel$points$y))
+  binomial <- outer(pnorm(band$y), c(0.025, 0.975), function(p, q) qbinom(q, 200, p) / 200)
+  expect_close(pnorm(c(band$xmin, band$xmax)), binomial, 0.026, 1)
+})
+
+test_that("an arrow points to where a censored value lies", {
+  y <- lifetimes(
+    a = Surv(c(1, 2, 0, 4, 5), c(1, Inf, 3, 9, 5), type = "interval2"),
+    b = Surv(c(2, 1, 4, 3, 6), c(1, 1, 0, 1, 1))
+  )
+  points <- one(fit_smvbs(y, dependence = "independent"), "contour")$points
+  expect_equal(
+    as.list(points[c("x", "dx", "dy")]),
+    list(x = c(1, 2, 3, 5, 6), dx = c(0, 1, -1, 0, 0), dy = c(0, 0, 1, 0, 0))
+  )
+})
+
+test_that("every picture is drawn for long, interval-censored and truncated data", {
+  withr::local_pdf(NULL)
+  rows <- transform(test, id = rep(1:18, each = 2), entry = life / 3 * (size > 0.5))
+  fits <- list(
+    fit_smvbs(Surv(entry, hours, failed) ~ log(load), rows, "gaussian", unit = id, component = lot),
+    fit_smvbs(Surv(floor(life / 8) * 8, ceiling(life / 8) * 8, type = "interval2") ~ load, rows),
+    fit_smvbs(cbind(life, size) ~ log(load), rows, "independent")
+  )
+  for (fit in fits) expect_silent(plot(fit, c(2, 4:7), method = "wald"))
+})

@@ -30,11 +30,18 @@ class ModifiedRoot {
       for (Index i = 0; i < sample.units; ++i)
         weighted_(i, k) = sample.weight(i) * (weighted_(i, k) - sum / objective.total_weight());
     }
-    const Cholesky information(bordered(at.hessian, at.gradient).topLeftCorner(size_, size_));
-    const Cholesky scatter(covariances(units_).topLeftCorner(size_, size_));
-    if (information.positive_definite() && scatter.positive_definite() &&
-        !problem.model.has_cusp() && sample.units > size_)
-      log_constant_ = information.log_determinant() / 2 - scatter.log_determinant();
+    const Matrix information = bordered(at.hessian, at.gradient).topLeftCorner(size_, size_);
+    const Matrix scatter = covariances(units_).topLeftCorner(size_, size_);
+    // The least eigenvalue of a sample's covariance falls short of the truth by about this factor.
+    // Far below it, the scores are all but collinear, and the correction would be noise.
+    const double units = objective.total_weight() * sample.weight_unit;
+    const double shortfall = square(1 - std::sqrt(static_cast<double>(size_) / units));
+    most_shift_ = 1 + 2 * static_cast<double>(size_) / std::sqrt(units);
+    const Cholesky factor(information);
+    if (factor.positive_definite() && units > static_cast<double>(size_) &&
+        Cholesky(scatter - kLeastScatter * shortfall * information).positive_definite() &&
+        !problem.model.has_cusp())
+      log_constant_ = factor.log_determinant() / 2 - Cholesky(scatter).log_determinant();
   }
 
   // The value of r where r* is `target`, or NaN if r* is not regular. `origin` is as for
@@ -60,7 +67,7 @@ class ModifiedRoot {
       const bool regular =
           std::isfinite(limit.position) && std::abs(reached - std::abs(root)) < 0.01;
       const double shift = regular ? correction(profile, limit.last) / root : kNaN;
-      if (!(std::abs(shift) < kMostShift)) {
+      if (!(std::abs(shift) < most_shift_)) {
         // The correction changes slowly, so one from further in will serve.
         regular_within = 0.7 * std::min(std::abs(root), reached > 0 ? reached : kInf);
         if (regular_within < kLeastRoot) break;
@@ -81,7 +88,7 @@ class ModifiedRoot {
 
  private:
   static constexpr double kLeastRoot = 0.05;
-  static constexpr double kMostShift = 10;
+  static constexpr double kLeastScatter = 0.03;
 
   // A row for each unit: its scores in the free parameters, and then its log-likelihood.
   Matrix by_unit(const Vector& theta, int threads) const {
@@ -153,6 +160,7 @@ class ModifiedRoot {
   Matrix units_;     // at the maximum
   Matrix weighted_;  // its centred scores, times the weights
   double log_constant_ = kNaN;
+  double most_shift_ = 0;  // several times what the nuisance parameters can account for
 };
 
 }  // namespace smvbs

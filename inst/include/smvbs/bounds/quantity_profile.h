@@ -19,6 +19,7 @@ class QuantityProfile final : public Profile, private Restraint {
                   int threads)
       : Profile(std::move(problem), sample, threads), quantity_(quantity), top_(top) {
     problem_.model.restraint = this;
+    resolution_ = 1e-5;
   }
 
   // The limit at which the signed root of twice the fall is `root`, in units of the sample's
@@ -75,9 +76,10 @@ class QuantityProfile final : public Profile, private Restraint {
   }
 
   Derivatives unrestrained(const Vector& theta) {
-    stiffness_ = 0;
+    const double stiffness = std::exchange(stiffness_, 0);
     Derivatives at;
     objective_.evaluate(theta, at);
+    stiffness_ = stiffness;
     return at;
   }
 
@@ -134,13 +136,18 @@ class QuantityProfile final : public Profile, private Restraint {
     return square(root_ / span);
   }
 
+  // At a cliff in the profile the pull has no bound, and would throw the next climb far off.
+  double modest(double pull, double natural) const {
+    const double most = 3 * root_ * std::sqrt(natural);
+    return std::isnan(pull) ? 0 : std::clamp(pull, -most, most);
+  }
+
   Point refit(const Point& from, double position) override {
     poll_interrupt();
     const double distance = distance_at(position);
     Point point{position, from.peak};
-    point.pull = std::isfinite(from.pull) ? from.pull : -square(root_) / distance;
-    if (!std::isfinite(point.pull)) point.pull = 0;
     const double natural = natural_stiffness(distance);
+    point.pull = modest(std::isfinite(from.pull) ? from.pull : -square(root_) / distance, natural);
     double previous = kInf;
     for (int round = 0; round < 9; ++round) {
       // A stiff spring makes a narrow, curved valley, so it starts soft.
@@ -151,13 +158,19 @@ class QuantityProfile final : public Profile, private Restraint {
       quantity_.measure(problem_.model, point.peak.theta, measure_);
       if (!std::isfinite(point.peak.value + measure_.value)) break;
       const double miss = level_ - measure_.value;
-      const double attained = point.peak.value + stiffness_ * square(measure_.value - rest_) / 2;
+      // At an edge the peak's value is extrapolated, which a stiff spring spoils.
+      const double attained =
+          point.peak.edges.empty()
+              ? point.peak.value + stiffness_ * square(measure_.value - rest_) / 2
+              : unrestrained(point.peak.theta).value;
       highest_ = std::max(highest_, attained);
       point.pull = stiffness_ * (measure_.value - rest_);
       point.peak.value = attained + point.pull * miss;
       point.error = std::sqrt(climber_.newton().current().squared_error);
-      const bool far_outside = top_ - attained > 10 * square(root_) && distance * miss > 0;
-      if (far_outside) return point;
+      if (getenv("DBG")) printf("pos %.6f round %d miss %g att %g pull %g nat %g err %g out %d th4 %g\n", position, round, miss, attained-top_, point.pull, natural, point.error, (int)point.peak.outcome, point.peak.theta[point.peak.theta.size()-1]); //DBG
+      // It is far outside the cutoff already, short of the level.
+      if (top_ - attained > 10 * square(root_) && distance * miss > 0)
+        return {position, {point.peak.theta, attained}};
       if (natural * miss * miss < 1e-9 + square(point.error)) {
         point.slope = point.pull * quantity_.rate(problem_.model, point.peak.theta, measure_.value);
         return point;
@@ -174,9 +187,11 @@ class QuantityProfile final : public Profile, private Restraint {
 
   Point search(const Point& point) override {
     if (!problem_.search || !std::isfinite(point.pull)) return point;
-    stiffness_ = 100 * natural_stiffness(distance_at(point.position));
-    rest_ = level_ - point.pull / stiffness_;
-    const double known = point.peak.value - square(point.pull) / (2 * stiffness_);
+    const double natural = natural_stiffness(distance_at(point.position));
+    const double pull = modest(point.pull, natural);
+    stiffness_ = 100 * natural;
+    rest_ = level_ - pull / stiffness_;
+    const double known = point.peak.value - square(pull) / (2 * stiffness_);
     problem_.start = climber_.eased(point.peak.theta);
     Point best = point;
     const Fit found = maximize(problem_, sample_, threads_);

@@ -76,7 +76,7 @@ class Profile {
       const bool found =
           std::abs(gap) < (std::isnan(point.slope) ? 1e-7 : 3e-5) + 3 * point.error &&
           walk.side * rate > 0;
-      if (found || bracket < 1e-8 * walk.step) {
+      if (found || bracket < resolution_ * walk.step) {
         Point searched = search(point);
         if (!(searched.peak.value >
               std::max(point.peak.value, top - cutoff) + 1e-5 + 3 * point.error)) {
@@ -132,6 +132,7 @@ class Profile {
   Objective objective_;
   Climber climber_;
   double highest_ = -kInf;
+  double resolution_ = 1e-8;  // the share of a step to which a jump in the profile is located
 
  private:
   static constexpr double kLongestStride = 4;

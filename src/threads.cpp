@@ -15,6 +15,9 @@
 #ifndef _WIN32
 #include <unistd.h>
 #endif
+#ifdef __linux__
+#include <sched.h>
+#endif
 
 #include "smvbs/runner.h"
 
@@ -38,6 +41,16 @@ const pid_t loading_process = getpid();
 // TBB's threads do not survive a fork, as in parallel::mclapply().
 bool forked() { return getpid() != loading_process; }
 #endif
+
+// The cores that this process may run on. TBB complains when asked for more threads than that.
+Index usable_cores() {
+#ifdef __linux__
+  cpu_set_t allowed;
+  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
+#endif
+  static const Index cores = std::thread::hardware_concurrency();
+  return cores;
+}
 
 // Each worker takes tasks from one queue, so no back end can use more threads than were asked for.
 struct TaskQueue : RcppParallel::Worker {
@@ -93,21 +106,20 @@ void smvbs::poll_interrupt() {
 }
 
 void smvbs::run_tasks(Index tasks, int threads, const std::function<void(Index)>& task) {
-  if (threads <= 1 || tasks <= 1 || forked()) {
+  Index workers = std::min<Index>(threads, tasks);
+  if (workers > 1) workers = forked() ? 1 : std::min(workers, usable_cores());
+  if (workers <= 1) {
     for (Index k = 0; k < tasks; ++k) {
       poll_interrupt();
       task(k);
     }
     return;
   }
-  // TBB complains when asked for more threads than there are cores.
-  static const Index cores = std::max(std::thread::hardware_concurrency(), 1U);
-  const int workers = static_cast<int>(std::min<Index>({threads, tasks, cores}));
   TaskQueue queue(tasks, task);
   while (queue.next < tasks && !queue.failure) {
     poll_interrupt();
     queue.wave_end = Clock::now() + std::chrono::milliseconds(250);
-    RcppParallel::parallelFor(0, workers, queue, 1, workers);
+    RcppParallel::parallelFor(0, workers, queue, 1, static_cast<int>(workers));
   }
   cancelled = false;
   if (queue.failure) std::rethrow_exception(queue.failure);

@@ -38,6 +38,28 @@ test_that("one thread, or a small input, starts no other", {
   )), "0")
 })
 
+test_that("a process that is confined to one core starts no thread, and draws no warning", {
+  skip_if_not(dir.exists("/proc/self/task"))
+  expect_identical(in_new_process(c(
+    "invisible(parallel::mcaffinity(parallel::mcaffinity()[1]))",
+    "library(smvbs); before <- length(dir('/proc/self/task'))",
+    "options(smvbs.threads = 2); fit <- fit_smvbs(rsmvbs(1e5, 1:2, 1:2, 1))",
+    "cat(length(dir('/proc/self/task')) - before, fill = TRUE)"
+  )), "0")
+})
+
+test_that("a forked process that is the first to load the package starts no thread", {
+  skip_if_not(dir.exists("/proc/self/task"))
+  expect_identical(in_new_process(c(
+    "started <- function(i) {",
+    "  library(smvbs); before <- length(dir('/proc/self/task'))",
+    "  options(smvbs.threads = 2); fit <- fit_smvbs(rsmvbs(1e5, 1:2, 1:2, 1))",
+    "  length(dir('/proc/self/task')) - before",
+    "}",
+    "cat(unlist(parallel::mclapply(1:2, started, mc.cores = 2)), fill = TRUE)"
+  )), "0 0")
+})
+
 test_that("a forked process works after its parent has used threads", {
   skip_on_os("windows")
   x <- rsmvbs(1e5, 1:2, 1:2, 1)

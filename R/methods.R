@@ -98,10 +98,7 @@ simulate.smvbs_fit <- function(object, nsim = 1, seed = NULL, ..., censored = FA
     key <- random_key()
   } else {
     state <- structure(seed, kind = as.list(RNGkind()))
-    key <- preserving_seed({
-      with_context("`seed` is not valid", set.seed(seed))
-      random_key()
-    })
+    key <- with_context("`seed` is not valid", seeded_key(seed))
   }
   job <- simulation_job(fit, fit$data, key, check_flag(censored, "censored"))
   law <- if (at_edge(fit)) distribution_at(fit)

@@ -9,7 +9,9 @@
 #'
 #' These behave as [dnorm()] and its family do: arguments are recycled, `NA` gives `NA`, and a
 #' parameter out of range gives `NaN` with a warning. So they work as the distribution `"gbs"` in
-#' `fitdistrplus::fitdist()` and `flexsurv::flexsurvreg()`.
+#' `fitdistrplus::fitdist()` and `flexsurv::flexsurvreg()`. `fitdist()` needs starting values, and
+#' warns that it has none for `generator`, which it takes for a parameter. Two wrappers, as in the
+#' example, avoid that warning and choose the generator.
 #'
 #' @param x,q Numeric vector of lifetimes.
 #' @param p Numeric vector of probabilities.
@@ -26,6 +28,14 @@
 #' pgbs(1e4, alpha = 0.17, beta = 132, lower.tail = FALSE, log.p = TRUE)
 #' hgbs(150, alpha = 0.17, beta = 132, generator = gen_t(4))
 #' rgbs(3, alpha = 0.17, beta = 132)
+#'
+#' if (requireNamespace("fitdistrplus", quietly = TRUE)) {
+#'   chosen <- gen_t(4) # or gen_normal(), for the ordinary distribution
+#'   dbs <- function(x, alpha, beta) dgbs(x, alpha, beta, generator = chosen)
+#'   pbs <- function(q, alpha, beta) pgbs(q, alpha, beta, generator = chosen)
+#'   x <- volle$eating
+#'   fitdistrplus::fitdist(x, "bs", start = list(alpha = sd(log(x)), beta = median(x)))
+#' }
 #' @name gbs
 NULL
 

@@ -64,7 +64,9 @@ loses digits.
 
 These behave as \code{\link[=dnorm]{dnorm()}} and its family do: arguments are recycled, \code{NA} gives \code{NA}, and a
 parameter out of range gives \code{NaN} with a warning. So they work as the distribution \code{"gbs"} in
-\code{fitdistrplus::fitdist()} and \code{flexsurv::flexsurvreg()}.
+\code{fitdistrplus::fitdist()} and \code{flexsurv::flexsurvreg()}. \code{fitdist()} needs starting values, and
+warns that it has none for \code{generator}, which it takes for a parameter. Two wrappers, as in the
+example, avoid that warning and choose the generator.
 }
 \examples{
 dgbs(c(80, 130, 180), alpha = 0.17, beta = 132)
@@ -72,4 +74,12 @@ qgbs(0.1, alpha = 0.17, beta = 132) # the B10 life
 pgbs(1e4, alpha = 0.17, beta = 132, lower.tail = FALSE, log.p = TRUE)
 hgbs(150, alpha = 0.17, beta = 132, generator = gen_t(4))
 rgbs(3, alpha = 0.17, beta = 132)
+
+if (requireNamespace("fitdistrplus", quietly = TRUE)) {
+  chosen <- gen_t(4) # or gen_normal(), for the ordinary distribution
+  dbs <- function(x, alpha, beta) dgbs(x, alpha, beta, generator = chosen)
+  pbs <- function(q, alpha, beta) pgbs(q, alpha, beta, generator = chosen)
+  x <- volle$eating
+  fitdistrplus::fitdist(x, "bs", start = list(alpha = sd(log(x)), beta = median(x)))
+}
 }

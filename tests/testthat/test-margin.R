@@ -96,14 +96,41 @@ test_that("arguments recycle, keep their shape, and are checked", {
   expect_length(rgbs(c(5, 5, 5), 1), 3)
 })
 
-test_that("the margins work in fitdistrplus and flexsurv", {
+test_that("the help's wrappers work in fitdistrplus without a warning", {
   skip_if_not_installed("fitdistrplus")
-  skip_if_not_installed("flexsurv")
+  # fitdist() looks for a distribution's functions on the search path.
+  withr::local_environment(list2env(list(
+    dbs = function(x, alpha, beta) dgbs(x, alpha, beta, generator = chosen),
+    pbs = function(q, alpha, beta) pgbs(q, alpha, beta, generator = chosen)
+  )))
+  x <- volle$eating
+  start <- list(alpha = sd(log(x)), beta = median(x))
+  for (chosen in list(gen_normal(), gen_t(4))) {
+    # fitdist() tries invalid parameters on purpose, and turns warnings off while it does.
+    shown <- character()
+    found <- withCallingHandlers(
+      fitdistrplus::fitdist(x, "bs", start = start, control = list(reltol = 1e-14)),
+      warning = function(condition) {
+        if (getOption("warn") >= 0) shown <<- c(shown, conditionMessage(condition))
+        invokeRestart("muffleWarning")
+      }
+    )
+    expect_identical(shown, character())
+    expect_close(found$estimate, coef(fit_smvbs(x, generator = chosen)), 1e-5)
+  }
+})
+
+test_that("the margins work in fitdistrplus as they are", {
+  skip_if_not_installed("fitdistrplus")
   found <- suppressWarnings(fitdistrplus::fitdist(
     volle$eating, "gbs",
     start = list(alpha = 0.5, beta = 100), control = list(reltol = 1e-14)
   ))
   expect_close(found$estimate, coef(fit_smvbs(volle$eating)), 1e-5)
+})
+
+test_that("the margins work in flexsurv", {
+  skip_if_not_installed("flexsurv")
   custom <- list(
     name = "gbs", pars = c("alpha", "beta"), location = "beta", transforms = c(log, log),
     inv.transforms = c(exp, exp), inits = function(t) c(1, median(t))

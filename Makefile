@@ -1,29 +1,53 @@
-# Everything is installed into .build/library, so nothing needs root or changes your own packages.
-LIBRARY := $(CURDIR)/.build/library
-export R_LIBS := $(LIBRARY)$(if $(R_LIBS),:$(R_LIBS))
-INSTALL := Rscript tools/install_packages.R
-SOURCES := DESCRIPTION NAMESPACE $(shell find R src inst man data tools -type f ! -name '*.o' ! -name '*.so')
+# All targets but `install` work in .build, so they need no root and leave your own packages alone.
+ifeq ($(OS),Windows_NT)
+  LIBRARY := $(shell cygpath -m "$(CURDIR)")/.build/library
+  SEPARATOR := ;
+else
+  LIBRARY := $(CURDIR)/.build/library
+  SEPARATOR := :
+endif
+OWN_LIBS := $(R_LIBS)
+export R_LIBS := $(LIBRARY)$(if $(OWN_LIBS),$(SEPARATOR)$(OWN_LIBS))
+
+STEP := @bash tools/step.sh
+NEED := Rscript tools/install_packages.R
+SOURCES := DESCRIPTION NAMESPACE tools/linker_flags.sh \
+  $(shell find R src inst man data -type f ! -name '*.o' ! -name '*.so' ! -name '*.dll')
 CASES ?= 100000
 
-.PHONY: demo test lint check bench simulate stress docs clean
+.PHONY: demo install test optional lint check platforms bench simulate stress docs clean imports
+.NOTPARALLEL:
 
 demo: .build/installed
 	@Rscript -e 'library(smvbs); summary(fit_smvbs(volle))'
 
+install: export R_LIBS := $(OWN_LIBS)
+install:
+	$(STEP) "Installing the packages that smvbs and its vignettes need" $(NEED) imports knitr markdown
+	$(STEP) "Building the vignettes" bash tools/build.sh .build/release
+	$(STEP) "Compiling smvbs" $(NEED) .build/release/smvbs.tar.gz
+	@Rscript -e 'cat("Installed in ", find.package("smvbs"), ". Start with vignette(\"smvbs\").\n", sep = "")'
+
 test: .build/installed
-	@$(INSTALL) suggests
-	@NOT_CRAN=true Rscript tools/run_tests.R
+	$(STEP) "Installing the packages that the core tests need" $(NEED) numDeriv testthat withr
+	@NOT_CRAN=true Rscript tools/run_tests.R '$(value FILTER)'
+
+optional: imports
+	$(STEP) "Installing the optional packages" $(NEED) suggests
 
 lint: .build/installed
-	$(INSTALL) lintr
+	$(STEP) "Installing lintr" $(NEED) lintr
 	bash tools/lint.sh
 
-check: .build/installed
-	$(INSTALL) suggests
+check: optional
 	bash tools/check.sh
 
+platforms: imports
+	$(STEP) "Installing the packages that the core tests need" $(NEED) numDeriv testthat withr
+	@bash tools/platforms.sh '$(value FILTER)' $(PLATFORMS)
+
 bench: .build/installed
-	$(INSTALL) bsgof extraDistr mvnfast pbivnorm survival TMB VGAM
+	$(NEED) bsgof extraDistr mvnfast pbivnorm survival TMB VGAM
 	Rscript inst/bench/benchmark.R $(JOBS)
 
 simulate: .build/installed
@@ -35,15 +59,17 @@ stress: .build/installed
 
 # Regenerates the Rcpp glue, NAMESPACE, the help pages and the README's picture.
 docs: .build/installed
-	$(INSTALL) pkgbuild roxygen2
+	$(NEED) pkgbuild roxygen2
 	Rscript -e 'Rcpp::compileAttributes(); roxygen2::roxygenise(); source("tools/readme_figure.R")'
 
 clean:
-	rm -rf .build src/*.o src/*.so
+	rm -rf .build src/*.o src/*.so src/*.dll
 
-.build/installed: $(SOURCES)
-	mkdir -p "$(LIBRARY)"
-	$(INSTALL) build
-	cd .build && R CMD build --no-build-vignettes --no-manual .. && mv smvbs_*.tar.gz smvbs.tar.gz
-	MAKEFLAGS=-j2 R CMD INSTALL --library="$(LIBRARY)" .build/smvbs.tar.gz
-	touch $@
+imports:
+	@mkdir -p "$(LIBRARY)"
+	$(STEP) "Installing the packages that smvbs needs" $(NEED) imports
+
+.build/installed: $(SOURCES) | imports
+	$(STEP) "Packing smvbs" bash tools/build.sh .build --no-build-vignettes
+	$(STEP) "Compiling smvbs" $(NEED) .build/smvbs.tar.gz
+	@touch $@

@@ -1,12 +1,21 @@
 #!/usr/bin/env bash
-# R CMD check --as-cran, failing on any note. The checks that need a network are off, and so is the
-# PDF manual unless LaTeX is installed.
+# R CMD check --as-cran, failing on any note but one on a size that debugging information causes. The
+# checks that need a network are off, and so is the PDF manual unless LaTeX is installed.
 set -euo pipefail
 
-root=$PWD
-rm -rf .build/check && mkdir -p .build/check && cd .build/check
-R CMD build "$root"
+rm -rf .build/check
+bash tools/build.sh .build/check
+cd .build/check
 manual=$(command -v pdflatex > /dev/null && command -v tidy > /dev/null || echo --no-manual)
-_R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false \
+MAKEFLAGS=-j2 _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false \
   R CMD check --as-cran $manual smvbs_*.tar.gz
-grep -qx 'Status: OK' smvbs.Rcheck/00check.log
+
+log=smvbs.Rcheck/00check.log
+grep -qx 'Status: OK' $log && exit
+grep -qx 'Status: 1 NOTE' $log
+grep -q 'checking installed package size \.\.\. NOTE' $log
+cp -R smvbs.Rcheck/smvbs stripped
+strip -S stripped/libs/smvbs.so
+size=$(du -sk stripped | cut -f 1)
+echo "Without debugging information the package takes $size kB. The limit is 5120."
+[ "$size" -le 5120 ]

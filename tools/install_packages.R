@@ -1,12 +1,21 @@
 # Installs what a Makefile target needs and the machine lacks, into the first library on the path.
-# The Makefile puts a private library there, so the user's own packages never change.
+# For every target but `install`, the Makefile puts a private library there.
 #
-# Usage: Rscript tools/install_packages.R build | suggests | <package>...
+# Usage: Rscript tools/install_packages.R [imports | suggests | <package> | <file>.tar.gz]...
 
+# The least version of each package in these fields of DESCRIPTION.
 declared <- function(fields) {
   entries <- unlist(strsplit(read.dcf("DESCRIPTION", fields), ","))
   versions <- ifelse(grepl(">=", entries), gsub(".*>=|[) \n]", "", entries), "0.0")
   stats::setNames(versions, trimws(sub("[(].*", "", entries)))
+}
+
+requested <- function(word) {
+  switch(word,
+    imports = declared(c("Imports", "LinkingTo")),
+    suggests = declared("Suggests"),
+    c(declared("Suggests"), stats::setNames("0.0", word))[word]
+  )
 }
 
 lacking <- function(wanted) {
@@ -16,37 +25,45 @@ lacking <- function(wanted) {
   unique(names(wanted)[!present])
 }
 
+# Where the first library is the system's, R would offer to create the personal one.
+if (file.access(.libPaths()[1], 2) != 0) {
+  personal <- strsplit(Sys.getenv("R_LIBS_USER"), .Platform$path.sep)[[1]][1]
+  dir.create(personal, showWarnings = FALSE, recursive = TRUE)
+  .libPaths(c(personal, .libPaths()))
+}
+
 repositories <- getOption("repos")
 if (is.null(repositories) || "@CRAN@" %in% repositories) {
   mirrors <- utils::getCRANmirrors(local.only = TRUE)
   repositories <- c(CRAN = mirrors$URL[1])
 }
+cores <- max(1, min(4, parallel::detectCores()), na.rm = TRUE)
 
-install <- function(packages, repos = repositories, ...) {
-  cores <- max(1, min(4, parallel::detectCores()), na.rm = TRUE)
-  utils::install.packages(packages, .libPaths()[1], repos, Ncpus = cores, ...)
+install_file <- function(file) {
+  Sys.setenv(MAKEFLAGS = paste0("-j", cores))
+  # install.packages() only warns of a failure.
+  withCallingHandlers(
+    utils::install.packages(file, .libPaths()[1], NULL, type = "source"),
+    warning = function(condition) stop(conditionMessage(condition), call. = FALSE)
+  )
 }
 
-request <- commandArgs(trailingOnly = TRUE)
-wanted <- switch(request[1],
-  build = declared(c("Imports", "LinkingTo")),
-  suggests = declared("Suggests"),
-  stats::setNames(rep("0.0", length(request)), request)
-)
-
-# From version 6, building RcppParallel takes CMake. Version 5 needs only the compiler.
-from_source <- .Platform$pkgType == "source"
-if ("RcppParallel" %in% lacking(wanted) && from_source && !nzchar(Sys.which("cmake"))) {
-  archive <- "/Archive/RcppParallel/RcppParallel_5.1.10.tar.gz"
-  try(install(paste0(utils::contrib.url(repositories[1]), archive), NULL, type = "source"))
+install_lacking <- function(wanted) {
+  # From version 6, building RcppParallel takes CMake. Version 5 needs only the compiler.
+  from_source <- .Platform$pkgType == "source"
+  if ("RcppParallel" %in% lacking(wanted) && from_source && !nzchar(Sys.which("cmake"))) {
+    archive <- "/Archive/RcppParallel/RcppParallel_5.1.10.tar.gz"
+    try(install_file(paste0(utils::contrib.url(repositories[1]), archive)))
+  }
+  if (length(lacking(wanted)) > 0) {
+    utils::install.packages(lacking(wanted), .libPaths()[1], repositories, Ncpus = cores)
+  }
+  if (length(lacking(wanted)) > 0) {
+    stop("Could not install ", toString(lacking(wanted)), ".", call. = FALSE)
+  }
 }
-if (length(lacking(wanted)) > 0) install(lacking(wanted))
 
-left <- lacking(wanted)
-essential <- if (request[1] == "suggests") {
-  intersect(left, c("testthat", "numDeriv", "withr"))
-} else {
-  left
-}
-if (length(essential) > 0) stop("Could not install ", toString(essential), ": see the log above.")
-if (length(left) > 0) message("Could not install ", toString(left), ", so their tests will skip.")
+words <- commandArgs(trailingOnly = TRUE)
+is_file <- endsWith(words, ".tar.gz")
+install_lacking(unlist(lapply(words[!is_file], requested)))
+for (file in words[is_file]) install_file(file)

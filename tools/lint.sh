@@ -7,10 +7,7 @@ Rscript -e 'found <- lintr::lint_dir(); print(found); quit(status = length(found
 sources=$(ls src/*.cpp | grep -v RcppExports)
 clang-format --dry-run --Werror $sources $(find src inst -name '*.h') inst/bench/*.cpp
 
-# Other packages' headers count as system headers, whose warnings are not ours.
-flags="-std=gnu++17 -DNDEBUG -Iinst/include $(Rscript -e '
-  folders <- vapply(c("Rcpp", "RcppEigen", "RcppParallel"), function(package) system.file("include", package = package), "")
-  cat(paste("-isystem", c(R.home("include"), folders[nzchar(folders)])))')"
+flags="-std=gnu++17 -DNDEBUG -Iinst/include $(bash tools/header_flags.sh)"
 for compiler in g++ clang++; do
   echo "Warnings from $compiler"
   echo $sources | xargs -n 1 -P 2 $compiler $flags -O2 -Wall -Wextra -Wpedantic -Werror -c -o /dev/null

@@ -85,12 +85,11 @@ ggplot_layers <- function(shapes) {
 }
 
 # One key for each series, which an unseen layer draws from all of its styles.
-ggplot_legend <- function(series, x, y) {
+ggplot_legend <- function(series, x, y, ...) {
   listed <- series[series$listed, ]
   values <- setNames(series$colour, series$series)
   guide <- ggplot2::guide_legend(
-    byrow = TRUE, ncol = if (sum(nchar(listed$series) + 6) > 85) 3 else max(nrow(listed), 1),
-    override.aes = as.list(listed[c("shape", "line", "width", "band", "arrow")])
+    override.aes = as.list(listed[c("shape", "line", "width", "band", "arrow")]), ...
   )
   list(
     ggplot2::geom_point(
@@ -101,7 +100,7 @@ ggplot_legend <- function(series, x, y) {
       NULL, values = values, breaks = listed$series, guide = if (nrow(listed) > 0) guide else "none"
     ),
     ggplot2::scale_fill_manual(values = values, guide = "none"),
-    ggplot2::theme(legend.position = "top", legend.key = ggplot2::element_blank())
+    ggplot2::theme(legend.key = ggplot2::element_blank())
   )
 }
 
@@ -156,7 +155,11 @@ legend_grob <- function(series, theme) {
   if (nrow(series) == 0 || identical(theme$legend.position, "none")) return(NULL)
   plot <- ggplot2::ggplot(mapping = mapped(x = "x", y = "y"))
   plot$theme <- theme
-  table <- ggplot2::ggplotGrob(plot + ggplot_legend(series, 0, 0))
+  across <- if (sum(nchar(series$series) + 6) > 85) 3 else nrow(series)
+  table <- ggplot2::ggplotGrob(
+    plot + ggplot_legend(series, 0, 0, byrow = TRUE, ncol = across) +
+      ggplot2::theme(legend.position = "top")
+  )
   Find(function(grob) inherits(grob, "gtable"), table$grobs[grep("guide-box", table$layout$name)])
 }
 

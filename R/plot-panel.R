@@ -52,6 +52,9 @@ axis_ticks <- function(axis) {
   ends <- sort(from_axis(axis, c(-0.04, 1.04)))
   at <- if (axis$log) grDevices::axisTicks(log10(ends), TRUE) else pretty(ends)
   at <- at[at >= ends[1] & at <= ends[2]]
+  # Three labels in each decade would collide.
+  decades <- abs(log10(abs(at)) - round(log10(abs(at)))) < 1e-9
+  if (axis$log && sum(decades) >= 3) at <- at[decades]
   sizes <- abs(at[at != 0])
   powers <- any(sizes >= 1e8 | sizes < 1e-5)
   setNames(at, plain_text(

@@ -36,7 +36,7 @@ curve_panels <- function(profile, level) {
     ticks <- if (wide) setNames(suppressWarnings(place(ticks)), formatC(ticks, format = "g"))
     new_panel(
       new_axis(name, place(curve$value), ticks = ticks[is.finite(ticks)]),
-      new_axis("Log-likelihood less its maximum", c(lines$y, 0)), series,
+      new_axis("Relative log-likelihood", c(lines$y, 0)), series,
       lines = lines[lines$series != "Estimate" | is.finite(lines$x), ]
     )
   })

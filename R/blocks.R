@@ -3,22 +3,27 @@
 
 plain_link <- list(to = identity, from = identity, slope = function(theta) 1)
 log_link <- list(to = log, from = exp, slope = exp)
+asinh_link <- list(to = asinh, from = sinh, slope = cosh)
 
 # role         "shape", "scale" or "dependence"
 # names        function(data): the names in coef(), or NULL if these data have no such block
 # link         to the optimiser's scale and back, with the `slope` of the way back
+# natural      the same for a dependence's values as the core's likelihood takes them
 # origin       function(data): what the values are divided by, before the link
 # range        function(data): the open interval that a value lies in
 # reach        how far out a profile must stay level to count as open: on the link's scale, or in
 #              the atanh of a value's place in a finite range
 # logarithmic  whether these are regression coefficients on a log scale, which get Wald tests
-# null         the value at which a dependence's parameter has no effect
+# null         the value at which a dependence's parameter has no effect. It may be an end of
+#              the range, which is then an ordinary estimate without a standard error
+# null_law     of the likelihood ratio when the whole block has that value: "chi-squared", "end" for
+#              the mixture that an end of the range gives, or "simulated"
 # pairwise     whether the values, recycled over the pairs of coordinates, join those pairs
 # pictured     whether plot() shows its profile, on the link's scale if that spans decades
 new_block <- function(role, names, link = plain_link, origin = function(data) 1,
                       range = function(data) c(-Inf, Inf), reach = 60,
                       logarithmic = FALSE, null = NA_real_, pairwise = FALSE,
-                      pictured = FALSE) {
+                      pictured = FALSE, natural = link, null_law = "chi-squared") {
   as.list(environment())
 }
 
@@ -56,6 +61,13 @@ block_field <- function(kinds, field) {
 margin_roles <- c(shape = "shape", scale = "scale")
 
 in_dependence <- function(kinds) !kinds %in% names(margin_blocks)
+
+# The parameters that were estimated at a null value which ends their range, as df = Inf does.
+at_null_end <- function(fit) {
+  unname(fit$free & is.infinite(block_field(fit$kinds, "null")) & is.infinite(fit$coefficients))
+}
+
+varying_parameters <- function(fit) fit$free & !at_null_end(fit)
 
 # Calls change(block, rows) on each block's rows of a matrix, and puts the results in their place.
 by_block <- function(x, kinds, change) {

@@ -1,43 +1,92 @@
 #' Rank models by AIC
 #'
-#' Given a data set, fits the skewed and independent models under the normal, `gen_t(4)` and
-#' `gen_logistic2()` generators, and the Gaussian model. Given fits, ranks those.
+#' Given a data set, fits every dependence of [fit_smvbs()]: the skewed and independent models under
+#' the normal, `gen_t(4)` and `gen_logistic2()` generators, and the Gaussian, t, skew-normal and
+#' skew-t models. Given fits, ranks those.
 #'
-#' @param ... Fits from [fit_smvbs()] of the same data, optionally named. Or one data set or
-#'   formula, with any of [fit_smvbs()]'s `data`, `weights`, `subset`, `na.action`, `control`,
-#'   `shape`, `unit` and `component`.
+#' @section Other families:
+#' The best Birnbaum-Saunders model may still be the wrong family. `rivals` adds fits by
+#' [survival::survreg()], with the covariates of the data, or of the first fit. Several responses,
+#' and the rows of a unit, are then independent. A `shape` of one factor gives each level its own
+#' scatter; under any other the rival's is constant, and its note says so. `survreg()` cannot fit
+#' truncated data.
+#'
+#' Fits by `survreg()` and `flexsurv::flexsurvreg()` can also be passed beside this package's. They
+#' must be of the same lifetimes, in the same unit. For several responses, stack the columns.
+#'
+#' @param ... Fits of the same data, optionally named. Or one data set or formula, with any of
+#'   [fit_smvbs()]'s `data`, `weights`, `subset`, `na.action`, `control`, `shape`, `unit` and
+#'   `component`.
+#' @param rivals Character vector: any of `"weibull"`, `"lognormal"` and `"loglogistic"`.
 #' @return A data frame, best first, with the columns `model`, `dependence`, `generator`, `df`,
 #'   `logLik`, `AIC`, `delta_AIC`, `BIC` and `note`. The note says when a fit is on a boundary,
 #'   doubtful or impossible. `BIC` is `NA` if the fits count different units.
-#'   The attribute `"fits"` holds the fits, in the same order.
+#'   The attribute `"fits"` holds the fits, in the same order. A rival of several responses is a list
+#'   of `survreg` fits.
 #' @examples
 #' compare_smvbs(volle)
 #' compare_smvbs(normal = fit_smvbs(volle), t4 = fit_smvbs(volle, generator = gen_t(4)))
+#' if (requireNamespace("survival", quietly = TRUE)) {
+#'   compare_smvbs(precip, rivals = c("weibull", "lognormal"))
+#' }
 #' @export
-compare_smvbs <- function(...) {
+compare_smvbs <- function(..., rivals = NULL) {
   if (...length() == 0) abort("compare_smvbs() needs a data set, or some fits.")
-  listed <- is.list(..1) && length(..1) > 0 && inherits(..1[[1]], "smvbs_fit")
-  if (listed || inherits(..1, "smvbs_fit")) {
-    fits <- lapply(if (listed) c(...) else list(...), check_fit, "...")
-    check_same_data(fits, "compare_smvbs()")
+  rivals <- check_rivals(rivals)
+  is_fit <- function(x) inherits(x, "smvbs_fit") || is_foreign_fit(x)
+  listed <- is.list(..1) && !is_fit(..1) && length(..1) > 0 && is_fit(..1[[1]])
+  if (listed || is_fit(..1)) {
+    entries <- given_fits(if (listed) c(...) else list(...))
+    data <- Find(is_own_fit, entries)$data
   } else {
-    call <- match.call(fit_smvbs, match.call())
-    x <- if (identical(call$x, match.call()[[2]])) ..1 else call$x
-    fits <- candidate_fits(call, x, parent.frame())
+    call <- match.call()
+    call$rivals <- NULL
+    first <- call[[2]]
+    call <- match.call(fit_smvbs, call)
+    base <- base_fit(call, if (identical(call$x, first)) ..1 else call$x, parent.frame())
+    entries <- candidate_fits(base)
+    data <- base$data
   }
-  table <- do.call(rbind, lapply(fits, comparison_row))
-  sizes <- vapply(Filter(function(fit) inherits(fit, "smvbs_fit"), fits), nobs, 0)
+  if (length(rivals) > 0 && is.null(data)) {
+    abort("`rivals` takes its data from a result of fit_smvbs(), but there is none among the fits.")
+  }
+  ranked(c(entries, lapply(rivals, fit_rival, data)))
+}
+
+is_own_fit <- function(entry) inherits(entry, "smvbs_fit")
+
+given_fits <- function(fits) {
+  entries <- lapply(fits, function(fit) {
+    if (is_foreign_fit(fit)) as_rival(fit) else check_fit(fit, "...")
+  })
+  own <- vapply(entries, is_own_fit, NA)
+  if (all(own)) check_same_data(entries, "compare_smvbs()") else check_same_cells(entries)
+  entries
+}
+
+ranked <- function(entries) {
+  rows <- lapply(unname(entries), comparison_row)
+  table <- data.frame(lapply(setNames(nm = names(rows[[1]])), function(name) {
+    unlist(lapply(rows, `[[`, name))
+  }))
+  sizes <- table$nobs[!is.na(table$nobs)]
   if (any(sizes != sizes[1])) table$BIC <- NA_real_
-  named <- nzchar(names(fits) %||% character(length(fits)))
-  table$model[named] <- names(fits)[named]
+  named <- nzchar(names(entries) %||% character(length(entries)))
+  table$model[named] <- names(entries)[named]
   ranking <- order(table$AIC)
-  table <- table[ranking, ]
+  table <- table[ranking, names(table) != "nobs"]
   table$delta_AIC <- table$AIC - table$AIC[1]
   row.names(table) <- NULL
+  fits <- lapply(entries, function(entry) entry[["fit"]] %||% entry)
   structure(table, fits = unname(fits[ranking]))
 }
 
-candidate_fits <- function(call, x, env) {
+quietly <- function(expression) {
+  suppressWarnings(expression, c("smvbs_boundary", "smvbs_convergence", "smvbs_accuracy"))
+}
+
+# The data are evaluated once, in case they are random.
+base_fit <- function(call, x, env) {
   call[[1]] <- quote(smvbs::fit_smvbs)
   chosen <- intersect(names(call), c("dependence", "generator", "method", "fixed", "start"))
   if (length(chosen) > 0) {
@@ -46,43 +95,57 @@ candidate_fits <- function(call, x, env) {
       " itself. To choose, pass it fits instead of data."
     )
   }
-  # The data are evaluated once, in case they are random.
   evaluated <- call
   evaluated$x <- x
   evaluated$dependence <- "independent"
-  quietly <- function(expression) {
-    suppressWarnings(expression, c("smvbs_boundary", "smvbs_convergence", "smvbs_accuracy"))
-  }
   base <- quietly(eval(evaluated, env))
   base$call <- formula_as_x(call)
+  base
+}
+
+# Smaller models come first, so that those which contain them can start from their fits.
+candidate_fits <- function(base) {
   tried <- dependences[order(lengths(lapply(dependences, `[[`, "blocks")))]
   if (coordinate_count(base$data) == 1) tried <- tried[unique(vapply(tried, `[[`, "", "for_one"))]
   generators <- lapply(tried, function(dependence) dependence$candidates())
-  with_progress("Comparing", sum(lengths(generators)), Map(function(dependence, generator) {
+  choices <- Map(
+    list, dependence = rep(names(tried), lengths(generators)), generator = do.call(c, generators),
+    USE.NAMES = FALSE
+  )
+  with_progress("Comparing", length(choices), Reduce(function(fits, choice) {
     on.exit(progress_step())
-    tryCatch(
-      quietly(do.call(update, list(base, dependence = dependence, generator = generator))),
-      smvbs_error = function(error) {
-        list(dependence = dependence, generator = generator, error = error)
-      }
-    )
-  }, rep(names(tried), lengths(generators)), do.call(c, generators), USE.NAMES = FALSE))
+    c(fits, list(tryCatch(
+      quietly(candidate_fit(base, choice, Filter(is_own_fit, fits))),
+      smvbs_error = function(error) c(choice, list(error = error))
+    )))
+  }, choices, list()))
 }
 
-comparison_row <- function(fit) {
-  fitted <- inherits(fit, "smvbs_fit")
-  generator <- if (fitted) generator_label(used_generators(fit)) else format(fit$generator)
-  loglik <- if (fitted) logLik(fit) else structure(NA_real_, df = NA, nobs = NA, class = "logLik")
-  data.frame(
-    model = if (fitted) model_label(fit) else toString(c(fit$dependence, generator)),
-    dependence = fit$dependence, generator = generator, df = attr(loglik, "df"), logLik = c(loglik),
-    AIC = AIC(loglik), delta_AIC = NA, BIC = BIC(loglik),
-    note = comparison_note(fit)
+candidate_fit <- function(base, choice, known) {
+  model <- check_model(base$data, choice$dependence, choice$generator, base$method, base$control)
+  fit_checked(base$data, model, NULL, NULL, changed_call(base$call, choice), known)
+}
+
+# An entry is a fit, a rival, or a choice that was refused with an `error`.
+comparison_row <- function(entry) {
+  loglik <- if (is_own_fit(entry)) logLik(entry) else entry$loglik
+  loglik <- loglik %||% structure(NA_real_, df = NA, nobs = NA, class = "logLik")
+  labels <- if (is_own_fit(entry)) {
+    list(model_label(entry), generator_label(used_generators(entry)), comparison_note(entry))
+  } else if (!is.null(entry$error)) {
+    generator <- format(entry$generator)
+    list(toString(c(entry$dependence, generator)), generator, conditionMessage(entry$error))
+  } else {
+    list(entry$model, NA_character_, entry$note)
+  }
+  list(
+    model = labels[[1]], dependence = entry$dependence %||% "independent", generator = labels[[2]],
+    df = attr(loglik, "df"), logLik = c(loglik), AIC = AIC(loglik), delta_AIC = NA,
+    BIC = BIC(loglik), note = labels[[3]], nobs = attr(loglik, "nobs")
   )
 }
 
 comparison_note <- function(fit) {
-  if (!inherits(fit, "smvbs_fit")) return(conditionMessage(fit$error))
   if (!fit$converged) return("did not converge")
   if (fit$boundary) boundary_clause(fit) else if (is_inaccurate(fit)) "approximate" else ""
 }

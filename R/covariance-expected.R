@@ -13,6 +13,9 @@ expected_information <- function(fit) {
       "which the data do not say. Use type = \"observed\" or \"sandwich\"."
     )
   }
+  if (is.null(dependence_of(fit)$information) || !is.null(generator_blocks(fit$generators))) {
+    return(simulated_information(fit, data))
+  }
   if (!has_covariates(data) && is.null(data$long)) {
     total <- total_weight(data)
     data <- select_rows(data, 1)
@@ -37,6 +40,18 @@ expected_information <- function(fit) {
       chained_information(one, fit, designs, rows[units, own, drop = FALSE], weights[units])
   }
   total * tcrossprod(dependence_slopes(fit))
+}
+
+# The mean outer product of the scores, over copies of the sample that are drawn from the fit.
+simulated_information <- function(fit, data, units = 4e5, at_once = 2e4) {
+  copies <- ceiling(at_once / unit_count(data))
+  fit$data <- data <- select_units(data, rep(seq_len(unit_count(data)), copies))
+  problem <- core_problem(data, fit, fit$bases)
+  rounds <- ceiling(units / unit_count(data))
+  Reduce(`+`, lapply(seq_len(rounds), function(round) {
+    fit$data$lower <- cpp_replicate(problem, fit$theta, c(0, 0), round, thread_count())[[1]]
+    score_scatter(fit)
+  })) / (rounds * copies)
 }
 
 # Each coefficient acts on one of a unit's own parameters through a covariate, or on several when

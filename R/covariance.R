@@ -4,7 +4,7 @@
 #' @param type String: the inverse of the `"observed"` information or of the `"expected"`
 #'   information, or the `"sandwich"` estimate, which stays valid when the model is wrong.
 #' @param complete Logical: whether to include fixed parameters, with zero variance, so that the
-#'   matrix matches [coef()].
+#'   matrix matches [coef()]. An infinite `df` then has zero variance too.
 #' @param ... Must be empty.
 #' @details
 #' The expected information depends on how cells came to be censored, truncated or missing, so it is
@@ -18,7 +18,11 @@
 #'   take it as known that alpha is infinite.
 #' * Moment estimates get the sandwich covariance of their own estimating equations.
 #'
-#' At a singular correlation matrix there is no substitute, and every entry is `NA`.
+#' At a singular correlation matrix or an infinite slant there is no substitute, and every entry is
+#' `NA`. An estimate of `df = Inf` has `NA`, and the rest are those of the fit with normal tails.
+#'
+#' With a slant or estimated degrees of freedom, the expected information is an average over 400,000
+#' simulated units. It is the same on every call, and gives standard errors to about 1%.
 #' @return A matrix for the parameters that were estimated. Fixed ones are left out, unless
 #'   `complete` is `TRUE`.
 #' @examples
@@ -36,19 +40,22 @@ vcov.smvbs_fit <- function(object, type = c("observed", "expected", "sandwich"),
   result <- matrix(NA_real_, length(labels), length(labels), dimnames = list(labels, labels))
   product <- jacobian %*% tcrossprod(covariance_of_theta(fit, type), jacobian)
   result[regular[fit$free], regular[fit$free]] <- product / 2 + t(product) / 2
-  lost <- lost_at_edge(fit)[fit$free]
+  lost <- (lost_at_edge(fit) | at_null_end(fit))[fit$free]
   result[lost, ] <- result[, lost] <- NA
   if (check_flag(complete, "complete")) return(completed_covariance(fit, result))
   if (!missing(complete)) refuse_car_recycling(fit, parent.frame())
   result
 }
 
-# A covariance matrix of the estimated coefficients or of all, laid out as coef() is.
+# A covariance matrix of the estimated coefficients or of all, laid out as coef() is. One at the
+# end of its range counts as known.
 completed_covariance <- function(fit, covariance) {
   labels <- names(fit$kinds)
-  estimated <- labels[fit$free]
+  varying <- varying_parameters(fit)
+  estimated <- labels[varying]
   square <- is.numeric(covariance) && is.matrix(covariance) && nrow(covariance) == ncol(covariance)
-  own <- colnames(covariance) %||% if (NROW(covariance) == length(labels)) labels else estimated
+  own <- colnames(covariance) %||%
+    Find(function(own) length(own) == NROW(covariance), list(labels, labels[fit$free])) %||% estimated
   if (!square || nrow(covariance) != length(own) || !all(estimated %in% own)) {
     abort(
       "The covariance must be a matrix with a row and a column for each of ", quoted(estimated),
@@ -58,7 +65,7 @@ completed_covariance <- function(fit, covariance) {
   }
   result <- matrix(0, length(labels), length(labels), dimnames = list(labels, labels))
   at <- match(estimated, own)
-  result[fit$free, fit$free] <- covariance[at, at]
+  result[varying, varying] <- covariance[at, at]
   result
 }
 
@@ -81,7 +88,7 @@ standard_errors <- function(fit, type = "observed") {
   unit <- jacobian / size
   errors <- setNames(rep(NA_real_, length(regular)), names(fit$kinds))
   errors[regular] <- size * sqrt(rowSums((unit %*% covariance_of_theta(fit, type)) * unit))
-  replace(errors, lost_at_edge(fit), NA)
+  replace(errors, lost_at_edge(fit) | at_null_end(fit), NA)
 }
 
 check_covariance_type <- function(type) {
@@ -105,8 +112,10 @@ covariance_of_theta <- function(fit, type) {
   source <- information_source(fit, type)
   regular <- regular_parameters(fit)
   if (!any(regular) && fit$boundary) return(matrix(0, 0, 0))
+  # An estimate at the end of its range is taken as known.
+  varying <- regular & !at_null_end(fit)
   if (dependence_at_boundary(fit)) fit <- without_dependence(fit)
-  kept <- regular[seq_along(fit$theta)]
+  kept <- varying[seq_along(fit$theta)]
   if (source == "the moment equations") {
     covariance <- moment_covariance(fit, kept)
   } else {
@@ -123,7 +132,7 @@ covariance_of_theta <- function(fit, type) {
   if (anyNA(covariance)) {
     warn("convergence", "There are no standard errors: ", source, " is not positive definite.")
   }
-  covariance
+  `[<-`(matrix(0, sum(regular), sum(regular)), varying[regular], varying[regular], covariance)
 }
 
 working_covariance <- function(information, kept) {
@@ -145,6 +154,7 @@ determined_covariance <- function(fit, information, kept) {
 # The same margins, taken as independent.
 without_dependence <- function(fit) {
   margins <- !in_dependence(fit$kinds)
+  fit$generators <- with_df(fit$generators, joint_at(fit, fit$usable)$df)
   for (part in c("coefficients", "theta", "kinds", "free")) fit[[part]] <- fit[[part]][margins]
   fit$dependence <- "independent"
   problem <- core_problem(counted_rows(fit$data), fit, fit$bases)

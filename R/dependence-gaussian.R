@@ -5,7 +5,7 @@ rho_names <- function(data) {
   if (is_exchangeable(data)) return("rho")
   names <- coordinate_names(data)
   pairs <- correlation_pairs(length(names))
-  paste0("rho.", names[pairs[, 1]], ".", names[pairs[, 2]])
+  paste0("rho.", names[pairs[, 1]], ".", names[pairs[, 2]], recycle0 = TRUE)
 }
 
 rho_range <- function(data) c(if (is_exchangeable(data)) -1 / (data$long$size - 1) else -1, 1)
@@ -19,7 +19,7 @@ check_gaussian_model <- function(model, data) {
   if (!all(vapply(unique(model$generators), same_law, NA, gen_normal()))) {
     abort(
       "Gaussian dependence takes the normal generator only, but `generator` is ",
-      generator_label(model$generators), ". Use gen_normal(), or another `dependence`."
+      generator_label(model$generators), ". Use gen_normal(), or dependence = \"t\" for heavy tails."
     )
   }
   if (!is_exchangeable(data)) check_size(0, coordinate_count(data), limits$gaussian_columns)
@@ -171,10 +171,11 @@ gaussian_dependence <- list(
   check_data = check_gaussian_data,
   check_tie = refuse_gaussian_tie,
   most_censored = function(data) if (is_exchangeable(data)) Inf else 20,
+  advice = function(fit) if (!is_exchangeable(fit$data)) tails_advice(fit, "dependence = \"t\""),
   fixed_advice = fixed_rho_advice,
-  limit = singular_limit,
+  limit = function(values, data, kinds) singular_limit(values, data),
   boundary_noun = "singular correlation",
-  boundary_clause = "the correlation is singular",
+  boundary_clause = function(fit) "the correlation is singular",
   boundary_advice = singular_advice,
   boundary_remedy = "Refit with a correlation held by `fixed`.",
   marginal = gaussian_marginal,

@@ -15,6 +15,12 @@ independent_log_density <- function(joint, latent) {
 
 own_generator <- function(joint, latent) list(generator = joint$generators[[joint$size]])
 
+independent_advice <- function(fit) {
+  found <- if (coordinate_count(fit$data) > 1) excess_correlation(sampled_fit(fit), 0, 0.001)
+  if (is.null(found)) return(tails_advice(fit, "generator = gen_t(NA)"))
+  paste0(found, ", which this model leaves out. ", correlated_choice(fit))
+}
+
 usual_generators <- function() list(gen_normal(), gen_t(4), gen_logistic2())
 
 nothing <- function(...) NULL
@@ -52,20 +58,20 @@ independence <- list(
 
   ## Advice
   # function(fit): notes for the printed fit.
-  advice = nothing,
+  advice = independent_advice,
   # function(kinds): why holding parameters of these kinds may leave no likelihood.
   fixed_advice = nothing,
 
   ## The boundary
-  # function(values, data): what coef() shows there, from the values at which the core stopped.
-  limit = function(values, data) values,
+  # What coef() shows there, from the values at which the core stopped and their blocks.
+  limit = function(values, data, kinds) values,
   # Whether the functions below take that limit. If not, they get the values of the core.
   has_limit_law = FALSE,
   # Whether the standard errors of independent margins are a rough guide there.
   has_rough_errors = FALSE,
-  # As in "with infinite lambda" and "lambda is infinite"; and function(fit) for the warning.
+  # As in "with infinite lambda"; and functions of a fit, for "lambda is infinite" and the warning.
   boundary_noun = NULL,
-  boundary_clause = NULL,
+  boundary_clause = nothing,
   boundary_advice = nothing,
   # A sentence on how to get a fit that is not on it.
   boundary_remedy = NULL,
@@ -89,5 +95,6 @@ independence <- list(
   # The normal score of each coordinate, given those before it.
   rosenblatt = function(joint, latent) as_normal(latent, list(joint = joint)),
   # The expected information of a unit, for each log alpha, each log beta, and the blocks' values.
+  # If this is NULL, it is simulated.
   information = function(joint, alpha) margin_information(alpha, joint$generators)
 )

@@ -2,7 +2,7 @@
 
 lambda_block <- new_block(
   "dependence", function(data) "lambda",
-  link = list(to = asinh, from = sinh, slope = cosh), reach = 30, null = 0, pairwise = TRUE,
+  link = asinh_link, reach = 30, null = 0, pairwise = TRUE,
   # A large lambda is a poor start once anything else has moved.
   pictured = TRUE
 )
@@ -67,31 +67,20 @@ skew_advice <- function(fit) {
     if (any(gaps > 1e-3 & gaps < 0.5) && !fit$boundary) {
       "Another peak of the likelihood is almost as high, so prefer confint() to standard errors."
     },
-    correlation_advice(fit)
+    correlation_advice(fit) %||% tails_advice(fit, "generator = gen_t(NA)")
   )
 }
 
 # The normal scores of the skewed model have a correlation within 2 / pi for two columns, and none
-# for more. Fisher's z tests the strongest pair against that.
+# for more.
 correlation_advice <- function(fit) {
-  fit$data <- counted_rows(fit$data)
-  p <- coordinate_count(fit$data)
-  names <- coordinate_names(fit$data)
-  scores <- by_unit(fit$data, normal_scores(fit))
-  scores[!is.finite(scores)] <- 0
-  correlation <- cov.wt(scores, unit_weights(fit$data), cor = TRUE)$cor
-  pairs <- correlation_pairs(p)
-  pair <- pairs[which.max(abs(correlation[pairs])), ]
-  strongest <- correlation[rbind(pair)]
-  excess <- atanh(pmin(abs(strongest), 1)) - if (p == 2) atanh(2 / pi) else 0
-  critical <- qnorm(if (p == 2) 0.05 else 0.005 / nrow(pairs), lower.tail = FALSE)
-  df <- max(nobs(fit) - 2 - term_count(fit$data), 0)
-  if (!isTRUE(excess * sqrt(df) > critical)) return(NULL)
+  two <- coordinate_count(fit$data) == 2
+  found <- if (two) excess_correlation(fit, 2 / pi, 0.05) else excess_correlation(fit, 0, 0.005)
+  if (is.null(found)) return(NULL)
   paste0(
-    "`", names[pair[1]], "` and `", names[pair[2]], "` have a latent ",
-    "correlation of ", sprintf("%.2f", strongest), ", which the skewed model cannot express: ",
-    if (p == 2) "its limit is 0.64." else "with three or more columns, every pair is independent.",
-    " Try dependence = \"gaussian\"."
+    found, ", which the skewed model cannot express: ",
+    if (two) "its limit is 0.64. " else "with three or more columns, every pair is independent. ",
+    correlated_choice(fit)
   )
 }
 
@@ -179,11 +168,11 @@ skew_dependence <- list(
   signs_suffice = TRUE,
   most_censored = function(data) 20,
   advice = skew_advice,
-  limit = function(values, data) values * Inf,
+  limit = function(values, data, kinds) ifelse(kinds == "lambda", values * Inf, values),
   has_limit_law = TRUE,
   has_rough_errors = TRUE,
   boundary_noun = "infinite lambda",
-  boundary_clause = "lambda is infinite",
+  boundary_clause = function(fit) "lambda is infinite",
   boundary_advice = infinite_lambda_advice,
   boundary_remedy = "Refit with method = \"penalized\" or dependence = \"gaussian\".",
   marginal = skew_marginal,

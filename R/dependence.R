@@ -7,7 +7,10 @@ dependences <- lapply(
   list(
     skew = skew_dependence,
     independent = independence,
-    gaussian = gaussian_dependence
+    gaussian = gaussian_dependence,
+    t = t_dependence,
+    "skew-normal" = skew_normal_dependence,
+    "skew-t" = skew_t_dependence
   ),
   function(own) replace(independence, names(own), own)
 )
@@ -20,6 +23,8 @@ dependence_of <- function(x) dependences[[x$dependence]]
 
 check_dependence <- function(x) {
   choices <- names(dependences)
+  # A caller may pass on the list of choices from a version that had fewer.
+  if (length(x) > 2 && identical(x, utils::head(choices, length(x)))) return(choices[1])
   abbreviated <- is.character(x) && length(x) == 1 && nzchar(x) && !x %in% choices
   first <- if (abbreviated) match(TRUE, startsWith(choices, x)) else NA
   if (is.na(first)) check_choice(x, "dependence", choices) else choices[first]
@@ -29,13 +34,11 @@ check_dependence <- function(x) {
 # of the dependence's blocks under that block's name.
 joint_at <- function(fit, values) {
   own <- in_dependence(fit$kinds)
-  c(
-    list(
-      dependence = fit$dependence, size = coordinate_count(fit$data),
-      generators = unit_generators(fit$generators, fit$data)
-    ),
-    split(unname(values[own]), fit$kinds[own])
-  )
+  blocks <- split(unname(values[own]), fit$kinds[own])
+  c(list(
+    dependence = fit$dependence, size = coordinate_count(fit$data),
+    generators = unit_generators(with_df(fit$generators, blocks$df), fit$data)
+  ), blocks)
 }
 
 # The joint law of some coordinates, in the order given. Exchangeable ones may pass its size.

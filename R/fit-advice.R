@@ -17,7 +17,7 @@ boundary_advice <- function(fit) {
 boundary_clause <- function(fit) {
   paste(c(
     if (at_edge(fit)) "alpha is infinite",
-    if (dependence_at_boundary(fit)) dependence_of(fit)$boundary_clause
+    if (dependence_at_boundary(fit)) dependence_of(fit)$boundary_clause(fit)
   ), collapse = " and ")
 }
 

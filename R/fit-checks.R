@@ -8,12 +8,13 @@ check_estimable <- function(data, model, fixed, kinds) {
   dependence$check_data(data, held)
   if (nrow(data$lower) > 1) check_variation(data, held)
   check_enough_rows(data, held)
-  if (model$method != "penalized" && any(held$joined)) check_proportional(data, dependence, held)
+  tamed <- model$method == "penalized" && dependence$signs_suffice
+  if (!tamed && any(held$joined)) check_proportional(data, dependence, held)
   if (has_covariates(data)) check_designs(data, held)
 }
 
 # The values in `fixed`, with NA for what is free: a column of `shape` and of `scale` for each
-# margin, and the `dependence`. The matrix `joined` says which pairs of coordinates have a
+# margin, and the pairwise `dependence`. The matrix `joined` says which pairs of coordinates have a
 # dependence to estimate, with one pair standing for all exchangeable ones.
 held_parameters <- function(data, kinds, fixed) {
   values <- unname(c(fixed, none = NA_real_)[names(kinds)])
@@ -28,7 +29,7 @@ held_parameters <- function(data, kinds, fixed) {
   list(
     shape = matrix(values[roles == "shape"], ncol = length(data$columns)),
     scale = matrix(values[roles == "scale"], ncol = length(data$columns)),
-    dependence = values[roles == "dependence"], joined = joined
+    dependence = values[block_field(kinds, "pairwise")], joined = joined
   )
 }
 

@@ -12,7 +12,10 @@ core_problem <- function(data, model, bases) {
     design = core_design(data$design, bases$scale), terms = term_count(data), offset = data$offset,
     shape_design = core_design(data$shape$design, bases$shape),
     shape_terms = term_count(data$shape), shape_offset = data$shape$offset, origin = data$origin,
-    dependence = dependence_of(model)$core(data), generators = model$generators
+    dependence = dependence_of(model)$core(data), generators = model$generators,
+    settings = c(
+      dependence_of(model)$settings(model, data), generator_settings(model$generators, data)
+    )
   )
   long <- data$long
   if (is.null(long)) return(problem)
@@ -30,14 +33,15 @@ optimization_problem <- function(data, model, layout, values, slack = 0) {
   c(core_problem(data, model, layout$bases), list(
     start = to_working(values, layout), free = layout$free, control = model$control, slack = slack,
     edges = if (!is.null(layout$edges)) matrix(as.integer(layout$edges[-1, ] - 1), 2),
-    settings = dependence_of(model)$settings(model, data),
     moment_variance = if (model$method == "mme") vapply(margins, latent_moment, 0, 2)
   ))
 }
 
-# Fits without checks or warnings.
+# Fits without checks or warnings. `known` are fits of the same data and settings, with nothing
+# fixed, which spare the search from fitting those that this model contains.
 estimate <- function(data, model, fixed, start = NULL,
-                     kinds = parameter_kinds(data, model$dependence)) {
+                     kinds = parameter_kinds(data, model$dependence, model$generators),
+                     known = NULL) {
   counted <- counted_rows(data)
   free <- !names(kinds) %in% names(fixed)
   fit <- list(
@@ -49,6 +53,7 @@ estimate <- function(data, model, fixed, start = NULL,
   values <- unname(c(fixed, start, none = NA_real_)[names(kinds)])
   if (!is.null(start)) values <- complete_start(values, counted, free)
   problem <- optimization_problem(counted, model, fit, values)
+  problem$known <- contained_peaks(known, fit)
   found <- with_progress("Fitting", NA, cpp_fit(problem, thread_count()))
   table <- found[[1]]
   peaks <- read_peaks(table, fit)
@@ -70,6 +75,17 @@ estimate <- function(data, model, fixed, start = NULL,
   fit
 }
 
+# A column for each of the `fits` that a model contains: its outcome and value, and its working
+# parameters among the model's, with NA for those that it lacks.
+contained_peaks <- function(fits, layout) {
+  inner <- Filter(function(fit) fit$dependence %in% dependence_of(layout)$contains, fits)
+  if (length(inner) == 0) return(NULL)
+  vapply(inner, function(fit) {
+    theta <- fit$theta[match(names(layout$kinds), names(fit$kinds))]
+    c(match(fit$status, outcomes) - 1, fit$objective, theta)
+  }, numeric(2 + length(layout$kinds)))
+}
+
 # From the core's table, with a column for each peak: the `coefficients` to show, the `usable` ones
 # that give its distribution even on a `boundary`, and the `sides` of its edges.
 read_peaks <- function(table, layout) {
@@ -80,7 +96,9 @@ read_peaks <- function(table, layout) {
   shown <- if (any(sides != 0)) with_edge_limits(usable, layout, sides) else usable
   own <- in_dependence(layout$kinds)
   dependence <- dependence_of(layout)
-  for (k in which(table[1, ] == 1)) shown[own, k] <- dependence$limit(usable[own, k], layout$data)
+  for (k in which(table[1, ] == 1)) {
+    shown[own, k] <- dependence$limit(usable[own, k], layout$data, layout$kinds[own])
+  }
   if (dependence$has_limit_law) usable[own, ] <- shown[own, ]
   held <- names(layout$fixed)
   if (length(held) > 0) shown[held, ] <- usable[held, ] <- layout$fixed
@@ -88,11 +106,6 @@ read_peaks <- function(table, layout) {
     coefficients = shown, usable = usable, sides = sides,
     boundary = table[1, ] == 1 | .colSums(sides != 0, nrow(sides), ncol(sides)) > 0
   )
-}
-
-# The working parameters, but with the dependence's own values, as the core's likelihood takes them.
-likelihood_theta <- function(fit) {
-  ifelse(in_dependence(fit$kinds), c(from_working(matrix(fit$theta), fit)), fit$theta)
 }
 
 # Each unit's log-likelihood, and its score in the working parameters.

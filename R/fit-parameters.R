@@ -11,8 +11,8 @@ coefficient_names <- function(columns, dependence) {
 }
 
 # The block of each parameter, by name.
-parameter_kinds <- function(data, dependence) {
-  blocks <- c(margin_blocks, dependences[[dependence]]$blocks)
+parameter_kinds <- function(data, dependence, generators = NULL) {
+  blocks <- c(margin_blocks, dependences[[dependence]]$blocks, generator_blocks(generators))
   members <- lapply(blocks, function(block) block$names(data))
   kinds <- rep.int(names(blocks), lengths(members))
   if (length(kinds) > limits$parameters) {
@@ -63,7 +63,9 @@ check_parameter_values <- function(values, argument, kinds, data) {
   }
   check_parameter_names(names(values), argument, names(kinds))
   for (name in names(values)) {
-    check_in_range(values[[name]], parameter_blocks[[kinds[[name]]]]$range(data), name, argument)
+    block <- parameter_blocks[[kinds[[name]]]]
+    if (isTRUE(values[[name]] == block$null)) next
+    check_in_range(values[[name]], block$range(data), name, argument)
   }
   values
 }
@@ -110,8 +112,14 @@ link_slopes <- function(fit) {
   }))
 }
 
-# The same for the dependence alone, whose own values the core's likelihood takes.
-dependence_slopes <- function(fit) ifelse(in_dependence(fit$kinds), link_slopes(fit), 1)
+# The working parameters as the core's likelihood takes them, or with "slope" their derivatives.
+likelihood_theta <- function(fit, part = "from") {
+  c(by_block(matrix(fit$theta), fit$kinds, function(block, x) {
+    (if (block$role == "dependence") block$natural else plain_link)[[part]](x)
+  }))
+}
+
+dependence_slopes <- function(fit) likelihood_theta(fit, "slope")
 
 # The derivatives of the coefficients in the working parameters.
 working_jacobian <- function(fit) from_bases(diag(link_slopes(fit)), fit)

@@ -5,9 +5,22 @@
 #'
 #' @section Choosing the dependence:
 #' `"skew"` is the model of [dsmvbs()]. It can be bimodal, but it cannot express strong correlation
-#' between two columns, nor any between pairs of three or more. The printed fit says when the data
-#' have such correlation. `"gaussian"` is the model of [dmvbs()], which can, and takes the normal
-#' generator only. [compare_smvbs()] ranks them.
+#' between two columns, nor any between pairs of three or more. The models of [dmvbs()] can:
+#' `"gaussian"` has a correlation for each pair, `"t"` adds heavy tails through `df`, `"skew-normal"`
+#' adds a slant for each column, and `"skew-t"` adds both. These four take the normal generator only.
+#' With a slant, beta is not the median: use [predict()][predict.smvbs_fit].
+#'
+#' The printed fit names the model to try when it plainly misses correlation or heavy tails, and
+#' [compare_smvbs()] ranks them all.
+#'
+#' @section Degrees of freedom, and slants:
+#' `df` is estimated unless `fixed` holds it. `generator = gen_t(NA)` does the same for the skewed and
+#' independent models, and with one column it equals `"t"`. `df = Inf` is an ordinary estimate: the
+#' fit is then the one with normal tails, and `df` has no standard error.
+#'
+#' A slanted likelihood often has several peaks, and is often greatest at an infinite slant, where the
+#' law is cut off at the edge of the data. That is a boundary, with a warning of class
+#' `smvbs_boundary`. `method = "penalized"` keeps the slant finite.
 #'
 #' @section The maximum, and infinite lambda:
 #' The skewed likelihood often has several peaks, so a deterministic global search is on by default.
@@ -36,10 +49,11 @@
 #' * `"mle"`: maximum likelihood.
 #' * `"mme"`: the modified moment estimates of each margin, from its arithmetic and harmonic means,
 #'   and then the dependence that is most likely with those held. It needs complete data without
-#'   covariates or `unit`, and generators with a variance.
+#'   covariates or `unit`, generators with a variance, and no `df` or slant.
 #' * `"penalized"`: maximises the log-likelihood plus a Jeffreys penalty on lambda, so lambda is
-#'   always finite, and shrunk towards zero. Its intervals and tests use the penalized likelihood,
-#'   while [logLik()] gives the plain one.
+#'   always finite, and shrunk towards zero. A slant \eqn{s} gets the penalty of Azzalini and
+#'   Arellano-Valle (2013), \eqn{0.876 \log(1 + 0.856\, s'Rs)}{0.876 log(1 + 0.856 s'Rs)}.
+#'   Intervals and tests use the penalized likelihood, while [logLik()] gives the plain one.
 #'
 #' @section Formulas:
 #' In `cbind(t1, t2) ~ log(stress) + alloy`, each log beta is linear in the covariates, with its own
@@ -59,6 +73,7 @@
 #'   cell. `time ~ 0 + part + part:x` with `shape = ~ 0 + part` is then the model of wide data.
 #' * Without it, a unit's rows are exchangeable. Gaussian dependence then has one `rho` and takes
 #'   units of any size, as a frailty model does. The skewed model needs units of one size.
+#'   The t, skew-normal and skew-t dependences need `component`.
 #'
 #' `subset` and `na.action` act on rows, and residuals and fitted values follow the rows. `weights`,
 #' [nobs()], scores and the bootstrap count units.
@@ -66,14 +81,16 @@
 #' @param x A numeric matrix, data frame or vector, with a row for each unit; a [lifetimes()] or
 #'   `Surv()` object; or a formula.
 #' @param data Data frame that holds a formula's variables.
-#' @param dependence String: `"skew"`, `"independent"` or `"gaussian"`.
+#' @param dependence String: `"skew"`, `"independent"`, `"gaussian"`, `"t"`, `"skew-normal"` or
+#'   `"skew-t"`.
 #' @param generator A [generator][generators], or a list with one for each margin and then the
 #'   skewing one.
 #' @param method String: `"mle"`, `"mme"` or `"penalized"`.
 #' @param fixed,start Named numeric vectors of parameters to hold, and to start from. The names are
 #'   those of [coef()]: `alpha.<column>` or `alpha.<column>:<term>`, then `beta.<column>` or
-#'   `<column>:<term>`, then `lambda`, `rho.<column>.<column>` or `rho`. Unnamed columns are `T1`,
-#'   `T2` and so on. The values are plain numbers, in the units of the data.
+#'   `<column>:<term>`, then `lambda`, `rho.<column>.<column>` or `rho`, then `slant.<column>`,
+#'   then `df`. Unnamed columns are `T1`, `T2` and so on. The values are plain numbers, in the units
+#'   of the data.
 #' @param weights Numeric vector of frequency weights: 2 equals a repeated row. It may name a
 #'   column of the data, which is then not a response. The rows of one `unit` share a weight.
 #'   A factor's level with no weight is dropped with its rows.
@@ -99,12 +116,15 @@
 #'
 #' fit_smvbs(volle, generator = gen_t(4), fixed = c(lambda = 1))
 #' fit_smvbs(trees, dependence = "gaussian")
+#' fit_smvbs(cars, dependence = "t")
 #' fit_smvbs(cbind(mpg, qsec) ~ log(wt), mtcars)
 #'
 #' fit_smvbs(dist ~ log(speed), cars, shape = ~ log(speed))
 #' fit_smvbs(uptake ~ log(conc) + Type, CO2, dependence = "gaussian", unit = Plant)
 #' @export
-fit_smvbs <- function(x, data, dependence = c("skew", "independent", "gaussian"),
+fit_smvbs <- function(x, data,
+                      dependence = c("skew", "independent", "gaussian", "t", "skew-normal",
+                                     "skew-t"),
                       generator = gen_normal(), method = c("mle", "mme", "penalized"),
                       fixed = NULL, start = NULL, weights, subset, na.action,
                       control = smvbs_control(), ..., formula, shape = ~1, unit, component) {
@@ -199,13 +219,21 @@ check_model <- function(data, dependence, generator, method, control) {
     abort("`control` must come from smvbs_control(), but it is ", described(control), ".")
   }
   model <- list(
-    dependence = dependence, generators = generator_list(generator, p),
+    dependence = dependence, generators = generator_list(generator, p, fitting = TRUE),
     method = check_choice(method, "method", c("mle", "mme", "penalized")),
     control = if (inherits(control, "smvbs_control")) control else do.call(smvbs_control, control)
   )
   dependence_of(model)$check_model(model, data)
   if (model$method == "penalized" && !dependence_of(model)$penalized) {
-    abort("method = \"penalized\" penalizes lambda, which this model does not have. Use \"mle\".")
+    abort(
+      "method = \"penalized\" penalizes lambda or a slant, which this model does not have. ",
+      "Use \"mle\"."
+    )
+  }
+  # A skewing generator that the model does not use has nothing to estimate.
+  estimated <- estimated_generators(model$generators)
+  if (estimated[p + 1] && !dependence_of(model)$skewing && !any(estimated[seq_len(p)])) {
+    model$generators[[p + 1]] <- gen_normal()
   }
   if (model$method == "mme") check_moments_apply(counted_rows(data), model$generators[seq_len(p)])
   model
@@ -226,6 +254,9 @@ check_moments_apply <- function(data, generators) {
   if (!is_complete(data) || has_covariates(data) || !is.null(data$long)) {
     abort("method = \"mme\" needs complete data without covariates or `unit`. Use \"mle\".")
   }
+  if (any(estimated_generators(generators))) {
+    abort("method = \"mme\" cannot estimate degrees of freedom. Give them, or use \"mle\".")
+  }
   heavy <- match(TRUE, vapply(generators, tail_index, 0) <= 2)
   if (!is.na(heavy)) {
     abort(
@@ -235,12 +266,12 @@ check_moments_apply <- function(data, generators) {
   }
 }
 
-fit_checked <- function(data, model, fixed, start, call) {
-  kinds <- parameter_kinds(data, model$dependence)
+fit_checked <- function(data, model, fixed, start, call, known = NULL) {
+  kinds <- parameter_kinds(data, model$dependence, model$generators)
   fixed <- check_parameter_values(fixed, "fixed", kinds, data)
   start <- check_parameter_values(start, "start", kinds, data)
   check_estimable(counted_rows(data), model, fixed, kinds)
-  fit <- estimate(data, model, fixed, start, kinds)
+  fit <- estimate(data, model, fixed, start, kinds, known)
   if (fit$loglik == -Inf) {
     abort(
       "The likelihood is zero, or cannot be computed, where the fit starts.",

@@ -2,7 +2,9 @@
 #'
 #' A lifetime is \eqn{T = \beta \exp\{2\,\mathrm{asinh}(\alpha Z / 2)\}}{T = beta exp(2 asinh(alpha
 #' Z / 2))}, where \eqn{Z} follows a generator. The normal generator gives the ordinary
-#' Birnbaum-Saunders distribution. A generator's own parameters are fixed, never estimated.
+#' Birnbaum-Saunders distribution. A generator's own parameters are fixed, except that
+#' [fit_smvbs()] estimates the degrees of freedom of `gen_t(NA)`, as the coefficient `df`. In a list
+#' of generators, every `gen_t(NA)` shares that one value.
 #'
 #' | Generator | Density, up to a constant | Tails |
 #' |---|---|---|
@@ -17,12 +19,14 @@
 #' Wherever a joint distribution takes `generator`, it also takes a list of `p + 1` generators: one
 #' for each margin, then the one whose cdf does the skewing.
 #'
-#' @param df,r Number: positive degrees of freedom. `df = Inf` gives the normal generator.
+#' @param df,r Number: positive degrees of freedom. `df = Inf` gives the normal generator, and
+#'   `df = NA` leaves them to a fit.
 #' @param s Number: a positive scale.
 #' @param k Number: above -1 and at most 1. Zero gives the normal density.
 #' @return An object of class `smvbs_generator`.
 #' @examples
 #' gen_t(4)
+#' fit_smvbs(precip, generator = gen_t(NA))
 #' pgbs(5, alpha = 0.5, lower.tail = FALSE, generator = gen_t(4))
 #' dsmvbs(c(1, 2), c(0.5, 0.8), c(1, 2), 1, generator = list(gen_t(3), gen_t(8), gen_normal()))
 #'
@@ -57,6 +61,10 @@ gen_normal <- function() normal_generator
 #' @export
 gen_t <- function(df) {
   if (is_number(df) && df == Inf) return(gen_normal())
+  if (identical(df, NA) || identical(df, NA_real_) || identical(df, NA_integer_)) {
+    # The core takes its starting values from these degrees of freedom.
+    return(replace(gen_t(6.25), "estimated", TRUE))
+  }
   new_generator("t", generator_parameter(df, "df"))
 }
 
@@ -84,6 +92,7 @@ gen_powerexp <- function(k) new_generator("powerexp", generator_parameter(k, "k"
 
 #' @export
 format.smvbs_generator <- function(x, ...) {
+  if (is_estimated(x)) return("t(df)")
   if (length(x$parameters) == 0) return(x$family)
   plain_text(x$family, "(", toString(signif(x$parameters, 6)), ")")
 }
@@ -96,20 +105,23 @@ print.smvbs_generator <- function(x, ...) {
 
 is_generator <- function(x) inherits(x, "smvbs_generator")
 
-check_generator <- function(generator) {
+check_generator <- function(generator, fitting = FALSE) {
   if (!is_generator(generator)) {
     abort(
       "`generator` must be a generator such as gen_normal() or gen_t(4), but it is ",
       described(generator), "."
     )
   }
+  if (!fitting && is_estimated(generator)) {
+    abort("`generator` is gen_t(NA), which only a fit can take. Give its degrees of freedom.")
+  }
   generator
 }
 
 # One generator for each of p margins, then the skewing one.
-generator_list <- function(generator, p) {
+generator_list <- function(generator, p, fitting = FALSE) {
   if (is_generator(generator) || !is.list(generator)) {
-    return(rep(list(check_generator(generator)), p + 1))
+    return(rep(list(check_generator(generator, fitting)), p + 1))
   }
   if (length(generator) != p + 1) {
     abort(
@@ -117,7 +129,7 @@ generator_list <- function(generator, p) {
       "skewing one, but it holds ", length(generator), "."
     )
   }
-  lapply(unname(generator), check_generator)
+  lapply(unname(generator), check_generator, fitting)
 }
 
 generator_label <- function(generators) {
@@ -135,6 +147,7 @@ has_cusp <- function(generator) cpp_has_cusp(list(generator))
 # Families overlap: gen_t(1) is gen_cauchy(), and gen_powerexp(0) is gen_normal().
 same_law <- function(first, second) {
   if (identical(first, second)) return(TRUE)
+  if (is_estimated(first) || is_estimated(second)) return(FALSE)
   z <- c(0, 0.5, 1, 3, 30)
   isTRUE(all.equal(latent_log_density(first, z), latent_log_density(second, z), tolerance = 1e-12))
 }

@@ -40,13 +40,13 @@ Anova.smvbs_fit <- function(mod, type = "II", test.statistic = "Chisq", vcov. = 
 #' @exportS3Method car::linearHypothesis
 linearHypothesis.smvbs_fit <- function(model, hypothesis.matrix, rhs = NULL,
                                        test = c("Chisq", "F"), vcov. = NULL, ...,
-                                       suppress.vcov.msg = is.null(vcov.)) {
+                                       suppress.vcov.msg = is.null(vcov.), coef. = coef(model)) {
   covariance <- wald_covariance(model, vcov., "linearHypothesis()")
   with_context(
     "The hypothesis cannot be tested; it must be about estimated coefficients, as coef() has them",
     car::linearHypothesis.default(
       model, hypothesis.matrix, rhs, test, vcov. = covariance, ...,
-      suppress.vcov.msg = suppress.vcov.msg
+      coef. = finite_coefficients(coef.), suppress.vcov.msg = suppress.vcov.msg
     )
   )
 }

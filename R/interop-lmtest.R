@@ -39,10 +39,17 @@ waldtest.smvbs_fit <- function(object, ..., vcov = NULL, test = c("Chisq", "F"),
   )
 }
 
-# The default compares nobs(), which does not show that units have lost rows.
+# The default compares nobs(), which does not show that units have lost rows, and it takes every
+# null law to be chi-squared.
 #' @exportS3Method lmtest::lrtest
 lrtest.smvbs_fit <- function(object, ..., name = NULL) {
-  if (is.null(check_fit(object)$data$long)) return(NextMethod())
+  given <- Filter(is_own_fit, list(check_fit(object), ...))
+  for (k in seq_along(given)[-1]) {
+    pair <- given[k - 1:0]
+    pair <- pair[order(vapply(pair, function(fit) sum(fit$free), 0))]
+    refuse_irregular(pair[[1]], pair[[2]], "lrtest()")
+  }
+  if (is.null(object$data$long)) return(NextMethod())
   fits <- changed_fits(object, list(...), parent.frame())
   check_same_data(fits, "lrtest()")
   do.call(lmtest::lrtest.default, c(fits, list(name = name %||% model_label)))
@@ -52,7 +59,9 @@ lrtest.smvbs_fit <- function(object, ..., name = NULL) {
 
 estimated_covariance <- function(fit, covariance, ...) {
   if (is.function(covariance)) covariance <- covariance(fit, ...)
-  chosen_covariance(fit, covariance)[fit$free, fit$free, drop = FALSE]
+  covariance <- chosen_covariance(fit, covariance)
+  diag(covariance)[at_null_end(fit)] <- NA
+  covariance[fit$free, fit$free, drop = FALSE]
 }
 
 # A fit, and then the result of each change to the one before.
@@ -106,6 +115,7 @@ nesting_constraint <- function(small, large) {
       "or left out. Use anova() for other nested fits, or vuong_test()."
     )
   }
+  refuse_irregular(small, large, "waldtest()")
   null <- values[match(key(outer)[tested], key(inner))]
   setNames(replace(null, is.na(null), 0), outer$name[tested])
 }

@@ -4,10 +4,13 @@
   options(marginaleffects_model_classes = union(known, "smvbs_fit"))
 }
 
+# It differentiates in every coefficient that it is given, which an infinite df does not allow.
+is_movable <- function(fit) fit$boundary | is.finite(coef(fit))
+
 # nolint start: object_name_linter.
 
 #' @exportS3Method marginaleffects::get_coef
-get_coef.smvbs_fit <- function(model, ...) coef(model)
+get_coef.smvbs_fit <- function(model, ...) coef(model)[is_movable(model)]
 
 #' @exportS3Method marginaleffects::set_coef
 set_coef.smvbs_fit <- function(model, coefs, ...) {
@@ -18,7 +21,8 @@ set_coef.smvbs_fit <- function(model, coefs, ...) {
 #' @exportS3Method marginaleffects::get_vcov
 get_vcov.smvbs_fit <- function(model, vcov = NULL, ...) {
   if (isFALSE(vcov)) return(NULL)
-  wald_covariance(model, requested_covariance(model, vcov), "marginaleffects")
+  covariance <- wald_covariance(model, requested_covariance(model, vcov), "marginaleffects")
+  covariance[is_movable(model), is_movable(model), drop = FALSE]
 }
 
 #' @exportS3Method marginaleffects::get_predict

@@ -13,13 +13,13 @@ modelparm.smvbs_fit <- function(model, coef. = coef, vcov. = NULL, # nolint: obj
   at <- if (!exists("linfct", caller, inherits = FALSE)) {
     seq_along(values)
   } else if (eval(quote(missing(linfct)), caller)) {
-    which(model$free)
+    which(varying_parameters(model))
   } else {
     hypothesis_positions(model, caller$linfct, response)
   }
   structure(list(
-    coef = values[at], vcov = covariance[at, at, drop = FALSE], df = check_count(df %||% 0, "df"),
-    estimable = rep(TRUE, length(at))
+    coef = finite_coefficients(values[at]), vcov = covariance[at, at, drop = FALSE],
+    df = check_count(df %||% 0, "df"), estimable = rep(TRUE, length(at))
   ), class = "modelparm")
 }
 
@@ -27,9 +27,10 @@ modelparm.smvbs_fit <- function(model, coef. = coef, vcov. = NULL, # nolint: obj
 hypothesis_positions <- function(fit, hypothesis, response) {
   roles <- coefficient_roles(fit)
   if (!is.matrix(hypothesis)) return(seq_len(nrow(roles)))
+  varying <- varying_parameters(fit)
   # With no hypothesis, glht() makes an identity matrix and names only its rows.
-  identity <- identical(unname(hypothesis), diag(sum(fit$free))) &&
-    identical(rownames(hypothesis), roles$name[fit$free])
+  identity <- identical(unname(hypothesis), diag(sum(varying))) &&
+    identical(rownames(hypothesis), roles$name[varying])
   columns <- colnames(hypothesis) %||% if (identity) rownames(hypothesis)
   at <- if (length(columns) > 0 && all(columns %in% roles$name)) {
     match(columns, roles$name)
@@ -44,7 +45,7 @@ hypothesis_positions <- function(fit, hypothesis, response) {
       quoted(roles$name), ", or columns with some of those names."
     )
   }
-  known <- match(0, rowSums(hypothesis[, fit$free[at], drop = FALSE] != 0))
+  known <- match(0, rowSums(hypothesis[, varying[at], drop = FALSE] != 0))
   if (!is.na(known)) abort("Hypothesis ", known, " is about fixed parameters only. Leave it out.")
   at
 }

@@ -10,11 +10,14 @@ estfun.smvbs_fit <- function(x, ...) {
   )$scores[, fit$free, drop = FALSE]
   if (any(fit$free)) scores <- scores %*% inverse_jacobian(fit)
   colnames(scores) <- names(fit$kinds)[fit$free]
-  scores
+  scores[, !at_null_end(fit)[fit$free], drop = FALSE]
 }
 
 #' @exportS3Method sandwich::bread
-bread.smvbs_fit <- function(x, ...) vcov(x) * nobs(x)
+bread.smvbs_fit <- function(x, ...) {
+  kept <- !at_null_end(check_fit(x))[x$free]
+  vcov(x)[kept, kept, drop = FALSE] * nobs(x)
+}
 
 #' @exportS3Method sandwich::vcovHC
 vcovHC.smvbs_fit <- function(x, ...) {

@@ -20,6 +20,9 @@ wald_covariance <- function(fit, covariance, purpose) {
   covariance
 }
 
+# For a tool that multiplies every coefficient by a weight, which is mostly zero.
+finite_coefficients <- function(values) pmin(values, .Machine$double.xmax)
+
 # That the coefficients at the positions `at` equal `null`.
 wald_statistic <- function(fit, covariance, at, null = 0) {
   if (length(at) == 0) return(0)
@@ -53,7 +56,7 @@ with_zeros <- function(fit, at) {
 
 chosen_errors <- function(fit, covariance) {
   if (is.null(covariance)) return(standard_errors(fit))
-  replace(sqrt(diag(chosen_covariance(fit, covariance))), !fit$free, NA)
+  replace(sqrt(diag(chosen_covariance(fit, covariance))), !varying_parameters(fit), NA)
 }
 
 wald_limits <- function(fit, errors, level) {

@@ -4,8 +4,9 @@
 #' registered when a package is loaded.
 #'
 #' Tests and intervals from other packages are Wald's, with a normal or chi-squared reference. They
-#' suit regression coefficients, but mislead for lambda: use [lr_test()] and
-#' [confint()][confint.smvbs_fit] for that. A fixed parameter is a known constant. Where a tool
+#' suit regression coefficients, but mislead for lambda, slants and `df`: use [lr_test()] and
+#' [confint()][confint.smvbs_fit] for those. A fixed parameter is a known constant, and so is an
+#' estimate of `df = Inf`. With a slant, medians are those of the skewed margins. Where a tool
 #' takes a covariance matrix, it may cover the estimated coefficients or all of them. When an
 #' estimate is on the boundary, the Wald methods of car, emmeans, marginaleffects and multcomp are
 #' refused.
@@ -61,8 +62,9 @@
 #'
 #' @section lmtest:
 #' `coeftest()`, `coefci()`, `lrtest()` and `waldtest()`. The last compares nested fits, or holds at
-#' zero the estimated coefficients of the terms that a formula drops, on the same rows. Diagnostics
-#' such as `resettest()` fit a linear model of their own, and say nothing about this one.
+#' zero the estimated coefficients of the terms that a formula drops, on the same rows. Both refuse
+#' to test for no slant or for `df = Inf`, which [anova()] does rightly. Diagnostics such as
+#' `resettest()` fit a linear model of their own, and say nothing about this one.
 #'
 #' @section sandwich:
 #' `sandwich()`, `vcovCL()`, `vcovPL()`, `vcovOPG()`, `vcovHAC()`, `kernHAC()`, `NeweyWest()` and

@@ -2,14 +2,28 @@
 #'
 #' `lr_test()` tests that some parameters have given values. `anova()` tests each of several nested
 #' fits against the one before; or, for one fit, adds its terms in order, then those of `shape`, and
-#' then its dependence.
+#' then its dependence. Slants and degrees of freedom stay in every one of those models.
 #'
 #' The reference distribution is chi-squared. On a boundary, the statistic uses the
 #' supremum of the likelihood. A penalized fit is tested by its penalized likelihood.
 #'
+#' Two hypotheses are not regular, and have their own reference:
+#' * `df = Inf` is at the end of its range. It takes the equal mixture of two chi-squared laws, with
+#'   the usual degrees of freedom and with one fewer. In small samples that is conservative.
+#' * No slant at all leaves the information nearly singular, and a chi-squared test would reject far
+#'   too often. Its p-value comes from refitting both models to samples from the null fit, censored
+#'   as in [bootstrap_smvbs()]. The sampling stops once 20 have reached the statistic. It also stops
+#'   if none of 50 or more has, and a gamma law fitted to them puts the p-value below 1e-5; that
+#'   value is then a rough one. The answer is the same on every call, and leaves the random seed
+#'   alone. Weights must be whole numbers.
+#'
+#' `vignette("methods", package = "smvbs")` gives their sizes in simulations.
+#'
 #' @param fit,object A fit from [fit_smvbs()].
 #' @param fixed Named numeric vector: the null hypothesis, on parameters that the fit estimated. The
-#'   default is independence, which under Gaussian dependence sets every correlation to zero.
+#'   default is `lambda = 0`, or every correlation zero. For one response it is no slant and
+#'   `df = Inf`.
+#' @param R Whole number: the most samples for a simulated p-value.
 #' @param ... More fits of the same data.
 #' @param test String: `"Chisq"` or `"LRT"`, which mean the same.
 #' @return An object of class `htest`, or a table of class `anova`.
@@ -19,11 +33,14 @@
 #' lr_test(fit)
 #' lr_test(fit, c(alpha.eating = 0.2, alpha.television = 0.4))
 #' anova(update(fit, dependence = "independent"), fit)
+#'
+#' lr_test(fit_smvbs(cars, dependence = "t"), c(df = Inf))
 #' @export
-lr_test <- function(fit, fixed = c(lambda = 0)) {
+lr_test <- function(fit, fixed = c(lambda = 0), R = 999) {
   label <- short_label(substitute(fit))
   fit <- check_likelihood_fit(fit, "A likelihood ratio test")
-  if (missing(fixed) && !names(fixed) %in% names(fit$kinds)) fixed <- independence_constraint(fit)
+  if (missing(fixed) && !names(fixed) %in% names(fit$kinds)) fixed <- default_constraint(fit)
+  R <- check_count(R, "R", 1, limits$replicates)
   fixed <- check_parameter_values(fixed, "fixed", fit$kinds, fit$data)
   if (length(fixed) == 0) {
     abort(
@@ -35,13 +52,16 @@ lr_test <- function(fit, fixed = c(lambda = 0)) {
   if (length(held) > 0) {
     abort(quoted(held), " is already fixed in this fit, so it cannot be tested.")
   }
-  statistic <- likelihood_ratio(restricted_fit(fit, fixed), fit)
+  restricted <- restricted_fit(fit, fixed)
+  statistic <- likelihood_ratio(restricted, fit)
+  tail <- null_tail(statistic, restricted, fit, R)
   structure(list(
     statistic = c(LR = statistic), parameter = c(df = length(fixed)),
-    p.value = pchisq(statistic, length(fixed), lower.tail = FALSE),
+    p.value = tail$p,
     estimate = fit$coefficients[names(fixed)], null.value = fixed, alternative = "two.sided",
-    method = paste(
-      if (fit$method == "penalized") "Penalized likelihood" else "Likelihood", "ratio test"
+    method = paste0(
+      if (fit$method == "penalized") "Penalized likelihood" else "Likelihood", " ratio test",
+      if (!is.null(tail$label)) paste0(" (null law: ", tail$label, ")")
     ),
     data.name = label
   ), class = "htest")
@@ -52,9 +72,16 @@ short_label <- function(expression) {
 }
 
 # The estimated parameters that join coordinates, at the values where they do not.
-independence_constraint <- function(fit) {
-  joining <- fit$kinds[fit$free & block_field(fit$kinds, "pairwise")]
-  setNames(block_field(joining, "null"), names(joining))
+independence_constraint <- function(fit) null_values(fit, block_field(fit$kinds, "pairwise"))
+
+null_values <- function(fit, chosen) {
+  kinds <- fit$kinds[fit$free & chosen]
+  setNames(block_field(kinds, "null"), names(kinds))
+}
+
+default_constraint <- function(fit) {
+  if (coordinate_count(fit$data) > 1) return(independence_constraint(fit))
+  null_values(fit, in_dependence(fit$kinds))
 }
 
 restricted_fit <- function(fit, fixed) {
@@ -82,13 +109,14 @@ likelihood_ratio <- function(small, large) {
 
 #' @rdname lr_test
 #' @export
-anova.smvbs_fit <- function(object, ..., test = "Chisq") {
+anova.smvbs_fit <- function(object, ..., test = "Chisq", R = 999) {
+  R <- check_count(R, "R", 1, limits$replicates)
   check_choice(test, "test", c("Chisq", "LRT"))
   fits <- lapply(list(object, ...), check_likelihood_fit, "A likelihood ratio test")
   if (length(fits) == 1) fits <- sequential_fits(fits[[1]]) else names(fits) <- NULL
   check_same_data(fits, "anova()")
   df <- vapply(fits, function(fit) sum(fit$free), 0)
-  statistics <- vapply(seq_along(fits)[-1], function(k) {
+  tests <- lapply(seq_along(fits)[-1], function(k) {
     pair <- fits[(k - 1:0)[order(df[k - 1:0])]]
     one_method <- pair[[1]]$method == pair[[2]]$method
     if (df[k] == df[k - 1] || !one_method || !is_nested(pair[[1]], pair[[2]])) {
@@ -97,19 +125,23 @@ anova.smvbs_fit <- function(object, ..., test = "Chisq") {
         "ratio test does not apply. Use vuong_test() or compare_smvbs()."
       )
     }
-    likelihood_ratio(pair[[1]], pair[[2]])
-  }, 0)
+    statistic <- likelihood_ratio(pair[[1]], pair[[2]])
+    c(list(statistic = statistic), null_tail(statistic, pair[[1]], pair[[2]], R))
+  })
   table <- data.frame(
     Parameters = df, logLik = vapply(fits, `[[`, 0, "loglik"), AIC = vapply(fits, AIC, 0),
-    Df = c(NA, abs(diff(df))), Chisq = c(NA, statistics),
-    "Pr(>Chisq)" = c(NA, pchisq(statistics, abs(diff(df)), lower.tail = FALSE)),
+    Df = c(NA, abs(diff(df))), Chisq = c(NA, vapply(tests, `[[`, 0, "statistic")),
+    "Pr(>Chisq)" = c(NA, vapply(tests, `[[`, 0, "p")),
     check.names = FALSE, row.names = names(fits)
   )
   models <- if (is.null(names(fits))) {
     paste0("Model ", seq_along(fits), ": ", vapply(fits, model_label, ""))
   }
+  laws <- unlist(lapply(seq_along(tests), function(k) {
+    if (!is.null(tests[[k]]$label)) paste0("Null law in row ", k + 1, ": ", tests[[k]]$label)
+  }))
   structure(
-    table, heading = c("Likelihood ratio tests\n", models), class = c("anova", "data.frame")
+    table, heading = c("Likelihood ratio tests\n", models, laws), class = c("anova", "data.frame")
   )
 }
 

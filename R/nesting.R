@@ -20,29 +20,46 @@ check_same_data <- function(fits, purpose) {
 # Whether every distribution that `small` allows is one that `large` allows.
 is_nested <- function(small, large) {
   margins <- seq_along(small$data$columns)
-  all(mapply(same_law, small$generators[margins], large$generators[margins])) &&
-    dependence_is_nested(small, large) &&
+  values <- embedded_values(small, large)
+  held <- held_dependence(large)
+  !is.null(values) && isTRUE(all(is.na(held) | values == held)) &&
     all(mapply(predictor_is_nested, rep(margin_roles, each = length(margins)), margins,
                MoreArgs = list(small, large)))
 }
 
-dependence_is_nested <- function(small, large) {
-  held <- function(fit) ifelse(fit$free, NA, fit$coefficients)[in_dependence(fit$kinds)]
-  kinds <- function(fit) fit$kinds[in_dependence(fit$kinds)]
-  # The smaller model in terms of the larger one's parameters.
-  values <- block_field(kinds(large), "null")
-  if (!isTRUE(all(held(small) == block_field(kinds(small), "null")))) {
+# A fit's parameters after the margins', with NA for those that are free.
+held_dependence <- function(fit) {
+  own <- in_dependence(fit$kinds)
+  setNames(ifelse(fit$free, NA_real_, fit$coefficients)[own], fit$kinds[own])
+}
+
+# The same for the smaller model, in terms of the larger one's; NULL if those cannot express it.
+embedded_values <- function(small, large) {
+  kinds <- names(held_dependence(large))
+  values <- setNames(block_field(kinds, "null"), kinds)
+  held <- held_dependence(small)
+  held <- held[!names(held) %in% names(generator_blocks(latent_generators(small)))]
+  compared <- seq_along(small$data$columns)
+  if (!isTRUE(all(held == block_field(names(held), "null")))) {
     related <- small$dependence %in% c(large$dependence, dependence_of(large)$contains) &&
       same_units(small$data, large$data) && coordinates_are_nested(small, large)
-    skewing <- length(small$generators)
-    if (!related || !same_law(small$generators[[skewing]], large$generators[[skewing]])) {
-      return(FALSE)
-    }
-    for (kind in unique(kinds(small))) {
-      values[kinds(large) == kind] <- held(small)[kinds(small) == kind]
-    }
+    if (!related) return(NULL)
+    if (dependence_of(small)$skewing) compared <- seq_along(small$generators)
+    for (kind in unique(names(held))) values[kinds == kind] <- held[names(held) == kind]
   }
-  isTRUE(all(is.na(held(large)) | values == held(large)))
+  inner <- with_df(latent_generators(small), as.list(held_dependence(small))$df)[compared]
+  outer <- latent_generators(large)[compared]
+  open <- estimated_generators(outer)
+  if (!all(as.logical(Map(same_law, inner[!open], outer[!open])))) return(NULL)
+  if (!any(open)) return(values)
+  df <- unique(lapply(inner[open], generator_df))
+  if (length(df) == 1 && !is.null(df[[1]])) replace(values, "df", df[[1]])
+}
+
+# With one coordinate, a dependence's degrees of freedom are those of its generator.
+latent_generators <- function(fit) {
+  lone <- coordinate_count(fit$data) == 1 && !is.null(dependence_of(fit)$blocks$df)
+  if (lone) lapply(fit$generators, function(normal) gen_t(NA)) else fit$generators
 }
 
 # Whether two fits of the same rows join them in the same way.
@@ -55,7 +72,7 @@ same_units <- function(first, second) {
 coordinates_are_nested <- function(small, large) {
   if (identical(small$data$long$component, large$data$long$component)) return(TRUE)
   coordinate_count(small$data) == coordinate_count(large$data) &&
-    sum(in_dependence(small$kinds)) == 1
+    sum(small$kinds %in% names(dependence_of(small)$blocks)) == 1
 }
 
 # A margin's log alphas or log betas range over a held part plus the span of the free columns.

@@ -2,7 +2,8 @@
 #'
 #' Both say what was fitted, count the rows that were dropped and the cells that are censored or
 #' truncated (by their weights), and add a note when the fit is on a boundary or in doubt, or the
-#' data have correlation that the skewed model cannot express.
+#' data plainly have correlation or heavy tails that the model misses. That note names the model to
+#' try.
 #'
 #' The summary tests the dependence by likelihood ratio, since the Wald test of lambda misleads: its
 #' likelihood is far from quadratic. Only regression coefficients get a Wald test.
@@ -42,7 +43,8 @@ errors_line <- function(fit, type, errors) {
     "Standard errors are from ", information_source(fit, type),
     if (type == "sandwich") ", in a sandwich",
     if (dependence_at_boundary(fit)) " of independent margins, and only a rough guide",
-    if (at_edge(fit)) ", taking alpha as known to be infinite", "."
+    if (at_edge(fit)) ", taking alpha as known to be infinite", ".",
+    if (any(at_null_end(fit))) " An infinite df has none, and the rest take the tails as normal."
   )
 }
 

@@ -4,24 +4,43 @@
 \alias{compare_smvbs}
 \title{Rank models by AIC}
 \usage{
-compare_smvbs(...)
+compare_smvbs(..., rivals = NULL)
 }
 \arguments{
-\item{...}{Fits from \code{\link[=fit_smvbs]{fit_smvbs()}} of the same data, optionally named. Or one data set or
-formula, with any of \code{\link[=fit_smvbs]{fit_smvbs()}}'s \code{data}, \code{weights}, \code{subset}, \code{na.action}, \code{control},
-\code{shape}, \code{unit} and \code{component}.}
+\item{...}{Fits of the same data, optionally named. Or one data set or formula, with any of
+\code{\link[=fit_smvbs]{fit_smvbs()}}'s \code{data}, \code{weights}, \code{subset}, \code{na.action}, \code{control}, \code{shape}, \code{unit} and
+\code{component}.}
+
+\item{rivals}{Character vector: any of \code{"weibull"}, \code{"lognormal"} and \code{"loglogistic"}.}
 }
 \value{
 A data frame, best first, with the columns \code{model}, \code{dependence}, \code{generator}, \code{df},
 \code{logLik}, \code{AIC}, \code{delta_AIC}, \code{BIC} and \code{note}. The note says when a fit is on a boundary,
 doubtful or impossible. \code{BIC} is \code{NA} if the fits count different units.
-The attribute \code{"fits"} holds the fits, in the same order.
+The attribute \code{"fits"} holds the fits, in the same order. A rival of several responses is a list
+of \code{survreg} fits.
 }
 \description{
-Given a data set, fits the skewed and independent models under the normal, \code{gen_t(4)} and
-\code{gen_logistic2()} generators, and the Gaussian model. Given fits, ranks those.
+Given a data set, fits every dependence of \code{\link[=fit_smvbs]{fit_smvbs()}}: the skewed and independent models under
+the normal, \code{gen_t(4)} and \code{gen_logistic2()} generators, and the Gaussian, t, skew-normal and
+skew-t models. Given fits, ranks those.
 }
+\section{Other families}{
+
+The best Birnbaum-Saunders model may still be the wrong family. \code{rivals} adds fits by
+\code{\link[survival:survreg]{survival::survreg()}}, with the covariates of the data, or of the first fit. Several responses,
+and the rows of a unit, are then independent. A \code{shape} of one factor gives each level its own
+scatter; under any other the rival's is constant, and its note says so. \code{survreg()} cannot fit
+truncated data.
+
+Fits by \code{survreg()} and \code{flexsurv::flexsurvreg()} can also be passed beside this package's. They
+must be of the same lifetimes, in the same unit. For several responses, stack the columns.
+}
+
 \examples{
 compare_smvbs(volle)
 compare_smvbs(normal = fit_smvbs(volle), t4 = fit_smvbs(volle, generator = gen_t(4)))
+if (requireNamespace("survival", quietly = TRUE)) {
+  compare_smvbs(precip, rivals = c("weibull", "lognormal"))
+}
 }

@@ -7,7 +7,7 @@
 fit_smvbs(
   x,
   data,
-  dependence = c("skew", "independent", "gaussian"),
+  dependence = c("skew", "independent", "gaussian", "t", "skew-normal", "skew-t"),
   generator = gen_normal(),
   method = c("mle", "mme", "penalized"),
   fixed = NULL,
@@ -29,7 +29,8 @@ fit_smvbs(
 
 \item{data}{Data frame that holds a formula's variables.}
 
-\item{dependence}{String: \code{"skew"}, \code{"independent"} or \code{"gaussian"}.}
+\item{dependence}{String: \code{"skew"}, \code{"independent"}, \code{"gaussian"}, \code{"t"}, \code{"skew-normal"} or
+\code{"skew-t"}.}
 
 \item{generator}{A \link[=generators]{generator}, or a list with one for each margin and then the
 skewing one.}
@@ -38,8 +39,9 @@ skewing one.}
 
 \item{fixed, start}{Named numeric vectors of parameters to hold, and to start from. The names are
 those of \code{\link[=coef]{coef()}}: \verb{alpha.<column>} or \verb{alpha.<column>:<term>}, then \verb{beta.<column>} or
-\verb{<column>:<term>}, then \code{lambda}, \verb{rho.<column>.<column>} or \code{rho}. Unnamed columns are \code{T1},
-\code{T2} and so on. The values are plain numbers, in the units of the data.}
+\verb{<column>:<term>}, then \code{lambda}, \verb{rho.<column>.<column>} or \code{rho}, then \verb{slant.<column>},
+then \code{df}. Unnamed columns are \code{T1}, \code{T2} and so on. The values are plain numbers, in the units
+of the data.}
 
 \item{weights}{Numeric vector of frequency weights: 2 equals a repeated row. It may name a
 column of the data, which is then not a response. The rows of one \code{unit} share a weight.
@@ -75,9 +77,24 @@ truncation and missing values. One column gives the ordinary Birnbaum-Saunders f
 \section{Choosing the dependence}{
 
 \code{"skew"} is the model of \code{\link[=dsmvbs]{dsmvbs()}}. It can be bimodal, but it cannot express strong correlation
-between two columns, nor any between pairs of three or more. The printed fit says when the data
-have such correlation. \code{"gaussian"} is the model of \code{\link[=dmvbs]{dmvbs()}}, which can, and takes the normal
-generator only. \code{\link[=compare_smvbs]{compare_smvbs()}} ranks them.
+between two columns, nor any between pairs of three or more. The models of \code{\link[=dmvbs]{dmvbs()}} can:
+\code{"gaussian"} has a correlation for each pair, \code{"t"} adds heavy tails through \code{df}, \code{"skew-normal"}
+adds a slant for each column, and \code{"skew-t"} adds both. These four take the normal generator only.
+With a slant, beta is not the median: use \link[=predict.smvbs_fit]{predict()}.
+
+The printed fit names the model to try when it plainly misses correlation or heavy tails, and
+\code{\link[=compare_smvbs]{compare_smvbs()}} ranks them all.
+}
+
+\section{Degrees of freedom, and slants}{
+
+\code{df} is estimated unless \code{fixed} holds it. \code{generator = gen_t(NA)} does the same for the skewed and
+independent models, and with one column it equals \code{"t"}. \code{df = Inf} is an ordinary estimate: the
+fit is then the one with normal tails, and \code{df} has no standard error.
+
+A slanted likelihood often has several peaks, and is often greatest at an infinite slant, where the
+law is cut off at the edge of the data. That is a boundary, with a warning of class
+\code{smvbs_boundary}. \code{method = "penalized"} keeps the slant finite.
 }
 
 \section{The maximum, and infinite lambda}{
@@ -113,10 +130,11 @@ there.
 \item \code{"mle"}: maximum likelihood.
 \item \code{"mme"}: the modified moment estimates of each margin, from its arithmetic and harmonic means,
 and then the dependence that is most likely with those held. It needs complete data without
-covariates or \code{unit}, and generators with a variance.
+covariates or \code{unit}, generators with a variance, and no \code{df} or slant.
 \item \code{"penalized"}: maximises the log-likelihood plus a Jeffreys penalty on lambda, so lambda is
-always finite, and shrunk towards zero. Its intervals and tests use the penalized likelihood,
-while \code{\link[=logLik]{logLik()}} gives the plain one.
+always finite, and shrunk towards zero. A slant \eqn{s} gets the penalty of Azzalini and
+Arellano-Valle (2013), \eqn{0.876 \log(1 + 0.856\, s'Rs)}{0.876 log(1 + 0.856 s'Rs)}.
+Intervals and tests use the penalized likelihood, while \code{\link[=logLik]{logLik()}} gives the plain one.
 }
 }
 
@@ -142,6 +160,7 @@ response, so an effect is shared unless a formula brings in the component.
 cell. \code{time ~ 0 + part + part:x} with \code{shape = ~ 0 + part} is then the model of wide data.
 \item Without it, a unit's rows are exchangeable. Gaussian dependence then has one \code{rho} and takes
 units of any size, as a frailty model does. The skewed model needs units of one size.
+The t, skew-normal and skew-t dependences need \code{component}.
 }
 
 \code{subset} and \code{na.action} act on rows, and residuals and fitted values follow the rows. \code{weights},
@@ -154,6 +173,7 @@ summary(fit)
 
 fit_smvbs(volle, generator = gen_t(4), fixed = c(lambda = 1))
 fit_smvbs(trees, dependence = "gaussian")
+fit_smvbs(cars, dependence = "t")
 fit_smvbs(cbind(mpg, qsec) ~ log(wt), mtcars)
 
 fit_smvbs(dist ~ log(speed), cars, shape = ~ log(speed))

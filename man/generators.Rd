@@ -26,7 +26,8 @@ gen_logistic2()
 gen_powerexp(k)
 }
 \arguments{
-\item{df, r}{Number: positive degrees of freedom. \code{df = Inf} gives the normal generator.}
+\item{df, r}{Number: positive degrees of freedom. \code{df = Inf} gives the normal generator, and
+\code{df = NA} leaves them to a fit.}
 
 \item{s}{Number: a positive scale.}
 
@@ -38,7 +39,9 @@ An object of class \code{smvbs_generator}.
 \description{
 A lifetime is \eqn{T = \beta \exp\{2\,\mathrm{asinh}(\alpha Z / 2)\}}{T = beta exp(2 asinh(alpha
 Z / 2))}, where \eqn{Z} follows a generator. The normal generator gives the ordinary
-Birnbaum-Saunders distribution. A generator's own parameters are fixed, never estimated.
+Birnbaum-Saunders distribution. A generator's own parameters are fixed, except that
+\code{\link[=fit_smvbs]{fit_smvbs()}} estimates the degrees of freedom of \code{gen_t(NA)}, as the coefficient \code{df}. In a list
+of generators, every \code{gen_t(NA)} shares that one value.
 }
 \details{
 \tabular{lll}{
@@ -58,6 +61,7 @@ for each margin, then the one whose cdf does the skewing.
 }
 \examples{
 gen_t(4)
+fit_smvbs(precip, generator = gen_t(NA))
 pgbs(5, alpha = 0.5, lower.tail = FALSE, generator = gen_t(4))
 dsmvbs(c(1, 2), c(0.5, 0.8), c(1, 2), 1, generator = list(gen_t(3), gen_t(8), gen_normal()))
 

@@ -5,15 +5,18 @@
 \alias{anova.smvbs_fit}
 \title{Likelihood ratio tests}
 \usage{
-lr_test(fit, fixed = c(lambda = 0))
+lr_test(fit, fixed = c(lambda = 0), R = 999)
 
-\method{anova}{smvbs_fit}(object, ..., test = "Chisq")
+\method{anova}{smvbs_fit}(object, ..., test = "Chisq", R = 999)
 }
 \arguments{
 \item{fit, object}{A fit from \code{\link[=fit_smvbs]{fit_smvbs()}}.}
 
 \item{fixed}{Named numeric vector: the null hypothesis, on parameters that the fit estimated. The
-default is independence, which under Gaussian dependence sets every correlation to zero.}
+default is \code{lambda = 0}, or every correlation zero. For one response it is no slant and
+\code{df = Inf}.}
+
+\item{R}{Whole number: the most samples for a simulated p-value.}
 
 \item{...}{More fits of the same data.}
 
@@ -25,17 +28,33 @@ An object of class \code{htest}, or a table of class \code{anova}.
 \description{
 \code{lr_test()} tests that some parameters have given values. \code{anova()} tests each of several nested
 fits against the one before; or, for one fit, adds its terms in order, then those of \code{shape}, and
-then its dependence.
+then its dependence. Slants and degrees of freedom stay in every one of those models.
 }
 \details{
 The reference distribution is chi-squared. On a boundary, the statistic uses the
 supremum of the likelihood. A penalized fit is tested by its penalized likelihood.
+
+Two hypotheses are not regular, and have their own reference:
+\itemize{
+\item \code{df = Inf} is at the end of its range. It takes the equal mixture of two chi-squared laws, with
+the usual degrees of freedom and with one fewer. In small samples that is conservative.
+\item No slant at all leaves the information nearly singular, and a chi-squared test would reject far
+too often. Its p-value comes from refitting both models to samples from the null fit, censored
+as in \code{\link[=bootstrap_smvbs]{bootstrap_smvbs()}}. The sampling stops once 20 have reached the statistic. It also stops
+if none of 50 or more has, and a gamma law fitted to them puts the p-value below 1e-5; that
+value is then a rough one. The answer is the same on every call, and leaves the random seed
+alone. Weights must be whole numbers.
+}
+
+\code{vignette("methods", package = "smvbs")} gives their sizes in simulations.
 }
 \examples{
 fit <- fit_smvbs(volle)
 lr_test(fit)
 lr_test(fit, c(alpha.eating = 0.2, alpha.television = 0.4))
 anova(update(fit, dependence = "independent"), fit)
+
+lr_test(fit_smvbs(cars, dependence = "t"), c(df = Inf))
 }
 \seealso{
 \code{\link[=vuong_test]{vuong_test()}} for models that are not nested.

@@ -9,8 +9,9 @@ registered when a package is loaded.
 }
 \details{
 Tests and intervals from other packages are Wald's, with a normal or chi-squared reference. They
-suit regression coefficients, but mislead for lambda: use \code{\link[=lr_test]{lr_test()}} and
-\link[=confint.smvbs_fit]{confint()} for that. A fixed parameter is a known constant. Where a tool
+suit regression coefficients, but mislead for lambda, slants and \code{df}: use \code{\link[=lr_test]{lr_test()}} and
+\link[=confint.smvbs_fit]{confint()} for those. A fixed parameter is a known constant, and so is an
+estimate of \code{df = Inf}. With a slant, medians are those of the skewed margins. Where a tool
 takes a covariance matrix, it may cover the estimated coefficients or all of them. When an
 estimate is on the boundary, the Wald methods of car, emmeans, marginaleffects and multcomp are
 refused.
@@ -81,8 +82,9 @@ or \code{"profile"}), \code{exponentiate}, \code{p_adjust}, \code{keep}, \code{d
 \section{lmtest}{
 
 \code{coeftest()}, \code{coefci()}, \code{lrtest()} and \code{waldtest()}. The last compares nested fits, or holds at
-zero the estimated coefficients of the terms that a formula drops, on the same rows. Diagnostics
-such as \code{resettest()} fit a linear model of their own, and say nothing about this one.
+zero the estimated coefficients of the terms that a formula drops, on the same rows. Both refuse
+to test for no slant or for \code{df = Inf}, which \code{\link[=anova]{anova()}} does rightly. Diagnostics such as
+\code{resettest()} fit a linear model of their own, and say nothing about this one.
 }
 
 \section{sandwich}{

@@ -25,7 +25,8 @@ the \code{loglik}, the \code{aic} and \code{bic}, and the dependence's test in \
 \description{
 Both say what was fitted, count the rows that were dropped and the cells that are censored or
 truncated (by their weights), and add a note when the fit is on a boundary or in doubt, or the
-data have correlation that the skewed model cannot express.
+data plainly have correlation or heavy tails that the model misses. That note names the model to
+try.
 }
 \details{
 The summary tests the dependence by likelihood ratio, since the Wald test of lambda misleads: its

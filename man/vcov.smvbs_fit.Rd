@@ -18,7 +18,7 @@
 information, or the \code{"sandwich"} estimate, which stays valid when the model is wrong.}
 
 \item{complete}{Logical: whether to include fixed parameters, with zero variance, so that the
-matrix matches \code{\link[=coef]{coef()}}.}
+matrix matches \code{\link[=coef]{coef()}}. An infinite \code{df} then has zero variance too.}
 
 \item{...}{Must be empty.}
 }
@@ -43,7 +43,11 @@ take it as known that alpha is infinite.
 \item Moment estimates get the sandwich covariance of their own estimating equations.
 }
 
-At a singular correlation matrix there is no substitute, and every entry is \code{NA}.
+At a singular correlation matrix or an infinite slant there is no substitute, and every entry is
+\code{NA}. An estimate of \code{df = Inf} has \code{NA}, and the rest are those of the fit with normal tails.
+
+With a slant or estimated degrees of freedom, the expected information is an average over 400,000
+simulated units. It is the same on every call, and gives standard errors to about 1\%.
 }
 \examples{
 fit <- fit_smvbs(volle)

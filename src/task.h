@@ -101,6 +101,14 @@ struct Task {
     problem.max_iterations = Rf_asInteger(field(control, "max_iterations"));
     problem.tolerance = Rf_asReal(field(control, "tolerance"));
     problem.slack = Rf_asReal(field(from, "slack")) / sample.weight_unit;
+    SEXP known = field(from, "known");
+    const Index size = problem.start.size();
+    for (Index k = 0; k < Rf_xlength(known); k += 2 + size) {
+      const double* peak = REAL_RO(known) + k;
+      problem.known.push_back({Eigen::Map<const Vector>(peak + 2, size),
+                               peak[1] / sample.weight_unit,
+                               static_cast<smvbs::Outcome>(static_cast<int>(peak[0]))});
+    }
   }
 
   // One column for each peak: its outcome, value and iterations, its parameters, and its edges.

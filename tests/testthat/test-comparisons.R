@@ -43,11 +43,14 @@ test_that("Vuong's statistic has its reference value, and refuses what it cannot
 
 test_that("compare_smvbs() ranks data or fits", {
   table <- compare_smvbs(volle)
-  expect_close(table$AIC[1:2], c(AIC(skew), AIC(gaussian)), 1e-12)
+  expect_close(
+    table$AIC[match(c("skew, normal", "gaussian, normal"), table$model)],
+    c(AIC(skew), AIC(gaussian)), 1e-12
+  )
   expect_false(is.unsorted(table$AIC))
   expect_identical(compare_smvbs(b = gaussian, a = skew)$model, c("a", "b"))
   expect_silent(table <- compare_smvbs(cbind(height, weight) ~ 1, data = women))
-  expect_identical(table$dependence[1], "gaussian")
+  expect_lt(match("gaussian", table$dependence), match("skew", table$dependence))
   expect_true("lambda is infinite" %in% table$note)
 })
 
@@ -58,4 +61,86 @@ test_that("the printed fit points to the Gaussian model only when it should", {
   expect_match(printed(rmvbs(200, 1:3, 1:3, 0.4)), "every pair is independent")
   expect_false(grepl("gaussian", printed(volle)))
   expect_false(grepl("gaussian", printed(rsmvbs(500, 1:3, 1:3, 3))))
+})
+
+test_that("the printed fit names the model for correlation or heavy tails that it misses", {
+  printed <- function(...) paste(utils::capture.output(print(quiet_fit(...))), collapse = " ")
+  set.seed(1)
+  light <- rmvbs(200, c(0.3, 0.5), 1:2, 0.8)
+  heavy <- rmvbs(500, c(0.3, 0.5), 1:2, 0.9, df = 3)
+  expect_match(printed(light, dependence = "independent"), "leaves out. Try dependence = \"gaussian\"")
+  expect_match(printed(heavy), "cannot express.*dependence = \"t\"")
+  expect_match(printed(heavy, dependence = "gaussian"), "heavier tails.*dependence = \"t\"")
+  expect_match(printed(heavy, dependence = "skew-normal"), "dependence = \"skew-t\"")
+  expect_match(printed(heavy[, 1]), "gen_t\\(NA\\)")
+  quiet <- c(
+    printed(light, dependence = "gaussian"), printed(light[, 1]), printed(heavy, dependence = "t"),
+    printed(heavy[, 1], generator = gen_t(4))
+  )
+  expect_false(any(grepl("Note", quiet)))
+  skip_if_not_installed("survival")
+  expect_match(printed(survival::Surv(pmin(heavy[, 1], 1.5), heavy[, 1] < 1.5)), "gen_t\\(NA\\)")
+  expect_false(grepl("Note", printed(survival::Surv(pmin(light[, 1], 1), light[, 1] < 1))))
+})
+
+test_that("compare_smvbs() finds what each fit finds alone", {
+  for (x in list(cars, precip)) {
+    table <- compare_smvbs(x)
+    expect_true(all(c("t", "skew-normal", "skew-t") %in% table$dependence))
+    alone <- vapply(attr(table, "fits"), function(fit) logLik(quietly(update(fit))), 0)
+    expect_close(table$logLik, alone, 1e-8)
+  }
+})
+
+test_that("models with tails and slants are nested as their laws are", {
+  models <- function(x) {
+    fit <- function(...) quiet_fit(x, ...)
+    list(
+      normal = fit(dependence = "independent"), t4 = fit(dependence = "independent", generator = gen_t(4)),
+      any = fit(dependence = "independent", generator = gen_t(NA)), t = fit(dependence = "t"),
+      held = fit(dependence = "t", fixed = c(df = 4)), slanted = fit(dependence = "skew-normal"),
+      both = fit(dependence = "skew-t")
+    )
+  }
+  larger <- function(fits) {
+    lapply(fits, function(small) names(Filter(function(large) is_nested(small, large), fits)))
+  }
+  expect_identical(larger(models(cars)), list(
+    normal = c("normal", "any", "t", "slanted", "both"), t4 = c("t4", "any"), any = "any",
+    t = c("t", "both"), held = c("t", "held", "both"), slanted = c("slanted", "both"), both = "both"
+  ))
+  expect_identical(larger(models(precip))[c("t4", "any", "held")], list(
+    t4 = c("t4", "any", "t", "held", "both"), any = c("any", "t", "both"),
+    held = c("t4", "any", "t", "held", "both")
+  ))
+})
+
+test_that("tests of df = Inf and of no slant have their own null laws", {
+  heavy <- fit_smvbs(cars, dependence = "t")
+  normal <- update(heavy, dependence = "gaussian")
+  statistic <- 2 * c(logLik(heavy) - logLik(normal))
+  expect_close(
+    c(lr_test(heavy, c(df = Inf))$p.value, anova(normal, heavy)[2, 6]), rep(pnorm(-sqrt(statistic)), 2), 1e-6
+  )
+  regular <- lr_test(heavy, c(df = 10))
+  expect_close(regular$p.value, pchisq(regular$statistic, 1, lower.tail = FALSE), 1e-12)
+
+  set.seed(1)
+  null <- fit_smvbs(rmvbs(30, c(0.3, 0.5), 1:2, 0.5), dependence = "gaussian")
+  slanted <- quietly(update(null, dependence = "skew-normal"))
+  seed <- .Random.seed
+  found <- lr_test(slanted, c(slant.T1 = 0, slant.T2 = 0))
+  expect_identical(.Random.seed, seed)
+  expect_match(found$method, "simulated from")
+  expect_lt(abs(log(anova(null, slanted)[2, 6] / found$p.value)), 0.6)
+  expect_identical(lr_test(slanted, c(slant.T1 = 0, slant.T2 = 0)), found)
+  b <- coef(null)
+  by_hand <- replicate(150, {
+    x <- rmvbs(30, b[1:2], b[3:4], b[5])
+    2 * (logLik(quiet_fit(x, dependence = "skew-normal")) - logLik(fit_smvbs(x, dependence = "gaussian")))
+  })
+  expect_lt(abs(log(found$p.value / mean(by_hand >= found$statistic))), 0.6)
+  far <- lr_test(quiet_fit(rmvbs(400, c(0.3, 0.5), 1:2, 0, slant = c(9, 0))[, 1], dependence = "skew-normal"))
+  expect_lt(far$p.value, 1e-5)
+  expect_match(far$method, "extrapolated")
 })

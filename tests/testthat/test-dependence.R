@@ -27,7 +27,7 @@ test_that("no code asks which dependence it has", {
 test_that("the entries of each dependence agree with each other and with the core", {
   x <- as.matrix(volle)
   for (name in names(dependences)) {
-    fit <- fit_smvbs(x, dependence = name)
+    fit <- quiet_fit(x, dependence = name)
     dependence <- dependences[[name]]
     law <- distribution_at(fit)
     z <- latent_cells(x, law)

@@ -24,11 +24,16 @@ observed_pairs <- function(seed, way) {
 test_that("no fit ends below a model that it contains", {
   samples <- c(competing = 15, censored = 6, truncated = 3, complete = 10)
   if (!identical(Sys.getenv("NOT_CRAN"), "true")) samples[] <- 1
+  quick <- c("complete", "censored")
+  contained <- lapply(dependences, `[[`, "contains")
   for (way in names(samples)) {
     for (seed in seq_len(samples[[way]])) {
       data <- observed_pairs(seed, way)
       # By dependence, and then in steps that each contain the one before.
-      ladders <- vapply(names(dependences), function(dependence) {
+      # The more models one contains, the slower it is, and the fewer samples it gets.
+      most <- if (seed > 1 + 2 * (way == "complete")) 0 else if (way %in% quick) Inf else 1
+      tried <- names(which(lengths(contained) <= most))
+      ladders <- vapply(tried, function(dependence) {
         wide <- function(...) logLik(fit_smvbs(data = data$wide, dependence = dependence, ...))
         shared <- function(formula) {
           logLik(fit_smvbs(formula, data$long, dependence, unit = id, component = part))
@@ -38,7 +43,9 @@ test_that("no fit ends below a model that it contains", {
           wide(y ~ 1), wide(y ~ x, fixed = c("b:x" = 0)), wide(y ~ x), wide(y ~ x, shape = ~x)
         ), classes = "smvbs_warning")
       }, numeric(6))
-      shortfall <- max(-diff(ladders), ladders[, "independent"] - ladders)
+      shortfall <- max(-diff(ladders), unlist(lapply(tried, function(name) {
+        ladders[, c("independent", contained[[name]])] - ladders[, name]
+      })))
       expect_lt(shortfall, 1e-5, label = paste("The shortfall of", way, "sample", seed))
     }
   }

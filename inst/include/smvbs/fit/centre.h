@@ -21,6 +21,7 @@ inline Problem without_dependence(const Problem& problem) {
                      margins.free.end());
   for (const Index k : margins.free) margins.start[k] = kNaN;
   margins.slack = 0;
+  margins.known.clear();
   return margins;
 }
 

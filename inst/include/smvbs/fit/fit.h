@@ -63,8 +63,10 @@ class Fitter {
   Index climb_coarse_peaks() {
     const Index units = std::max({sample_.units / 16, Index{800}, 20 * model_.size()});
     if (sample_.units <= 3 * units || !problem_.search) return 0;
+    Problem subsampled = problem_;
+    subsampled.known.clear();
     const Fit coarse = maximize(
-        problem_, SelectedUnits(sample_, spread_units(sample_.units, units)).view(), threads_);
+        subsampled, SelectedUnits(sample_, spread_units(sample_.units, units)).view(), threads_);
     fit_.starts = coarse.starts;
     // So many complete units make the likelihood quadratic around independence.
     fit_.near_independence = coarse.near_independence && !sample_.complete();
@@ -110,9 +112,17 @@ class Fitter {
   // A fit must not end below a model that it contains. These three fit such a model, and climb on
   // from it if it is higher. Each does the same in turn.
 
-  // Returns its peak, in this model's parameters.
-  Vector climb_from_contained(const Contained& contained) {
+  // A contained model's best peak, in this model's parameters, with NaN for those that it lacks.
+  Peak contained_peak(const Contained& contained) const {
     const Index at = model_.dependence_at();
+    Vector theta = Vector::Constant(model_.size(), kNaN);
+    theta.head(at).setZero();
+    for (const Index place : contained.places) theta[at + place] = 0;
+    for (const Peak& known : problem_.known) {
+      const auto alike = [](double a, double b) { return std::isnan(a) == std::isnan(b); };
+      if (std::equal(theta.data(), theta.data() + theta.size(), known.theta.data(), alike))
+        return known;
+    }
     Problem smaller = without_dependence(problem_);
     smaller.model.dependence = contained.dependence;
     smaller.model.take_generators(contained.generators);
@@ -124,11 +134,19 @@ class Fitter {
       if (free) smaller.free.push_back(at + k);
     }
     Peak peak = maximize(smaller, sample_, threads_).best();
+    theta.head(at) = peak.theta.head(at);
+    for (Index k = 0; k < count(contained.places); ++k)
+      theta[at + contained.places[k]] = peak.theta[at + k];
+    peak.theta = std::move(theta);
+    return peak;
+  }
+
+  // Returns its peak, in this model's parameters.
+  Vector climb_from_contained(const Contained& contained) {
+    Peak peak = contained_peak(contained);
     // One start leaves the new parameters to the dependence, and the other has them at zero.
     Problem seeded = problem_;
-    for (const Index k : problem_.free) seeded.start[k] = k < at ? peak.theta[k] : kNaN;
-    for (Index k = 0; k < count(contained.places); ++k)
-      seeded.start[at + contained.places[k]] = peak.theta[at + k];
+    for (const Index k : problem_.free) seeded.start[k] = peak.theta[k];
     peak.theta = seeded.start.unaryExpr([](double x) { return std::isnan(x) ? 0 : x; });
     Vector theta = starting_values(seeded, sample_);
     model_.dependence->retreat(problem_, theta);
@@ -157,6 +175,7 @@ class Fitter {
     };
     Problem smaller = problem_;
     smaller.slack = 0;
+    smaller.known.clear();
     for (const auto& [first, terms] : {std::pair(model_.shape_at(0), model_.shape_terms),
                                        std::pair(model_.scale_at(0), model_.scale_terms)}) {
       for (Index term = terms - 1; term > 0 && smaller.free.size() == problem_.free.size();

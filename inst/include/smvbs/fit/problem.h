@@ -16,23 +16,6 @@ struct Edge {
   Index scale;
 };
 
-struct Problem {
-  Model model;
-  Vector start;             // NaN where the data are to suggest a value
-  std::vector<Index> free;  // ascending
-  std::vector<Edge> edges;
-  // For the method of moments, each generator's variance; otherwise empty.
-  std::vector<double> moment_variance;
-  bool search = true;
-  int starts = 0;  // zero to let the search decide
-  int max_iterations = 200;
-  double tolerance = 1e-14;
-  double slack = 0;  // also seek peaks this far below the best
-
-  bool is_free(Index k) const { return std::binary_search(free.begin(), free.end(), k); }
-  bool frees_dependence() const { return !free.empty() && free.back() >= model.dependence_at(); }
-};
-
 // The R side knows these by their numbers. kBoundary is the dependence's.
 enum class Outcome { kConverged, kBoundary, kIterationLimit, kStalled, kFlat, kEscaped, kCornered };
 
@@ -49,6 +32,25 @@ struct Peak {
   bool is_maximum() const {
     return outcome == Outcome::kConverged || outcome == Outcome::kBoundary;
   }
+};
+
+struct Problem {
+  Model model;
+  Vector start;             // NaN where the data are to suggest a value
+  std::vector<Index> free;  // ascending
+  std::vector<Edge> edges;
+  // For the method of moments, each generator's variance; otherwise empty.
+  std::vector<double> moment_variance;
+  bool search = true;
+  int starts = 0;  // zero to let the search decide
+  int max_iterations = 200;
+  double tolerance = 1e-14;
+  double slack = 0;  // also seek peaks this far below the best
+  // The best peaks of contained models that were fitted before, with NaN for what they lack.
+  std::vector<Peak> known;
+
+  bool is_free(Index k) const { return std::binary_search(free.begin(), free.end(), k); }
+  bool frees_dependence() const { return !free.empty() && free.back() >= model.dependence_at(); }
 };
 
 }  // namespace smvbs

@@ -23,7 +23,11 @@ class Elliptical final : public Dependence {
         layout_{coordinates(), slanted, tailed},
         correlations_(coordinates()),
         penalized_(slanted && !settings.numbers("penalized").empty()),
-        fine_(!settings.numbers("fine").empty()) {}
+        fine_(!settings.numbers("fine").empty()) {
+    // So that a fit which ends at infinite df is exactly the normal one, without the mixture's
+    // error.
+    if (!fine_) layout_.least_weight = 1e-4;
+  }
 
   Index size() const override { return layout_.size(); }
 

@@ -1,0 +1,127 @@
+# The t, skew-normal and skew-t dependences of dmvbs(): Gaussian dependence with heavy tails, a
+# slant, or both.
+
+slant_block <- new_block(
+  "dependence", function(data) paste0("slant.", coordinate_names(data)),
+  link = asinh_link, reach = 14, null = 0, null_law = "simulated"
+)
+
+check_t_model <- function(model, data) {
+  name <- paste0("dependence = \"", model$dependence, "\"")
+  if (!all(vapply(unique(model$generators), same_law, NA, gen_normal()))) {
+    abort(
+      name, " takes the normal generator only, but `generator` is ",
+      generator_label(model$generators), ". Heavy tails come from the `df` of \"t\" and ",
+      "\"skew-t\", which `fixed` can hold."
+    )
+  }
+  if (model$method == "mme") abort("method = \"mme\" does not apply to ", name, ". Use \"mle\".")
+  if (is_exchangeable(data)) {
+    abort(
+      name, " needs `component`, to say which lifetime of its unit each row is. For exchangeable ",
+      "rows, use dependence = \"gaussian\"."
+    )
+  }
+  check_size(0, coordinate_count(data), limits$gaussian_columns)
+}
+
+# The dependence's `values` as a joint law.
+t_values <- function(values, data, kinds) {
+  c(list(size = coordinate_count(data)), split(unname(values), kinds))
+}
+
+# Which ends of the feasible set a law is at: an infinite slant, a singular correlation, or both.
+t_ends <- function(joint) {
+  corr <- correlation_matrix(joint)
+  slant <- if (is_slanted(joint)) 1 / sqrt(1 + abs(slant_strength(corr, joint$slant))) else Inf
+  least <- min(eigen(corr, TRUE, only.values = TRUE)$values)
+  list(infinite = slant <= max(least, 1e-5), singular = least <= max(slant, 1e-8))
+}
+
+fitted_t_ends <- function(fit) t_ends(joint_at(fit, fit$usable))
+
+t_limit <- function(values, data, kinds) {
+  joint <- t_values(values, data, kinds)
+  ends <- t_ends(joint)
+  if (ends$singular) joint$rho <- singular_limit(joint$rho, data)
+  if (ends$infinite) {
+    # Beside infinite slants, a finite one makes no difference, and is not determined.
+    joint$slant <- joint$slant * ifelse(abs(joint$slant) > 1e-6 * max(abs(joint$slant)), Inf, NaN)
+  }
+  c(joint$rho, joint$slant, joint$df)
+}
+
+t_boundary_clause <- function(fit) {
+  clauses <- c("the slant is infinite", gaussian_dependence$boundary_clause(fit))
+  paste(clauses[unlist(fitted_t_ends(fit))], collapse = " and ")
+}
+
+t_boundary_advice <- function(fit) {
+  ends <- fitted_t_ends(fit)
+  c(if (ends$infinite) infinite_slant_advice(fit), if (ends$singular) singular_advice(fit))
+}
+
+infinite_slant_advice <- function(fit) {
+  slant <- joint_at(fit, fit$usable)$slant
+  plain_text(
+    "The likelihood rises for ever with the slant",
+    if (length(slant) > 1) {
+      paste0(", in the direction (", toString(round(slant / sqrt(sum(slant^2)), 3)), ")")
+    },
+    ", so the slant is infinite and there are no standard errors. The fitted law is cut off at the ",
+    "edge of the data, and allows nothing beyond it. Use method = \"penalized\" for a finite ",
+    "estimate, or confint() for profile intervals."
+  )
+}
+
+# The core has a quicker way for one coordinate without a slant, which is gen_t(NA).
+is_lone_t <- function(data, slanted) !slanted && coordinate_count(data) == 1
+
+t_family <- function(name, label, blocks, contains) {
+  slanted <- !is.null(blocks$slant)
+  own <- list(
+    blocks = c(list(rho = rho_block), blocks),
+    title = function(data) {
+      if (coordinate_count(data) == 1) return(paste("Birnbaum-Saunders fit with a", label, "law"))
+      paste("Multivariate Birnbaum-Saunders fit with", label, "dependence")
+    },
+    for_one = name,
+    contains = contains,
+    core = function(data) if (is_lone_t(data, slanted)) "independent" else name,
+    settings = function(model, data) {
+      if (is_lone_t(data, slanted)) return(list(estimated_df = c(1, 1)))
+      if (model$method == "penalized") list(penalized = 1)
+    },
+    penalized = slanted,
+    check_model = check_t_model,
+    most_censored = function(data) 20 - slanted,
+    advice = function(fit) {
+      if (is.null(blocks$df)) tails_advice(fit, "dependence = \"skew-t\"")
+    },
+    marginal = t_marginal,
+    conditional = t_conditional,
+    log_density = t_log_density,
+    log_survival = t_log_survival,
+    others_log_survival = t_others_log_survival,
+    rosenblatt = t_rosenblatt,
+    information = NULL,
+    limit = t_limit,
+    boundary_clause = t_boundary_clause,
+    boundary_advice = t_boundary_advice
+  )
+  if (slanted) {
+    own$boundary_noun <- "infinite slant or singular correlation"
+    own$boundary_remedy <- "Refit with method = \"penalized\", or with a correlation held by `fixed`."
+  }
+  replace(gaussian_dependence, names(own), own)
+}
+
+t_dependence <- t_family("t", "t", list(df = df_block), "gaussian")
+
+skew_normal_dependence <- t_family(
+  "skew-normal", "skew-normal", list(slant = slant_block), "gaussian"
+)
+
+skew_t_dependence <- t_family(
+  "skew-t", "skew-t", list(slant = slant_block, df = df_block), c("gaussian", "t", "skew-normal")
+)

@@ -1,0 +1,80 @@
+# Notes on what a fit plainly misses, each of which names the model to try.
+
+# Enough units to show what is plain, and few enough to look at whenever a fit is printed.
+sampled_fit <- function(fit, most = 2000) {
+  fit$data <- counted_rows(fit$data)
+  n <- unit_count(fit$data)
+  if (n <= most) return(fit)
+  # Multiples of the golden ratio fall in step with no period in the data.
+  fit$data <- select_units(fit$data, unique(1 + floor(n * (seq_len(most) * 0.618033988749895) %% 1)))
+  fit
+}
+
+# The pair whose normal scores are most correlated, if Fisher's z puts that beyond `allowed`.
+excess_correlation <- function(fit, allowed, level) {
+  fit$data <- counted_rows(fit$data)
+  scores <- by_unit(fit$data, normal_scores(fit))
+  scores[!is.finite(scores)] <- 0
+  correlation <- cov.wt(scores, unit_weights(fit$data), cor = TRUE)$cor
+  pairs <- correlation_pairs(ncol(scores))
+  pair <- pairs[which.max(abs(correlation[pairs])), ]
+  strongest <- correlation[rbind(pair)]
+  excess <- atanh(pmin(abs(strongest), 1)) - atanh(allowed)
+  df <- max(nobs(fit) - 2 - term_count(fit$data), 0)
+  if (!isTRUE(excess * sqrt(df) > qnorm(level / nrow(pairs), lower.tail = FALSE))) return(NULL)
+  names <- coordinate_names(fit$data)[pair]
+  sprintf("`%s` and `%s` have a latent correlation of %.2f", names[1], names[2], strongest)
+}
+
+# A dependence that has any correlation, with heavy tails if the fit has them or needs them.
+correlated_choice <- function(fit) {
+  heavy <- any(vapply(used_generators(fit), tail_index, 0) < Inf) || misses_tails(fit)
+  name <- if (heavy && !is_exchangeable(fit$data)) "t" else "gaussian"
+  paste0(
+    "Try dependence = \"", name, "\"",
+    if (!has_normal_generators(fit)) ", with the normal generator", "."
+  )
+}
+
+has_normal_generators <- function(fit) {
+  all(vapply(unique(used_generators(fit)), same_law, NA, gen_normal()))
+}
+
+tails_advice <- function(fit, choice) {
+  if (misses_tails(fit)) {
+    paste0("The data have heavier tails than this model allows. Try ", choice, ".")
+  }
+}
+
+# Whether the normal scores of a fit with normal generators are much more likely under a t law. A
+# right model gains this much in less than one sample of 200.
+misses_tails <- function(fit) {
+  if (!fit$converged || at_edge(fit) || !has_normal_generators(fit)) return(FALSE)
+  fit <- sampled_fit(fit)
+  data <- fit$data
+  # With so small an alpha, a lifetime is all but linear in its score.
+  limits <- lapply(limit_scores(fit)[c("lower", if (!is.null(data$upper)) "upper")], to_lifetime, 0.01, 1)
+  p <- coordinate_count(data)
+  jointly <- p > 1 && p <= 10 && is_whole(data) && !is_exchangeable(data)
+  if (jointly) {
+    return(isTRUE(tail_gain(lapply(limits, by_unit, data = data), unit_weights(data)) > 3.3))
+  }
+  # Pooled cells may say the same thing as many times as a unit has them.
+  weights <- rep(row_weights(data), ncol(data$lower))
+  isTRUE(tail_gain(lapply(limits, matrix), weights) > 3.3 * p)
+}
+
+# How much more likely some lifetimes are with 5 degrees of freedom than with infinitely many.
+tail_gain <- function(limits, weights) {
+  p <- ncol(limits$lower)
+  size <- 2 * p + choose(p, 2)
+  problem <- c(standard_t_problem(limits$lower, if (p == 1) "independent" else "t"), list(
+    upper = limits$upper, weights = weights, settings = if (p == 1) list(estimated_df = c(1, 1)),
+    free = c(rep(TRUE, size), FALSE), slack = 0,
+    control = smvbs_control(search = FALSE, max_iterations = 20, tolerance = 1e-6)
+  ))
+  diff(vapply(c(Inf, 5), function(df) {
+    peak <- cpp_fit(c(problem, list(start = c(rep(NA, size), df^-0.5))), thread_count())[[1]]
+    if (peak[1, 1] == 0) peak[2, 1] else NA
+  }, 0))
+}

@@ -53,6 +53,7 @@ bench: .build/installed
 simulate: .build/installed
 	Rscript inst/bench/simulation.R
 	Rscript inst/bench/simulation-censored.R
+	Rscript inst/bench/simulation-bounds.R
 
 stress: .build/installed
 	bash tools/stress.sh $(CASES)

@@ -108,7 +108,8 @@ class QuantityProfile final : public Profile, private Restraint {
       for (Index a = 0; a < size; ++a)
         information(a, b) = -hessian(problem_.free[a], problem_.free[b]);
     }
-    if (gradient.squaredNorm() == 0) return 0;
+    // Fixed parameters can leave a quantity with no freedom.
+    if (gradient.squaredNorm() < 1e-20) return 0;
     const double weight = objective_.total_weight();
     const Cholesky factor(information, 1e-8 * weight);
     // At a boundary the curvature is that of a wall.

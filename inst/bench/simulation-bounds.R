@@ -1,0 +1,63 @@
+# The coverage of calibrated intervals, for vignette("methods"). Run it with `make simulate`.
+library(smvbs)
+source(file.path("inst", "bench", "study.R"))
+
+# Whether each lower limit is above the truth, and each upper one below it. NA counts as a miss.
+misses <- function(limits, truth) {
+  limits <- as.matrix(limits)
+  is.na(limits) | cbind(limits[, 1] > truth, limits[, 2] < truth)
+}
+
+# From columns of misses in pairs, as in "95.0 (2.4, 2.6)".
+coverage <- function(found, names) {
+  cells <- lapply(seq_along(names), function(k) {
+    both <- found[, 2 * k - 1:0]
+    paste0(percent(rowSums(both) == 0), " (", percent(both[, 1]), ", ", percent(both[, 2]), ")")
+  })
+  setNames(cells, names)
+}
+
+cat("Coverage of 95% intervals, and how often the lower and the upper limit fail, in percent\n\n")
+designs <- list(
+  n = c(10, 12, 15, 24), censored = c(0, 0, 0.4, 0.3), regression = c(FALSE, TRUE, FALSE, TRUE)
+)
+by_row(designs, function(n, censored, regression) {
+  # Three levels of stress, a test that ends at one time, and a prediction below the lowest level.
+  stress <- rep_len(if (regression) c(0, 0.5, 1) else 0, n)
+  use <- data.frame(stress = if (regression) -0.25 else 0)
+  median <- function(stress) exp(-2 * stress)
+  share <- function(time) mean(pgbs(time, 0.6, median(stress), lower.tail = FALSE)) - censored
+  end <- if (censored > 0) uniroot(share, c(0.01, 10), tol = 1e-10)$root else Inf
+  b10 <- qgbs(0.1, 0.6, median(use$stress))
+  found <- study(2000, function() {
+    life <- rgbs(n, 0.6, median(stress))
+    y <- survival::Surv(pmin(life, end), life < end)
+    fit <- if (regression) fit_smvbs(y ~ stress) else fit_smvbs(y ~ 1)
+    bound <- function(method) {
+      found <- predict(fit, use, "quantile", p = 0.1, interval = "confidence", method = method)
+      misses(found[c("lower", "upper")], b10)
+    }
+    shape <- function(method) misses(confint(fit, 1, method = method), 0.6)
+    c(bound("wald"), bound("profile"), bound("calibrated"), shape("profile"), shape("calibrated"))
+  })
+  table_row(
+    Design = paste0(
+      n, if (censored > 0) paste0(", ", 100 * censored, "% censored") else " complete",
+      if (regression) ", regression"
+    ),
+    coverage(found, c("B10: Wald", "profile", "calibrated", "alpha: profile", "calibrated"))
+  )
+})
+
+cat("The same for calibrated intervals in the article's model, n = 28\n\n")
+by_row(list(lambda = c(0.9, 5)), function(lambda) {
+  truth <- c(0.2, 0.4, 113, 91, lambda)
+  found <- study(2000, function() {
+    fit <- fit_smvbs(rsmvbs(28, truth[1:2], truth[3:4], lambda))
+    c(t(misses(confint(fit, method = "calibrated"), truth)))
+  })
+  table_row(
+    "True lambda" = lambda,
+    coverage(found, c("alpha 1", "alpha 2", "beta 1", "beta 2", "lambda"))
+  )
+})

@@ -1,0 +1,138 @@
+skip_if_not_installed("survival")
+Surv <- survival::Surv
+
+# Severini's modified root by numerical derivatives, with the first parameter held at `held`.
+plain_modified_root <- function(units, start, held) {
+  total <- function(theta) sum(units(theta))
+  climb <- function(f, from) {
+    found <- nlminb(from, function(x) -f(x))$par
+    found - solve(numDeriv::hessian(f, found), numDeriv::grad(f, found))
+  }
+  best <- climb(total, start)
+  there <- c(held, climb(function(rest) total(c(held, rest)), best[-1]))
+  r <- sign(best[1] - held) * sqrt(2 * (total(best) - total(there)))
+  scores <- numDeriv::jacobian(units, best)
+  mixed <- crossprod(scores, cbind(units(best) - units(there), numDeriv::jacobian(units, there)[, -1]))
+  u <- det(mixed) / det(crossprod(scores)) * sqrt(
+    det(-numDeriv::hessian(total, best)) / det(-numDeriv::hessian(total, there)[-1, -1, drop = FALSE])
+  )
+  r + log(u / r) / r
+}
+
+test_that("the modified root has its normal value at each limit", {
+  skip_if_not_installed("numDeriv")
+  motors <- transform(subset(survival::imotor, temp > 150), x = 1000 / (temp + 273) - 2.2)
+  fit <- fit_smvbs(Surv(time, status) ~ x, motors)
+  at <- function(alpha, centre, slope) {
+    plain_units(motors$time, motors$status, alpha, exp(centre + slope * motors$x))
+  }
+  roots <- function(units, start, limits) vapply(limits, plain_modified_root, 0, units = units, start = start)
+  z <- qnorm(c(0.975, 0.025))
+  b10 <- function(v) at(exp(v[2]), v[1] - log(lifetime_of(qnorm(0.1), exp(v[2]))) - 0.2 * v[3], v[3])
+  limits <- limits_of(fit, data.frame(x = 0.2), "quantile", p = 0.1, method = "calibrated")
+  expect_close(roots(b10, c(9, -0.5, 10), log(c(limits))), z, 2e-4)
+  limits <- confint(fit, method = "calibrated")
+  shape <- function(v) at(exp(v[1]), v[2], v[3])
+  expect_close(roots(shape, c(-0.5, 8, 10), log(limits[1, ])), z, 2e-4)
+  slope <- function(v) at(exp(v[2]), v[3], v[1])
+  expect_close(roots(slope, c(10, -0.5, 8), limits[3, ]), z, 2e-4)
+})
+
+test_that("with a small alpha, limits are close to the exact ones of the lognormal law", {
+  set.seed(1)
+  x <- rgbs(10, 0.01)
+  fit <- fit_smvbs(x)
+  spread <- sd(log(x))
+  exact <- -qt(c(0.975, 0.025), 9, qnorm(0.9) * sqrt(10)) / sqrt(10)
+  standard <- function(method) {
+    (log(limits_of(fit, type = "quantile", p = 0.1, method = method)) - mean(log(x))) / spread
+  }
+  expect_close(standard("calibrated"), exact, 0.015)
+  expect_gt(standard("profile")[1] - exact[1], 0.25)
+  expect_close(
+    confint(fit, 1, method = "calibrated"), spread * sqrt(9 / qchisq(c(0.975, 0.025), 9)), 0.015
+  )
+  # The median-unbiased value, which is past the estimate.
+  expect_close(
+    confint(fit, 1, 0.5, method = "calibrated", side = "lower")[1],
+    spread * sqrt(9 / qchisq(0.5, 9)), 0.015
+  )
+})
+
+test_that("a weight is a repeated row, and no random number is used", {
+  x <- trees$Volume[1:8]
+  weights <- c(2, 2, 3, 2, 4, 2, 2, 5)
+  set.seed(1)
+  seed <- .Random.seed
+  both <- function(fit) {
+    c(confint(fit, method = "calibrated"), limits_of(fit, type = "mean", method = "calibrated"))
+  }
+  expect_close(both(fit_smvbs(x, weights = weights)), both(fit_smvbs(rep(x, weights))), 1e-5)
+  expect_identical(.Random.seed, seed)
+})
+
+test_that("the skewed model is calibrated through its penalized fit", {
+  fit <- fit_smvbs(volle)
+  expect_identical(
+    confint(fit, method = "calibrated"),
+    confint(update(fit, method = "penalized"), method = "calibrated")
+  )
+})
+
+test_that("with infinite alpha, the correction is that of the law which is left", {
+  skip_if_not_installed("numDeriv")
+  fans <- survival::genfan
+  fit <- quiet_fit(Surv(hours, status) ~ 1, fans)
+  limit <- limits_of(fit, type = "quantile", p = 0.1, method = "calibrated")[1]
+  units <- function(log_b10) {
+    a <- qnorm(0.1) * sqrt(exp(log_b10) / fans$hours)
+    ifelse(fans$status == 1, dnorm(a, log = TRUE) + log(-a), pnorm(-a, log.p = TRUE))
+  }
+  total <- function(x) sum(units(x))
+  best <- optimize(total, c(6, 10), maximum = TRUE, tol = 1e-10)$maximum
+  scores <- numDeriv::jacobian(units, best)
+  r <- sqrt(2 * (total(best) - total(log(limit))))
+  u <- sum(scores * (units(best) - units(log(limit)))) / sum(scores^2) *
+    sqrt(-numDeriv::hessian(total, best))
+  expect_close(r + log(u / r) / r, qnorm(0.975), 2e-4)
+})
+
+test_that("where there is no correction, the profile's limits come with a message", {
+  fits <- list(
+    quiet_fit(Surv(hours, status) ~ 1, survival::genfan),
+    fit_smvbs(trees$Volume, generator = gen_powerexp(0.5)),
+    # Heights and weights so nearly determine each other that the scores are collinear.
+    fit_smvbs(women, method = "penalized")
+  )
+  for (fit in fits) {
+    expect_message(
+      found <- confint(fit, method = "calibrated"), "profile's own", class = "smvbs_coverage"
+    )
+    expect_identical(found, confint(fit, method = "profile"))
+  }
+})
+
+test_that("only a default that covers too little gives a message", {
+  small <- fit_smvbs(trees$Volume[1:10])
+  expect_message(confint(small), "10 failures.*calibrated", class = "smvbs_coverage")
+  expect_message(predict(small, interval = "confidence"), "delta-method", class = "smvbs_coverage")
+  expect_message(confint(fit_smvbs(faithful[1:90, ] * c(1, 1.3)), 1), class = "smvbs_coverage")
+  expect_silent(confint(small, method = "profile"))
+  expect_silent(limits_of(small, method = "wald"))
+  large <- fit_smvbs(quakes$depth)
+  expect_silent(confint(large))
+  expect_silent(predict(large, interval = "confidence"))
+})
+
+test_that("confint() gives one side by every method, and the end of the range on the other", {
+  fit <- fit_smvbs(volle, dependence = "gaussian", fixed = c(alpha.eating = 0.2))
+  for (method in c("profile", "wald", "bootstrap", "calibrated")) {
+    limits <- function(...) withr::with_seed(1, confint(fit, c(1, 2, 5), ..., method = method))
+    both <- limits(level = 0.9)
+    lower <- limits(side = "lower")
+    upper <- limits(side = "upper")
+    expect_equal(cbind(lower[, 1], upper[, 2]), both, ignore_attr = TRUE, tolerance = 1e-9)
+    expect_identical(unname(c(lower[, 2], upper[, 1])), c(NA, Inf, 1, NA, 0, -1))
+    expect_identical(c(colnames(lower), colnames(upper)), c("5 %", "100 %", "0 %", "95 %"))
+  }
+})

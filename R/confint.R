@@ -26,8 +26,8 @@
 #'   penalized likelihood. They need not contain an estimate that is infinite.
 #' * On any other boundary, the correction is that of the model which is held there.
 #' * Where there is no correction, the limit is the profile's, with a message. That is so for what
-#'   is itself on a boundary, for `gen_powerexp(k)` with `k > 0`, and with no more units than
-#'   parameters.
+#'   is itself on a boundary, for `gen_powerexp(k)` with `k > 0`, and when the units' scores are
+#'   all but collinear, as they are with hardly more units than parameters or a badly wrong model.
 #'
 #' Where the default method is known to cover too little, it gives a message of class
 #' `smvbs_coverage`, unless `method` is given. `vignette("methods", package = "smvbs")` has the

@@ -98,13 +98,17 @@ predict.smvbs_fit <- function(object, newdata,
   if (!missing(method) || !missing(side)) {
     abort("`method` and `side` describe an interval. Add interval = \"confidence\".")
   }
-  estimate <- log_predictions(fit, request, fit$usable %||% fit$coefficients)
+  prediction_matrix(log_predictions(fit, request, fit$usable %||% fit$coefficients), request)
+}
+
+prediction_matrix <- function(estimate, request) {
   labels <- request$covariates$rows
   if (length(request$at) > 1) {
     rows <- if (request$size > 1) {
       paste0(rep(labels %||% seq_len(request$size), each = length(request$at)), ": ")
     }
-    labels <- plain_text(rows, if (type == "quantile") "p = " else "t = ", signif(request$at, 6))
+    symbol <- if (request$type == "quantile") "p = " else "t = "
+    labels <- plain_text(rows, symbol, signif(request$at, 6))
   }
   matrix(
     exp(estimate), nrow(estimate), ncol(estimate),

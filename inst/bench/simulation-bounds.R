@@ -12,7 +12,8 @@ misses <- function(limits, truth) {
 coverage <- function(found, names) {
   cells <- lapply(seq_along(names), function(k) {
     both <- found[, 2 * k - 1:0]
-    paste0(percent(rowSums(both) == 0), " (", percent(both[, 1]), ", ", percent(both[, 2]), ")")
+    shares <- 100 * colMeans(cbind(rowSums(both) == 0, both))
+    sprintf("%.1f (%.1f, %.1f)", shares[1], shares[2], shares[3])
   })
   setNames(cells, names)
 }

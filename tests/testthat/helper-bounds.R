@@ -1,10 +1,11 @@
 limits_of <- function(fit, ..., method = "profile") {
-  unname(as.matrix(predict(fit, ..., interval = "confidence", method = method)[c("lower", "upper")]))
+  found <- predict(fit, ..., interval = "confidence", method = method)
+  cbind(found$lower, found$upper)
 }
 
 # Each unit's log-likelihood in plain R, for a normal margin with right censoring.
 plain_units <- function(time, failed, alpha, beta) {
-  a <- latent_of(time, alpha, beta)
+  a <- (sqrt(time / beta) - sqrt(beta / time)) / alpha
   density <- dnorm(a, log = TRUE) + log((time + beta) / (2 * alpha * sqrt(beta) * time^1.5))
   ifelse(rep_len(failed, length(time)) == 1, density, pnorm(-a, log.p = TRUE))
 }
@@ -19,7 +20,8 @@ moved_fit <- function(fit, theta) {
 # A limit is the extreme of the prediction where the likelihood has fallen by the cutoff. This finds
 # it from predict()'s point values, and so shares nothing with the core's walk.
 contour_limits <- function(fit, ..., cell = 1) {
-  loglik <- function(theta) sum(row_likelihood(moved_fit(fit, theta))$values * unit_weights(fit$data))
+  weights <- unit_weights(fit$data)
+  loglik <- function(theta) sum(weights * row_likelihood(moved_fit(fit, theta))$values)
   value <- function(theta) log(predict(moved_fit(fit, theta), ...)[cell])
   covariance <- solve(-fit$hessian)
   gradient <- function(f, theta) {

@@ -1,5 +1,5 @@
 skip_if_not_installed("survival")
-Surv <- survival::Surv
+Surv <- survival::Surv # nolint: object_name_linter.
 
 # Severini's modified root by numerical derivatives, with the first parameter held at `held`.
 plain_modified_root <- function(units, start, held) {
@@ -12,10 +12,10 @@ plain_modified_root <- function(units, start, held) {
   there <- c(held, climb(function(rest) total(c(held, rest)), best[-1]))
   r <- sign(best[1] - held) * sqrt(2 * (total(best) - total(there)))
   scores <- numDeriv::jacobian(units, best)
-  mixed <- crossprod(scores, cbind(units(best) - units(there), numDeriv::jacobian(units, there)[, -1]))
-  u <- det(mixed) / det(crossprod(scores)) * sqrt(
-    det(-numDeriv::hessian(total, best)) / det(-numDeriv::hessian(total, there)[-1, -1, drop = FALSE])
-  )
+  changes <- cbind(units(best) - units(there), numDeriv::jacobian(units, there)[, -1])
+  nuisance <- -numDeriv::hessian(total, there)[-1, -1, drop = FALSE]
+  u <- det(crossprod(scores, changes)) / det(crossprod(scores)) *
+    sqrt(det(-numDeriv::hessian(total, best)) / det(nuisance))
   r + log(u / r) / r
 }
 
@@ -26,9 +26,13 @@ test_that("the modified root has its normal value at each limit", {
   at <- function(alpha, centre, slope) {
     plain_units(motors$time, motors$status, alpha, exp(centre + slope * motors$x))
   }
-  roots <- function(units, start, limits) vapply(limits, plain_modified_root, 0, units = units, start = start)
+  roots <- function(units, start, limits) {
+    vapply(limits, plain_modified_root, 0, units = units, start = start)
+  }
   z <- qnorm(c(0.975, 0.025))
-  b10 <- function(v) at(exp(v[2]), v[1] - log(lifetime_of(qnorm(0.1), exp(v[2]))) - 0.2 * v[3], v[3])
+  b10 <- function(v) {
+    at(exp(v[2]), v[1] - log(lifetime_of(qnorm(0.1), exp(v[2]))) - 0.2 * v[3], v[3])
+  }
   limits <- limits_of(fit, data.frame(x = 0.2), "quantile", p = 0.1, method = "calibrated")
   expect_close(roots(b10, c(9, -0.5, 10), log(c(limits))), z, 2e-4)
   limits <- confint(fit, method = "calibrated")

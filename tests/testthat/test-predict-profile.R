@@ -1,5 +1,5 @@
 skip_if_not_installed("survival")
-Surv <- survival::Surv
+Surv <- survival::Surv # nolint: object_name_linter.
 one_row <- data.frame(x = 1)
 fans <- quiet_fit(Surv(hours, status) ~ 1, survival::genfan)
 

@@ -72,6 +72,22 @@ test_that("a profile that levels off within the cutoff has an infinite limit", {
   expect_printed(lr_test(fit, c("y:(Intercept)" = 40))$statistic, 3.560, 3)
 })
 
+expect_inverted <- function(fit, name, limits) {
+  range <- parameter_blocks[[fit$kinds[[name]]]]$range(fit$data)
+  for (limit in limits) {
+    far <- min(max(limit, if (range[1] == 0) 1e-7 else -15), if (range[1] == 0) 1e7 else 15)
+    p_value <- function(value) lr_test(fit, setNames(value, name))$p.value
+    # At infinite lambda a profile can jump past the cutoff.
+    if (limit %in% range) {
+      testthat::expect_gt(p_value(far), 0.05)
+    } else {
+      width <- if (all(is.finite(limits))) diff(limits) else abs(limit)
+      outward <- 1e-5 * width * (if (limit == limits[1]) -1 else 1)
+      testthat::expect_true(p_value(limit - outward) > 0.05 && p_value(limit + outward) < 0.05)
+    }
+  }
+}
+
 test_that("every limit of every kind of fit inverts the test, or the test allows its infinity", {
   skip_if_not_installed("survival")
   surv <- survival::Surv
@@ -86,20 +102,6 @@ test_that("every limit of every kind of fit inverts the test, or the test allows
   ))
   for (fit in fits) {
     expect_silent(limits <- confint(fit, method = "profile"))
-    for (name in rownames(limits)) {
-      range <- parameter_blocks[[fit$kinds[[name]]]]$range(fit$data)
-      for (limit in limits[name, ]) {
-        far <- min(max(limit, if (range[1] == 0) 1e-7 else -15), if (range[1] == 0) 1e7 else 15)
-        p_value <- function(value) lr_test(fit, setNames(value, name))$p.value
-        # At infinite lambda a profile can jump past the cutoff.
-        if (limit %in% range) {
-          expect_gt(p_value(far), 0.05)
-        } else {
-          width <- if (all(is.finite(limits[name, ]))) diff(limits[name, ]) else abs(limit)
-          outward <- 1e-5 * width * (if (limit == limits[name, 1]) -1 else 1)
-          expect_true(p_value(limit - outward) > 0.05 && p_value(limit + outward) < 0.05)
-        }
-      }
-    }
+    for (name in rownames(limits)) expect_inverted(fit, name, limits[name, ])
   }
 })

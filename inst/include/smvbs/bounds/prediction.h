@@ -4,6 +4,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 #include <vector>
@@ -85,6 +86,9 @@ class Prediction final : public Quantity {
   }
 
  private:
+  static constexpr std::array<double, 14> kKnots{-4,  0,    4,    12,   40,   400,  4e4,
+                                                 1e8, 1e14, 1e22, 1e35, 1e55, 1e80, 1e110};
+
   struct Asked {
     Index k;
     double factor;
@@ -205,17 +209,17 @@ class Prediction final : public Quantity {
     const double beta = std::exp(log_beta(*model_, natural_, weakest));
     Derivatives sum = nothing();
     double from = question_.survived;
-    double z = -4;
-    for (; z < 1e100; z = z < 0 ? z + 4 : std::max(4.0, z * std::max(z / 4, 3.0))) {
+    for (const double z : kKnots) {
       const double to = beta * std::exp(2 * std::asinh(alpha * z / 2));
       if (!(to > from)) continue;
       const double before = sum.value;
       add_panel(from, to, 0, sum);
       from = to;
-      if (!(sum.value > before + 1e-10) && sum.value > -kInf) break;
+      if (!(sum.value > before + 1e-10) && sum.value > -kInf)
+        return ratio(sum, surviving(question_.survived));
     }
-    if (z >= 1e100) sum.value = kInf;
-    return ratio(sum, surviving(question_.survived));
+    sum.value = kInf;
+    return sum;
   }
 
   // Gauss-Kronrod, in log time unless the panel starts at zero.

@@ -44,7 +44,7 @@ scheme_cells <- function(data) {
   for (own in coordinate_cells(data)) {
     rows <- (own - 1) %% nrow(covariates) + 1
     cells$stratum[own] <- max(cells$stratum) +
-      strata(covariates[rows, , drop = FALSE], cells$weight[own])
+      covariate_strata(covariates[rows, , drop = FALSE], cells$weight[own])
     totals <- colSums(cbind(between, cells$observed)[own, , drop = FALSE] * cells$weight[own])
     cells$once[own] <- sum(totals) == 0
     cells$inspected[own] <- if (sum(totals) == 0) 1 else totals[1] / sum(totals)
@@ -58,7 +58,7 @@ scheme_covariates <- function(data) {
 }
 
 # Numbers the distinct rows, unless they make groups too small to borrow within.
-strata <- function(covariates, weights) {
+covariate_strata <- function(covariates, weights) {
   groups <- rows_by_pattern(signif(covariates, 10))
   if (5 * length(groups) > sum(weights)) return(rep(1, length(weights)))
   replace(weights, unlist(groups), rep(seq_along(groups), lengths(groups)))
@@ -79,7 +79,7 @@ unit_follow_up <- function(cells, data) {
   list(
     span = span, ended = if (competing) failures == 0 else total(cells$right) > 0,
     known = ifelse(cells$right, cells$last, cells$entry + span[cells$unit]),
-    stratum = strata(covariates, unit_weights(data)), competing = competing
+    stratum = covariate_strata(covariates, unit_weights(data)), competing = competing
   )
 }
 

@@ -58,7 +58,7 @@ simulate: .build/installed
 stress: .build/installed
 	bash tools/stress.sh $(CASES)
 
-# Regenerates the Rcpp glue, NAMESPACE, the help pages and the README's picture.
+# Regenerates the Rcpp glue, NAMESPACE, the help pages and the README's pictures.
 docs: .build/installed
 	$(NEED) pkgbuild roxygen2
 	Rscript -e 'Rcpp::compileAttributes(); roxygen2::roxygenise(); source("tools/readme_figure.R")'

@@ -60,7 +60,8 @@ probability_groups <- function(own, k, data, conditions, law, scores) {
   list(
     conditions = conditions[centres, , drop = FALSE], labels = labels, varying = varying,
     cells = own$cells[centres], tested = length(groups),
-    early = sum(vapply(found, `[[`, 0, "early")), span = range(vapply(found, `[[`, numeric(2), "span")),
+    early = sum(vapply(found, `[[`, 0, "early")),
+    span = range(vapply(found, `[[`, numeric(2), "span")),
     points = do.call(rbind, Map(function(label, group) {
       data.frame(series = rep(label, nrow(group$steps)), x = group$steps$at, p = group$steps$p)
     }, labels, found))

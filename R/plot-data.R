@@ -39,8 +39,8 @@ cell_labels <- function(data) {
 # for an entry beside other kinds of censoring. The fit must then take the entries out.
 hides_entries <- function(fit) {
   data <- fit$data
-  !is.null(data$entry) &&
-    (any(in_dependence(fit$kinds)) || any(cell_kinds(data)$censored & data$upper < Inf))
+  joined <- coordinate_count(data) > 1 && any(in_dependence(fit$kinds))
+  !is.null(data$entry) && (joined || any(cell_kinds(data)$censored & data$upper < Inf))
 }
 
 # One `alpha` and `beta` for the `cells` of coordinate k, a function to `convert` their limits to

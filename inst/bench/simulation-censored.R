@@ -48,7 +48,10 @@ truncated_or_paired <- list(
     time <- pairs(50)
     end <- rexp(50, 0.4)
     fit_smvbs(lifetimes(right(time[, 1], end), right(time[, 2], end)), dependence = "gaussian")
-  },
+  }
+)
+
+slow <- list(
   "Truncated and censored pairs, long, n = 50" = function() {
     time <- pairs(400)
     entry <- runif(400, 0, 0.8)
@@ -64,10 +67,10 @@ truncated_or_paired <- list(
   }
 )
 
-print_sizes <- function(designs) {
+print_sizes <- function(designs, samples = 500) {
   set.seed(1)
   for (name in names(designs)) {
-    p_values <- replicate(500, suppressWarnings({
+    p_values <- replicate(samples, suppressWarnings({
       found <- gof_smvbs(designs[[name]](), R = 39)
       c(found$margins$p_W[1], found$margins$p_A[1], found$joint$p.value)
     }))
@@ -78,3 +81,4 @@ print_sizes <- function(designs) {
 cat("| Rejections at the 5% level, in percent | W | A | Joint |\n|---|---|---|---|\n")
 print_sizes(censored)
 print_sizes(truncated_or_paired)
+print_sizes(slow, 200)

@@ -51,7 +51,7 @@ truncated_or_paired <- list(
   }
 )
 
-slow <- list(
+truncated_pairs <- list(
   "Truncated and censored pairs, long, n = 50" = function() {
     time <- pairs(400)
     entry <- runif(400, 0, 0.8)
@@ -59,7 +59,10 @@ slow <- list(
     rows <- data.frame(id = seen, time = c(time[seen, ]), entry = entry[seen])
     rows$end <- runif(100, 1, 3)
     fit_smvbs(Surv(entry, pmin(time, end), time <= end) ~ 1, rows, "gaussian", unit = rows$id)
-  },
+  }
+)
+
+competing <- list(
   "Two competing risks, n = 50" = function() {
     time <- matrix(rgbs(100, 0.6), 50)
     end <- pmin(time[, 1], time[, 2], 1.2)
@@ -81,4 +84,5 @@ print_sizes <- function(designs, samples = 500) {
 cat("| Rejections at the 5% level, in percent | W | A | Joint |\n|---|---|---|---|\n")
 print_sizes(censored)
 print_sizes(truncated_or_paired)
-print_sizes(slow, 200)
+print_sizes(truncated_pairs, 200)
+print_sizes(competing, 1000)

@@ -10,8 +10,18 @@ coordinate_law <- function(law, j, conditions = NULL, given = NULL) {
 }
 
 predict_at_edges <- function(law, type, at) {
-  result <- predict_coordinate(law, type, at)
-  if (is_time_type(type)) edge_log_times(result, law$beta, law$side) else result
+  if (is_time_type(type)) {
+    return(edge_log_times(predict_coordinate(law, type, at), law$beta, law$side))
+  }
+  if (any(law$side != 0)) {
+    # The beta that stands for the limit must stay far beyond the time asked about.
+    at <- ifelse(law$side > 0, pmin(at, 1e280), ifelse(law$side < 0, pmax(at, 1e-280), at))
+    onward <- pmax(law$side * (log(pmax(at, 1e-300)) - log(law$beta)) + 35, 0)
+    onward[law$side == 0] <- 0
+    law$alpha <- law$alpha * exp(onward / 2)
+    law$beta <- exp(log(law$beta) + law$side * onward)
+  }
+  predict_coordinate(law, type, at)
 }
 
 # The log of a prediction for each row.

@@ -131,6 +131,12 @@ plan_walk <- function(root, held, peaks, error) {
 }
 
 warn_of_doubtful_walks <- function(found, fit, subject, limits) {
+  if (abs(fit$objective) > 1e13) {
+    warn(
+      "accuracy", "The log-likelihood is so large that its rounding blurs the limits of ", subject,
+      ". With weights this large, use method = \"wald\"."
+    )
+  }
   excess <- max(found[2, ]) - fit$objective
   if (excess > 1e-4 * max(1, nobs(fit) / 1e6) + 3 * fit$error) {
     warn(

@@ -56,3 +56,26 @@ test_that("a huge or tiny limit serves as an open one", {
     }
   }
 })
+
+test_that("at infinite alpha, half the units outlast any time", {
+  fit <- quiet_fit(survival::Surv(hours, status) ~ 1, fans())
+  v <- -qnorm(0.1) * sqrt(c(predict(fit, type = "quantile", p = 0.1)))
+  times <- c(1e4, 1e12, 1e30, 1e50, Inf)
+  expect_close(predict(fit, type = "survival", times = times), pnorm(v / sqrt(times)), 1e-12)
+  expect_close(predict(fit, type = "density", times = 1e50), dnorm(0) * v / 2e75, 1e-10)
+})
+
+test_that("a profile that rounding blurs says so", {
+  fit <- fit_smvbs(volle$eating, weights = rep(1e15, 28))
+  expect_warning(
+    suppressWarnings(confint(fit, 1), classes = "smvbs_convergence"), class = "smvbs_accuracy"
+  )
+})
+
+test_that("a penalized fit of long data has calibrated bounds", {
+  fit <- fit_smvbs(
+    survival::Surv(time, status) ~ 1, survival::kidney, method = "penalized", unit = id
+  )
+  bounds <- predict(fit, type = "quantile", p = 0.1, interval = "confidence", method = "calibrated")
+  expect_true(bounds$lower < bounds$estimate && bounds$estimate < bounds$upper)
+})

@@ -58,7 +58,8 @@ inform_of_plain_limits <- function(fit, plain) {
   inform(
     "coverage", "The correction for small samples is not defined for ",
     counted(sum(plain), "limit"), if (fit$boundary) paste(" where", boundary_clause(fit)),
-    ", so the profile's own is given. See ?confint.smvbs_fit."
+    ", so the ", if (fit$method == "penalized") "penalized ", "profile's own is given. See ",
+    "?confint.smvbs_fit."
   )
 }
 

@@ -22,8 +22,8 @@
 #' limit of a profile interval fails more often than it should. `"calibrated"` gives each limit the
 #' critical value of \eqn{r} at which the modified root \eqn{r^*}{r*} has the normal one. It is
 #' computed from the units' scores, so it needs no model of the censoring, and no random numbers.
-#' * A large lambda is not regular enough for that, so the skewed model's limits come from its
-#'   penalized likelihood. They need not contain an estimate that is infinite.
+#' * A large lambda or slant is not regular enough for that, so the limits of a model that has one
+#'   come from its penalized likelihood. They need not contain an estimate that is infinite.
 #' * On any other boundary, the correction is that of the model which is held there.
 #' * Where there is no correction, the limit is the profile's, with a message. That is so for what
 #'   is itself on a boundary, for `gen_powerexp(k)` with `k > 0`, and when the units' scores are

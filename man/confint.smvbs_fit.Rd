@@ -57,12 +57,12 @@ limit of a profile interval fails more often than it should. \code{"calibrated"}
 critical value of \eqn{r} at which the modified root \eqn{r^*}{r*} has the normal one. It is
 computed from the units' scores, so it needs no model of the censoring, and no random numbers.
 \itemize{
-\item A large lambda is not regular enough for that, so the skewed model's limits come from its
-penalized likelihood. They need not contain an estimate that is infinite.
+\item A large lambda or slant is not regular enough for that, so the limits of a model that has one
+come from its penalized likelihood. They need not contain an estimate that is infinite.
 \item On any other boundary, the correction is that of the model which is held there.
 \item Where there is no correction, the limit is the profile's, with a message. That is so for what
-is itself on a boundary, for \code{gen_powerexp(k)} with \code{k > 0}, and with no more units than
-parameters.
+is itself on a boundary, for \code{gen_powerexp(k)} with \code{k > 0}, and when the units' scores are
+all but collinear, as they are with hardly more units than parameters or a badly wrong model.
 }
 
 Where the default method is known to cover too little, it gives a message of class

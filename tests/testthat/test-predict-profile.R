@@ -137,3 +137,17 @@ test_that("limits have the same bits on any number of threads", {
   }
   expect_identical(band(1), band(2))
 })
+
+test_that("estimated tails and slants are profiled like any other parameter", {
+  heavy <- fit_smvbs(cars, dependence = "t")
+  expect_close(
+    limits_of(heavy, type = "quantile", p = 0.1, system = TRUE),
+    contour_limits(heavy, type = "quantile", p = 0.1, system = TRUE), 2e-4
+  )
+  normal <- fit_smvbs(trees$Height, generator = gen_t(NA))
+  expect_close(limits_of(normal), confint(normal, 2, method = "profile"), 1e-5)
+  # The data allow tails that have no mean.
+  rivers <- fit_smvbs(rivers[1:20], generator = gen_t(NA))
+  expect_true(coef(rivers)[["df"]] > 2 && confint(rivers, "df", method = "profile")[1] < 2)
+  expect_identical(is.finite(c(limits_of(rivers, type = "mean"))), c(TRUE, FALSE))
+})

@@ -47,7 +47,10 @@ class QuantityProfile final : public Profile, private Restraint {
     walk.end = walk.origin + side * kReach;
     if (!problem_.edges.empty() && std::isfinite(anchor))
       walk.end = side * std::max(side * walk.first + 2, side * anchor + kEdgeReach);
-    return limit(walk, top_, root * root / 2);
+    rising_ = side > 0;
+    endless_ = false;
+    ProfileLimit found = limit(walk, top_, root * root / 2);
+    return endless_ ? ProfileLimit{kInf, highest_} : std::move(found);
   }
 
   // The derivatives at a point of the walk, in coordinates that are regular at an edge.
@@ -91,7 +94,15 @@ class QuantityProfile final : public Profile, private Restraint {
 
   void add(const Model& model, const Vector& theta, Derivatives& out) override {
     if (stiffness_ == 0) return;
+    if (endless_) {
+      out.value = -kInf;
+      return;
+    }
     quantity_.measure(model, theta, measure_);
+    // Tails can be too heavy for a mean. One such point within the cutoff leaves no upper limit.
+    if (measure_.value == kInf && rising_ && &model == &problem_.model &&
+        top_ - out.value < square(root_) / 2)
+      endless_ = true;
     const double stretch = measure_.value - rest_;
     add_function({-stiffness_ * stretch * stretch / 2, -stiffness_ * stretch, -stiffness_},
                  measure_, out);
@@ -145,12 +156,13 @@ class QuantityProfile final : public Profile, private Restraint {
 
   Point refit(const Point& from, double position) override {
     poll_interrupt();
+    if (endless_) return {position, from.peak};
     const double distance = distance_at(position);
     Point point{position, from.peak};
     const double natural = natural_stiffness(distance);
     point.pull = modest(std::isfinite(from.pull) ? from.pull : -square(root_) / distance, natural);
     double previous = kInf;
-    for (int round = 0; round < 9; ++round) {
+    for (int round = 0; round < 9 && !endless_; ++round) {
       // A stiff spring makes a narrow, curved valley, so it starts soft.
       stiffness_ = 10 * natural * std::pow(20, round);
       rest_ = level_ - point.pull / stiffness_;
@@ -213,6 +225,8 @@ class QuantityProfile final : public Profile, private Restraint {
   double top_;
   Vector from_;
   double root_ = 1;
+  bool rising_ = false;
+  bool endless_ = false;
   double level_ = 0;
   double stiffness_ = 0;
   double rest_ = 0;  // the measure at which the spring is slack

@@ -2,7 +2,7 @@
 # the default is the files that hold the numerics to independent values.
 source tools/platforms/common.sh
 : "${FILTER:=^(conditional|core-likelihood|fit|gaussian|generators|joint|likelihood|margin|saved-fits)\$}"
-need g++-aarch64-linux-gnu qemu-user
+need ccache g++-aarch64-linux-gnu qemu-user
 root=$CACHE/root
 home=$root/usr/lib/R
 libraries=$root/usr/lib/aarch64-linux-gnu
@@ -40,10 +40,10 @@ SCRIPT
 aarch64-linux-gnu-g++ --version
 # The headers must be those of the packages that the emulated R loads.
 build_with --no-test-load <<FLAGS
-CXX17 = aarch64-linux-gnu-g++
-CXX17FLAGS = -O2 -Wall -Wno-ignored-attributes -idirafter "$root/usr/include"
+CXX17 = ccache aarch64-linux-gnu-g++
+CXX17FLAGS = -O2 -Wall -Wno-psabi -Wno-ignored-attributes -idirafter "$root/usr/include"
 CLINK_CPPFLAGS = $(printf -- '-I"%s" ' "$home"/site-library/Rcpp{,Eigen,Parallel}/include)
 PKG_LIBS =
 LIBR = -L"$home/lib" -lR
 FLAGS
-"$home/bin/Rscript" tools/run_tests.R "$FILTER"
+test_with "$home/bin/Rscript"

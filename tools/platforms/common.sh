@@ -3,7 +3,7 @@
 #   WORK     an empty folder, which holds the unpacked package in smvbs/
 #   FILTER   a regular expression for the test files to run, or nothing
 set -euo pipefail
-export LC_ALL=C.UTF-8 DEBIAN_FRONTEND=noninteractive
+export LC_ALL=C.UTF-8 DEBIAN_FRONTEND=noninteractive CCACHE_DIR=$CACHE/ccache
 unset NOT_CRAN
 
 # What the core tests need, by Debian's names.
@@ -17,4 +17,10 @@ build_with() {
   cat > "$WORK/Makevars"
   mkdir "$WORK/library"
   R_MAKEVARS_USER=$WORK/Makevars R CMD INSTALL --no-docs --library="$WORK/library" "$@" "$WORK/smvbs"
+}
+
+# Runs the unpacked package's tests with the Rscript in the argument.
+test_with() {
+  local runner=$PWD/tools/run_tests.R
+  (cd "$WORK/smvbs" && "$1" "$runner" "$FILTER")
 }

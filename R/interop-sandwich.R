@@ -61,6 +61,7 @@ resampled_coefficients <- function(fit, groups, times) {
 # before it reads its own arguments. They pair those with the scores by position, so this puts the
 # arguments right in the caller's `frame`, or refuses.
 prepare_sandwich_call <- function(fit, caller, frame) {
+  if (!isNamespaceLoaded("sandwich")) return()
   known <- c("meatCL", "meatPL", "meatPC", "meatHAC", "bwAndrews", "bwNeweyWest")
   name <- Find(function(name) identical(caller, getExportedValue("sandwich", name)), known)
   if (is.null(name)) return()

@@ -22,6 +22,11 @@ fits <- list(
     survival::Surv(time, status) ~ trt, survival::diabetic[1:80, ], unit = id, component = eye
   ),
   truncated = fit_smvbs(survival::Surv(time / 3, time, status) ~ sex, survival::kidney),
+  t = fit_smvbs(cars, dependence = "t"),
+  skew_normal = fit_smvbs(airquality$Ozone, dependence = "skew-normal"),
+  skew_t = fit_smvbs(cars, dependence = "skew-t", method = "penalized"),
+  infinite_slant = suppressWarnings(fit_smvbs(women, dependence = "skew-normal")),
+  estimated_df = fit_smvbs(cars, generator = gen_t(NA)),
   infinite_alpha = suppressWarnings(fit_smvbs(survival::Surv(hours, status) ~ 1, genfan))
 )
 saved <- lapply(fits, function(fit) {

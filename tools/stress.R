@@ -1,6 +1,6 @@
 # Runs many of the test suite's random cases. Usage: Rscript tools/stress.R <cases> [gctorture]
 library(smvbs)
-source("tests/testthat/helper-stress.R")
+for (file in Sys.glob("tests/testthat/helper-stress*.R")) source(file)
 arguments <- commandArgs(trailingOnly = TRUE)
 cases <- as.integer(arguments[1])
 

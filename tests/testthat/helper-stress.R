@@ -126,11 +126,15 @@ stress_fit <- function() {
   ))
 }
 
+stress_shares <- c(
+  margin = 28, joint = 23, probability = 18, expectation = 5, fit = 16, elliptical = 4,
+  model = if (requireNamespace("survival", quietly = TRUE)) 6 else 0
+)
+
 # Returns a description of the fault, or NULL.
 stress_case <- function(seed) {
   set.seed(seed)
-  jobs <- list(stress_margin, stress_joint, stress_probability, stress_expectation, stress_fit)
-  job <- jobs[[sample(5, 1, prob = c(30, 25, 20, 5, 20))]]
+  job <- get(paste0("stress_", sample(names(stress_shares), 1, prob = stress_shares)))
   warned <- FALSE
   setTimeLimit(elapsed = 600, transient = TRUE)
   on.exit(setTimeLimit())

@@ -1,0 +1,92 @@
+# More random cases for stress_case(): every dependence, form of data and method.
+
+# nolint start: object_usage_linter. The other helpers are loaded beside these.
+
+# Lifetimes, one a row, with covariates, every kind of censoring, and units.
+random_long_data <- function(units, size) {
+  n <- units * size
+  data <- data.frame(
+    id = rep(seq_len(units), size), part = gl(size, units), x = rnorm(n) * random_size(1, 9),
+    w = if (runif(1) < 0.2) rpois(units, 2) else 1
+  )
+  time <- c(
+    rmvbs(
+      units, rep(10^runif(1, -2, 0.7), size + 1), rep(random_size(1, 60), size + 1), runif(1)
+    )[, -1]
+  )
+  if (runif(1) < 0.2) time <- signif(time, 1)
+  kind <- sample(5, n, TRUE, c(runif(1, 0.5, 8), runif(1, 0, 3), runif(3) * (runif(3) < 0.3)))
+  if (runif(1) < 0.2) {
+    data$y <- survival::Surv(time * runif(n) * (runif(n) < 0.8), time, kind == 1)
+  } else {
+    width <- 10^runif(n, -7, 1)
+    data$y <- survival::Surv(
+      time * c(1, 1, NA, 1, NA)[kind],
+      time * ifelse(kind == 4, 1 + width, c(1, NA, 1, 1, NA)[kind]),
+      type = "interval2"
+    )
+  }
+  data[sample.int(n), ]
+}
+
+random_model_fit <- function() {
+  size <- sample(c(1, 2, 3, 6), 1, prob = c(12, 12, 3, 1))
+  data <- random_long_data(sample(c(3:12, 25), 1), size)
+  if (runif(1) < 0.2) data <- data[-1, ]
+  dependence <- sample(names(smvbs:::dependences), 1)
+  own_generator <- dependence %in% c("skew", "independent") && runif(1) < 0.4
+  arguments <- list(
+    sample(list(y ~ 1, y ~ x, y ~ part), 1, prob = c(3, 2, size > 1))[[1]], data, dependence,
+    generator = if (!own_generator) gen_normal() else if (runif(1) < 0.1) gen_t(
+      NA
+    ) else random_generator(),
+    method = sample(c("mle", "penalized"), 1, prob = c(12, 1)), weights = quote(w),
+    shape = sample(list(~1, ~x, ~part), 1, prob = c(6, 1, size > 1))[[1]],
+    control = smvbs_control(search = size < 3 && runif(1) < 0.5, starts = 1, max_iterations = 40)
+  )
+  if (size > 1) arguments$unit <- quote(id)
+  if (size > 1 && runif(1) < 0.7) arguments$component <- quote(part)
+  do.call(fit_smvbs, arguments)
+}
+
+stress_model <- function() {
+  fit <- random_model_fit()
+  utils::capture.output(print(fit))
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  one <- stats::model.frame(fit)[1, ]
+  parm <- sample(length(coef(fit)), 1)
+  bound <- function(...) {
+    method <- sample(c("wald", "profile", "calibrated"), 1, prob = c(4, 2, 1))
+    predict(
+      fit, one, ..., interval = "confidence", method = method
+    )[c("estimate", "lower", "upper")]
+  }
+  found <- unlist(suppressMessages(switch(sample(14, 1),
+    vcov(fit), residuals(fit), fitted(fit), simulate(fit, 1), confint(fit, parm),
+    confint(fit, parm, method = "wald", side = "lower"), bound(type = "quantile", p = runif(1)),
+    bound(type = "survival", times = random_size(1, 30)),
+    predict(fit, one, type = "quantile", p = 0.1, survived = fitted(fit)[1] / 9),
+    bootstrap_smvbs(fit, 2, sample(c("parametric", "nonparametric"), 1))$estimates,
+    gof_smvbs(fit, 2)$margins, cooks.distance(fit), summary(fit)$loglik,
+    logLik(plot(fit, sample(c("probability", "qq", "survival"), 1)))
+  )))
+  # At an edge, a coefficient that the data do not determine is NaN.
+  c(logLik(fit), if (!fit$boundary) c(coef(fit), found))
+}
+
+stress_elliptical <- function() {
+  p <- sample(2:4, 1, prob = c(8, 3, 1))
+  law <- list(
+    alpha = random_size(p, 30), beta = random_size(p, 100), corr = runif(1, -1 / p, 1),
+    df = sample(c(Inf, 10^runif(2, -1, 3), 10^runif(1, 3, 15)), 1),
+    slant = rnorm(p) * sample(c(0, 1, random_size(1, 30)), 1)
+  )
+  x <- if (runif(1) < 0.4) random_values(p) else drop(rsmvbs(1, law$alpha, law$beta))
+  c(
+    do.call(dmvbs, c(list(x), law)), do.call(rmvbs, c(3, law)),
+    if (p < 4) do.call(pmvbs, c(list(x, lower.tail = runif(1) < 0.5), law))
+  )
+}
+
+# nolint end

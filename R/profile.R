@@ -10,7 +10,7 @@
 #' @param level Number: the confidence level. `profile()` covers this interval, and `plot()` marks
 #'   it.
 #' @param points Whole number of values for each parameter.
-#' @param x A result of `profile()`.
+#' @param x,object A result of `profile()`.
 #' @param ... For `plot()`, graphical parameters.
 #' @return A data frame of class `smvbs_profile`, with the columns `parameter`, `value`, `loglik`,
 #'   and `deviance`, which is twice the drop from the maximum.

@@ -19,7 +19,7 @@ it.}
 
 \item{...}{For \code{plot()}, graphical parameters.}
 
-\item{x}{A result of \code{profile()}.}
+\item{x, object}{A result of \code{profile()}.}
 
 \item{fitted}{A fit from \code{\link[=fit_smvbs]{fit_smvbs()}}.}
 

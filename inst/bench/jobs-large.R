@@ -40,7 +40,8 @@ agree(ours(), theirs(), 1e-8, "pbivnorm")
 compare("`pmvbs`, 1e5 pairs", "pbivnorm", 1, ours, theirs)
 
 grows <- function(job, larger, smaller) {
-  compare(paste0("Ten times the rows: ", job), "the size above", 12, larger, smaller, rounds = 2)
+  job <- paste0("Ten times the rows: ", job)
+  compare(job, "a tenth", 12, larger, smaller, rounds = 2) # nolint: object_usage_linter.
 }
 grows("Gaussian", gaussian(ten), gaussian(tenth))
 rm(ten, heavy)

@@ -60,9 +60,9 @@ test_that("a slanted density integrates to the probabilities of its boxes", {
       -(df / 2 + 1) * log1p(q / df) - log(pi * sqrt(0.84)) +
         pt(u * sqrt((df + 2) / (df + q)), df + 2, log.p = TRUE)
     }
-    strip <- function(x) vapply(
-      x, function(x) integral(function(y) exp(log_density(x, y)), 0.3, Inf), 0
-    )
+    strip <- function(x) {
+      vapply(x, function(x) integral(function(y) exp(log_density(x, y)), 0.3, Inf), 0)
+    }
     jacobian <- function(a) log(sqrt(a^2 + 4) / (2 * lifetime_of(a)))
     found <- latent_box(
       cbind(c(0.7, 0.7, -0.5), 0.3), cbind(c(0.7, 0.7, 1), c(0.3, Inf, Inf)), "skew-t", part

@@ -180,10 +180,6 @@ class QuantityProfile final : public Profile, private Restraint {
       point.pull = stiffness_ * (measure_.value - rest_);
       point.peak.value = attained + point.pull * miss;
       point.error = std::sqrt(climber_.newton().current().squared_error);
-      if (getenv("DBG"))
-        printf("pos %.6f round %d miss %g att %g pull %g nat %g err %g out %d th4 %g\n", position,
-               round, miss, attained - top_, point.pull, natural, point.error,
-               (int)point.peak.outcome, point.peak.theta[point.peak.theta.size() - 1]);  // DBG
       // It is far outside the cutoff already, short of the level.
       if (top_ - attained > 10 * square(root_) && distance * miss > 0)
         return {position, {point.peak.theta, attained}};

@@ -93,6 +93,10 @@ test_that("large normal boxes are within a few of their stated errors", {
     problem <- core_case(
       matrix(sample(c(2, 2, 2, 3, 4), 6 * p, TRUE), 6), "gaussian", covariates = FALSE
     )
+    # The lattice's shifts follow the bits of the times, which must not vary with the platform.
+    problem[c("lower", "upper")] <- lapply(
+      problem[c("lower", "upper")], function(t) ceiling(t * 4096) / 4096
+    )
     theta <- c(numeric(2 * p), corr[lower.tri(corr)])
     expected <- vapply(1:6, function(i) {
       limits <- lapply(problem[c("lower", "upper")], function(t) latent_of(t[i, ], 1, 1))

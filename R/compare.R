@@ -33,9 +33,8 @@
 compare_smvbs <- function(..., rivals = NULL) {
   if (...length() == 0) abort("compare_smvbs() needs a data set, or some fits.")
   rivals <- check_rivals(rivals)
-  is_fit <- function(x) inherits(x, "smvbs_fit") || is_foreign_fit(x)
-  listed <- is.list(..1) && !is_fit(..1) && length(..1) > 0 && is_fit(..1[[1]])
-  if (listed || is_fit(..1)) {
+  listed <- is_list_of_fits(..1)
+  if (listed || is_any_fit(..1)) {
     entries <- given_fits(if (listed) c(...) else list(...))
     data <- Find(is_own_fit, entries)$data
   } else {
@@ -54,6 +53,10 @@ compare_smvbs <- function(..., rivals = NULL) {
 }
 
 is_own_fit <- function(entry) inherits(entry, "smvbs_fit")
+
+is_any_fit <- function(x) is_own_fit(x) || is_foreign_fit(x)
+
+is_list_of_fits <- function(x) is.list(x) && !is_any_fit(x) && length(x) > 0 && is_any_fit(x[[1]])
 
 given_fits <- function(fits) {
   entries <- lapply(fits, function(fit) {

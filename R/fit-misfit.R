@@ -55,13 +55,16 @@ misses_tails <- function(fit) {
   # With so small an alpha, a lifetime is all but linear in its score.
   limits <- lapply(limit_scores(fit)[c("lower", if (!is.null(data$upper)) "upper")], to_lifetime, 0.01, 1)
   p <- coordinate_count(data)
-  jointly <- p > 1 && p <= 10 && is_whole(data) && !is_exchangeable(data)
-  if (jointly) {
+  if (has_cheap_joint_tails(data, p)) {
     return(isTRUE(tail_gain(lapply(limits, by_unit, data = data), unit_weights(data)) > 3.3))
   }
   # Pooled cells may say the same thing as many times as a unit has them.
   weights <- rep(row_weights(data), ncol(data$lower))
   isTRUE(tail_gain(lapply(limits, matrix), weights) > 3.3 * p)
+}
+
+has_cheap_joint_tails <- function(data, p) {
+  p > 1 && p <= 10 && is_whole(data) && !is_exchangeable(data)
 }
 
 # How much more likely some lifetimes are with 5 degrees of freedom than with infinitely many.

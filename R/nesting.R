@@ -41,9 +41,7 @@ embedded_values <- function(small, large) {
   held <- held[!names(held) %in% names(generator_blocks(latent_generators(small)))]
   compared <- seq_along(small$data$columns)
   if (!isTRUE(all(held == block_field(names(held), "null")))) {
-    related <- small$dependence %in% c(large$dependence, dependence_of(large)$contains) &&
-      same_units(small$data, large$data) && coordinates_are_nested(small, large)
-    if (!related) return(NULL)
+    if (!dependence_is_nested(small, large)) return(NULL)
     if (dependence_of(small)$skewing) compared <- seq_along(small$generators)
     for (kind in unique(names(held))) values[kinds == kind] <- held[names(held) == kind]
   }
@@ -54,6 +52,11 @@ embedded_values <- function(small, large) {
   if (!any(open)) return(values)
   df <- unique(lapply(inner[open], generator_df))
   if (length(df) == 1 && !is.null(df[[1]])) replace(values, "df", df[[1]])
+}
+
+dependence_is_nested <- function(small, large) {
+  small$dependence %in% c(large$dependence, dependence_of(large)$contains) &&
+    same_units(small$data, large$data) && coordinates_are_nested(small, large)
 }
 
 # With one coordinate, a dependence's degrees of freedom are those of its generator.

@@ -6,7 +6,9 @@ rival_families <- c("weibull", "lognormal", "loglogistic")
 check_rivals <- function(rivals) {
   if (length(rivals) == 0) return(character())
   if (!is.character(rivals)) {
-    abort("`rivals` must name some of ", quoted(rival_families), ", but it is ", described(rivals), ".")
+    abort(
+      "`rivals` must name some of ", quoted(rival_families), ", but it is ", described(rivals), "."
+    )
   }
   require_package("survival", "`rivals`")
   unique(vapply(rivals, check_choice, "", "rivals", rival_families, USE.NAMES = FALSE))
@@ -33,7 +35,8 @@ fit_rival <- function(family, data) {
     }
   )
   list(
-    model = family, note = toString(unique(notes)), fit = if (length(fits) == 1) fits[[1]] else fits,
+    model = family, note = toString(unique(notes)),
+    fit = if (length(fits) == 1) fits[[1]] else fits,
     loglik = if (!is.null(fits)) {
       structure(
         sum(vapply(fits, function(fit) fit$loglik[2], 0)), df = sum(vapply(fits, survreg_df, 0)),

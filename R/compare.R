@@ -21,8 +21,8 @@
 #' @return A data frame, best first, with the columns `model`, `dependence`, `generator`, `df`,
 #'   `logLik`, `AIC`, `delta_AIC`, `BIC` and `note`. The note says when a fit is on a boundary,
 #'   doubtful or impossible. `BIC` is `NA` if the fits count different units.
-#'   The attribute `"fits"` holds the fits, in the same order. A rival of several responses is a list
-#'   of `survreg` fits.
+#'   The attribute `"fits"` holds the fits, in the same order. A rival of several responses is a
+#'   list of `survreg` fits.
 #' @examples
 #' compare_smvbs(volle)
 #' compare_smvbs(normal = fit_smvbs(volle), t4 = fit_smvbs(volle, generator = gen_t(4)))

@@ -55,7 +55,9 @@ completed_covariance <- function(fit, covariance) {
   estimated <- labels[varying]
   square <- is.numeric(covariance) && is.matrix(covariance) && nrow(covariance) == ncol(covariance)
   own <- colnames(covariance) %||%
-    Find(function(own) length(own) == NROW(covariance), list(labels, labels[fit$free])) %||% estimated
+    Find(
+      function(own) length(own) == NROW(covariance), list(labels, labels[fit$free])
+    ) %||% estimated
   if (!square || nrow(covariance) != length(own) || !all(estimated %in% own)) {
     abort(
       "The covariance must be a matrix with a row and a column for each of ", quoted(estimated),

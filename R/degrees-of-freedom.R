@@ -38,7 +38,8 @@ with_df <- function(generators, df) {
   replace(generators, estimated_generators(generators), list(gen_t(df)))
 }
 
-# The degrees of freedom of a generator that is a t law, or NA if they are estimated; otherwise NULL.
+# The degrees of freedom of a generator that is a t law, or NA if they are estimated; otherwise
+# NULL.
 generator_df <- function(generator) {
   if (is_estimated(generator)) return(NA_real_)
   if (same_law(generator, gen_normal())) return(Inf)

@@ -19,7 +19,8 @@ check_gaussian_model <- function(model, data) {
   if (!all(vapply(unique(model$generators), same_law, NA, gen_normal()))) {
     abort(
       "Gaussian dependence takes the normal generator only, but `generator` is ",
-      generator_label(model$generators), ". Use gen_normal(), or dependence = \"t\" for heavy tails."
+      generator_label(model$generators),
+      ". Use gen_normal(), or dependence = \"t\" for heavy tails."
     )
   }
   if (!is_exchangeable(data)) check_size(0, coordinate_count(data), limits$gaussian_columns)

@@ -6,7 +6,9 @@ sampled_fit <- function(fit, most = 2000) {
   n <- unit_count(fit$data)
   if (n <= most) return(fit)
   # Multiples of the golden ratio fall in step with no period in the data.
-  fit$data <- select_units(fit$data, unique(1 + floor(n * (seq_len(most) * 0.618033988749895) %% 1)))
+  fit$data <- select_units(
+    fit$data, unique(1 + floor(n * (seq_len(most) * 0.618033988749895) %% 1))
+  )
   fit
 }
 
@@ -53,7 +55,9 @@ misses_tails <- function(fit) {
   fit <- sampled_fit(fit)
   data <- fit$data
   # With so small an alpha, a lifetime is all but linear in its score.
-  limits <- lapply(limit_scores(fit)[c("lower", if (!is.null(data$upper)) "upper")], to_lifetime, 0.01, 1)
+  limits <- lapply(
+    limit_scores(fit)[c("lower", if (!is.null(data$upper)) "upper")], to_lifetime, 0.01, 1
+  )
   p <- coordinate_count(data)
   if (has_cheap_joint_tails(data, p)) {
     return(isTRUE(tail_gain(lapply(limits, by_unit, data = data), unit_weights(data)) > 3.3))

@@ -6,20 +6,20 @@
 #' @section Choosing the dependence:
 #' `"skew"` is the model of [dsmvbs()]. It can be bimodal, but it cannot express strong correlation
 #' between two columns, nor any between pairs of three or more. The models of [dmvbs()] can:
-#' `"gaussian"` has a correlation for each pair, `"t"` adds heavy tails through `df`, `"skew-normal"`
-#' adds a slant for each column, and `"skew-t"` adds both. These four take the normal generator only.
-#' With a slant, beta is not the median: use [predict()][predict.smvbs_fit].
+#' `"gaussian"` has a correlation for each pair, `"t"` adds heavy tails through `df`,
+#' `"skew-normal"` adds a slant for each column, and `"skew-t"` adds both. These four take the
+#' normal generator only. With a slant, beta is not the median: use [predict()][predict.smvbs_fit].
 #'
 #' The printed fit names the model to try when it plainly misses correlation or heavy tails, and
 #' [compare_smvbs()] ranks them all.
 #'
 #' @section Degrees of freedom, and slants:
-#' `df` is estimated unless `fixed` holds it. `generator = gen_t(NA)` does the same for the skewed and
-#' independent models, and with one column it equals `"t"`. `df = Inf` is an ordinary estimate: the
-#' fit is then the one with normal tails, and `df` has no standard error.
+#' `df` is estimated unless `fixed` holds it. `generator = gen_t(NA)` does the same for the skewed
+#' and independent models, and with one column it equals `"t"`. `df = Inf` is an ordinary estimate:
+#' the fit is then the one with normal tails, and `df` has no standard error.
 #'
-#' A slanted likelihood often has several peaks, and is often greatest at an infinite slant, where the
-#' law is cut off at the edge of the data. That is a boundary, with a warning of class
+#' A slanted likelihood often has several peaks, and is often greatest at an infinite slant, where
+#' the law is cut off at the edge of the data. That is a boundary, with a warning of class
 #' `smvbs_boundary`. `method = "penalized"` keeps the slant finite.
 #'
 #' @section The maximum, and infinite lambda:

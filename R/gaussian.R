@@ -1,8 +1,8 @@
 #' Multivariate Birnbaum-Saunders distributions with correlation
 #'
-#' By default, the model of Kundu, Balakrishnan and Jamalizadeh (2010): the latent scores are jointly
-#' normal with correlation matrix `corr`. Unlike [dsmvbs()], it can express any correlation between
-#' any pair. `df` gives the scores heavy tails, and `slant` skews them.
+#' By default, the model of Kundu, Balakrishnan and Jamalizadeh (2010): the latent scores are
+#' jointly normal with correlation matrix `corr`. Unlike [dsmvbs()], it can express any correlation
+#' between any pair. `df` gives the scores heavy tails, and `slant` skews them.
 #'
 #' With \eqn{R} for `corr`, \eqn{\nu}{v} for `df`, \eqn{s} for `slant` and
 #' \eqn{Q = a' R^{-1} a}{Q = a' R^-1 a}, the latent scores \eqn{a} have the skew-t density of
@@ -48,7 +48,9 @@ dmvbs <- function(x, alpha, beta, corr, log = FALSE, df = Inf, slant = 0) {
   inside <- is.finite(colSums(a^2))
   jacobians <- log_jacobian(t(x[inside, , drop = FALSE]), c(parameters$alpha), c(parameters$beta))
   value <- missing_or(x, -Inf)
-  value[inside] <- colSums(jacobians) + t_log_density(parameters$joint, t(a[, inside, drop = FALSE]))
+  value[inside] <- colSums(jacobians) + t_log_density(
+    parameters$joint, t(a[, inside, drop = FALSE])
+  )
   on_scale(value, log)
 }
 
@@ -79,7 +81,9 @@ rmvbs <- function(n, alpha, beta, corr, df = Inf, slant = 0) {
   problem <- standard_t_problem(matrix(1, check_draws(n, parameters$p), parameters$p), "skew-t")
   problem$origin <- as.vector(parameters$beta)
   joint <- parameters$joint
-  theta <- c(log(parameters$alpha), 0 * problem$origin, joint$rho, asinh(joint$slant), joint$df^-0.5)
+  theta <- c(
+    log(parameters$alpha), 0 * problem$origin, joint$rho, asinh(joint$slant), joint$df^-0.5
+  )
   draws <- cpp_replicate(problem, theta, random_key(), 0, thread_count())[[1]]
   if (!is.null(names(parameters$alpha))) dimnames(draws) <- list(NULL, names(parameters$alpha))
   draws
@@ -100,7 +104,9 @@ gaussian_parameters <- function(alpha, beta, corr, df = Inf, slant = 0) {
   slant <- as.vector(check_numeric(slant, "slant"))
   if (length(df) != 1) abort("`df` must be one number, but it is ", described(df), ".")
   if (!length(slant) %in% c(1, parameters$p)) {
-    abort("`slant` must have length 1 or ", parameters$p, ", but it has length ", length(slant), ".")
+    abort(
+      "`slant` must have length 1 or ", parameters$p, ", but it has length ", length(slant), "."
+    )
   }
   values <- c(corr, df, slant)
   if (anyNA(values)) parameters$fill <- values[is.na(values)][1]

@@ -11,7 +11,8 @@ null_tail <- function(statistic, small, large, replicates = 999) {
   list(p = p, label = paste0("equal mixture of chi-squared on ", df - 1, " and ", df, " df"))
 }
 
-# Those of the blocks that the larger model estimates and the smaller has wholly at their null value.
+# Those of the blocks that the larger model estimates and the smaller has wholly at their null
+# value.
 tested_null_laws <- function(small, large) {
   own <- in_dependence(large$kinds)
   kinds <- large$kinds[own]

@@ -68,7 +68,9 @@ test_that("the printed fit names the model for correlation or heavy tails that i
   set.seed(1)
   light <- rmvbs(200, c(0.3, 0.5), 1:2, 0.8)
   heavy <- rmvbs(500, c(0.3, 0.5), 1:2, 0.9, df = 3)
-  expect_match(printed(light, dependence = "independent"), "leaves out. Try dependence = \"gaussian\"")
+  expect_match(
+    printed(light, dependence = "independent"), "leaves out. Try dependence = \"gaussian\""
+  )
   expect_match(printed(heavy), "cannot express.*dependence = \"t\"")
   expect_match(printed(heavy, dependence = "gaussian"), "heavier tails.*dependence = \"t\"")
   expect_match(printed(heavy, dependence = "skew-normal"), "dependence = \"skew-t\"")
@@ -96,7 +98,8 @@ test_that("models with tails and slants are nested as their laws are", {
   models <- function(x) {
     fit <- function(...) quiet_fit(x, ...)
     list(
-      normal = fit(dependence = "independent"), t4 = fit(dependence = "independent", generator = gen_t(4)),
+      normal = fit(dependence = "independent"),
+      t4 = fit(dependence = "independent", generator = gen_t(4)),
       any = fit(dependence = "independent", generator = gen_t(NA)), t = fit(dependence = "t"),
       held = fit(dependence = "t", fixed = c(df = 4)), slanted = fit(dependence = "skew-normal"),
       both = fit(dependence = "skew-t")
@@ -120,7 +123,8 @@ test_that("tests of df = Inf and of no slant have their own null laws", {
   normal <- update(heavy, dependence = "gaussian")
   statistic <- 2 * c(logLik(heavy) - logLik(normal))
   expect_close(
-    c(lr_test(heavy, c(df = Inf))$p.value, anova(normal, heavy)[2, 6]), rep(pnorm(-sqrt(statistic)), 2), 1e-6
+    c(lr_test(heavy, c(df = Inf))$p.value, anova(normal, heavy)[2, 6]),
+    rep(pnorm(-sqrt(statistic)), 2), 1e-6
   )
   regular <- lr_test(heavy, c(df = 10))
   expect_close(regular$p.value, pchisq(regular$statistic, 1, lower.tail = FALSE), 1e-12)
@@ -137,10 +141,16 @@ test_that("tests of df = Inf and of no slant have their own null laws", {
   b <- coef(null)
   by_hand <- replicate(150, {
     x <- rmvbs(30, b[1:2], b[3:4], b[5])
-    2 * (logLik(quiet_fit(x, dependence = "skew-normal")) - logLik(fit_smvbs(x, dependence = "gaussian")))
+    2 * (
+      logLik(
+        quiet_fit(x, dependence = "skew-normal")
+      ) - logLik(fit_smvbs(x, dependence = "gaussian"))
+    )
   })
   expect_lt(abs(log(found$p.value / mean(by_hand >= found$statistic))), 0.6)
-  far <- lr_test(quiet_fit(rmvbs(400, c(0.3, 0.5), 1:2, 0, slant = c(9, 0))[, 1], dependence = "skew-normal"))
+  far <- lr_test(
+    quiet_fit(rmvbs(400, c(0.3, 0.5), 1:2, 0, slant = c(9, 0))[, 1], dependence = "skew-normal")
+  )
   expect_lt(far$p.value, 1e-5)
   expect_match(far$method, "extrapolated")
 })

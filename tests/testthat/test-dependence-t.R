@@ -11,7 +11,9 @@ test_that("fits reach their reference values", {
   expect_named(coef(fit)[5:6], c("rho.speed.dist", "df"))
   expect_close(coef(fit), c(0.295789, 0.572161, 15.4317, 38.0769, 0.818426, 3.67877), 5e-6)
   heavy <- fit_smvbs(air, dependence = "t")
-  expect_printed(c(logLik(fit), logLik(heavy), coef(heavy)[["df"]]), c(-358.06002, -1833.9899, 5.31335), 5)
+  expect_printed(
+    c(logLik(fit), logLik(heavy), coef(heavy)[["df"]]), c(-358.06002, -1833.9899, 5.31335), 5
+  )
   # Local peaks, which the search passes.
   local <- function(x, start) {
     fit_smvbs(x, dependence = "skew-normal", start = start, control = smvbs_control(search = FALSE))
@@ -51,11 +53,15 @@ test_that("gen_t(NA) maximises over the degrees of freedom", {
     expect_close(c(coef(fit)[["df"]], logLik(fit)), unlist(best), 1e-5)
     same <- given(coef(fit)[["df"]])
     expect_close(residuals(fit, "rosenblatt"), residuals(same, "rosenblatt"), 1e-5, 1)
-    expect_close(predict(fit, type = "quantile", p = 0.01), predict(same, type = "q", p = 0.01), 1e-5)
+    expect_close(
+      predict(fit, type = "quantile", p = 0.01), predict(same, type = "q", p = 0.01), 1e-5
+    )
     expect_close(logLik(update(fit, fixed = c(df = 4))), logLik(given(4)), 1e-10)
     expect_identical(anova(given(4), fit)$Df[2], 1)
   }
-  mixed <- fit_smvbs(x, dependence = "independent", generator = list(gen_normal(), gen_t(NA), gen_normal()))
+  mixed <- fit_smvbs(
+    x, dependence = "independent", generator = list(gen_normal(), gen_t(NA), gen_normal())
+  )
   alone <- fit_smvbs(x["b"], dependence = "t")
   expect_close(coef(mixed)[names(coef(alone))], coef(alone), 1e-6)
   expect_close(vcov(alone), vcov(fit_smvbs(x["b"], generator = gen_t(NA))), 1e-5)
@@ -63,7 +69,9 @@ test_that("gen_t(NA) maximises over the degrees of freedom", {
 
 test_that("infinite df is the normal fit, with no warning and no standard error", {
   pairs <- list(
-    list(expect_silent(fit_smvbs(volle, dependence = "t")), fit_smvbs(volle, dependence = "gaussian")),
+    list(
+      expect_silent(fit_smvbs(volle, dependence = "t")), fit_smvbs(volle, dependence = "gaussian")
+    ),
     list(expect_silent(fit_smvbs(volle, generator = gen_t(NA))), fit_smvbs(volle))
   )
   for (pair in pairs) {
@@ -86,7 +94,8 @@ test_that("infinite df is the normal fit, with no warning and no standard error"
 
 test_that("an infinite slant is a boundary, which the penalty avoids", {
   expect_warning(
-    fit <- fit_smvbs(volle, dependence = "skew-normal"), "slant is infinite", class = "smvbs_boundary"
+    fit <- fit_smvbs(volle, dependence = "skew-normal"), "slant is infinite",
+    class = "smvbs_boundary"
   )
   expect_identical(unname(coef(fit)[6:7]), c(Inf, -Inf))
   expect_true(fit$boundary && fit$converged && all(is.na(vcov(fit))))
@@ -100,11 +109,15 @@ test_that("an infinite slant is a boundary, which the penalty avoids", {
   penalized <- expect_silent(update(fit, method = "penalized"))
   objective <- function(b) {
     strength <- sum(b[6:7]^2) + 2 * prod(b[5:7])
-    sum(dmvbs(volle, b[1:2], b[3:4], b[5], TRUE, slant = b[6:7])) - 0.875913 * log1p(0.85625 * strength)
+    sum(
+      dmvbs(volle, b[1:2], b[3:4], b[5], TRUE, slant = b[6:7])
+    ) - 0.875913 * log1p(0.85625 * strength)
   }
   b <- coef(penalized)
   expect_close(penalized$objective, objective(b), 1e-10)
-  expect_lt(optim(b, objective, control = list(fnscale = -1, parscale = abs(b)))$value - objective(b), 1e-7)
+  expect_lt(
+    optim(b, objective, control = list(fnscale = -1, parscale = abs(b)))$value - objective(b), 1e-7
+  )
 })
 
 test_that("standard errors are those of a plain likelihood", {
@@ -163,7 +176,9 @@ test_that("censored, truncated and missing cells have the likelihood of their ev
   units$b[1:5] <- NA
   entry <- pmin(units$a / 2, 0.8)
   units$y <- lifetimes(a = survival::Surv(entry, pmin(units$a, 4), units$a < 4), b = units$b)
-  fit <- fit_smvbs(y ~ 1, units, "skew-t", method = "penalized", fixed = c(df = 4), na.action = na.pass)
+  fit <- fit_smvbs(
+    y ~ 1, units, "skew-t", method = "penalized", fixed = c(df = 4), na.action = na.pass
+  )
   b <- coef(fit)
   law <- function(f, x, ...) f(x, b[1:2], b[3:4], b[5], ..., df = 4, slant = b[6:7])
   event <- function(a, b) {
@@ -177,9 +192,13 @@ test_that("censored, truncated and missing cells have the likelihood of their ev
 
 test_that("long data with components are wide data", {
   units <- skewed_units(100)
-  long <- data.frame(time = c(units$a, units$b), part = rep(c("a", "b"), each = 100), id = 1:100, x = units$x)
+  long <- data.frame(
+    time = c(units$a, units$b), part = rep(c("a", "b"), each = 100), id = 1:100, x = units$x
+  )
   wide <- fit_smvbs(cbind(a, b) ~ x, units, "skew-t")
-  fit <- fit_smvbs(time ~ 0 + part + part:x, long, "skew-t", shape = ~ 0 + part, unit = id, component = part)
+  fit <- fit_smvbs(
+    time ~ 0 + part + part:x, long, "skew-t", shape = ~ 0 + part, unit = id, component = part
+  )
   expect_close(c(logLik(fit), coef(fit)[7:10]), c(logLik(wide), coef(wide)[7:10]), 1e-5)
   expect_close(c(fitted(fit), predict(fit, long)), rep(fitted(wide), 2), 1e-5)
   expect_close(residuals(fit, "rosenblatt"), residuals(wide, "rosenblatt"), 1e-5, 1)
@@ -197,7 +216,9 @@ test_that("what does not apply is refused", {
     fit_smvbs(cbind(precip, 2 * precip), dependence = "skew-normal", method = "penalized"),
     "proportional"
   )
-  expect_identical(fit_smvbs(volle, dependence = c("skew", "independent", "gaussian"))$dependence, "skew")
+  expect_identical(
+    fit_smvbs(volle, dependence = c("skew", "independent", "gaussian"))$dependence, "skew"
+  )
 })
 
 test_that("the bootstrap, the tests of fit and the plots work", {
@@ -213,7 +234,9 @@ test_that("the bootstrap, the tests of fit and the plots work", {
 })
 
 test_that("other packages take an infinite df as known, and skewed medians as they are", {
-  for (package in c("car", "emmeans", "lmtest", "multcomp", "sandwich")) skip_if_not_installed(package)
+  for (package in c("car", "emmeans", "lmtest", "multcomp", "sandwich")) skip_if_not_installed(
+    package
+  )
   normal <- fit_smvbs(breaks ~ wool + tension, warpbreaks)
   fit <- update(normal, dependence = "t")
   expect_identical(coef(fit)[["df"]], Inf)

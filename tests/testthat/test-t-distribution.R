@@ -35,7 +35,9 @@ test_that("probabilities are sn's, within its error", {
     for (df in c(3, Inf)) {
       for (sign in c(1, -1)) {
         expected <- apply(sign * scores_of(x), 1, function(z) {
-          sn::pmst(z, numeric(p), corr[1:p, 1:p], sign * slant[1:p], df, abseps = 1e-7, maxpts = 1e6)
+          sn::pmst(
+            z, numeric(p), corr[1:p, 1:p], sign * slant[1:p], df, abseps = 1e-7, maxpts = 1e6
+          )
         })
         found <- with_law(pmvbs, x, p, df, lower.tail = sign > 0)
         # Its rule for more than two columns is adaptive, and keeps five or six decimals.
@@ -43,7 +45,9 @@ test_that("probabilities are sn's, within its error", {
       }
     }
   }
-  hidden <- -corr[1:3, 1:3] %*% slant[1:3] / sqrt(1 + sum(slant[1:3] * corr[1:3, 1:3] %*% slant[1:3]))
+  hidden <- -corr[1:3, 1:3] %*% slant[1:3] / sqrt(
+    1 + sum(slant[1:3] * corr[1:3, 1:3] %*% slant[1:3])
+  )
   expected <- apply(scores_of(x[, 1:3]), 1, function(z) {
     extended <- rbind(cbind(corr[1:3, 1:3], hidden), c(hidden, 1))
     2 * mvtnorm::pmvnorm(upper = c(z, 0), corr = extended, algorithm = mvtnorm::Miwa(4096))

@@ -129,9 +129,9 @@ t_quantile <- function(p, rows, law, log_density) {
   target <- log(pmin(p, 1 - p))
   # The density is at most the symmetric one, over the chance that the hidden score is positive.
   chance <- pt(law$hidden[rows], law$df, log.p = TRUE)
-  reach <- function(log_p) -asinh(
-    pmax(pmin(qt(log_p + chance, law$df, log.p = TRUE), 1e150), -1e150)
-  )
+  reach <- function(log_p) {
+    -asinh(pmax(pmin(qt(log_p + chance, law$df, log.p = TRUE), 1e150), -1e150))
+  }
   lower <- -reach(log(p))
   upper <- reach(log1p(-p))
   u <- ifelse(target == -Inf, side * Inf, (lower + upper) / 2)

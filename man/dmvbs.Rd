@@ -45,9 +45,9 @@ correlation common to all pairs. One that is not positive definite gives \code{N
 As for \code{\link[=dsmvbs]{dsmvbs()}}.
 }
 \description{
-By default, the model of Kundu, Balakrishnan and Jamalizadeh (2010): the latent scores are jointly
-normal with correlation matrix \code{corr}. Unlike \code{\link[=dsmvbs]{dsmvbs()}}, it can express any correlation between
-any pair. \code{df} gives the scores heavy tails, and \code{slant} skews them.
+By default, the model of Kundu, Balakrishnan and Jamalizadeh (2010): the latent scores are
+jointly normal with correlation matrix \code{corr}. Unlike \code{\link[=dsmvbs]{dsmvbs()}}, it can express any correlation
+between any pair. \code{df} gives the scores heavy tails, and \code{slant} skews them.
 }
 \details{
 With \eqn{R} for \code{corr}, \eqn{\nu}{v} for \code{df}, \eqn{s} for \code{slant} and

@@ -78,9 +78,9 @@ truncation and missing values. One column gives the ordinary Birnbaum-Saunders f
 
 \code{"skew"} is the model of \code{\link[=dsmvbs]{dsmvbs()}}. It can be bimodal, but it cannot express strong correlation
 between two columns, nor any between pairs of three or more. The models of \code{\link[=dmvbs]{dmvbs()}} can:
-\code{"gaussian"} has a correlation for each pair, \code{"t"} adds heavy tails through \code{df}, \code{"skew-normal"}
-adds a slant for each column, and \code{"skew-t"} adds both. These four take the normal generator only.
-With a slant, beta is not the median: use \link[=predict.smvbs_fit]{predict()}.
+\code{"gaussian"} has a correlation for each pair, \code{"t"} adds heavy tails through \code{df},
+\code{"skew-normal"} adds a slant for each column, and \code{"skew-t"} adds both. These four take the
+normal generator only. With a slant, beta is not the median: use \link[=predict.smvbs_fit]{predict()}.
 
 The printed fit names the model to try when it plainly misses correlation or heavy tails, and
 \code{\link[=compare_smvbs]{compare_smvbs()}} ranks them all.
@@ -88,12 +88,12 @@ The printed fit names the model to try when it plainly misses correlation or hea
 
 \section{Degrees of freedom, and slants}{
 
-\code{df} is estimated unless \code{fixed} holds it. \code{generator = gen_t(NA)} does the same for the skewed and
-independent models, and with one column it equals \code{"t"}. \code{df = Inf} is an ordinary estimate: the
-fit is then the one with normal tails, and \code{df} has no standard error.
+\code{df} is estimated unless \code{fixed} holds it. \code{generator = gen_t(NA)} does the same for the skewed
+and independent models, and with one column it equals \code{"t"}. \code{df = Inf} is an ordinary estimate:
+the fit is then the one with normal tails, and \code{df} has no standard error.
 
-A slanted likelihood often has several peaks, and is often greatest at an infinite slant, where the
-law is cut off at the edge of the data. That is a boundary, with a warning of class
+A slanted likelihood often has several peaks, and is often greatest at an infinite slant, where
+the law is cut off at the edge of the data. That is a boundary, with a warning of class
 \code{smvbs_boundary}. \code{method = "penalized"} keeps the slant finite.
 }
 

@@ -48,7 +48,8 @@ test_that("survreg fits of the same data are ranked, and others refused", {
   expect_close(table$AIC, c(AIC(weibull), AIC(fit)), 1e-12)
   expect_identical(attr(table, "fits")[[1]], weibull)
   expect_identical(compare_smvbs(list(weibull, fit))$AIC, table$AIC)
-  for (other in list(Surv(time / 7, status) ~ sex, Surv(time) ~ sex, Surv(time, status) ~ meal.cal)) {
+  others <- list(Surv(time / 7, status) ~ sex, Surv(time) ~ sex, Surv(time, status) ~ meal.cal)
+  for (other in others) {
     expect_refused(compare_smvbs(fit, survival::survreg(other, lung)), "different data")
   }
   expect_refused(compare_smvbs(fit, update(weibull, weights = sex)), "different data")

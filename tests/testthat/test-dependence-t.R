@@ -44,6 +44,23 @@ test_that("the higher peaks that the search finds have that likelihood under sn'
   }
 })
 
+test_that("the search crosses from a finite peak to a higher one at an infinite slant", {
+  set.seed(16)
+  p <- sample(2:4, 1)
+  x <- rmvbs(
+    sample(30:200, 1), runif(p, 0.1, 1.2), exp(rnorm(p)),
+    cov2cor(crossprod(matrix(rnorm(p * (p + 2)), ncol = p))), sample(c(3, 5, 10, Inf), 1),
+    rnorm(p) * sample(c(0, 1, 3, 3), 1)
+  )
+  fit <- quiet_fit(x, dependence = "skew-normal")
+  finite <- update(fit, control = smvbs_control(search = FALSE))
+  expect_true(fit$boundary && finite$converged && !finite$boundary)
+  b <- fit$usable
+  expect_gt(sum(dmvbs(x, b[1:2], b[3:4], b[5], TRUE, slant = b[6:7])), logLik(finite) + 0.2)
+  # The two signs of the tail weight are one peak.
+  expect_length(fit_smvbs(iris[1:4], dependence = "t")$search$objective, 1)
+})
+
 test_that("gen_t(NA) maximises over the degrees of freedom", {
   x <- skewed_units(80, 3)[c("a", "b")]
   for (dependence in c("independent", "skew")) {
@@ -255,4 +272,15 @@ test_that("other packages take an infinite df as known, and skewed medians as th
   skewed <- fit_smvbs(b ~ x, skewed_units(), "skew-t")
   found <- summary(emmeans::emmeans(skewed, ~x, at = list(x = 0.3), type = "response"))
   expect_close(found$response, predict(skewed, data.frame(x = 0.3)), 1e-9)
+})
+
+test_that("marginaleffects differentiates in what is finite, through a skewed median", {
+  skip_if_not_installed("marginaleffects")
+  if (getRversion() < "4.4") withr::local_environment(list2env(list(`%||%` = `%||%`)))
+  fit <- fit_smvbs(breaks ~ tension, warpbreaks, "skew-t", method = "penalized")
+  expect_identical(coef(fit)[["df"]], Inf)
+  grid <- data.frame(tension = "M")
+  found <- marginaleffects::predictions(fit, newdata = grid, type = "link")
+  expected <- predict(fit, grid, interval = "confidence")
+  expect_close(exp(c(found$estimate, found$conf.high)), c(expected$estimate, expected$upper), 1e-4)
 })

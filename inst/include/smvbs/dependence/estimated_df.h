@@ -75,6 +75,8 @@ class EstimatedDf final : public Dependence {
     return place < own_ ? inner_->link(place, parameter) : LogShape{parameter, 1, 0};
   }
 
+  std::optional<Index> even_place() const override { return own_; }
+
   Generators generators_at(const double* parameters) const override {
     return variant(parameters[own_])->generators;
   }

@@ -64,6 +64,13 @@ class Climber {
     return theta;
   }
 
+  // A rough peak with one more parameter held.
+  Peak holding(Vector theta, Index place) {
+    std::vector<Index> free = problem_.free;
+    free.erase(std::remove(free.begin(), free.end(), place), free.end());
+    return maximize(std::move(theta), free, 1e-3, 1e-3, {});
+  }
+
   Peak across_ridge(Vector theta, double tolerance) {
     return maximize(std::move(theta), off_ridge_, tolerance, 1e-3, {});
   }
@@ -169,7 +176,9 @@ class Climber {
     const double clearance = objective_.clearance(peak.theta);
     if (peak.outcome != Outcome::kConverged || clearance < 1e-3) return true;
     return std::any_of(problem_.free.begin(), problem_.free.end(), [&](Index k) {
-      return k >= problem_.model.dependence_at() && newton_.variance(k) > 100 * square(clearance);
+      // A parameter with no curvature at all is at rest, as the tail weight is at zero.
+      return k >= problem_.model.dependence_at() && newton_.current().hessian(k, k) != 0 &&
+             newton_.variance(k) > 100 * square(clearance);
     });
   }
 

@@ -43,6 +43,15 @@ class Peaks {
     return add(stage.value == -kInf ? stage : climber_.follow_ridge(stage));
   }
 
+  // The same from a point close to the end of the feasible set, behind a barrier too low to push it
+  // away.
+  bool follow_to_end(Peak close) { return add(climber_.follow_barrier(std::move(close), 1e-3)); }
+
+  // Whether a climb that can gain this much more is worth going on with.
+  bool is_in_reach(const Peak& peak, double gain) const {
+    return peak.value + gain > best_value() - slack_;
+  }
+
   // Climbs on from a peak of a smaller model.
   void resume(const Peak& peak) {
     const bool on_ridge = peak.outcome == Outcome::kBoundary && climber_.may_escape();
@@ -71,13 +80,20 @@ class Peaks {
     return add(std::move(peak));
   }
 
+  Vector folded(Vector theta) const {
+    const Model& model = climber_.problem().model;
+    if (const auto place = model.dependence->even_place())
+      theta[model.dependence_at() + *place] = std::abs(theta[model.dependence_at() + *place]);
+    return theta;
+  }
+
   bool is_known(const Peak& peak, double within) const {
     return std::any_of(peaks_.begin(), peaks_.end(), [&](const Peak& known) {
       const Index size = known.outcome == Outcome::kBoundary
                              ? climber_.problem().model.dependence_at()
                              : peak.theta.size();
       return std::abs(known.value - peak.value) < within &&
-             distance(known.theta, peak.theta, size) < 0.1;
+             distance(folded(known.theta), folded(peak.theta), size) < 0.1;
     });
   }
 

@@ -76,6 +76,7 @@ class Search {
 
   // How many starts in a row may find nothing new. Peaks fade as units outnumber coefficients.
   double patience() const {
+    if (model_.dependence->patience(state_) == 0) return 0;
     if (state_.is_calm() && !model_.has_cusp() && !has_heavy_tails()) return 2;
     const double per_term = std::min(state_.total_weight, static_cast<double>(sample_.units)) /
                             static_cast<double>(model_.scale_terms + model_.shape_terms - 1);

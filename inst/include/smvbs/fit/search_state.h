@@ -18,14 +18,14 @@ struct SearchState {
 
   // Whether there are many units for each parameter, and so far one smooth peak well above any
   // other.
-  bool is_calm() const {
+  bool is_calm(Index units_for_each = 20) const {
     const std::vector<Peak>& found = peaks.all();
     // High on a ridge the likelihood has walls, with peaks between them.
     const auto ridge = problem.model.dependence->ridge();
     if (ridge && std::abs(found[0].theta[climber.ridge_at()]) + 4 * found[0].ridge_error >
                      std::asinh(6 * ridge->unit))
       return false;
-    return problem.starts == 0 && sample.units >= 20 * problem.model.size() &&
+    return problem.starts == 0 && sample.units >= units_for_each * problem.model.size() &&
            found[0].outcome == Outcome::kConverged &&
            (count(found) == 1 || found[1].value < found[0].value - 10 - problem.slack);
   }

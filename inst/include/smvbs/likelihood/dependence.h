@@ -108,6 +108,8 @@ class Dependence {
 
   // The next smaller dependences, whose fits are starts. With none, it is independence at zero.
   virtual std::vector<Contained> contained() const { return {}; }
+  // The place of a parameter whose sign makes no difference.
+  virtual std::optional<Index> even_place() const { return std::nullopt; }
   // The coordinates' generators, if the parameters change them.
   virtual Generators generators_at(const double* /*parameters*/) const { return {}; }
   // Fills the parameters that are NaN, and moves the free ones until all are feasible.

@@ -106,6 +106,10 @@ class Elliptical final : public Dependence {
     if (layout_.slanted) Slant(layout_.p, natural).add_log_strength(-weight / 2, 1, at, out);
   }
 
+  std::optional<Index> even_place() const override {
+    return layout_.tailed ? std::optional(layout_.tail_at()) : std::nullopt;
+  }
+
   // The one without a slant comes first.
   std::vector<Contained> contained() const override {
     std::vector<Contained> smaller;
@@ -174,12 +178,13 @@ class Elliptical final : public Dependence {
   }
 
   double patience(const SearchState& search) const override {
+    if (trusts_normal_search(search)) return 0;
     return frees_slant(search.problem) ? 4 * static_cast<double>(std::min<Index>(layout_.p, 6)) : 2;
   }
 
   // Each face of the data's hull can hold an infinite slant.
   void explore(SearchState& search) const override {
-    if (!frees_slant(search.problem) ||
+    if (!frees_slant(search.problem) || trusts_normal_search(search) ||
         !is_feasible(search.problem.model.dependence_part(search.first_contained)))
       return;
     const SlantStarts starts(search.problem, search.sample, layout_, search.first_contained);
@@ -195,11 +200,46 @@ class Elliptical final : public Dependence {
       correlations_.start(search.problem, search.sample, theta);
       search.peaks.climb_from(theta, 1e-3, 0);
     }
+    const std::vector<Peak> found = search.peaks.all();
+    for (Index k = 0; k < std::min({count(found), most, Index{3}}) && !penalized_; ++k) {
+      if (found[k].outcome == Outcome::kConverged) raise_slant(search, found[k]);
+    }
   }
 
  private:
   // The loss is reckoned for normal data and small alpha, and can be much less.
   static constexpr double kPlaneAllowance = 3;
+
+  // Heavy tails make censored units slow, so a calm fit relies on the search without them.
+  bool trusts_normal_search(const SearchState& search) const {
+    return layout_.tailed && search.sample.upper && search.affordable < 100 &&
+           search.is_calm(layout_.slanted ? 20 : 10);
+  }
+
+  // A finite peak often hides a higher one, at an infinite slant in nearly the same direction. This
+  // crosses the valley in stages, each of which holds the largest slant.
+  void raise_slant(SearchState& search, Peak stage) const {
+    const Index at = search.problem.model.dependence_at();
+    for (int number = 0; number < 12; ++number) {
+      Vector natural;
+      natural_parameters(search.problem.model, stage.theta, natural);
+      const double size = std::sqrt(Slant(layout_.p, &natural[at]).strength());
+      // Moving the plane until it is clear of the nearest units costs each unit about 3 / size.
+      const double gain = 0.02 + 4 * search.total_weight / size;
+      if (!(size > 0.5) || !search.peaks.is_in_reach(stage, number == 0 ? 5 : gain)) return;
+      if (size > 20 * search.total_weight) {
+        search.peaks.follow_to_end(std::move(stage));
+        return;
+      }
+      Index largest = -1;
+      for (const Index k : search.problem.free) {
+        if (!is_slant(k - at)) continue;
+        stage.theta[k] = std::asinh(natural[k] * std::max(5.0, 15 / size));
+        if (largest < 0 || std::abs(natural[k]) > std::abs(natural[largest])) largest = k;
+      }
+      stage = search.climber.holding(std::move(stage.theta), largest);
+    }
+  }
 
   bool is_slant(Index place) const {
     return place >= layout_.slant_at() && place < layout_.tail_at();

@@ -172,19 +172,25 @@ edge_advice <- function(fit) {
       ifelse(rows < nrow(side), paste(rows, "rows of "), ""), "`", data$columns[columns], "`"
     ))
   }
-  open <- names(fit$kinds)[is.nan(fit$coefficients)]
+  open <- names(fit$kinds)[is.nan(fit$coefficients) & !in_dependence(fit$kinds)]
+  # Unless beta is the median, the share that never fails is not a half.
+  words <- if (all(score_medians(distribution_at(fit)) == 0)) {
+    c(share = "half the", low = "quantiles below the median", high = "quantiles above the median")
+  } else {
+    c(share = "some", low = "low quantiles", high = "high quantiles")
+  }
   paste0(
     "The likelihood is greatest where alpha is infinite. ",
     if (any(side > 0)) {
       paste0(
-        "For ", where(1), ", beta is infinite too, and half the units never fail: quantiles below ",
-        "the median, such as the B10 life, are still determined. "
+        "For ", where(1), ", beta is infinite too, and ", words[["share"]], " units never fail: ",
+        words[["low"]], ", such as the B10 life, are still determined. "
       )
     },
     if (any(side < 0)) {
       paste0(
-        "For ", where(-1), ", beta is zero, and half the units fail at once: quantiles above the ",
-        "median are still determined. "
+        "For ", where(-1), ", beta is zero, and ", words[["share"]], " units fail at once: ",
+        words[["high"]], " are still determined. "
       )
     },
     "So are reliabilities, hazards and the finite coefficients. ",

@@ -64,8 +64,10 @@ in_dependence <- function(kinds) !kinds %in% names(margin_blocks)
 
 # The parameters that were estimated at a null value which ends their range, as df = Inf does.
 at_null_end <- function(fit) {
-  unname(fit$free & is.infinite(block_field(fit$kinds, "null")) & is.infinite(fit$coefficients))
+  fit$free & has_null_end(fit$kinds) & is.infinite(unname(fit$coefficients))
 }
+
+has_null_end <- function(kinds) unname(block_field(kinds, "null_law") == "end")
 
 varying_parameters <- function(fit) fit$free & !at_null_end(fit)
 

@@ -4,6 +4,14 @@
 #' the normal, `gen_t(4)` and `gen_logistic2()` generators, and the Gaussian, t, skew-normal and
 #' skew-t models. Given fits, ranks those.
 #'
+#' A model that could take minutes gets a note in place of a fit: one with a slant for more than 12
+#' columns, and the t or skew-t model when a unit has more than four or three censored cells. Fit it
+#' yourself to rank it.
+#'
+#' AIC flatters a fit with an infinite slant, which gains more by chance than its parameters are
+#' charged. Confirm it with [anova()][lr_test]. A fit that estimates `df` and does not converge is
+#' ranked below the others, since tied values can make its likelihood unbounded.
+#'
 #' @section Other families:
 #' The best Birnbaum-Saunders model may still be the wrong family. `rivals` adds fits by
 #' [survival::survreg()], with the covariates of the data, or of the first fit. Several responses,
@@ -76,12 +84,17 @@ ranked <- function(entries) {
   if (any(sizes != sizes[1])) table$BIC <- NA_real_
   named <- nzchar(names(entries) %||% character(length(entries)))
   table$model[named] <- names(entries)[named]
-  ranking <- order(table$AIC)
+  ranking <- order(is.na(table$AIC), vapply(entries, may_be_unbounded, NA), table$AIC)
   table <- table[ranking, names(table) != "nobs"]
   table$delta_AIC <- table$AIC - table$AIC[1]
   row.names(table) <- NULL
   fits <- lapply(entries, function(entry) entry[["fit"]] %||% entry)
   structure(table, fits = unname(fits[ranking]))
+}
+
+# With tied values, a likelihood can rise without limit as the degrees of freedom fall.
+may_be_unbounded <- function(entry) {
+  is_own_fit(entry) && !entry$converged && any(entry$free & has_null_end(entry$kinds))
 }
 
 quietly <- function(expression) {
@@ -126,6 +139,9 @@ candidate_fits <- function(base) {
 
 candidate_fit <- function(base, choice, known) {
   model <- check_model(base$data, choice$dependence, choice$generator, base$method, base$control)
+  if (dependence_of(model)$is_slow(base$data)) {
+    abort("not tried, as it may take minutes: pass its fit to rank it")
+  }
   fit_checked(base$data, model, NULL, NULL, changed_call(base$call, choice), known)
 }
 

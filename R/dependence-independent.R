@@ -37,6 +37,8 @@ independence <- list(
   skewing = FALSE,
   # The generators that compare_smvbs() tries.
   candidates = usual_generators,
+  # function(data): whether a fit may take so long that compare_smvbs() leaves it out.
+  is_slow = function(data) FALSE,
 
   ## The core
   core = function(data) "independent",

@@ -68,14 +68,20 @@ infinite_slant_advice <- function(fit) {
     if (length(slant) > 1) {
       paste0(", in the direction (", toString(round(slant / sqrt(sum(slant^2)), 3)), ")")
     },
-    ", so the slant is infinite and there are no standard errors. The fitted law is cut off at the ",
-    "edge of the data, and allows nothing beyond it. Use method = \"penalized\" for a finite ",
-    "estimate, or confint() for profile intervals."
+    ", so the slant is infinite and there are no standard errors. ",
+    "The fitted law is cut off at the edge of the data, and allows nothing beyond it. ",
+    "Use method = \"penalized\" for a finite estimate, or confint() for profile intervals."
   )
 }
 
 # The core has a quicker way for one coordinate without a slant, which is gen_t(NA).
 is_lone_t <- function(data, slanted) !slanted && coordinate_count(data) == 1
+
+# Many slants are slow to follow to infinity, and heavy tails multiply the cost of the lattice rule.
+is_slow_t <- function(data, slanted, tailed) {
+  (slanted && coordinate_count(data) > 12) ||
+    (tailed && !is_complete(data) && max(boxed_counts(data)) + slanted > 4)
+}
 
 t_family <- function(name, label, blocks, contains) {
   slanted <- !is.null(blocks$slant)
@@ -87,6 +93,7 @@ t_family <- function(name, label, blocks, contains) {
     },
     for_one = name,
     contains = contains,
+    is_slow = function(data) is_slow_t(data, slanted, !is.null(blocks$df)),
     core = function(data) if (is_lone_t(data, slanted)) "independent" else name,
     settings = function(model, data) {
       if (is_lone_t(data, slanted)) return(list(estimated_df = c(1, 1)))
@@ -111,7 +118,8 @@ t_family <- function(name, label, blocks, contains) {
   )
   if (slanted) {
     own$boundary_noun <- "infinite slant or singular correlation"
-    own$boundary_remedy <- "Refit with method = \"penalized\", or with a correlation held by `fixed`."
+    own$boundary_remedy <-
+      "Refit with method = \"penalized\", or with a correlation held by `fixed`."
   }
   replace(gaussian_dependence, names(own), own)
 }

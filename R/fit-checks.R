@@ -127,11 +127,15 @@ check_censoring <- function(data, held) {
   }
 }
 
+# Each unit's number of censored or truncated cells.
+boxed_counts <- function(data) {
+  rowSums(by_unit(data, cell_kinds(data)$censored | (data$entry %||% 0) > 0, FALSE))
+}
+
 check_censored_cells <- function(data, model) {
   most <- dependence_of(model)$most_censored(data)
   if (is_complete(data) || coordinate_count(data) <= most) return(invisible())
-  boxed <- cell_kinds(data)$censored | (data$entry %||% 0) > 0
-  counts <- rowSums(by_unit(data, boxed, FALSE))
+  counts <- boxed_counts(data)
   unit <- match(TRUE, counts > most)
   if (!is.na(unit)) {
     abort(

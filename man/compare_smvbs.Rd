@@ -17,13 +17,22 @@ compare_smvbs(..., rivals = NULL)
 A data frame, best first, with the columns \code{model}, \code{dependence}, \code{generator}, \code{df},
 \code{logLik}, \code{AIC}, \code{delta_AIC}, \code{BIC} and \code{note}. The note says when a fit is on a boundary,
 doubtful or impossible. \code{BIC} is \code{NA} if the fits count different units.
-The attribute \code{"fits"} holds the fits, in the same order. A rival of several responses is a list
-of \code{survreg} fits.
+The attribute \code{"fits"} holds the fits, in the same order. A rival of several responses is a
+list of \code{survreg} fits.
 }
 \description{
 Given a data set, fits every dependence of \code{\link[=fit_smvbs]{fit_smvbs()}}: the skewed and independent models under
 the normal, \code{gen_t(4)} and \code{gen_logistic2()} generators, and the Gaussian, t, skew-normal and
 skew-t models. Given fits, ranks those.
+}
+\details{
+A model that could take minutes gets a note in place of a fit: one with a slant for more than 12
+columns, and the t or skew-t model when a unit has more than four or three censored cells. Fit it
+yourself to rank it.
+
+AIC flatters a fit with an infinite slant, which gains more by chance than its parameters are
+charged. Confirm it with \link[=lr_test]{anova()}. A fit that estimates \code{df} and does not converge is
+ranked below the others, since tied values can make its likelihood unbounded.
 }
 \section{Other families}{
 

@@ -154,3 +154,16 @@ test_that("tests of df = Inf and of no slant have their own null laws", {
   expect_lt(far$p.value, 1e-5)
   expect_match(far$method, "extrapolated")
 })
+
+test_that("compare_smvbs() passes over what is too slow, and ranks an unbounded fit last", {
+  set.seed(1)
+  table <- compare_smvbs(
+    rmvbs(40, rep(0.3, 13), rep(1, 13), 0.5), control = smvbs_control(search = FALSE)
+  )
+  expect_identical(
+    table$dependence[startsWith(table$note, "not tried")], c("skew-normal", "skew-t")
+  )
+  tied <- iris$Petal.Width[1:50]
+  expect_warning(heavy <- fit_smvbs(tied, dependence = "t"), "tied", class = "smvbs_convergence")
+  expect_identical(compare_smvbs(heavy, fit_smvbs(tied))$note, c("", "did not converge"))
+})

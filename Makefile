@@ -47,13 +47,14 @@ platforms: imports
 	@bash tools/platforms.sh '$(value FILTER)' $(PLATFORMS)
 
 bench: .build/installed
-	$(NEED) bsgof extraDistr mvnfast pbivnorm survival TMB VGAM
+	$(NEED) bsgof extraDistr mvnfast pbivnorm sn survival TMB VGAM
 	Rscript inst/bench/benchmark.R $(JOBS)
 
 simulate: .build/installed
 	Rscript inst/bench/simulation.R
 	Rscript inst/bench/simulation-censored.R
 	Rscript inst/bench/simulation-bounds.R
+	Rscript inst/bench/simulation-tails.R
 
 stress: .build/installed
 	bash tools/stress.sh $(CASES)

@@ -24,15 +24,16 @@ observed_pairs <- function(seed, way) {
 test_that("no fit ends below a model that it contains", {
   samples <- c(competing = 15, censored = 6, truncated = 3, complete = 10)
   if (!identical(Sys.getenv("NOT_CRAN"), "true")) samples[] <- 1
-  quick <- c("complete", "censored")
   contained <- lapply(dependences, `[[`, "contains")
   for (way in names(samples)) {
     for (seed in seq_len(samples[[way]])) {
       data <- observed_pairs(seed, way)
       # By dependence, and then in steps that each contain the one before.
       # The more models one contains, the slower it is, and the fewer samples it gets.
-      most <- if (seed > 1 + 2 * (way == "complete")) 0 else if (way %in% quick) Inf else 1
+      most <- if (seed > 1 + 2 * (way == "complete")) 0 else Inf
       tried <- names(which(lengths(contained) <= most))
+      # A slant takes minutes on these ladders unless the sample is complete.
+      if (way != "complete") tried <- setdiff(tried, c("skew-normal", "skew-t"))
       ladders <- vapply(tried, function(dependence) {
         wide <- function(...) logLik(fit_smvbs(data = data$wide, dependence = dependence, ...))
         shared <- function(formula) {

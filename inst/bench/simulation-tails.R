@@ -40,7 +40,7 @@ best_of_random_starts <- function(x, dependence, starts = 50) {
 search_study <- function(samples = 300) {
   do.call(rbind, lapply(c("t", "skew-normal", "skew-t"), function(dependence) {
     found <- vapply(seq_len(samples), function(seed) {
-      x <- random_sample(1000 + seed)
+      x <- random_sample(2000 + seed)
       fit <- quiet_fit(x, dependence = dependence)
       gap <- if (fit$converged) best_of_random_starts(x, dependence) - logLik(fit) else Inf
       c(gap < 1e-3, gap < -1e-3, fit$boundary)

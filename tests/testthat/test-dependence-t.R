@@ -28,7 +28,7 @@ test_that("the higher peaks that the search finds have that likelihood under sn'
   skip_if_not_installed("sn")
   cases <- list(
     list(na.omit(airquality["Ozone"]), "skew-normal", -545.41211),
-    list(faithful, "skew-normal", -1245.11576), list(air, "skew-normal", -1823.70016),
+    list(faithful, "skew-normal", -1245.11576), list(air, "skew-normal", -1823.67558),
     list(air, "skew-t", -1793.83474)
   )
   for (case in cases) {

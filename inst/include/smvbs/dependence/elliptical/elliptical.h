@@ -190,15 +190,22 @@ class Elliptical final : public Dependence {
     const SlantStarts starts(search.problem, search.sample, layout_, search.first_contained);
     const auto most = static_cast<Index>(
         std::clamp(search.affordable / 4, 1.0, 4.0 * static_cast<double>(layout_.p)));
+    const bool thorough = search.affordable > 100;
     for (const Vector& direction : starts.nearest_planes(most)) {
       // Cutting the law off gains log 2 for each unit, and moving its origin loses this.
       const double depth = starts.depth(direction);
       const double gain = search.total_weight * (kLog2 - 0.5 * std::log1p(depth * depth));
       if (gain < -kPlaneAllowance * (10 + std::sqrt(search.total_weight)) - search.problem.slack)
         break;
-      Vector theta = starts.start(direction, 15, depth);
-      correlations_.start(search.problem, search.sample, theta);
-      search.peaks.climb_from(theta, 1e-3, 0);
+      search.peaks.climb_from(feasible(search, starts.start(direction, 15, depth)), 1e-3, 0);
+      // A free climb smooths neighbouring faces into one.
+      if (!thorough || penalized_ || search.peaks.all()[0].outcome != Outcome::kBoundary) continue;
+      const double size = std::max(15.0, search.total_weight / 5);
+      raise_slant(search, {feasible(search, starts.start(direction, size, depth)), kInf});
+    }
+    for (Index number = 0; number < 2 * layout_.p && thorough && search.is_calm(); ++number) {
+      const Vector direction = starts.random_direction(1000 + number);
+      search.peaks.climb_from(feasible(search, starts.start(direction, 2)), 1e-3, 0);
     }
     const std::vector<Peak> found = search.peaks.all();
     for (Index k = 0; k < std::min({count(found), most, Index{3}}) && !penalized_; ++k) {
@@ -214,6 +221,11 @@ class Elliptical final : public Dependence {
   bool trusts_normal_search(const SearchState& search) const {
     return layout_.tailed && search.sample.upper && search.affordable < 100 &&
            search.is_calm(layout_.slanted ? 20 : 10);
+  }
+
+  Vector feasible(const SearchState& search, Vector theta) const {
+    correlations_.start(search.problem, search.sample, theta);
+    return theta;
   }
 
   // A finite peak often hides a higher one, at an infinite slant in nearly the same direction. This

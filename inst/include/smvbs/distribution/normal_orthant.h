@@ -93,7 +93,8 @@ struct NormalOrthant {
     return rest;
   }
 
-  // The derivative in the correlation of i and j, when all of i's are multiplied by `grown`.
+  // Of four coordinates, the derivative in the correlation of i and j, when all of i's are
+  // multiplied by `grown`.
   SignedSum slope(int i, int j, double grown) const {
     const double r = grown * correlation[i][j];
     const double inverse = 1 / ((1 - r) * (1 + r));
@@ -129,20 +130,34 @@ struct NormalOrthant {
   }
 
   // In u, where the correlations are grown by 1 - u^2: that tames a nearly singular end.
-  void add_panel(int i, double from, double to, SignedSum& sum) const {
-    SignedSum panel;
-    double gauss = 0;
+  PanelSums panel(int i, double from, double to) const {
+    if (size == 3) {
+      const int j = (i + 1) % 3;
+      const int k = (i + 2) % 3;
+      return arrays().triple_panel({limits[i],
+                                    {limits[j], limits[k]},
+                                    {correlation[i][j], correlation[i][k]},
+                                    correlation[j][k]},
+                                   from, to);
+    }
+    PanelSums sums;
     for (int node = 0; node < 31; ++node) {
       const double u = from + (to - from) * coefficients::kKronrodNodes[node];
       SignedSum height;
       for (int j = 0; j < size; ++j) {
         if (j != i) height.add(2 * u * (to - from) * correlation[i][j], slope(i, j, 1 - u * u));
       }
-      panel.add(coefficients::kKronrodWeights[node], height);
-      gauss += coefficients::kEmbeddedWeights[node] * height.value;
+      sums.value += coefficients::kKronrodWeights[node] * height.value;
+      sums.size += coefficients::kKronrodWeights[node] * height.size;
+      sums.coarse += coefficients::kEmbeddedWeights[node] * height.value;
     }
-    if (!(std::abs(panel.value - gauss) > 1e-10 * (sum.size + panel.size)))
-      return sum.add(1, panel);
+    return sums;
+  }
+
+  void add_panel(int i, double from, double to, SignedSum& sum) const {
+    const PanelSums own = panel(i, from, to);
+    if (!(std::abs(own.value - own.coarse) > 1e-10 * (sum.size + own.size)))
+      return sum.add(1, {own.value, own.size});
     if (to - from < 1e-4) return sum.add(1, {0, kInf});
     add_panel(i, from, (from + to) / 2, sum);
     add_panel(i, (from + to) / 2, to, sum);

@@ -100,6 +100,21 @@ struct MarginValues {
 // Derivatives in log alpha and mu = log beta. Of two latent values, the first is named first.
 enum ChainTerm { kAlphaAlpha, kAlphaMu, kMuAlpha, kMuMu, kAlpha, kMu, kChainTerms };
 
+// P(every Z > its limit) for three standard normal variables, of which the first is set apart.
+struct NormalTriple {
+  double own_limit;
+  double limits[2];
+  double correlations[2];  // with the first
+  double between;          // the other two
+};
+
+// An integral, the same with every term taken as positive, and the same by a coarser rule.
+struct PanelSums {
+  double value = 0;
+  double size = 0;
+  double coarse = 0;
+};
+
 // Work on arrays of n values, where n is a multiple of kLanes. Those that return a bool leave NaN
 // where a value is too extreme for them, and then return true.
 struct ArrayKernels {
@@ -147,6 +162,9 @@ struct ArrayKernels {
   // With g(x) = 2 dT(b, x) / dx, integrals over from < z < to: of x Phi(-z) g(x z), of z phi(z) g(x
   // z), of z^2 phi(z) g'(x z), and of the first again by a coarser rule.
   void (*owen_integrals)(double from, double to, double b, double x, double* out);
+  // The part of that probability which comes from multiplying the first variable's correlations by
+  // 1 - u^2, over from < u < to.
+  PanelSums (*triple_panel)(const NormalTriple& triple, double from, double to);
   // Normal quantiles at `uniform` within (lower - mean, upper - mean). Multiplies `weights` by the
   // probabilities of those intervals. `partials` gets two arrays for each finite limit: the
   // derivatives of the log probability, and of the quantile.

@@ -118,6 +118,45 @@ SMVBS_INLINE NormalTail<V> normal_tail(V x) {
   return {density, x < 0.0 ? 1.0 - tail : tail};
 }
 
+// NormalOrthant::slope() for three variables, at each node of a Gauss-Kronrod panel.
+template <class V>
+PanelSums triple_panel_kernel(const NormalTriple& triple, double from, double to) {
+  const double h = triple.own_limit;
+  const double between = triple.between;
+  const double rest = (1 - between) * (1 + between);
+  const double partial = triple.correlations[1] - triple.correlations[0] * between;
+  const double explained =
+      triple.correlations[0] * triple.correlations[0] * rest + partial * partial;
+  V sums[3] = {};
+  for (Index k = 0; k < 31; k += kWidth<V>) {
+    const V u = from + (to - from) * load<V>(coefficients::kKronrodNodes + k, 31 - k, 0.5);
+    const V grown = 1.0 - u * u;
+    const V determinant = (rest - explained) + explained * u * u * (1.0 + grown);
+    const V inverse_volume = 1.0 / Pack<V>::root(determinant);
+    V height = V{};
+    V size = V{};
+    for (int j = 0; j < 2; ++j) {
+      const V r = grown * triple.correlations[j];
+      const V inverse_sd = 1.0 / Pack<V>::root((1.0 - r) * (1.0 + r));
+      const V across = (h - r * triple.limits[j]) * inverse_sd;
+      const V gap =
+          (triple.limits[1 - j] - between * triple.limits[j]) * (1.0 - r) * (1.0 + r) * inverse_sd -
+          (grown * triple.correlations[1 - j] - r * between) * across;
+      const V term = exponential(-0.5 * (across * across + triple.limits[j] * triple.limits[j])) *
+                     inverse_sd * normal_tail(gap * inverse_volume).above * u;
+      height += triple.correlations[j] * term;
+      size += std::abs(triple.correlations[j]) * term;
+    }
+    const V weight = load<V>(coefficients::kKronrodWeights + k, 31 - k, 0);
+    sums[0] += weight * height;
+    sums[1] += weight * size;
+    sums[2] += load<V>(coefficients::kEmbeddedWeights + k, 31 - k, 0) * height;
+  }
+  const double scale = (to - from) / kPi;
+  return {scale * Pack<V>::sum(sums[0]), scale * Pack<V>::sum(sums[1]),
+          scale * Pack<V>::sum(sums[2])};
+}
+
 template <class V>
 void truncated_normal_kernel(double lower, double upper, const double* mean, const double* uniform,
                              Index n, double* z, double* weights, double* partials) {

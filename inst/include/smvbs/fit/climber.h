@@ -11,6 +11,13 @@
 
 namespace smvbs {
 
+// A peak behind a barrier, which its value names, and where lowering the barrier led from it.
+struct BarrierStage {
+  int level;
+  double value;
+  Peak end;
+};
+
 class Climber {
  public:
   Climber(const Problem& problem, Objective& objective)
@@ -114,43 +121,61 @@ class Climber {
   // feasible set, so it starts well inside.
   Peak behind_barrier(Peak from) {
     problem_.model.dependence->retreat(problem_, from.theta);
-    return behind_barrier(from, kFirstBarrier, kClose);
+    return behind_barrier(from, 0, kClose);
   }
 
-  // Lowers the barrier in stages, from a tenth of `weight`. The peaks settle if the maximum is
-  // inside the feasible set, and otherwise keep closing in on its end.
-  Peak follow_barrier(Peak stage, double weight = kFirstBarrier) {
+  // Lowers the barrier tenfold in each stage, from one level below `level`. The peaks settle if the
+  // maximum is inside the feasible set, and otherwise keep closing in on its end. A path that meets
+  // one of the `known` stages ends as that did.
+  Peak follow_barrier(Peak stage, int level, std::vector<BarrierStage>& known) {
+    std::vector<BarrierStage> passed;
+    const auto finish = [&](Peak end) {
+      for (const BarrierStage& own : passed) known.push_back({own.level, own.value, end});
+      return end;
+    };
     Vector before = stage.theta;
     // The value on coming close, since when an unbounded likelihood has risen steeply.
     double close = objective_.clearance(stage.theta) < kClose ? stage.value : kInf;
-    for (int number = 0; weight > 1e-9; ++number) {
+    for (int number = 0; level < kLastLevel; ++number) {
       const double clearance = objective_.clearance(stage.theta);
-      if (clearance < kLeastClearance || (stage.outcome == Outcome::kStalled && clearance < kClose))
-        break;
+      if (clearance < kLeastClearance) break;
+      // Less than the barrier's weight is left to gain, and Newton's method would crawl for it.
+      if (clearance < kClose && (stage.outcome == Outcome::kStalled || level >= kLowLevel)) break;
       before = stage.theta;
-      stage = behind_barrier(stage, weight /= 10, close == kInf ? kClose : kLeastClearance);
+      stage = behind_barrier(stage, ++level, close == kInf ? kClose : kLeastClearance);
       const double after = objective_.clearance(stage.theta);
       if (after < kClose) close = std::min(close, stage.value);
-      if (number > 0 && stage.outcome == Outcome::kConverged && clearance > 1e-8 &&
-          after > 0.995 * clearance) {
+      // Far from the end, it is not the barrier that keeps a climb from its peak.
+      if (stage.outcome == Outcome::kIterationLimit && after > std::max(1e-2, clearance / 2)) break;
+      if (stage.outcome != Outcome::kConverged) continue;
+      for (const BarrierStage& other : known) {
+        if (other.level == level && std::abs(other.value - stage.value) < 1e-3 * barrier_at(level))
+          return finish(other.end);
+      }
+      passed.push_back({level, stage.value, {}});
+      if (number > 0 && clearance > 1e-8 && after > 0.995 * clearance) {
         Peak peak = maximize(stage.theta, problem_.free, tight(), 1e-3, {});
         peak.iterations += stage.iterations;
-        return peak;
+        return finish(std::move(peak));
       }
     }
     const bool reached = objective_.clearance(stage.theta) < 1e-2 && stage.value < close + 1;
     stage.outcome = reached ? Outcome::kBoundary : Outcome::kStalled;
     if (reached) go_to_end(stage, before);
-    return stage;
+    return finish(std::move(stage));
   }
 
  private:
-  static constexpr double kFirstBarrier = 0.3;
+  static constexpr int kLowLevel = 6;
+  static constexpr int kLastLevel = 9;
   static constexpr double kClose = 1e-6;
   static constexpr double kLeastClearance = 1e-10;
 
+  static double barrier_at(int level) { return 0.3 * std::pow(0.1, level); }
+
   // Its value is the likelihood's, without the barrier.
-  Peak behind_barrier(const Peak& from, double weight, double least_clearance) {
+  Peak behind_barrier(const Peak& from, int level, double least_clearance) {
+    const double weight = barrier_at(level);
     objective_.set_barrier(weight);
     Peak stage = maximize(from.theta, problem_.free, std::max(1e-7 * weight, 1e-13), 1e-3,
                           {0, kInf, least_clearance});

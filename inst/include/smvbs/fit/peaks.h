@@ -45,7 +45,9 @@ class Peaks {
 
   // The same from a point close to the end of the feasible set, behind a barrier too low to push it
   // away.
-  bool follow_to_end(Peak close) { return add(climber_.follow_barrier(std::move(close), 1e-3)); }
+  bool follow_to_end(Peak close) {
+    return add(climber_.follow_barrier(std::move(close), kLowBarrier, stages_));
+  }
 
   // Whether a climb that can gain this much more is worth going on with.
   bool is_in_reach(const Peak& peak, double gain) const {
@@ -60,6 +62,7 @@ class Peaks {
 
  private:
   static constexpr double kNear = 2;
+  static constexpr int kLowBarrier = 2;
 
   // Every path to a boundary has the same first stage, whose value names it.
   bool is_new_path(const Peak& stage, double within) {
@@ -74,9 +77,10 @@ class Peaks {
     // Lowering the barrier gains less than 1.
     const bool hopeless = std::max(stage.value + 1, first.value) < best_value() - slack_ - kNear;
     if (hopeless || (!is_new_path(stage, 1e-3) && first.value < best_value())) return false;
-    Peak peak = climber_.follow_barrier(stage);
+    Peak peak = climber_.follow_barrier(stage, 0, stages_);
     // The first barrier can push a climb out of a narrow basin.
-    if (peak.value < first.value - 1e-6) peak = climber_.follow_barrier(std::move(first), 1e-3);
+    if (peak.value < first.value - 1e-6)
+      peak = climber_.follow_barrier(std::move(first), kLowBarrier, stages_);
     return add(std::move(peak));
   }
 
@@ -109,6 +113,7 @@ class Peaks {
   double slack_;
   std::vector<Peak> peaks_;
   std::vector<double> paths_;
+  std::vector<BarrierStage> stages_;
 };
 
 }  // namespace smvbs

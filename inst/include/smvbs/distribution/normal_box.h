@@ -78,7 +78,8 @@ double log_short_integral(const LogIntegrand& f, Interval range) {
   return middle + std::log(half * sum);
 }
 
-inline double log_normal_box(const NormalBox& box, double tolerance);
+// A logarithm below `floor` may come back as -Inf.
+inline double log_normal_box(const NormalBox& box, double tolerance, double floor = -kInf);
 
 // The log density of one standardized coordinate, times the probability of the others given it.
 inline auto box_integrand(const NormalBox& box, int outer, double tolerance) {
@@ -103,7 +104,7 @@ inline auto box_integrand(const NormalBox& box, int outer, double tolerance) {
   };
 }
 
-inline double log_normal_box(const NormalBox& box, double tolerance) {
+inline double log_normal_box(const NormalBox& box, double tolerance, double floor) {
   if (box.size == 0) return 0;
   // Across a short range the corners would cancel.
   for (int j = 0; j < box.size; ++j) {
@@ -118,6 +119,7 @@ inline double log_normal_box(const NormalBox& box, double tolerance) {
   if (quick.value > 1e-280 && kSignedSumError * quick.size < 1e-3 * tolerance * quick.value) {
     return std::min(std::log(quick.value), 0.0);
   }
+  if (std::log(std::abs(quick.value) + kSignedSumError * quick.size + 1e-280) < floor) return -kInf;
   if (box.size > 2) poll_interrupt();
   // The least likely coordinate goes outermost, where the others vary least across it.
   int outer = 0;
@@ -126,7 +128,7 @@ inline double log_normal_box(const NormalBox& box, double tolerance) {
     const double mass = standard_normal().log_mass(box.standardized(j));
     if (mass < least) least = mass, outer = j;
   }
-  if (least == -kInf) return least;
+  if (!(least > floor)) return -kInf;
   const Interval range = box.standardized(outer);
   return std::min(log_integral_concave(box_integrand(box, outer, tolerance), range.lower,
                                        range.upper, tolerance),

@@ -107,10 +107,12 @@ class NormalFaces {
   // Returns the box's log probability.
   double assign(const std::array<Interval, kMaxNormalBox>& ranges) {
     SmallVector pull{};
-    const double log_box = log_face(faces_[0], ranges, pull);
+    const double log_box = log_face(faces_[0], ranges, -kInf, pull);
     for (auto face = faces_.rbegin(); face != faces_.rend(); ++face) {
       double* own = &derivatives_[static_cast<std::size_t>(face->code) * stride_];
-      own[0] = face->code == 0 ? 1 : std::exp(log_face(*face, ranges, pull) - log_box);
+      own[0] = face->code == 0
+                   ? 1
+                   : std::exp(log_face(*face, ranges, log_box - kNegligible, pull) - log_box);
       differentiate(*face, pull, own);
     }
     return log_box;
@@ -123,6 +125,9 @@ class NormalFaces {
 
  private:
   static constexpr std::array<int, kMaxNormalBox + 1> kPlace{1, 3, 9, 27, 81};
+  // A face this far below the box, in logs, counts for nothing even after the factors that a nearly
+  // singular correlation puts on its derivatives.
+  static constexpr double kNegligible = 150;
 
   struct Face {
     int code;
@@ -132,7 +137,7 @@ class NormalFaces {
   };
 
   // Sets `pull` to the precision times the pinned values.
-  double log_face(const Face& face, const std::array<Interval, kMaxNormalBox>& ranges,
+  double log_face(const Face& face, const std::array<Interval, kMaxNormalBox>& ranges, double floor,
                   SmallVector& pull) const {
     const NormalSplit& split = splits_[face.pinned];
     SmallVector values{};
@@ -157,7 +162,7 @@ class NormalFaces {
       for (int b = 0; b <= a; ++b)
         box.covariance[a][b] = box.covariance[b][a] = split.covariance(c, free[b]);
     }
-    return log + log_normal_box(box, kLikelihoodTolerance);
+    return log + log_normal_box(box, kLikelihoodTolerance, floor - log);
   }
 
   void differentiate(const Face& face, const SmallVector& pull, double* own) const {

@@ -5,10 +5,10 @@
 #' workers instead, through future.apply. The same [set.seed()] gives the same result either way,
 #' on processors of one kind.
 #'
-#' Nothing is dropped silently. A replicate on a boundary, as with an infinite lambda or alpha,
-#' stays in with the values that [coef()] would show; one that is undetermined widens an interval on
-#' both sides. A replicate that does not converge is a row of `NA`, with a warning, and intervals
-#' leave it out. Printing the result counts both.
+#' Nothing is dropped silently. A replicate on a boundary, as with an infinite lambda, slant or
+#' alpha, stays in with the values that [coef()] would show; one that is undetermined widens an
+#' interval on both sides. A replicate that does not converge is a row of `NA`, with a warning, and
+#' intervals leave it out. Printing the result counts both.
 #'
 #' @section The model of censoring:
 #' Simulated lifetimes are observed as the data were, by a scheme that is independent of them. Each

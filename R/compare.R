@@ -2,11 +2,11 @@
 #'
 #' Given a data set, fits every dependence of [fit_smvbs()]: the skewed and independent models under
 #' the normal, `gen_t(4)` and `gen_logistic2()` generators, and the Gaussian, t, skew-normal and
-#' skew-t models. Given fits, ranks those.
+#' skew-t models. One column has no skewed or Gaussian model. Given fits, ranks those.
 #'
 #' A model that could take minutes gets a note in place of a fit: one with a slant for more than 12
-#' columns, and the t or skew-t model when a unit has more than four or three censored cells. Fit it
-#' yourself to rank it.
+#' columns, the t model when a unit has more than four censored cells, and the skew-t model when one
+#' has more than three. Fit it yourself to rank it.
 #'
 #' AIC flatters a fit with an infinite slant, which gains more by chance than its parameters are
 #' charged. Confirm it with [anova()][lr_test]. A fit that estimates `df` and does not converge is

@@ -7,10 +7,11 @@
 #' @param method String:
 #' * `"profile"`: the smallest interval that holds every value which a likelihood ratio test does
 #'   not reject. It is open on one side, with an infinite limit, when the data allow an infinite
-#'   lambda or alpha.
+#'   lambda, slant, `df` or alpha.
 #' * `"calibrated"`: the same, with the test corrected for small samples. Prefer it.
 #' * `"wald"`: the estimate plus or minus a multiple of its standard error. It is poor for lambda,
-#'   and `NA` on a boundary. It is the default for moment estimates, which have no profile.
+#'   slants and `df`, and `NA` where [vcov()][vcov.smvbs_fit] is. It is the default for moment
+#'   estimates, which have no profile.
 #' * `"bootstrap"`: percentiles of [bootstrap_smvbs()].
 #' @param type String: for Wald intervals, the kind of standard error, as in [vcov.smvbs_fit()]. For
 #'   bootstrap intervals, it may be `"parametric"` or `"nonparametric"`.
@@ -26,12 +27,13 @@
 #'   come from its penalized likelihood. They need not contain an estimate that is infinite.
 #' * On any other boundary, the correction is that of the model which is held there.
 #' * Where there is no correction, the limit is the profile's, with a message. That is so for what
-#'   is itself on a boundary, for `gen_powerexp(k)` with `k > 0`, and when the units' scores are
-#'   all but collinear, as they are with hardly more units than parameters or a badly wrong model.
+#'   is itself on a boundary, for `df = Inf`, for `gen_powerexp(k)` with `k > 0`, and when the
+#'   units' scores are all but collinear, as they are with hardly more units than parameters or a
+#'   badly wrong model.
 #'
 #' Where the default method is known to cover too little, it gives a message of class
 #' `smvbs_coverage`, unless `method` is given. `vignette("methods", package = "smvbs")` has the
-#' coverage in simulations.
+#' coverage in simulations, which do not include models with a slant or an estimated `df`.
 #' @return A matrix with a row for each parameter, and its lower and upper limit.
 #' @examples
 #' fit <- fit_smvbs(volle)

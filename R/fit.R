@@ -1,14 +1,16 @@
 #' Fit a Birnbaum-Saunders model
 #'
 #' Fits one or several positive measurements for each unit, with or without covariates, censoring,
-#' truncation and missing values. One column gives the ordinary Birnbaum-Saunders fit.
+#' truncation and missing values. By default, one column gives the ordinary Birnbaum-Saunders fit.
 #'
 #' @section Choosing the dependence:
-#' `"skew"` is the model of [dsmvbs()]. It can be bimodal, but it cannot express strong correlation
+#' `"skew"`, called the skewed model here, is that of [dsmvbs()]; at `lambda = 0` it is
+#' `"independent"`. The skewed model can be bimodal, but it cannot express strong correlation
 #' between two columns, nor any between pairs of three or more. The models of [dmvbs()] can:
 #' `"gaussian"` has a correlation for each pair, `"t"` adds heavy tails through `df`,
 #' `"skew-normal"` adds a slant for each column, and `"skew-t"` adds both. These four take the
-#' normal generator only. With a slant, beta is not the median: use [predict()][predict.smvbs_fit].
+#' normal generator only, and the last three have laws of their own for one column too. With a
+#' slant, beta is not the median: use [predict()][predict.smvbs_fit].
 #'
 #' The printed fit names the model to try when it plainly misses correlation or heavy tails, and
 #' [compare_smvbs()] ranks them all.
@@ -18,13 +20,12 @@
 #' and independent models, and with one column it equals `"t"`. `df = Inf` is an ordinary estimate:
 #' the fit is then the one with normal tails, and `df` has no standard error.
 #'
-#' A slanted likelihood often has several peaks, and is often greatest at an infinite slant, where
-#' the law is cut off at the edge of the data. That is a boundary, with a warning of class
-#' `smvbs_boundary`. `method = "penalized"` keeps the slant finite.
+#' The likelihood is often greatest at an infinite slant, where the law is cut off at the edge of
+#' the data. That is a boundary, with a warning of class `smvbs_boundary`. `method = "penalized"`
+#' keeps the slant finite.
 #'
 #' @section The maximum, and infinite lambda:
-#' The skewed likelihood often has several peaks, so a deterministic global search is on by default.
-#' It never touches the random seed.
+#' The likelihood often has several peaks, so a deterministic global search is on by default.
 #'
 #' When some beta gives every row's product of latent scores one sign, the likelihood can rise for
 #' ever as lambda grows. The fit then has `lambda = Inf` or `-Inf`, its log-likelihood is the
@@ -36,14 +37,14 @@
 #' there has \eqn{F(t) = \Phi(-v / \sqrt{t})}{F(t) = Phi(-v / sqrt(t))} under the normal generator,
 #' so half the units never fail. [coef()] shows `Inf`, the log-likelihood is the supremum, and the
 #' fit warns with class `smvbs_boundary`. Reliabilities, quantiles below the median and slopes are
-#' still determined. Left censoring or truncation can give the mirror image, where beta is zero.
+#' still determined. With a slant, the share that never fails is not a half. Left censoring or
+#' truncation can give the mirror image, where beta is zero.
 #'
 #' A level of a factor that is in both formulas can reach that boundary by itself. A slope that is
 #' in both may be undetermined there, and is then `NaN`.
 #'
-#' Under Gaussian dependence the maximum can be at a singular correlation matrix, above all for
-#' competing risks. That is a boundary too, and a correlation at the end of its range is shown
-#' there.
+#' A model with correlations can have its maximum at a singular matrix, above all for competing
+#' risks. That is a boundary too, and a correlation at the end of its range is shown there.
 #'
 #' @section Methods of estimation:
 #' * `"mle"`: maximum likelihood.
@@ -53,7 +54,8 @@
 #' * `"penalized"`: maximises the log-likelihood plus a Jeffreys penalty on lambda, so lambda is
 #'   always finite, and shrunk towards zero. A slant \eqn{s} gets the penalty of Azzalini and
 #'   Arellano-Valle (2013), \eqn{0.876 \log(1 + 0.856\, s'Rs)}{0.876 log(1 + 0.856 s'Rs)}.
-#'   Intervals and tests use the penalized likelihood, while [logLik()] gives the plain one.
+#'   Intervals and tests use the penalized likelihood, while [logLik()] gives the plain one. A model
+#'   with neither a lambda nor a slant is refused.
 #'
 #' @section Formulas:
 #' In `cbind(t1, t2) ~ log(stress) + alloy`, each log beta is linear in the covariates, with its own
@@ -83,8 +85,8 @@
 #' @param data Data frame that holds a formula's variables.
 #' @param dependence String: `"skew"`, `"independent"`, `"gaussian"`, `"t"`, `"skew-normal"` or
 #'   `"skew-t"`.
-#' @param generator A [generator][generators], or a list with one for each margin and then the
-#'   skewing one.
+#' @param generator For `"skew"` and `"independent"`: a [generator][generators], or a list with one
+#'   for each margin and then the skewing one.
 #' @param method String: `"mle"`, `"mme"` or `"penalized"`.
 #' @param fixed,start Named numeric vectors of parameters to hold, and to start from. The names are
 #'   those of [coef()]: `alpha.<column>` or `alpha.<column>:<term>`, then `beta.<column>` or

@@ -1,6 +1,7 @@
 #' Expected information
 #'
-#' The Fisher information of one observation, for `alpha`, `beta` and `lambda` in that order.
+#' The Fisher information of one observation from [dsmvbs()], for `alpha`, `beta` and `lambda` in
+#' that order. For a fit of any model, see [vcov.smvbs_fit()].
 #'
 #' The information is the variance of the score. Its alpha-beta and beta-lambda blocks are exactly
 #' zero, and past two coordinates so are the entries between different betas. Quadrature is

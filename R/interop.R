@@ -34,9 +34,8 @@
 #' clusters or `"HC0"`. Averages are over rows: for a weighted fit, set `wts = TRUE`.
 #'
 #' In marginaleffects 1.0.0, `comparisons()` mistakes `p` for an argument of its own, and stops.
-#'
-#' marginaleffects 1.0.0 needs R 4.4, for any model. On an older R it works once the null default
-#' operator is in reach, as after `library(rlang)`.
+#' That version also needs R 4.4, for any model; on an older R, call `library(rlang)` first, for its
+#' null default operator.
 #'
 #' @section car:
 #' * `Anova()` gives tests of type II or III, with `test.statistic` `"Chisq"`, `"F"` or `"LR"`. A

@@ -21,8 +21,8 @@
 #'
 #' @param fit,object A fit from [fit_smvbs()].
 #' @param fixed Named numeric vector: the null hypothesis, on parameters that the fit estimated. The
-#'   default is `lambda = 0`, or every correlation zero. For one response it is no slant and
-#'   `df = Inf`.
+#'   default is `lambda = 0`, or every correlation zero, which is not independence in the t,
+#'   skew-normal and skew-t models. For one response it is no slant and `df = Inf`.
 #' @param R Whole number: the most samples for a simulated p-value.
 #' @param ... More fits of the same data.
 #' @param test String: `"Chisq"` or `"LRT"`, which mean the same.

@@ -8,10 +8,10 @@
 #' loses digits.
 #'
 #' These behave as [dnorm()] and its family do: arguments are recycled, `NA` gives `NA`, and a
-#' parameter out of range gives `NaN` with a warning. So they work as the distribution `"gbs"` in
-#' `fitdistrplus::fitdist()` and `flexsurv::flexsurvreg()`. `fitdist()` needs starting values, and
-#' warns that it has none for `generator`, which it takes for a parameter. Two wrappers, as in the
-#' example, avoid that warning and choose the generator.
+#' parameter out of range gives `NaN` with a warning. So they work in `fitdistrplus::fitdist()`,
+#' and as a custom distribution in `flexsurv::flexsurvreg()`. `fitdist(x, "gbs")` needs starting
+#' values, and warns that it has none for `generator`, which it takes for a parameter. Two wrappers,
+#' as in the example, avoid that warning and choose the generator.
 #'
 #' @param x,q Numeric vector of lifetimes.
 #' @param p Numeric vector of probabilities.
@@ -35,6 +35,13 @@
 #'   pbs <- function(q, alpha, beta) pgbs(q, alpha, beta, generator = chosen)
 #'   x <- volle$eating
 #'   fitdistrplus::fitdist(x, "bs", start = list(alpha = sd(log(x)), beta = median(x)))
+#' }
+#' if (requireNamespace("flexsurv", quietly = TRUE)) {
+#'   custom <- list(
+#'     name = "gbs", pars = c("alpha", "beta"), location = "beta", transforms = c(log, log),
+#'     inv.transforms = c(exp, exp), inits = function(t) c(1, median(t))
+#'   )
+#'   flexsurv::flexsurvreg(survival::Surv(eating) ~ 1, data = volle, dist = custom)
 #' }
 #' @name gbs
 NULL

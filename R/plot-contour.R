@@ -1,7 +1,8 @@
 #' Contours of a bivariate density
 #'
 #' Draws the density of the skewed model, or with `corr` that of the Gaussian one, from its
-#' parameters. Each contour encloses the probability written on it.
+#' parameters. Each contour encloses the probability written on it. It takes no `df` or `slant`: for
+#' those models, [plot()][plot.smvbs_fit] a fit.
 #'
 #' @inheritParams dsmvbs
 #' @param alpha,beta Numeric vectors of length 2: positive shapes and scales.

@@ -8,7 +8,8 @@
 #' 1. `"contour"`: the data over contours of the fitted density, for each pair of columns; or, for
 #'    one column, a histogram under it. It is refused for truncated data, or infinite alpha.
 #' 2. `"qq"`: for each column, its quantile residuals against normal quantiles, with an envelope.
-#' 3. `"profile"`: the profile likelihood of lambda.
+#' 3. `"profile"`: the profile likelihood of lambda. For other parameters, see
+#'    [profile()][profile.smvbs_fit].
 #' 4. `"survival"`: for each column, the Kaplan-Meier curve (Turnbull's, for left or interval
 #'    censoring) and the fitted one. It needs the survival package.
 #' 5. `"probability"`: the percent failed against time, with the fitted line and its band for each

@@ -8,18 +8,19 @@
 #'
 #' @section Intervals:
 #' Every `type` takes every `method`.
-#' * `"calibrated"` is the one to sign. It is `"profile"`, with the correction for small samples
+#' * `"calibrated"` is the one to report. It is `"profile"`, with the correction for small samples
 #'   that [confint.smvbs_fit()] describes. It uses no random numbers.
 #' * `"profile"` holds every value that a likelihood ratio test does not reject. A limit is infinite
 #'   when the data allow that. It is the default for a fit on a boundary.
 #' * `"wald"`, otherwise the default, is the delta method on the log scale or, for a reliability,
-#'   the complementary log-log scale. It is the quickest, but with ten specimens its lower limit on
-#'   the B10 life fails five times too often. It is refused when the dependence is on its boundary.
-#'   When alpha is infinite it takes that as known, and a time that is infinite or zero for that
-#'   reason has `NA` for its inner limit, with a warning.
+#'   the complementary log-log scale. It is the quickest, but in a small sample its lower limit on
+#'   the B10 life is too high, which is the unsafe side. It is refused when the dependence is on its
+#'   boundary. When alpha is infinite it takes that as known, and a time that is infinite or zero
+#'   for that reason has `NA` for its inner limit, with a warning.
 #'
 #' Where the default is known to cover too little, it gives a message of class `smvbs_coverage`,
-#' unless `method` is given.
+#' unless `method` is given. `vignette("methods", package = "smvbs")` has the coverage in
+#' simulations.
 #'
 #' @section Long data:
 #' Each row of `newdata` is one lifetime, as in the fit. For a system or with `given`, `newdata`
@@ -41,7 +42,8 @@
 #'   `"density"`.
 #' @param given Values of some responses, by name: a named vector, or a list, matrix or data frame
 #'   with one row or a row for each of `newdata`. The other responses are predicted given these.
-#' @param system Logical: whether to predict for the least of the lifetimes instead of each.
+#' @param system Logical: whether to predict for the least of the lifetimes instead of each. It
+#'   cannot be combined with `given`.
 #' @param interval String: `"none"` or `"confidence"`.
 #' @param level Number: the confidence level.
 #' @param ... Must be empty.

@@ -5,8 +5,9 @@
 #' data plainly have correlation or heavy tails that the model misses. That note names the model to
 #' try.
 #'
-#' The summary tests the dependence by likelihood ratio, since the Wald test of lambda misleads: its
-#' likelihood is far from quadratic. Only regression coefficients get a Wald test.
+#' The summary tests lambda, or all the correlations, by likelihood ratio, since the Wald test of
+#' lambda misleads: its likelihood is far from quadratic. Only regression coefficients get a Wald
+#' test. To test a slant or `df`, use [lr_test()].
 #'
 #' @param object,x A fit from [fit_smvbs()].
 #' @param type String: the kind of standard error, as in [vcov.smvbs_fit()].

@@ -5,7 +5,8 @@
 #' * `"quantile"`: each cell's normal score under its fitted margin. Each column is standard normal
 #'   if the model holds, and the columns keep their dependence.
 #' * `"rosenblatt"`: the same, but given the columns before it, so that all are independent.
-#' * `"latent"`: the latent scores, which follow the generator.
+#' * `"latent"`: the latent scores, which follow the generator, or the law in [dmvbs()]. With a
+#'   slant they are not centred on zero.
 #' * `"response"`: each value less its fitted median.
 #' @param ... Must be empty.
 #' @details A censored cell has no residual of its own. Its quantile residual is the mean normal

@@ -6,7 +6,12 @@
 #' @section Threads:
 #' `options(smvbs.threads = )` sets the number of threads. Without it, the setting of
 #' [RcppParallel::setThreadOptions()] holds, and without that, 2. Results are identical, bit for
-#' bit, for any number. Small jobs and forked processes, as in `parallel::mclapply()`, use one.
+#' bit, for any number. No more are used than the cores that the process may run on. Small jobs and
+#' forked processes, as in `parallel::mclapply()`, use one.
+#'
+#' @section Random numbers:
+#' Draws, [simulate()][smvbs_fit], the bootstrap, [gof_smvbs()] and the Monte Carlo information
+#' follow [set.seed()]. Nothing else reads or moves the random stream.
 #'
 #' @section Progress:
 #' In an interactive session, a job that has run for two seconds shows a line of progress, and any
@@ -14,12 +19,14 @@
 #'
 #' @section Conditions:
 #' Errors have class `smvbs_error`. Warnings have class `smvbs_warning`, and one of:
-#' * `smvbs_boundary`: lambda or alpha is infinite, or a correlation matrix is singular.
+#' * `smvbs_boundary`: lambda, a slant or alpha is infinite, or a correlation matrix is singular.
 #' * `smvbs_convergence`: a fit, or a refit behind an interval or a test, is in doubt.
 #' * `smvbs_input`: the data look misread, as when a column holds row numbers.
 #' * `smvbs_nan`: an argument is out of range, and the result is `NaN`.
 #' * `smvbs_accuracy`: a probability, a log-likelihood or a Monte Carlo estimate has less than its
 #'   usual accuracy.
+#'
+#' A message of class `smvbs_coverage` says when an interval may cover too little.
 #'
 #' @section Limits:
 #' A request past these is refused before anything is allocated.
@@ -27,12 +34,15 @@
 #' | What | Limit |
 #' |---|---|
 #' | Columns in a distribution function | 500 |
-#' | Columns or components in a fit or a likelihood | 200, or 50 under Gaussian dependence |
+#' | Columns or components in a fit or a likelihood | 200, or 50 in a fit with correlations |
 #' | Parameters in a fit | 2,000 |
 #' | Cells (rows times columns) in data or draws | 1e9 |
 #' | Monte Carlo draws | 1e10 |
 #' | Bootstrap replicates | 1e7 |
-#' | Censored or truncated cells in one unit | 20, unless independent or a Gaussian cluster |
+#' | Censored or truncated cells in one unit | 20, or 19 with a slant |
+#'
+#' That last limit does not apply to independent margins, or to a Gaussian cluster: long data
+#' without `component`.
 #'
 #' @references Lemonte, A. J., Martínez-Flórez, G. and Moreno-Arenas, G. (2012). Skewed multivariate
 #'   Birnbaum-Saunders distributions. \doi{10.48550/arXiv.1204.6286}

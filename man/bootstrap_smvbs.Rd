@@ -34,10 +34,10 @@ workers instead, through future.apply. The same \code{\link[=set.seed]{set.seed(
 on processors of one kind.
 }
 \details{
-Nothing is dropped silently. A replicate on a boundary, as with an infinite lambda or alpha,
-stays in with the values that \code{\link[=coef]{coef()}} would show; one that is undetermined widens an interval on
-both sides. A replicate that does not converge is a row of \code{NA}, with a warning, and intervals
-leave it out. Printing the result counts both.
+Nothing is dropped silently. A replicate on a boundary, as with an infinite lambda, slant or
+alpha, stays in with the values that \code{\link[=coef]{coef()}} would show; one that is undetermined widens an
+interval on both sides. A replicate that does not converge is a row of \code{NA}, with a warning, and
+intervals leave it out. Printing the result counts both.
 }
 \section{The model of censoring}{
 

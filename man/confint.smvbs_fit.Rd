@@ -29,10 +29,11 @@ gets \code{NA}.}
 \itemize{
 \item \code{"profile"}: the smallest interval that holds every value which a likelihood ratio test does
 not reject. It is open on one side, with an infinite limit, when the data allow an infinite
-lambda or alpha.
+lambda, slant, \code{df} or alpha.
 \item \code{"calibrated"}: the same, with the test corrected for small samples. Prefer it.
 \item \code{"wald"}: the estimate plus or minus a multiple of its standard error. It is poor for lambda,
-and \code{NA} on a boundary. It is the default for moment estimates, which have no profile.
+slants and \code{df}, and \code{NA} where \link[=vcov.smvbs_fit]{vcov()} is. It is the default for moment
+estimates, which have no profile.
 \item \code{"bootstrap"}: percentiles of \code{\link[=bootstrap_smvbs]{bootstrap_smvbs()}}.
 }}
 
@@ -61,13 +62,14 @@ computed from the units' scores, so it needs no model of the censoring, and no r
 come from its penalized likelihood. They need not contain an estimate that is infinite.
 \item On any other boundary, the correction is that of the model which is held there.
 \item Where there is no correction, the limit is the profile's, with a message. That is so for what
-is itself on a boundary, for \code{gen_powerexp(k)} with \code{k > 0}, and when the units' scores are
-all but collinear, as they are with hardly more units than parameters or a badly wrong model.
+is itself on a boundary, for \code{df = Inf}, for \code{gen_powerexp(k)} with \code{k > 0}, and when the
+units' scores are all but collinear, as they are with hardly more units than parameters or a
+badly wrong model.
 }
 
 Where the default method is known to cover too little, it gives a message of class
 \code{smvbs_coverage}, unless \code{method} is given. \code{vignette("methods", package = "smvbs")} has the
-coverage in simulations.
+coverage in simulations, which do not include models with a slant or an estimated \code{df}.
 }
 
 \examples{

@@ -38,7 +38,8 @@ Invisibly, a list of the grid \code{x} and \code{y}, the density \code{z}, and i
 }
 \description{
 Draws the density of the skewed model, or with \code{corr} that of the Gaussian one, from its
-parameters. Each contour encloses the probability written on it.
+parameters. Each contour encloses the probability written on it. It takes no \code{df} or \code{slant}: for
+those models, \link[=plot.smvbs_fit]{plot()} a fit.
 }
 \examples{
 contour_smvbs(c(0.2, 0.2), c(1, 1), lambda = 5)

@@ -63,10 +63,10 @@ median, and \code{corr} is not the scores' correlation.
 coordinates it keeps about ten significant digits in any tail. For more, it takes normal
 probabilities from the mvtnorm package, whose accuracy is absolute, about 1e-8. Past seven
 coordinates, or where its exact rule fails a cross-check, mvtnorm uses quasi-Monte Carlo points,
-which are less accurate. A warning of class
-\code{smvbs_accuracy} says when the error may pass 1e-6, or a thousandth of the probability.
-A slant counts as one more coordinate. With finite \code{df}, more than four take a lattice rule,
-which keeps about four digits, and warns when it may keep fewer than three.
+which are less accurate. A warning of class \code{smvbs_accuracy} says when the error may pass 1e-6,
+or a thousandth of the probability. With finite \code{df}, more than four coordinates take a lattice
+rule instead, which keeps about four digits, and warns when it may keep fewer than three. In all
+these counts, a slant adds one coordinate.
 }
 \examples{
 corr <- matrix(c(1, 0.9, 0.9, 1), 2)

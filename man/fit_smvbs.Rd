@@ -32,8 +32,8 @@ fit_smvbs(
 \item{dependence}{String: \code{"skew"}, \code{"independent"}, \code{"gaussian"}, \code{"t"}, \code{"skew-normal"} or
 \code{"skew-t"}.}
 
-\item{generator}{A \link[=generators]{generator}, or a list with one for each margin and then the
-skewing one.}
+\item{generator}{For \code{"skew"} and \code{"independent"}: a \link[=generators]{generator}, or a list with one
+for each margin and then the skewing one.}
 
 \item{method}{String: \code{"mle"}, \code{"mme"} or \code{"penalized"}.}
 
@@ -72,15 +72,17 @@ format version, so it works after \code{\link[=saveRDS]{saveRDS()}} in a new pro
 }
 \description{
 Fits one or several positive measurements for each unit, with or without covariates, censoring,
-truncation and missing values. One column gives the ordinary Birnbaum-Saunders fit.
+truncation and missing values. By default, one column gives the ordinary Birnbaum-Saunders fit.
 }
 \section{Choosing the dependence}{
 
-\code{"skew"} is the model of \code{\link[=dsmvbs]{dsmvbs()}}. It can be bimodal, but it cannot express strong correlation
+\code{"skew"}, called the skewed model here, is that of \code{\link[=dsmvbs]{dsmvbs()}}; at \code{lambda = 0} it is
+\code{"independent"}. The skewed model can be bimodal, but it cannot express strong correlation
 between two columns, nor any between pairs of three or more. The models of \code{\link[=dmvbs]{dmvbs()}} can:
 \code{"gaussian"} has a correlation for each pair, \code{"t"} adds heavy tails through \code{df},
 \code{"skew-normal"} adds a slant for each column, and \code{"skew-t"} adds both. These four take the
-normal generator only. With a slant, beta is not the median: use \link[=predict.smvbs_fit]{predict()}.
+normal generator only, and the last three have laws of their own for one column too. With a
+slant, beta is not the median: use \link[=predict.smvbs_fit]{predict()}.
 
 The printed fit names the model to try when it plainly misses correlation or heavy tails, and
 \code{\link[=compare_smvbs]{compare_smvbs()}} ranks them all.
@@ -92,15 +94,14 @@ The printed fit names the model to try when it plainly misses correlation or hea
 and independent models, and with one column it equals \code{"t"}. \code{df = Inf} is an ordinary estimate:
 the fit is then the one with normal tails, and \code{df} has no standard error.
 
-A slanted likelihood often has several peaks, and is often greatest at an infinite slant, where
-the law is cut off at the edge of the data. That is a boundary, with a warning of class
-\code{smvbs_boundary}. \code{method = "penalized"} keeps the slant finite.
+The likelihood is often greatest at an infinite slant, where the law is cut off at the edge of
+the data. That is a boundary, with a warning of class \code{smvbs_boundary}. \code{method = "penalized"}
+keeps the slant finite.
 }
 
 \section{The maximum, and infinite lambda}{
 
-The skewed likelihood often has several peaks, so a deterministic global search is on by default.
-It never touches the random seed.
+The likelihood often has several peaks, so a deterministic global search is on by default.
 
 When some beta gives every row's product of latent scores one sign, the likelihood can rise for
 ever as lambda grows. The fit then has \code{lambda = Inf} or \code{-Inf}, its log-likelihood is the
@@ -114,14 +115,14 @@ Heavy right censoring often puts the maximum where alpha and beta are both infin
 there has \eqn{F(t) = \Phi(-v / \sqrt{t})}{F(t) = Phi(-v / sqrt(t))} under the normal generator,
 so half the units never fail. \code{\link[=coef]{coef()}} shows \code{Inf}, the log-likelihood is the supremum, and the
 fit warns with class \code{smvbs_boundary}. Reliabilities, quantiles below the median and slopes are
-still determined. Left censoring or truncation can give the mirror image, where beta is zero.
+still determined. With a slant, the share that never fails is not a half. Left censoring or
+truncation can give the mirror image, where beta is zero.
 
 A level of a factor that is in both formulas can reach that boundary by itself. A slope that is
 in both may be undetermined there, and is then \code{NaN}.
 
-Under Gaussian dependence the maximum can be at a singular correlation matrix, above all for
-competing risks. That is a boundary too, and a correlation at the end of its range is shown
-there.
+A model with correlations can have its maximum at a singular matrix, above all for competing
+risks. That is a boundary too, and a correlation at the end of its range is shown there.
 }
 
 \section{Methods of estimation}{
@@ -134,7 +135,8 @@ covariates or \code{unit}, generators with a variance, and no \code{df} or slant
 \item \code{"penalized"}: maximises the log-likelihood plus a Jeffreys penalty on lambda, so lambda is
 always finite, and shrunk towards zero. A slant \eqn{s} gets the penalty of Azzalini and
 Arellano-Valle (2013), \eqn{0.876 \log(1 + 0.856\, s'Rs)}{0.876 log(1 + 0.856 s'Rs)}.
-Intervals and tests use the penalized likelihood, while \code{\link[=logLik]{logLik()}} gives the plain one.
+Intervals and tests use the penalized likelihood, while \code{\link[=logLik]{logLik()}} gives the plain one. A model
+with neither a lambda nor a slant is refused.
 }
 }
 

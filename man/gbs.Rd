@@ -63,10 +63,10 @@ beta))} follows the generator. Each tail is computed directly and on the log sca
 loses digits.
 
 These behave as \code{\link[=dnorm]{dnorm()}} and its family do: arguments are recycled, \code{NA} gives \code{NA}, and a
-parameter out of range gives \code{NaN} with a warning. So they work as the distribution \code{"gbs"} in
-\code{fitdistrplus::fitdist()} and \code{flexsurv::flexsurvreg()}. \code{fitdist()} needs starting values, and
-warns that it has none for \code{generator}, which it takes for a parameter. Two wrappers, as in the
-example, avoid that warning and choose the generator.
+parameter out of range gives \code{NaN} with a warning. So they work in \code{fitdistrplus::fitdist()},
+and as a custom distribution in \code{flexsurv::flexsurvreg()}. \code{fitdist(x, "gbs")} needs starting
+values, and warns that it has none for \code{generator}, which it takes for a parameter. Two wrappers,
+as in the example, avoid that warning and choose the generator.
 }
 \examples{
 dgbs(c(80, 130, 180), alpha = 0.17, beta = 132)
@@ -81,5 +81,12 @@ if (requireNamespace("fitdistrplus", quietly = TRUE)) {
   pbs <- function(q, alpha, beta) pgbs(q, alpha, beta, generator = chosen)
   x <- volle$eating
   fitdistrplus::fitdist(x, "bs", start = list(alpha = sd(log(x)), beta = median(x)))
+}
+if (requireNamespace("flexsurv", quietly = TRUE)) {
+  custom <- list(
+    name = "gbs", pars = c("alpha", "beta"), location = "beta", transforms = c(log, log),
+    inv.transforms = c(exp, exp), inits = function(t) c(1, median(t))
+  )
+  flexsurv::flexsurvreg(survival::Surv(eating) ~ 1, data = volle, dist = custom)
 }
 }

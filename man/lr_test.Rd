@@ -13,8 +13,8 @@ lr_test(fit, fixed = c(lambda = 0), R = 999)
 \item{fit, object}{A fit from \code{\link[=fit_smvbs]{fit_smvbs()}}.}
 
 \item{fixed}{Named numeric vector: the null hypothesis, on parameters that the fit estimated. The
-default is \code{lambda = 0}, or every correlation zero. For one response it is no slant and
-\code{df = Inf}.}
+default is \code{lambda = 0}, or every correlation zero, which is not independence in the t,
+skew-normal and skew-t models. For one response it is no slant and \code{df = Inf}.}
 
 \item{R}{Whole number: the most samples for a simulated p-value.}
 

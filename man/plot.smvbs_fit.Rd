@@ -26,7 +26,8 @@ autoplot.smvbs_fit(object, which = NULL, level = 0.95, ...)
 \item \code{"contour"}: the data over contours of the fitted density, for each pair of columns; or, for
 one column, a histogram under it. It is refused for truncated data, or infinite alpha.
 \item \code{"qq"}: for each column, its quantile residuals against normal quantiles, with an envelope.
-\item \code{"profile"}: the profile likelihood of lambda.
+\item \code{"profile"}: the profile likelihood of lambda. For other parameters, see
+\link[=profile.smvbs_fit]{profile()}.
 \item \code{"survival"}: for each column, the Kaplan-Meier curve (Turnbull's, for left or interval
 censoring) and the fitted one. It needs the survival package.
 \item \code{"probability"}: the percent failed against time, with the fitted line and its band for each

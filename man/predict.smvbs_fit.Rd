@@ -36,7 +36,8 @@ fit's own rows, or a single row when it has no covariates and is not asked about
 \item{given}{Values of some responses, by name: a named vector, or a list, matrix or data frame
 with one row or a row for each of \code{newdata}. The other responses are predicted given these.}
 
-\item{system}{Logical: whether to predict for the least of the lifetimes instead of each.}
+\item{system}{Logical: whether to predict for the least of the lifetimes instead of each. It
+cannot be combined with \code{given}.}
 
 \item{interval}{String: \code{"none"} or \code{"confidence"}.}
 
@@ -73,19 +74,20 @@ Results are in each response's own unit, and a system's are in the first one's. 
 
 Every \code{type} takes every \code{method}.
 \itemize{
-\item \code{"calibrated"} is the one to sign. It is \code{"profile"}, with the correction for small samples
+\item \code{"calibrated"} is the one to report. It is \code{"profile"}, with the correction for small samples
 that \code{\link[=confint.smvbs_fit]{confint.smvbs_fit()}} describes. It uses no random numbers.
 \item \code{"profile"} holds every value that a likelihood ratio test does not reject. A limit is infinite
 when the data allow that. It is the default for a fit on a boundary.
 \item \code{"wald"}, otherwise the default, is the delta method on the log scale or, for a reliability,
-the complementary log-log scale. It is the quickest, but with ten specimens its lower limit on
-the B10 life fails five times too often. It is refused when the dependence is on its boundary.
-When alpha is infinite it takes that as known, and a time that is infinite or zero for that
-reason has \code{NA} for its inner limit, with a warning.
+the complementary log-log scale. It is the quickest, but in a small sample its lower limit on
+the B10 life is too high, which is the unsafe side. It is refused when the dependence is on its
+boundary. When alpha is infinite it takes that as known, and a time that is infinite or zero
+for that reason has \code{NA} for its inner limit, with a warning.
 }
 
 Where the default is known to cover too little, it gives a message of class \code{smvbs_coverage},
-unless \code{method} is given.
+unless \code{method} is given. \code{vignette("methods", package = "smvbs")} has the coverage in
+simulations.
 }
 
 \section{Long data}{

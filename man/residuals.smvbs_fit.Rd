@@ -18,7 +18,8 @@
 \item \code{"quantile"}: each cell's normal score under its fitted margin. Each column is standard normal
 if the model holds, and the columns keep their dependence.
 \item \code{"rosenblatt"}: the same, but given the columns before it, so that all are independent.
-\item \code{"latent"}: the latent scores, which follow the generator.
+\item \code{"latent"}: the latent scores, which follow the generator, or the law in \code{\link[=dmvbs]{dmvbs()}}. With a
+slant they are not centred on zero.
 \item \code{"response"}: each value less its fitted median.
 }}
 

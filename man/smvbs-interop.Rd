@@ -44,9 +44,8 @@ on. Several responses are the levels of \code{group}. \code{vcov} may be a matri
 clusters or \code{"HC0"}. Averages are over rows: for a weighted fit, set \code{wts = TRUE}.
 
 In marginaleffects 1.0.0, \code{comparisons()} mistakes \code{p} for an argument of its own, and stops.
-
-marginaleffects 1.0.0 needs R 4.4, for any model. On an older R it works once the null default
-operator is in reach, as after \code{library(rlang)}.
+That version also needs R 4.4, for any model; on an older R, call \code{library(rlang)} first, for its
+null default operator.
 }
 
 \section{car}{

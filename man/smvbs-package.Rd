@@ -13,7 +13,14 @@ each unit. Start with \code{\link[=fit_smvbs]{fit_smvbs()}}, or with \code{vigne
 
 \code{options(smvbs.threads = )} sets the number of threads. Without it, the setting of
 \code{\link[RcppParallel:setThreadOptions]{RcppParallel::setThreadOptions()}} holds, and without that, 2. Results are identical, bit for
-bit, for any number. Small jobs and forked processes, as in \code{parallel::mclapply()}, use one.
+bit, for any number. No more are used than the cores that the process may run on. Small jobs and
+forked processes, as in \code{parallel::mclapply()}, use one.
+}
+
+\section{Random numbers}{
+
+Draws, \link[=smvbs_fit]{simulate()}, the bootstrap, \code{\link[=gof_smvbs]{gof_smvbs()}} and the Monte Carlo information
+follow \code{\link[=set.seed]{set.seed()}}. Nothing else reads or moves the random stream.
 }
 
 \section{Progress}{
@@ -26,13 +33,15 @@ job can be interrupted. \code{options(smvbs.progress = )} turns that line on or 
 
 Errors have class \code{smvbs_error}. Warnings have class \code{smvbs_warning}, and one of:
 \itemize{
-\item \code{smvbs_boundary}: lambda or alpha is infinite, or a correlation matrix is singular.
+\item \code{smvbs_boundary}: lambda, a slant or alpha is infinite, or a correlation matrix is singular.
 \item \code{smvbs_convergence}: a fit, or a refit behind an interval or a test, is in doubt.
 \item \code{smvbs_input}: the data look misread, as when a column holds row numbers.
 \item \code{smvbs_nan}: an argument is out of range, and the result is \code{NaN}.
 \item \code{smvbs_accuracy}: a probability, a log-likelihood or a Monte Carlo estimate has less than its
 usual accuracy.
 }
+
+A message of class \code{smvbs_coverage} says when an interval may cover too little.
 }
 
 \section{Limits}{
@@ -40,13 +49,17 @@ usual accuracy.
 A request past these is refused before anything is allocated.\tabular{ll}{
    What \tab Limit \cr
    Columns in a distribution function \tab 500 \cr
-   Columns or components in a fit or a likelihood \tab 200, or 50 under Gaussian dependence \cr
+   Columns or components in a fit or a likelihood \tab 200, or 50 in a fit with correlations \cr
    Parameters in a fit \tab 2,000 \cr
    Cells (rows times columns) in data or draws \tab 1e9 \cr
    Monte Carlo draws \tab 1e10 \cr
    Bootstrap replicates \tab 1e7 \cr
-   Censored or truncated cells in one unit \tab 20, unless independent or a Gaussian cluster \cr
+   Censored or truncated cells in one unit \tab 20, or 19 with a slant \cr
 }
+
+
+That last limit does not apply to independent margins, or to a Gaussian cluster: long data
+without \code{component}.
 }
 
 \references{

@@ -30,7 +30,8 @@ A matrix with \verb{2 p + 1} rows and columns. By Monte Carlo it has the attribu
 matrix of standard errors.
 }
 \description{
-The Fisher information of one observation, for \code{alpha}, \code{beta} and \code{lambda} in that order.
+The Fisher information of one observation from \code{\link[=dsmvbs]{dsmvbs()}}, for \code{alpha}, \code{beta} and \code{lambda} in
+that order. For a fit of any model, see \code{\link[=vcov.smvbs_fit]{vcov.smvbs_fit()}}.
 }
 \details{
 The information is the variance of the score. Its alpha-beta and beta-lambda blocks are exactly

@@ -28,8 +28,8 @@ A number, a vector of length \verb{2 p + 1}, or a square matrix of that size, in
 \code{alpha}, \code{beta}, \code{lambda}. An \code{NA} in \code{x} gives \code{NA}.
 }
 \description{
-The log-likelihood of complete data, with all its constants, and its analytic derivatives. All
-three come from one pass over the rows.
+The log-likelihood of complete data under \code{\link[=dsmvbs]{dsmvbs()}}, with all its constants, and its analytic
+derivatives. All three come from one pass over the rows.
 }
 \examples{
 smvbs_loglik(volle, c(0.2, 0.4), c(113, 91), 0.9)

@@ -29,8 +29,9 @@ data plainly have correlation or heavy tails that the model misses. That note na
 try.
 }
 \details{
-The summary tests the dependence by likelihood ratio, since the Wald test of lambda misleads: its
-likelihood is far from quadratic. Only regression coefficients get a Wald test.
+The summary tests lambda, or all the correlations, by likelihood ratio, since the Wald test of
+lambda misleads: its likelihood is far from quadratic. Only regression coefficients get a Wald
+test. To test a slant or \code{df}, use \code{\link[=lr_test]{lr_test()}}.
 }
 \examples{
 summary(fit_smvbs(volle), type = "expected")

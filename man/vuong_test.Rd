@@ -22,8 +22,9 @@ the units' log-likelihood differences, divided by their standard deviation (with
 by \code{sqrt(n)}. It is standard normal under the null hypothesis.
 }
 \details{
-The skewed and Gaussian models share the case of independence, where the normal reference fails.
-So reject independence first, with \code{\link[=lr_test]{lr_test()}}.
+The normal reference fails at a case that both models share: independence for the skewed and
+Gaussian models, and the Gaussian model for the t and skew-normal ones. So reject that case
+first, with \code{\link[=lr_test]{lr_test()}}.
 }
 \examples{
 vuong_test(fit_smvbs(volle), fit_smvbs(volle, dependence = "gaussian"))

@@ -1,8 +1,12 @@
-# Saves one fit of each kind in the current format, for later releases to open. Run it once for each
-# new format, from the root.
+# Saves one fit of each kind in the current format, for later releases to open. Run it from the root
+# for each new format or kind. Fits that are saved already stay as they are.
 library(smvbs)
 data(reliability, package = "survival")
 holed <- replace(volle, cbind(c(2, 9), 1:2), NA)
+set.seed(2)
+risks <- rmvbs(25, c(0.5, 0.8), c(1, 1.3), 0.8)
+first <- function(j) survival::Surv(pmin(risks[, 1], risks[, 2]), risks[, j] < risks[, 3 - j])
+competing <- lifetimes(a = first(1), b = first(2))
 fits <- list(
   skew = fit_smvbs(volle),
   one_column = fit_smvbs(volle$eating),
@@ -26,6 +30,10 @@ fits <- list(
   skew_normal = fit_smvbs(airquality$Ozone, dependence = "skew-normal"),
   skew_t = fit_smvbs(cars, dependence = "skew-t", method = "penalized"),
   infinite_slant = suppressWarnings(fit_smvbs(women, dependence = "skew-normal")),
+  censored_t = fit_smvbs(
+    survival::Surv(time, status) ~ trt, survival::diabetic[1:80, ], "t", unit = id, component = eye
+  ),
+  singular = suppressWarnings(fit_smvbs(competing, dependence = "gaussian")),
   estimated_df = fit_smvbs(cars, generator = gen_t(NA)),
   infinite_alpha = suppressWarnings(fit_smvbs(survival::Surv(hours, status) ~ 1, genfan))
 )
@@ -36,5 +44,5 @@ saved <- lapply(fits, function(fit) {
   )
 })
 path <- sprintf("tests/testthat/fixtures/fits-format-%d.rds", fits$skew$format)
-stopifnot(!file.exists(path))
-saveRDS(saved, path, compress = "xz")
+earlier <- if (file.exists(path)) readRDS(path)
+saveRDS(c(earlier, saved[!names(saved) %in% names(earlier)]), path, compress = "xz")

@@ -1,12 +1,12 @@
 #' Contours of a bivariate density
 #'
-#' Draws the density of the skewed model, or with `corr` that of the Gaussian one, from its
-#' parameters. Each contour encloses the probability written on it. It takes no `df` or `slant`: for
-#' those models, [plot()][plot.smvbs_fit] a fit.
+#' Draws the density of the skewed model, or with `corr` that of [dmvbs()], from its parameters.
+#' Each contour encloses the probability written on it.
 #'
 #' @inheritParams dsmvbs
 #' @param alpha,beta Numeric vectors of length 2: positive shapes and scales.
 #' @param corr `NULL`, or a correlation as in [dmvbs()], in place of `lambda`.
+#' @param df,slant Numeric: as in [dmvbs()]. They need `corr`.
 #' @param probabilities Numeric vector of the probabilities that the contours enclose.
 #' @param xlim,ylim Numeric vectors of length 2: the axes' ranges. By default they just hold the
 #'   contours.
@@ -15,20 +15,24 @@
 #' @examples
 #' contour_smvbs(c(0.2, 0.2), c(1, 1), lambda = 5)
 #' contour_smvbs(c(0.2, 0.2), c(1, 1), corr = 0.8)
+#' contour_smvbs(c(0.2, 0.2), c(1, 1), corr = 0.5, df = 4, slant = c(3, -1))
 #' @export
 contour_smvbs <- function(alpha, beta, lambda = 0, generator = gen_normal(), corr = NULL,
                           probabilities = c(0.1, 0.25, 0.5, 0.75, 0.9, 0.95), xlim = NULL,
-                          ylim = NULL, ...) {
+                          ylim = NULL, ..., df = Inf, slant = 0) {
   if (!is.null(corr) && !(missing(lambda) && missing(generator))) {
     abort(
       "`corr` gives the Gaussian model, which takes no `lambda` or `generator`. Give one or the ",
       "other."
     )
   }
+  if (is.null(corr) && !(missing(df) && missing(slant))) {
+    abort("`df` and `slant` need `corr`. The skewed model takes its tails from `generator`.")
+  }
   law <- if (is.null(corr)) {
     joint_parameters(alpha, beta, lambda, generator)
   } else {
-    gaussian_parameters(alpha, beta, corr)
+    gaussian_parameters(alpha, beta, corr, df, slant)
   }
   if (law$p != 2 || !is.null(law$fill)) {
     abort(
@@ -38,9 +42,8 @@ contour_smvbs <- function(alpha, beta, lambda = 0, generator = gen_normal(), cor
   }
   for (probability in probabilities) check_level(probability, "probabilities")
   joint <- c(
-    list(size = 2, generators = law$generators),
-    if (is.null(corr)) list(dependence = "skew", lambda = law$lambda),
-    if (!is.null(corr)) list(dependence = "gaussian", rho = law$corr[2, 1])
+    list(generators = law$generators, dependence = if (is.null(corr)) "skew" else "skew-t"),
+    if (is.null(corr)) list(size = 2, lambda = law$lambda) else law$joint
   )
   surface <- density_surface(
     list(alpha = matrix(law$alpha, 1), beta = matrix(law$beta, 1), joint = joint), probabilities

@@ -13,7 +13,9 @@ contour_smvbs(
   probabilities = c(0.1, 0.25, 0.5, 0.75, 0.9, 0.95),
   xlim = NULL,
   ylim = NULL,
-  ...
+  ...,
+  df = Inf,
+  slant = 0
 )
 }
 \arguments{
@@ -32,16 +34,18 @@ skewing one.}
 contours.}
 
 \item{...}{Graphical parameters, such as \code{main}.}
+
+\item{df, slant}{Numeric: as in \code{\link[=dmvbs]{dmvbs()}}. They need \code{corr}.}
 }
 \value{
 Invisibly, a list of the grid \code{x} and \code{y}, the density \code{z}, and its contour \code{levels}.
 }
 \description{
-Draws the density of the skewed model, or with \code{corr} that of the Gaussian one, from its
-parameters. Each contour encloses the probability written on it. It takes no \code{df} or \code{slant}: for
-those models, \link[=plot.smvbs_fit]{plot()} a fit.
+Draws the density of the skewed model, or with \code{corr} that of \code{\link[=dmvbs]{dmvbs()}}, from its parameters.
+Each contour encloses the probability written on it.
 }
 \examples{
 contour_smvbs(c(0.2, 0.2), c(1, 1), lambda = 5)
 contour_smvbs(c(0.2, 0.2), c(1, 1), corr = 0.8)
+contour_smvbs(c(0.2, 0.2), c(1, 1), corr = 0.5, df = 4, slant = c(3, -1))
 }

@@ -37,6 +37,11 @@ test_that("a contour encloses the probability written on it", {
   expect_close(
     c(mean(heights > found$levels[1]), mean(heights > found$levels[2])), c(0.5, 0.9), 0.015
   )
+  law <- list(c(0.2, 0.5), c(1, 1), corr = 0.5, df = 4, slant = c(3, -1))
+  found <- do.call(contour_smvbs, c(law, probabilities = 0.5))
+  heights <- do.call(dmvbs, c(list(do.call(rmvbs, c(1e5, law))), law))
+  expect_close(mean(heights > found$levels), 0.5, 0.01)
+  expect_refused(contour_smvbs(1:2, 1:2, df = 4), "need `corr`")
   expect_refused(contour_smvbs(1:3, 1:3), "two coordinates")
 })
 

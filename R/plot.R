@@ -31,7 +31,9 @@
 #'   is the first with more than two values.
 #' @param p Numeric vector of the probabilities whose quantiles are the life-stress curves.
 #' @param method String: the method of [predict.smvbs_fit()] for the bands of those two pictures, or
-#'   `"none"`. The default is `"calibrated"`, or `"wald"` for moment estimates.
+#'   `"none"`. The default is `"calibrated"`, or `"wald"` for moment estimates. Calibration may take
+#'   minutes for a censored or truncated fit with a slant or t dependence. That gets `"wald"`, or on
+#'   a boundary `"none"`, with a message.
 #' @param data Data frame that was fitted. Those two pictures need it if a formula transforms a
 #'   variable, as in `log(stress)`, and the data are no longer where the fit found them.
 #' @section Contours, QQ plots and survival curves:
@@ -126,10 +128,11 @@ pictures_smvbs <- function(fit, which = NULL, level = 0.95, ..., newdata = NULL,
                            p = c(0.1, 0.5), method = NULL, data = NULL) {
   check_no_dots(...)
   fit <- check_fit(fit)
-  method <- method %||% if (fit$method == "mme") "wald" else "calibrated"
   settings <- list(
     level = check_level(level), newdata = newdata, stress = stress, p = p, data = data,
-    method = check_choice(method, "method", c("calibrated", "profile", "wald", "none"))
+    method = if (!is.null(method)) {
+      check_choice(method, "method", c("calibrated", "profile", "wald", "none"))
+    }
   )
   # The order gives the numbers in `which`.
   builders <- list(
@@ -138,6 +141,9 @@ pictures_smvbs <- function(fit, which = NULL, level = 0.95, ..., newdata = NULL,
     influence = influence_panels
   )
   which <- check_pictures(which %||% default_pictures(fit), names(builders))
+  if (any(which %in% c("probability", "life-stress"))) {
+    settings$method <- settings$method %||% default_band_method(fit)
+  }
   panels <- lapply(unname(builders[which]), function(build) unname(build(fit, settings)))
   structure(
     do.call(c, panels), names = make.unique(rep(which, lengths(panels))), class = "smvbs_pictures"
@@ -152,6 +158,18 @@ check_pictures <- function(which, choices) {
     first <- if (is.character(name) && nzchar(name)) match(TRUE, startsWith(choices, name)) else NA
     if (is.na(first)) check_choice(name, "which", choices) else choices[first]
   }, "", USE.NAMES = FALSE)
+}
+
+default_band_method <- function(fit) {
+  if (fit$method == "mme") return("wald")
+  if (!dependence_of(fit)$has_slow_bands(counted_rows(fit$data))) return("calibrated")
+  regular <- !fit$boundary && !anyNA(suppressWarnings(vcov(fit)))
+  inform(
+    "coverage", "Calibrated bands may take minutes for this model, so the picture has ",
+    if (regular) "Wald bands, which are too narrow with few failures" else "no bands",
+    ". Ask for them with method = \"calibrated\"."
+  )
+  if (regular) "wald" else "none"
 }
 
 default_pictures <- function(fit) {

@@ -129,9 +129,13 @@ fit_heading <- function(fit) {
     dependence_of(fit)$title(data),
     if (!is.null(data$model)) plain_text("Formula: ", deparse1(data$model$formula)),
     if (!is.null(data$shape)) plain_text("Shape: ", deparse1(shape_formula(fit))),
-    paste0(
-      "Generator: ", generator_label(used_generators(fit)), "; method: ", method[[fit$method]]
-    ),
+    if (dependence_of(fit)$shows_generator) {
+      paste0(
+        "Generator: ", generator_label(used_generators(fit)), "; method: ", method[[fit$method]]
+      )
+    } else {
+      paste("Method:", method[[fit$method]])
+    },
     paste("Data:", paste(size, collapse = "; ")), units_line(data)
   )
 }

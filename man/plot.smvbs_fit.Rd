@@ -59,7 +59,9 @@ is the first with more than two values.}
 \item{p}{Numeric vector of the probabilities whose quantiles are the life-stress curves.}
 
 \item{method}{String: the method of \code{\link[=predict.smvbs_fit]{predict.smvbs_fit()}} for the bands of those two pictures, or
-\code{"none"}. The default is \code{"calibrated"}, or \code{"wald"} for moment estimates.}
+\code{"none"}. The default is \code{"calibrated"}, or \code{"wald"} for moment estimates. Calibration may take
+minutes for a censored or truncated fit with a slant or t dependence. That gets \code{"wald"}, or on
+a boundary \code{"none"}, with a message.}
 
 \item{data}{Data frame that was fitted. Those two pictures need it if a formula transforms a
 variable, as in \code{log(stress)}, and the data are no longer where the fit found them.}

@@ -113,3 +113,15 @@ test_that("every picture is drawn for long, interval-censored and truncated data
   )
   for (fit in fits) expect_silent(plot(fit, c(2, 4:7), method = "wald"))
 })
+
+test_that("bands that may take minutes are left to be asked for", {
+  skewed <- update(fit, dependence = "skew-normal", method = "penalized")
+  expect_message(panel <- one(skewed, "probability"), "Wald bands", class = "smvbs_coverage")
+  expect_identical(panel, expect_silent(one(skewed, "probability", method = "wald")))
+  expect_silent(one(skewed, "survival"))
+  halved <- Surv(pmin(women$weight, 160), women$weight < 160)
+  cut_off <- quiet_fit(halved, dependence = "skew-normal")
+  expect_true(cut_off$boundary)
+  expect_message(panel <- one(cut_off, "probability"), "no bands", class = "smvbs_coverage")
+  expect_null(panel$bands)
+})

@@ -23,8 +23,10 @@
 #' these counts, a slant adds one coordinate.
 #'
 #' @inheritParams dsmvbs
+#' @param alpha,beta Numeric vectors of length `p`, which may be 1: positive shapes and scales.
 #' @param corr Numeric `p` by `p` correlation matrix of the latent scores, or one number for a
 #'   correlation common to all pairs. One that is not positive definite gives `NaN` with a warning.
+#'   A single coordinate needs none.
 #' @param df Number: positive degrees of freedom, not necessarily whole. `Inf` gives normal tails.
 #' @param slant Numeric vector of `p` finite slants, or one for every coordinate.
 #' @return As for [dsmvbs()].
@@ -38,6 +40,7 @@
 #' cor(rmvbs(1000, c(0.5, 0.8), c(1, 2), corr))
 #'
 #' pmvbs(c(1.2, 1.5), c(0.5, 0.8), c(1, 2), corr, df = 4.5, slant = c(2, -1))
+#' pmvbs(c(20, 50, 100), alpha = 1.3, beta = 15, slant = 1)
 #' @export
 dmvbs <- function(x, alpha, beta, corr, log = FALSE, df = Inf, slant = 0) {
   parameters <- gaussian_parameters(alpha, beta, corr, df, slant)
@@ -98,7 +101,8 @@ missing_or <- function(x, value) {
 }
 
 gaussian_parameters <- function(alpha, beta, corr, df = Inf, slant = 0) {
-  parameters <- joint_parameters(alpha, beta, 0, gen_normal())
+  parameters <- joint_parameters(alpha, beta, 0, gen_normal(), least = 1)
+  if (missing(corr) && parameters$p == 1) corr <- 1
   corr <- parameters$corr <- as_correlation(corr, parameters$p)
   df <- as.vector(check_numeric(df, "df"))
   slant <- as.vector(check_numeric(slant, "slant"))

@@ -207,6 +207,17 @@ test_that("censored, truncated and missing cells have the likelihood of their ev
   expect_close(logLik(fit), sum(log(expected)), 1e-7)
 })
 
+test_that("one column has its distribution functions", {
+  ozone <- na.omit(airquality$Ozone)
+  fit <- fit_smvbs(ozone, dependence = "skew-t", method = "penalized", fixed = c(df = 5))
+  law <- function(f, x, ...) f(x, coef(fit)[[1]], coef(fit)[[2]], ..., df = 5, slant = coef(fit)[3])
+  expect_close(sum(law(dmvbs, ozone, log = TRUE)), logLik(fit), 1e-10)
+  expect_close(law(pmvbs, 40), integral(function(t) law(dmvbs, t), 0, 40), 1e-9)
+  expect_gt(ks.test(law(rmvbs, 2000), function(t) law(pmvbs, t))$p.value, 0.01)
+  expect_close(pmvbs(1:3, 1, 2, df = 3), pgbs(1:3, 1, 2, generator = gen_t(3)), 1e-12)
+  expect_output(print(fit), "skew-t law\nMethod: penalized")
+})
+
 test_that("long data with components are wide data", {
   units <- skewed_units(100)
   long <- data.frame(

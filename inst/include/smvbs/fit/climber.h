@@ -147,6 +147,7 @@ class Climber {
       if (after < kClose) close = std::min(close, stage.value);
       // Far from the end, it is not the barrier that keeps a climb from its peak.
       if (stage.outcome == Outcome::kIterationLimit && after > std::max(1e-2, clearance / 2)) break;
+      if (stage.outcome == Outcome::kStalled && stage.theta == before) break;
       if (stage.outcome != Outcome::kConverged) continue;
       for (const BarrierStage& other : known) {
         if (other.level == level && std::abs(other.value - stage.value) < 1e-3 * barrier_at(level))

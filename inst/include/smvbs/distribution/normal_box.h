@@ -22,6 +22,12 @@ struct NormalBox {
     const double sd = std::sqrt(covariance[j][j]);
     return {ranges[j].lower / sd, ranges[j].upper / sd};
   }
+  // 1 for a range with a lower limit alone, -1 for one with an upper, and otherwise 0.
+  int side(int j) const { return (ranges[j].upper == kInf) - (ranges[j].lower == -kInf); }
+  // What side(j) Z_j has to pass, in standard deviations.
+  double threshold(int j) const {
+    return side(j) > 0 ? standardized(j).lower : -standardized(j).upper;
+  }
 };
 
 // Each interval is reflected to lie mostly above zero, so that the corners' orthants cancel least.
@@ -78,6 +84,38 @@ double log_short_integral(const LogIntegrand& f, Interval range) {
   return middle + std::log(half * sum);
 }
 
+// log P(Z > h, W > k) where normal_quadrant() underflows or cancels. NaN if this does too.
+inline double log_remote_quadrant(double h, double k, double rho, double tolerance) {
+  const double sd = std::sqrt((1 - rho) * (1 + rho));
+  const std::array<double, 2> limits{std::abs(h) < 1e-50 ? 1e-50 : h,
+                                     std::abs(k) < 1e-50 ? 1e-50 : k};
+  const std::array<double, 2> along{(k - rho * h) / sd, (h - rho * k) / sd};
+  const double corner = h * h + along[0] * along[0];
+  if (!(corner < 1e150)) return kNaN;
+  // The same two wedges, relative to the density at the point nearest to the origin.
+  const int own = h > k ? 0 : 1;
+  const double nearest = along[own] < 0 ? square(limits[own]) : corner;
+  const double at_corner = along[own] < 0 ? std::exp(-0.5 * square(along[own])) : 1;
+  SignedSum sum;
+  for (int j = 0; j < 2 && limits[own] > 0; ++j) {
+    const double b = std::abs(limits[j]);
+    double part = at_corner * scaled_wedge(b, std::abs(along[j]) / b) / (2 * kPi);
+    if (along[j] < 0)
+      part = std::exp(0.5 * (nearest - square(b)) - kLogRoot2Pi) / (b + lanes::hazard_excess(b)) -
+             part;
+    sum.add(limits[j] < 0 ? -1 : 1, {part, part});
+  }
+  if (sum.is_within(tolerance)) return std::log(sum.value) - nearest / 2;
+  // A thin quadrant is a short integral over the rays from its corner.
+  if (!(std::min(along[0], along[1]) > -5)) return kNaN;
+  const auto ray = [&](double angle) {
+    const double a = along[0] * std::cos(angle) + h * std::sin(angle);
+    const LogShape tail = standard_normal().cdf_shape(-a);
+    return std::log(-tail.curvature) - 2 * std::log(tail.slope);
+  };
+  return log_short_integral(ray, {0, std::atan2(sd, -rho)}) - corner / 2 - 2 * kLogRoot2Pi;
+}
+
 // A logarithm below `floor` may come back as -Inf.
 inline double log_normal_box(const NormalBox& box, double tolerance, double floor = -kInf);
 
@@ -116,11 +154,16 @@ inline double log_normal_box(const NormalBox& box, double tolerance, double floo
   }
   if (box.size == 1) return standard_normal().log_mass(box.standardized(0));
   const SignedSum quick = normal_box_from_corners(box);
-  if (quick.value > 1e-280 && kSignedSumError * quick.size < 1e-3 * tolerance * quick.value) {
-    return std::min(std::log(quick.value), 0.0);
-  }
+  if (quick.is_within(tolerance)) return std::min(std::log(quick.value), 0.0);
   if (std::log(std::abs(quick.value) + kSignedSumError * quick.size + 1e-280) < floor) return -kInf;
-  if (box.size > 2) poll_interrupt();
+  if (box.size == 2 && box.side(0) * box.side(1) != 0) {
+    const double rho =
+        box.covariance[0][1] / std::sqrt(box.covariance[0][0]) / std::sqrt(box.covariance[1][1]);
+    const double log = log_remote_quadrant(box.threshold(0), box.threshold(1),
+                                           box.side(0) * box.side(1) * rho, tolerance);
+    if (!std::isnan(log)) return log;
+  }
+  poll_interrupt();
   // The least likely coordinate goes outermost, where the others vary least across it.
   int outer = 0;
   double least = kInf;

@@ -14,6 +14,8 @@ inline constexpr int kMaxNormalBox = 4;
 using SmallVector = std::array<double, kMaxNormalBox>;
 using SmallMatrix = std::array<SmallVector, kMaxNormalBox>;
 
+inline constexpr double kSignedSumError = 3e-14;
+
 // Its error is about kSignedSumError * size.
 struct SignedSum {
   double value = 0;
@@ -23,9 +25,11 @@ struct SignedSum {
     value += factor * term.value;
     size += std::abs(factor) * term.size;
   }
+  // Whether it is as good as a quadrature of that tolerance.
+  bool is_within(double tolerance) const {
+    return value > 1e-280 && kSignedSumError * size < 1e-3 * tolerance * value;
+  }
 };
-
-inline constexpr double kSignedSumError = 3e-14;
 
 inline double normal_tail(double z) { return 0.5 * std::erfc(z * 0.70710678118654752440); }
 

@@ -42,6 +42,7 @@ class Objective {
 
   const Likelihood& likelihood() const { return likelihood_; }
   double total_weight() const { return weight_; }
+  Index evaluations() const { return evaluations_; }
   void set_rounding(double width) { rounding_ = width; }
   void set_barrier(double weight) { barrier_ = weight; }
 
@@ -66,6 +67,7 @@ class Objective {
   }
 
   void evaluate(const Vector& theta, Derivatives& out) {
+    ++evaluations_;
     natural_ = theta;
     for (Index a = 0; a < count(links_); ++a) {
       links_[a] = dependence_.link(a, theta[at_ + a]);
@@ -101,6 +103,7 @@ class Objective {
   double weight_;
   double rounding_ = 0;
   double barrier_ = 0;
+  Index evaluations_ = 0;
   std::vector<LogShape> links_;
   Vector natural_;
 };

@@ -17,6 +17,7 @@ class Search {
   Search(const Problem& problem, const Objective& objective, Climber& climber, Peaks& peaks,
          const Vector& first_contained, int threads)
       : problem_(problem),
+        objective_(objective),
         model_(problem.model),
         sample_(objective.likelihood().sample()),
         state_{problem,
@@ -52,10 +53,16 @@ class Search {
     if (sample_.entry) try_late_scales();
     model_.dependence->explore(state_);
     if (model_.has_cusp() && sample_.scale.constant()) try_neighbouring_cusps();
-    const double most =
-        problem_.starts > 0 ? problem_.starts : std::clamp(state_.affordable, 2.0, 2000.0);
+    const Index before = objective_.evaluations();
+    const auto goes_on = [&](int tried, int idle) {
+      if (problem_.starts > 0) return tried < problem_.starts;
+      // Where the likelihood has no maximum, a climb takes many times its share of the budget.
+      const double spent =
+          std::max<double>(tried, static_cast<double>(objective_.evaluations() - before) / 60);
+      return idle < patience() && (tried < 2 || (tried < 2000 && spent < state_.affordable));
+    };
     int tried = 0;
-    for (int idle = 0; tried < most && (problem_.starts > 0 || idle < patience()); ++tried) {
+    for (int idle = 0; goes_on(tried, idle); ++tried) {
       poll_interrupt();
       const bool found =
           state_.peaks.climb_from(scattered_start(tried), 1e-3, 0.5 / state_.total_weight);
@@ -150,6 +157,7 @@ class Search {
   }
 
   const Problem& problem_;
+  const Objective& objective_;
   const Model& model_;
   const Sample& sample_;
   SearchState state_;

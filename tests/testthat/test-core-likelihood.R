@@ -85,6 +85,30 @@ test_that("small normal boxes keep their digits from the bulk to the far tails",
   }
 })
 
+test_that("normal quadrants keep their digits where they are remote or thin", {
+  by_integral <- function(h, k, rho) {
+    sd <- sqrt((1 - rho) * (1 + rho))
+    height <- function(z) dnorm(z, log = TRUE) + pnorm((rho * z - k) / sd, log.p = TRUE)
+    knots <- sort(c(h + c(0, 10^(-14:3)), pmax(k / rho + sd * (-9:9), h), max(h, rho * k)))
+    top <- max(height(knots))
+    top + log(sum(mapply(function(from, to) {
+      integrate(
+        function(z) exp(height(z) - top), from, to, rel.tol = 1e-10, abs.tol = 0,
+        stop.on.error = FALSE
+      )$value
+    }, knots[-length(knots)], knots[-1])))
+  }
+  cases <- rbind(
+    c(45, 50, 0.6), c(10, 60, 0.9), c(60, -3, -0.2), c(30, 25, -0.5), c(2, -1.9, -0.99999),
+    c(1, -1, -1 + 1e-9), c(0, 0, -1 + 1e-10), c(68.22668782, 68.22669705, 1 - 3e-10)
+  )
+  for (i in seq_len(nrow(cases))) {
+    corr <- as_correlation(cases[i, 3], 2)
+    found <- cpp_normal_log_box(NULL, -cases[i, 1:2, drop = FALSE], corr, 1)
+    expect_lt(abs(found - do.call(by_integral, as.list(cases[i, ]))), 1e-8)
+  }
+})
+
 test_that("large normal boxes are within a few of their stated errors", {
   set.seed(7)
   for (p in c(5, 8, 20)) {

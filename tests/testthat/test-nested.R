@@ -23,17 +23,17 @@ observed_pairs <- function(seed, way) {
 
 test_that("no fit ends below a model that it contains", {
   samples <- c(competing = 15, censored = 6, truncated = 3, complete = 10)
-  if (!identical(Sys.getenv("NOT_CRAN"), "true")) samples[] <- 1
+  brief <- !identical(Sys.getenv("NOT_CRAN"), "true")
+  if (brief) samples[] <- 1
   contained <- lapply(dependences, `[[`, "contains")
   for (way in names(samples)) {
     for (seed in seq_len(samples[[way]])) {
       data <- observed_pairs(seed, way)
       # By dependence, and then in steps that each contain the one before.
       # The more models one contains, the slower it is, and the fewer samples it gets.
-      most <- if (seed > 1 + 2 * (way == "complete")) 0 else Inf
+      with_all <- if (way == "complete") 3 else if (brief) 0 else 1
+      most <- if (seed > with_all) 0 else Inf
       tried <- names(which(lengths(contained) <= most))
-      # A slant takes minutes on these ladders unless the sample is complete.
-      if (way != "complete") tried <- setdiff(tried, c("skew-normal", "skew-t"))
       ladders <- vapply(tried, function(dependence) {
         wide <- function(...) logLik(fit_smvbs(data = data$wide, dependence = dependence, ...))
         shared <- function(formula) {

@@ -108,9 +108,10 @@ class Likelihood {
     }
     groups_ = std::move(arrangement.groups());
     widest_narrow_ = arrangement.widest_narrow();
-    const double most_blocks =
-        std::clamp(4e6 / square(static_cast<double>(model_.size())), 2.0, 128.0);
-    const double block_work = std::max(kLeastWork, cost_ / most_blocks);
+    // Each block has a Hessian of its own to fill and to add.
+    const double hessian = square(static_cast<double>(model_.size()));
+    const double block_work =
+        std::max({kLeastWork, 10 * hessian, cost_ / std::clamp(4e6 / hessian, 2.0, 128.0)});
     spans_.clear();
     blocks_.assign(1, 0);
     double work = 0;

@@ -37,11 +37,8 @@ class Elliptical final : public Dependence {
   }
 
   void score(const double* natural, const LatentTile& tile, TileSums& sums) const override {
-    if (has_closed_form(tile.pattern())) {
-      ObservedEllipticalUnit unit(tile.pattern(), layout_, natural);
-      return score_each_unit(
-          tile, sums, [&](Index, const double* a, UnitTerms& terms) { unit.score(a, terms); });
-    }
+    if (has_closed_form(tile.pattern()))
+      return ObservedEllipticalTile(tile, layout_, natural).score(sums);
     CensoredEllipticalUnit unit(tile.pattern(), layout_, natural, fine_);
     score_each_unit(tile, sums, [&](Index i, const double* a, UnitTerms& terms) {
       unit.score(a, tile.fingerprint(i), terms);
@@ -50,7 +47,7 @@ class Elliptical final : public Dependence {
 
   double cost(const Pattern& pattern) const override {
     if (has_closed_form(pattern))
-      return (layout_.slanted ? 150 : 50) + square(static_cast<double>(pattern.cells + size()));
+      return (layout_.slanted ? 150 : 50) + square(static_cast<double>(pattern.cells + size())) / 4;
     const Pattern inner = layout_.slanted ? with_hidden_cell(pattern, layout_.p) : pattern;
     return normal_unit_cost(inner) * (!layout_.tailed                         ? 1
                                       : count(inner.censored) > kMaxNormalBox ? 2.5

@@ -102,8 +102,7 @@ class EstimatedDf final : public Dependence {
 
   void scatter(const SearchState& search, int number, Vector& theta) const override {
     const Index at = search.problem.model.dependence_at() + own_;
-    if (search.problem.is_free(at))
-      theta[at] = number % 3 == 1 ? 0.8 : std::max(std::abs(theta[at]), 0.25);
+    if (search.problem.is_free(at)) theta[at] = scattered_tail_weight(theta[at], number);
     inner_->scatter(search, number, theta);
   }
 

@@ -19,6 +19,11 @@ inline double degrees_of_freedom(double weight) { return 1 / std::max(weight * w
 // Beyond this, a quantile of the latent values overflows.
 inline bool is_feasible_tail_weight(double weight) { return std::abs(weight) < 30; }
 
+// For scattered start `number`. Zero is a stationary point, from which no climb would move.
+inline double scattered_tail_weight(double best, int number) {
+  return number % 3 == 1 ? 0.8 : std::max(std::abs(best), 0.25);
+}
+
 // From the values at one step below, at the point, and at one step above.
 inline LogShape central_differences(double below, double at, double above) {
   return {at, (above - below) / (2 * kTailWeightStep),

@@ -33,8 +33,7 @@ class Climber {
       ridge_at_ = problem.model.dependence_at() + ridge->place;
       ridge_start_ = std::asinh(300 * ridge->unit);
       may_escape_ = problem.is_free(ridge_at_) && !dependence.is_penalized();
-      off_ridge_.erase(std::remove(off_ridge_.begin(), off_ridge_.end(), ridge_at_),
-                       off_ridge_.end());
+      off_ridge_ = all_but(problem.free, ridge_at_);
     }
   }
 
@@ -73,9 +72,7 @@ class Climber {
 
   // A rough peak with one more parameter held.
   Peak holding(Vector theta, Index place) {
-    std::vector<Index> free = problem_.free;
-    free.erase(std::remove(free.begin(), free.end(), place), free.end());
-    return maximize(std::move(theta), free, 1e-3, 1e-3, {});
+    return maximize(std::move(theta), all_but(problem_.free, place), 1e-3, 1e-3, {});
   }
 
   Peak across_ridge(Vector theta, double tolerance) {

@@ -182,7 +182,7 @@ class Fitter {
            --term) {
         for (Index k = first + term; k < first + terms * model_.margins(); k += terms) {
           if (!is_slope(k)) continue;
-          smaller.free.erase(std::find(smaller.free.begin(), smaller.free.end(), k));
+          smaller.free = all_but(smaller.free, k);
           smaller.start[k] = 0;
         }
       }

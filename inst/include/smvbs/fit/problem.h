@@ -34,6 +34,11 @@ struct Peak {
   }
 };
 
+inline std::vector<Index> all_but(std::vector<Index> places, Index dropped) {
+  places.erase(std::remove(places.begin(), places.end(), dropped), places.end());
+  return places;
+}
+
 struct Problem {
   Model model;
   Vector start;             // NaN where the data are to suggest a value

@@ -83,7 +83,8 @@ class Search {
 
   // How many starts in a row may find nothing new. Peaks fade as units outnumber coefficients.
   double patience() const {
-    if (model_.dependence->patience(state_) == 0) return 0;
+    const double own = model_.dependence->patience(state_);
+    if (own == 0) return 0;
     if (state_.is_calm() && !model_.has_cusp() && !has_heavy_tails()) return 2;
     const double per_term = std::min(state_.total_weight, static_cast<double>(sample_.units)) /
                             static_cast<double>(model_.scale_terms + model_.shape_terms - 1);
@@ -91,8 +92,8 @@ class Search {
     const bool joins = model_.dependence->coordinates() > 1 && model_.dependence->size() > 0;
     const double least = joins && sample_.has_few_joint_observations() ? 40 : 2;
     const double troubled = count(state_.peaks.all()) > 1 ? 3 : 1;
-    return std::max(2.0, std::max(least, model_.dependence->patience(state_) * rugged * troubled) *
-                             std::min(1.0, square(100 / per_term)));
+    return std::max(
+        2.0, std::max(least, own * rugged * troubled) * std::min(1.0, square(100 / per_term)));
   }
 
   Vector scattered_start(int number) const {

@@ -112,9 +112,11 @@ class Elliptical final : public Dependence {
     std::vector<Contained> smaller;
     const auto add = [&](bool slanted, bool tailed) {
       auto& own = smaller.emplace_back();
-      own.dependence = std::make_shared<Gaussian>(settings_);
-      if (slanted || tailed)
+      if (slanted || tailed) {
         own.dependence = std::make_shared<Elliptical>(settings_, slanted, tailed);
+      } else {
+        own.dependence = std::make_shared<Gaussian>(settings_);
+      }
       for (Index place = 0; place < size(); ++place) {
         if (place < layout_.slant_at() || (is_slant(place) ? slanted : tailed))
           own.places.push_back(place);
@@ -164,7 +166,7 @@ class Elliptical final : public Dependence {
     correlations_.scatter(search.problem, search.sample, number, theta);
     if (layout_.tailed && search.problem.is_free(at + layout_.tail_at())) {
       double& weight = theta[at + layout_.tail_at()];
-      weight = number % 3 == 1 ? 0.8 : std::max(std::abs(weight), 0.25);
+      weight = scattered_tail_weight(weight, number);
     }
     if (!frees_slant(search.problem) || !is_feasible(&theta[at])) return;
     const SlantStarts starts(search.problem, search.sample, layout_, theta);

@@ -89,3 +89,10 @@ check_draws <- function(n, columns = 1) {
   check_size(n, columns)
   n
 }
+
+# An abbreviation means the first choice that it begins, so that a new choice breaks no old call.
+check_first_choice <- function(x, name, choices) {
+  abbreviated <- is.character(x) && length(x) == 1 && nzchar(x) && !x %in% choices
+  first <- if (abbreviated) match(TRUE, startsWith(choices, x)) else NA
+  if (is.na(first)) check_choice(x, name, choices) else choices[first]
+}

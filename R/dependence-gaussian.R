@@ -16,7 +16,7 @@ rho_block <- new_block(
 )
 
 check_gaussian_model <- function(model, data) {
-  if (!all(vapply(unique(model$generators), same_law, NA, gen_normal()))) {
+  if (!all_normal(model$generators)) {
     abort(
       "Gaussian dependence takes the normal generator only, but `generator` is ",
       generator_label(model$generators),

@@ -45,7 +45,7 @@ t_log_density <- function(joint, latent) {
 
 # The symmetric law of the scores that are not `known`, with any hidden one last, given the `latent`
 # values of those that are. `location` and `scale` have a row for each unit.
-t_given <- function(joint, known, latent) {
+t_given <- function(joint, known = NULL, latent = matrix(0, 1, 0)) {
   spread <- correlation_matrix(joint)
   df <- t_df(joint)
   if (is_slanted(joint)) {
@@ -156,7 +156,7 @@ t_quantile <- function(p, rows, law, log_density) {
 }
 
 t_log_survival <- function(joint, latent) {
-  t_log_beyond(t_given(joint, NULL, matrix(0, 1, 0)), latent)
+  t_log_beyond(t_given(joint), latent)
 }
 
 t_others_log_survival <- function(joint, latent, j) {

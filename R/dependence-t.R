@@ -8,7 +8,7 @@ slant_block <- new_block(
 
 check_t_model <- function(model, data) {
   name <- paste0("dependence = \"", model$dependence, "\"")
-  if (!all(vapply(unique(model$generators), same_law, NA, gen_normal()))) {
+  if (!all_normal(model$generators)) {
     abort(
       name, " takes the normal generator only, but `generator` is ",
       generator_label(model$generators), ". Heavy tails come from the `df` of \"t\" and ",

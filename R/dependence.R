@@ -25,9 +25,7 @@ check_dependence <- function(x) {
   choices <- names(dependences)
   # A caller may pass on the list of choices from a version that had fewer.
   if (length(x) > 2 && identical(x, utils::head(choices, length(x)))) return(choices[1])
-  abbreviated <- is.character(x) && length(x) == 1 && nzchar(x) && !x %in% choices
-  first <- if (abbreviated) match(TRUE, startsWith(choices, x)) else NA
-  if (is.na(first)) check_choice(x, "dependence", choices) else choices[first]
+  check_first_choice(x, "dependence", choices)
 }
 
 # The law of a unit's latent scores: its `dependence`, `size`, `generators`, and the values of each

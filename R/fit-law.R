@@ -6,7 +6,7 @@
 #
 # `covariates` is a list of `size`, `design`, `offset`, and a `shape` with the last two.
 distribution_at <- function(fit, covariates = own_covariates(fit$data),
-                            values = fit$usable %||% fit$coefficients) {
+                            values = usable_coefficients(fit)) {
   roles <- block_field(fit$kinds, "role")
   p <- length(fit$data$columns)
   list(
@@ -16,6 +16,9 @@ distribution_at <- function(fit, covariates = own_covariates(fit$data),
     joint = joint_at(fit, values)
   )
 }
+
+# On a boundary, coef() shows the limit, and these are the finite values that stand for it.
+usable_coefficients <- function(fit) fit$usable %||% fit$coefficients
 
 margin_values <- function(values, predictor, size, p) {
   if (is.null(predictor$design)) return(matrix(rep(values, each = size), size, p))

@@ -39,7 +39,7 @@ correlated_choice <- function(fit) {
 }
 
 has_normal_generators <- function(fit) {
-  all(vapply(unique(used_generators(fit)), same_law, NA, gen_normal()))
+  all_normal(used_generators(fit))
 }
 
 tails_advice <- function(fit, choice) {

@@ -71,7 +71,7 @@ pmvbs <- function(q, alpha, beta, corr, lower.tail = TRUE, log.p = FALSE, df = I
   value[known] <- if (parameters$gaussian) {
     normal_log_cdf(sign * a, parameters$corr)
   } else {
-    t_log_beyond(t_given(parameters$joint, NULL, matrix(0, 1, 0)), a, -sign)
+    t_log_beyond(t_given(parameters$joint), a, -sign)
   }
   on_scale(value, log)
 }

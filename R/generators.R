@@ -151,3 +151,5 @@ same_law <- function(first, second) {
   z <- c(0, 0.5, 1, 3, 30)
   isTRUE(all.equal(latent_log_density(first, z), latent_log_density(second, z), tolerance = 1e-12))
 }
+
+all_normal <- function(generators) all(vapply(unique(generators), same_law, NA, gen_normal()))

@@ -52,7 +52,7 @@ gof_smvbs <- function(fit, R = 999, progress = getOption("smvbs.progress", inter
     if (is_complete(data)) return(fit_statistics(data$lower, law, data, cells))
     incomplete_statistics(replace(fit, c("data", "theta"), list(data, theta)), law, cells, censored)
   }
-  observed <- statistics(job$data, fit$usable %||% fit$coefficients, fit$theta)
+  observed <- statistics(job$data, usable_coefficients(fit), fit$theta)
   usable <- which(found$status != "failed")
   if (length(usable) == 0) abort("No bootstrap replicate converged, so there are no p-values.")
   exceeded <- Reduce(`+`, in_batches("Testing", length(usable), progress, 16, function(first, n) {

@@ -75,7 +75,7 @@ changed_fits <- function(fit, changes, env) {
 # `change` is a fit, a formula, or the names or numbers of terms to drop. Dropped terms are held at
 # zero, since a new fit would bring back the rows in which they are missing.
 changed_fit <- function(fit, change, env) {
-  if (inherits(change, "smvbs_fit")) return(check_fit(change))
+  if (is_own_fit(change)) return(check_fit(change))
   labels <- labels(terms(fit))
   if (inherits(change, "formula")) {
     new <- terms(update(formula(fit), change))

@@ -150,14 +150,10 @@ pictures_smvbs <- function(fit, which = NULL, level = 0.95, ..., newdata = NULL,
   )
 }
 
-# An abbreviation means the first picture that it begins.
 check_pictures <- function(which, choices) {
   if (length(which) == 0) abort("`which` must name at least one of ", quoted(choices), ".")
   if (is.numeric(which) && all(which %in% seq_along(choices))) return(choices[which])
-  vapply(which, function(name) {
-    first <- if (is.character(name) && nzchar(name)) match(TRUE, startsWith(choices, name)) else NA
-    if (is.na(first)) check_choice(name, "which", choices) else choices[first]
-  }, "", USE.NAMES = FALSE)
+  vapply(which, check_first_choice, "", "which", choices, USE.NAMES = FALSE)
 }
 
 default_band_method <- function(fit) {

@@ -76,7 +76,7 @@ mean_moments <- function(fit, request) {
     any(vapply(request$groups, function(group) !is.null(group$given), NA))
   if (request$type != "mean" || conditional || (request$system && size > 1)) return(c(moments))
   moved <- from_working(matrix(fit$theta + 0.01 * (fit$free & in_dependence(fit$kinds))), fit)
-  joints <- lapply(list(fit$usable %||% fit$coefficients, c(moved)), joint_at, fit = fit)
+  joints <- lapply(list(usable_coefficients(fit), c(moved)), joint_at, fit = fit)
   known <- vapply(seq_len(size), function(j) {
     laws <- lapply(joints, score_law, j)
     settled <- is_plain_score(laws[[1]]) && identical(laws[[1]], laws[[2]])

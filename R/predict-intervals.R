@@ -5,7 +5,7 @@ prediction_intervals <- function(fit, request, tails, method) {
   chosen <- !is.null(method)
   method <- method %||% if (fit$boundary && fit$method != "mme") "profile" else "wald"
   method <- check_choice(method, "method", c("wald", "profile", "calibrated"))
-  estimate <- log_predictions(fit, request, fit$usable %||% fit$coefficients)
+  estimate <- log_predictions(fit, request, usable_coefficients(fit))
   limits <- if (method == "wald") {
     delta_limits(fit, request, estimate, normal_roots(tails))
   } else {
@@ -64,7 +64,7 @@ delta_limits <- function(fit, request, estimate, roots) {
 linearized_quantiles <- function(fit, request, estimate) {
   request$points[] <- ifelse(is.finite(estimate), exp(estimate), NA)
   at <- function(type, values) log_predictions(fit, replace(request, "type", type), values)
-  fitted <- fit$usable %||% fit$coefficients
+  fitted <- usable_coefficients(fit)
   centre <- at("survival", fitted)
   rate <- exp(estimate + at("hazard", fitted))
   function(values) estimate + log(at("survival", values) / centre) * centre / rate

@@ -29,7 +29,7 @@ long_request <- function(request, fit, newdata, given) {
 
 # Whether a row's margin is the same whichever component it is.
 has_one_margin <- function(fit) {
-  joint <- joint_at(fit, fit$usable %||% fit$coefficients)
+  joint <- joint_at(fit, usable_coefficients(fit))
   all(vapply(seq_along(fit$data$long$levels), function(k) is_plain_score(score_law(joint, k)), NA))
 }
 

@@ -5,7 +5,7 @@
 likelihood_limits <- function(fit, request, roots, method) {
   fit <- check_likelihood_fit(fit, paste("A", method, "interval"))
   if (method == "calibrated") fit <- calibration_fit(fit)
-  estimate <- c(log_predictions(fit, request, fit$usable %||% fit$coefficients))
+  estimate <- c(log_predictions(fit, request, usable_coefficients(fit)))
   limits <- matrix(exp(estimate), length(estimate), 2)
   scale <- position_scale(request)
   origins <- scale$to(estimate)
@@ -87,7 +87,7 @@ walking_problem <- function(fit, layout, request = NULL) {
 # Whether each is a mean that heavy tails make infinite, so that no walk can start from it.
 is_endless_mean <- function(fit, request, origins) {
   if (request$type != "mean") return(logical(length(origins)))
-  joint <- joint_at(fit, fit$usable %||% fit$coefficients)
+  joint <- joint_at(fit, usable_coefficients(fit))
   tails <- vapply(seq_len(joint$size), function(j) tail_index(score_law(joint, j)$generator), 0)
   origins == Inf & (!at_edge(fit) | any(tails <= 2))
 }

@@ -100,7 +100,7 @@ predict.smvbs_fit <- function(object, newdata,
   if (!missing(method) || !missing(side)) {
     abort("`method` and `side` describe an interval. Add interval = \"confidence\".")
   }
-  prediction_matrix(log_predictions(fit, request, fit$usable %||% fit$coefficients), request)
+  prediction_matrix(log_predictions(fit, request, usable_coefficients(fit)), request)
 }
 
 prediction_matrix <- function(estimate, request) {

@@ -89,7 +89,7 @@ peaks_within <- function(fit, data, roots) {
   list(
     theta = cbind(fit$theta, table[3 + seq_along(values), , drop = FALSE]),
     shown = cbind(fit$coefficients, others$coefficients),
-    usable = cbind(fit$usable %||% fit$coefficients, others$usable),
+    usable = cbind(usable_coefficients(fit), others$usable),
     sides = cbind(fit$sides, others$sides), fall = c(0, fit$objective - table[2, ])
   )
 }

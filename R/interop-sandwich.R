@@ -5,9 +5,8 @@ estfun.smvbs_fit <- function(x, ...) {
   fit <- check_likelihood_fit(x, "estfun()")
   if (fit$boundary) refuse_at_boundary(fit, "the scores are not those of a regular maximum")
   prepare_sandwich_call(fit, sys.function(sys.parent()), parent.frame())
-  scores <- row_likelihood(
-    fit, expand_weights(fit$data, "estfun()")
-  )$scores[, fit$free, drop = FALSE]
+  units <- expand_weights(fit$data, "estfun()")
+  scores <- row_likelihood(fit, units)$scores[, fit$free, drop = FALSE]
   if (any(fit$free)) scores <- scores %*% inverse_jacobian(fit)
   colnames(scores) <- names(fit$kinds)[fit$free]
   scores[, !at_null_end(fit)[fit$free], drop = FALSE]

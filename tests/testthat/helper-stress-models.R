@@ -9,11 +9,7 @@ random_long_data <- function(units, size) {
     id = rep(seq_len(units), size), part = gl(size, units), x = rnorm(n) * random_size(1, 9),
     w = if (runif(1) < 0.2) rpois(units, 2) else 1
   )
-  time <- c(
-    rmvbs(
-      units, rep(10^runif(1, -2, 0.7), size + 1), rep(random_size(1, 60), size + 1), runif(1)
-    )[, -1]
-  )
+  time <- c(rmvbs(units, rep(10^runif(1, -2, 0.7), size), rep(random_size(1, 60), size), runif(1)))
   if (runif(1) < 0.2) time <- signif(time, 1)
   kind <- sample(5, n, TRUE, c(runif(1, 0.5, 8), runif(1, 0, 3), runif(3) * (runif(3) < 0.3)))
   if (runif(1) < 0.2) {
@@ -34,12 +30,13 @@ random_model_fit <- function() {
   data <- random_long_data(sample(c(3:12, 25), 1), size)
   if (runif(1) < 0.2) data <- data[-1, ]
   dependence <- sample(names(smvbs:::dependences), 1)
-  own_generator <- dependence %in% c("skew", "independent") && runif(1) < 0.4
+  generator <- gen_normal()
+  if (dependence %in% c("skew", "independent") && runif(1) < 0.4) {
+    generator <- if (runif(1) < 0.1) gen_t(NA) else random_generator()
+  }
   arguments <- list(
     sample(list(y ~ 1, y ~ x, y ~ part), 1, prob = c(3, 2, size > 1))[[1]], data, dependence,
-    generator = if (!own_generator) gen_normal() else if (runif(1) < 0.1) gen_t(
-      NA
-    ) else random_generator(),
+    generator = generator,
     method = sample(c("mle", "penalized"), 1, prob = c(12, 1)), weights = quote(w),
     shape = sample(list(~1, ~x, ~part), 1, prob = c(6, 1, size > 1))[[1]],
     control = smvbs_control(search = size < 3 && runif(1) < 0.5, starts = 1, max_iterations = 40)
@@ -58,9 +55,8 @@ stress_model <- function() {
   parm <- sample(length(coef(fit)), 1)
   bound <- function(...) {
     method <- sample(c("wald", "profile", "calibrated"), 1, prob = c(4, 2, 1))
-    predict(
-      fit, one, ..., interval = "confidence", method = method
-    )[c("estimate", "lower", "upper")]
+    found <- predict(fit, one, ..., interval = "confidence", method = method)
+    found[c("estimate", "lower", "upper")]
   }
   found <- unlist(suppressMessages(switch(sample(14, 1),
     vcov(fit), residuals(fit), fitted(fit), simulate(fit, 1), confint(fit, parm),
@@ -76,13 +72,13 @@ stress_model <- function() {
 }
 
 stress_elliptical <- function() {
-  p <- sample(2:4, 1, prob = c(8, 3, 1))
+  p <- sample(4, 1, prob = c(2, 8, 3, 1))
   law <- list(
     alpha = random_size(p, 30), beta = random_size(p, 100), corr = runif(1, -1 / p, 1),
     df = sample(c(Inf, 10^runif(2, -1, 3), 10^runif(1, 3, 15)), 1),
     slant = rnorm(p) * sample(c(0, 1, random_size(1, 30)), 1)
   )
-  x <- if (runif(1) < 0.4) random_values(p) else drop(rsmvbs(1, law$alpha, law$beta))
+  x <- if (runif(1) < 0.4) random_values(p) else rgbs(p, law$alpha, law$beta)
   c(
     do.call(dmvbs, c(list(x), law)), do.call(rmvbs, c(3, law)),
     if (p < 4) do.call(pmvbs, c(list(x, lower.tail = runif(1) < 0.5), law))

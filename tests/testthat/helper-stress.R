@@ -20,12 +20,11 @@ random_values <- function(n) {
 }
 
 random_law <- function(p) {
+  mixed <- runif(1) < 0.2
   list(
     alpha = random_size(p, 60), beta = random_size(p, 250),
     lambda = sample(c(-1, 1), 1) * sample(c(0, Inf, random_size(6, 200)), 1),
-    generator = if (runif(1) < 0.2) replicate(
-      p + 1, random_generator(), FALSE
-    ) else random_generator()
+    generator = if (mixed) replicate(p + 1, random_generator(), FALSE) else random_generator()
   )
 }
 

@@ -141,11 +141,8 @@ test_that("tests of df = Inf and of no slant have their own null laws", {
   b <- coef(null)
   by_hand <- replicate(150, {
     x <- rmvbs(30, b[1:2], b[3:4], b[5])
-    2 * (
-      logLik(
-        quiet_fit(x, dependence = "skew-normal")
-      ) - logLik(fit_smvbs(x, dependence = "gaussian"))
-    )
+    gaussian <- fit_smvbs(x, dependence = "gaussian")
+    2 * (logLik(quiet_fit(x, dependence = "skew-normal")) - logLik(gaussian))
   })
   expect_lt(abs(log(found$p.value / mean(by_hand >= found$statistic))), 0.6)
   far <- lr_test(

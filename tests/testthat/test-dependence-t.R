@@ -126,9 +126,8 @@ test_that("an infinite slant is a boundary, which the penalty avoids", {
   penalized <- expect_silent(update(fit, method = "penalized"))
   objective <- function(b) {
     strength <- sum(b[6:7]^2) + 2 * prod(b[5:7])
-    sum(
-      dmvbs(volle, b[1:2], b[3:4], b[5], TRUE, slant = b[6:7])
-    ) - 0.875913 * log1p(0.85625 * strength)
+    penalty <- 0.875913 * log1p(0.85625 * strength)
+    sum(dmvbs(volle, b[1:2], b[3:4], b[5], TRUE, slant = b[6:7])) - penalty
   }
   b <- coef(penalized)
   expect_close(penalized$objective, objective(b), 1e-10)
@@ -262,9 +261,7 @@ test_that("the bootstrap, the tests of fit and the plots work", {
 })
 
 test_that("other packages take an infinite df as known, and skewed medians as they are", {
-  for (package in c("car", "emmeans", "lmtest", "multcomp", "sandwich")) skip_if_not_installed(
-    package
-  )
+  lapply(c("car", "emmeans", "lmtest", "multcomp", "sandwich"), skip_if_not_installed)
   normal <- fit_smvbs(breaks ~ wool + tension, warpbreaks)
   fit <- update(normal, dependence = "t")
   expect_identical(coef(fit)[["df"]], Inf)

@@ -58,13 +58,16 @@ stress_model <- function() {
     found <- predict(fit, one, ..., interval = "confidence", method = method)
     found[c("estimate", "lower", "upper")]
   }
-  found <- unlist(suppressMessages(switch(sample(14, 1),
+  found <- unlist(suppressMessages(switch(sample(18, 1),
     vcov(fit), residuals(fit), fitted(fit), simulate(fit, 1), confint(fit, parm),
     confint(fit, parm, method = "wald", side = "lower"), bound(type = "quantile", p = runif(1)),
     bound(type = "survival", times = random_size(1, 30)),
     predict(fit, one, type = "quantile", p = 0.1, survived = fitted(fit)[1] / 9),
     bootstrap_smvbs(fit, 2, sample(c("parametric", "nonparametric"), 1))$estimates,
     gof_smvbs(fit, 2)$margins, cooks.distance(fit), summary(fit)$loglik,
+    residuals(fit, "rosenblatt"), predict(fit, one, type = "mean"),
+    predict(fit, one, type = "quantile", p = runif(1), system = TRUE),
+    predict(fit, one, type = "hazard", times = random_size(1, 30)),
     logLik(plot(fit, sample(c("probability", "qq", "survival"), 1)))
   )))
   # At an edge, a coefficient that the data do not determine is NaN.

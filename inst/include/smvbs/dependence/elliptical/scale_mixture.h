@@ -31,6 +31,7 @@ class ScaleMixture {
         shape_((df_ + static_cast<double>(pattern.observed())) / 2),
         step_(2 * kPi / std::sqrt(38 * shape_ + 170) / (fine ? 1.5 : 1)),
         negligible_(fine ? 1e-13 : 1e-8),
+        sharpness_(std::max(1.0, sharpness(cells) / (fine ? 1 : 10))),
         constant_(central_differences(log_constant(weight_ - kTailWeightStep),
                                       log_constant(weight_),
                                       log_constant(weight_ + kTailWeightStep))),
@@ -42,11 +43,12 @@ class ScaleMixture {
         score_(size_ + 1) {}
 
   void score(const double* a, std::uint64_t key, UnitTerms& terms) {
-    const double centre = likely_log_scale(a);
+    double centre = likely_log_scale(marginal_distance(a));
+    const double at_centre = settle_centre(a, key, centre);
     // Nothing happens at scales that bring every latent value close to zero.
     double largest = 1;
     for (Index s = 0; s < slots_; ++s) largest = std::max(largest, std::abs(a[s]));
-    const double onset = std::max(2.5, centre + 2 * std::log(largest));
+    const double onset = std::max(2.5, centre + 2 * std::log(largest * sharpness_));
     terms.gradient.setZero();
     terms.hessian.setZero();
     double top = -kInf;
@@ -57,7 +59,9 @@ class ScaleMixture {
         const double u = side * number * step_;
         const double squeeze = std::exp(-u - onset);
         const double y = (centre + u - (squeeze - std::exp(-onset))) / (2 * weight_);
-        const double log = score_node(a, y, stream(key, side * number)) + std::log1p(squeeze);
+        const double log =
+            (number == 0 ? at_centre : score_node(a, y, stream(key, side * number))) +
+            std::log1p(squeeze);
         if (!(log > -kInf)) break;
         if (log > top) {
           const double rescale = std::exp(top - log);
@@ -113,8 +117,8 @@ class ScaleMixture {
     return sum;
   }
 
-  // About where log(s^2) has its peak, given the observed cells and the least likely range.
-  double likely_log_scale(const double* a) {
+  // The squared distance to the observed cells and the least likely range.
+  double marginal_distance(const double* a) {
     const double log_density =
         condition_on_observed(pattern_, cells_, a, pull_.data(), ranges_.data());
     double farthest = 0;
@@ -123,8 +127,31 @@ class ScaleMixture {
       farthest = std::max(
           farthest, gap * gap / cells_.split.covariance(cells_.censored[c], cells_.censored[c]));
     }
-    const double q = 2 * (cells_.split.log_constant - log_density) + farthest;
-    return std::log1p(static_cast<double>(pattern_.observed()) / df_) - std::log1p(q / df_);
+    return 2 * (cells_.split.log_constant - log_density) + farthest;
+  }
+
+  // About where log(s^2) has its peak, for a unit at that squared distance.
+  double likely_log_scale(double distance) const {
+    return std::log1p(static_cast<double>(pattern_.observed()) / df_) - std::log1p(distance / df_);
+  }
+
+  // Ranges can be far less likely together than alone, which the slope at a node shows. Returns
+  // score_node() at the centre that results.
+  double settle_centre(const double* a, std::uint64_t key, double& centre) {
+    for (int moves = 0;; ++moves) {
+      const double log = score_node(a, centre / (2 * weight_), stream(key, 0));
+      double distance = 0;
+      for (Index s = 0; s < slots_; ++s) distance -= a[s] * node_.gradient[s] / scale_;
+      const double nearer = likely_log_scale(distance);
+      if (moves == 5 || !(nearer < centre - 1 && std::isfinite(nearer))) return log;
+      centre = nearer;
+    }
+  }
+
+  // One over the least standard deviation of a censored cell, given all the others.
+  static double sharpness(const NormalCells& cells) {
+    const Cholesky factor(censored_covariance(cells));
+    return factor.positive_definite() ? std::sqrt(factor.inverse().diagonal().maxCoeff()) : 1;
   }
 
   double score_node(const double* a, double y, std::uint64_t key) {
@@ -177,6 +204,7 @@ class ScaleMixture {
   double shape_;  // of the gamma law of s^2, given the observed cells
   double step_;
   double negligible_;
+  double sharpness_;
   LogShape constant_;
   std::vector<double> scaled_;
   std::vector<double> pull_;

@@ -55,7 +55,41 @@ class Gaussian final : public Dependence {
     correlations_.scatter(search.problem, search.sample, number, theta);
   }
 
+  // Where few units are observed whole, a valley can hide a peak at a singular correlation.
+  void explore(SearchState& search) const override {
+    if (!search.sample.has_few_joint_observations()) return;
+    const Vector best = search.peaks.all()[0].theta;
+    double climbs = 0;
+    for (Index j = 0; j < coordinates(); ++j) {
+      for (Index k = j + 1; k < coordinates() && climbs < search.affordable; ++k, climbs += 6) {
+        for (const double sign : {-1, 1}) tighten_pair(search, best, j, k, sign);
+      }
+    }
+  }
+
  private:
+  // Takes one correlation towards `sign` in stages, each of which holds it.
+  void tighten_pair(SearchState& search, const Vector& from, Index j, Index k, double sign) const {
+    const Index at = search.problem.model.dependence_at();
+    const Index held = at + pair_place(coordinates(), j, k);
+    if (!search.problem.is_free(held)) return;
+    Peak stage{from};
+    for (const double gap : {1e-2, 1e-3, 1e-4}) {
+      stage.theta[held] = sign * (1 - gap);
+      // The second coordinate all but repeats the first.
+      for (Index m = 0; m < coordinates(); ++m) {
+        const auto place = [&](Index own) {
+          return at + pair_place(coordinates(), std::min(own, m), std::max(own, m));
+        };
+        if (m != j && m != k && search.problem.is_free(place(k)))
+          stage.theta[place(k)] = stage.theta[held] * stage.theta[place(j)];
+      }
+      stage = search.climber.holding(std::move(stage.theta), held);
+      if (!search.peaks.is_in_reach(stage, gap > 1e-4 ? 5 : 0.5)) return;
+    }
+    search.peaks.follow_to_end(std::move(stage));
+  }
+
   Generators generators_;
   Correlations correlations_;
 };

@@ -66,6 +66,7 @@ class Profile {
     Point last = inside;
     double position = walk.first;
     double stride = walk.step;
+    int insides = 0;  // in a row
     for (int attempt = 0; attempt < 200; ++attempt) {
       const bool trusted = last.peak.is_maximum() && excess(last) < 1;
       Point point = refit(trusted ? last : inside, position);
@@ -91,12 +92,16 @@ class Profile {
         outside.reset();
         stride = walk.step / 8;
       }
-      const bool level =
-          std::abs(point.peak.value - last.peak.value) < 1e-7 && stride >= 1 && !walk.inward;
+      const bool level = !walk.inward && is_level(last.peak, point.peak, stride);
+      insides = gap > 0 ? 0 : insides + 1;
       const double previous = excess(last);
       (gap > 0 ? outside.emplace() : inside) = last = std::move(point);
       const double aim = walk.side * rate > 0 ? position - gap / rate : kNaN;
-      if (outside) {
+      if (outside && insides % 3 == 2) {
+        // That point may lie on a lower branch than the one now followed, so it is tried again.
+        position = std::exchange(outside, std::nullopt)->position;
+        stride = walk.step / 16;
+      } else if (outside) {
         const bool within = (aim - inside.position) * (aim - outside->position) < 0;
         position = within && std::abs(gap) < 0.7 * std::abs(previous)
                        ? aim
@@ -136,6 +141,13 @@ class Profile {
 
  private:
   static constexpr double kLongestStride = 4;
+
+  // Peaks at a boundary are less exact, and hard to follow far out.
+  static bool is_level(const Peak& from, const Peak& to, double stride) {
+    const double change = std::abs(to.value - from.value);
+    const bool at_boundary = from.outcome == Outcome::kBoundary && to.outcome == Outcome::kBoundary;
+    return (change < 1e-7 && stride >= 1) || (at_boundary && change < 2e-6 && stride >= 0.25);
+  }
 };
 
 // A position is the parameter, or the atanh of its place in a finite range.

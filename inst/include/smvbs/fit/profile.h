@@ -67,9 +67,16 @@ class Profile {
     double position = walk.first;
     double stride = walk.step;
     int insides = 0;  // in a row
+    int lost_branches = 0;
+    bool on_first_plateau = walk.inward;
     for (int attempt = 0; attempt < 200; ++attempt) {
       const bool trusted = last.peak.is_maximum() && excess(last) < 1;
       Point point = refit(trusted ? last : inside, position);
+      // Warm refits keep falling off the highest branch, so each needs a search.
+      if (lost_branches > 1 && excess(point) > 0) {
+        Point searched = search(point);
+        if (searched.peak.value > point.peak.value + 1e-5) point = std::move(searched);
+      }
       double gap = excess(point);
       double rate = -point.slope / (2 * (gap + std::sqrt(cutoff)));
       if (std::isnan(point.slope)) rate = (gap - excess(last)) / (position - last.position);
@@ -90,9 +97,12 @@ class Profile {
         gap = excess(point);
         rate = kNaN;
         outside.reset();
+        ++lost_branches;
         stride = walk.step / 8;
       }
-      const bool level = !walk.inward && is_level(last.peak, point.peak, stride);
+      if (attempt > 0 && std::abs(point.peak.value - last.peak.value) > 1e-2)
+        on_first_plateau = false;
+      const bool level = !on_first_plateau && is_level(last.peak, point.peak, stride);
       insides = gap > 0 ? 0 : insides + 1;
       const double previous = excess(last);
       (gap > 0 ? outside.emplace() : inside) = last = std::move(point);

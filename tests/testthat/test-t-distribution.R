@@ -100,3 +100,19 @@ test_that("df and slant are checked as other parameters are", {
   expect_refused(dmvbs(1:2, 1:2, 1:2, 0, df = 1:2), "one number")
   expect_refused(dgbs(1, 1, generator = gen_t(NA)), "only a fit")
 })
+
+test_that("a corner that is remote only jointly keeps its digits", {
+  for (df in c(0.7, 4)) {
+    for (rho in -1 + 10^-(2:6)) {
+      # The second score, given the first, is t with one more degree of freedom.
+      height <- function(u) {
+        z <- -1 / u
+        spread <- sqrt((1 - rho^2) * (df + z^2) / (df + 1))
+        dt(z, df) * pt((-1 - rho * z) / spread, df + 1) / u^2
+      }
+      expected <- integrate(height, 0, 1, rel.tol = 1e-11, abs.tol = 0)$value
+      found <- pmvbs(lifetime_of(c(-1, -1)), c(1, 1), c(1, 1), rho, df = df)
+      expect_close(found, expected, 1e-8)
+    }
+  }
+})

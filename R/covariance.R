@@ -157,7 +157,8 @@ determined_covariance <- function(fit, information, kept) {
 without_dependence <- function(fit) {
   margins <- !in_dependence(fit$kinds)
   fit$generators <- with_df(fit$generators, joint_at(fit, fit$usable)$df)
-  for (part in c("coefficients", "theta", "kinds", "free")) fit[[part]] <- fit[[part]][margins]
+  parts <- c("coefficients", "usable", "theta", "kinds", "free")
+  fit[parts] <- lapply(fit[parts], `[`, margins)
   fit$dependence <- "independent"
   problem <- core_problem(counted_rows(fit$data), fit, fit$bases)
   fit$hessian <- cpp_likelihood(problem, fit$theta, thread_count())[[3]]

@@ -44,3 +44,11 @@ test_that("an infinite lambda has no standard error or Wald interval", {
   expect_identical(unname(is.na(diag(vcov(fit)))), c(rep(FALSE, 4), TRUE))
   expect_true(all(is.na(confint(fit, "lambda", method = "wald"))))
 })
+
+test_that("at infinite lambda, a generator with a cusp has the errors of its margins", {
+  generator <- gen_powerexp(0.4)
+  fit <- quiet_fit(women, generator = generator)
+  expect_identical(coef(fit)[["lambda"]], Inf)
+  margins <- fit_smvbs(women, dependence = "independent", generator = generator, fixed = coef(fit)[1])
+  expect_close(expect_silent(vcov(fit))[2, 2] / coef(fit)[2]^2, vcov(margins)[1, 1] / coef(margins)[2]^2, 0.01)
+})

@@ -57,6 +57,7 @@ class Newton {
         return stop(Outcome::kConverged);
       }
       if (iteration >= settings.max_iterations) return stop(Outcome::kIterationLimit);
+      if (has_collapsed(theta)) return stop(Outcome::kStalled);
       const Escape& escape = settings.escape;
       // A leap to the end of the feasible set would leave the other parameters behind.
       const double least_clearance = escape.clearance > 0 ? objective_.clearance(theta) / 30 : 0;
@@ -94,6 +95,15 @@ class Newton {
 
   static bool usable(const Derivatives& at) {
     return std::isfinite(at.value + at.gradient.sum() + at.hessian.sum());
+  }
+
+  // An alpha that still falls when it is below the rounding of the data has found tied values, and
+  // no maximum.
+  bool has_collapsed(const Vector& theta) const {
+    const Model& model = objective_.likelihood().model();
+    return model.shape_terms == 1 && std::any_of(moving_.begin(), moving_.end(), [&](Index k) {
+             return k < model.scale_at(0) && theta[k] < std::log(kEpsilon) - 3 && step_[k] < 0;
+           });
   }
 
   const Derivatives& local() const { return chart_.active() ? charted_ : current_; }

@@ -66,6 +66,10 @@ class EstimatedDf final : public Dependence {
   }
 
   double cost(const Pattern& pattern) const override { return 4 * inner_->cost(pattern); }
+  // Skewed boxes need a lattice for each new generator.
+  double setup_cost(bool complete_data) const override {
+    return own_ > 0 && !complete_data ? 3e6 : 0;
+  }
 
   void draw(const double* natural, std::uint64_t key, Index first, Rows<double> z) const override {
     variant(natural[own_])->dependence->draw(natural, key, first, z);

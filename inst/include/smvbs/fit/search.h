@@ -27,7 +27,8 @@ class Search {
                Centre(problem, peaks.all()[0].theta, sample_, threads),
                first_contained,
                objective.total_weight(),
-               kBudget / (10 * objective.likelihood().cost())} {}
+               kBudget / (10 * (objective.likelihood().cost() +
+                                model_.dependence->setup_cost(sample_.complete())))} {}
 
   // Independent normal margins without covariates or truncation have one peak.
   static bool has_simple_margins(const Problem& problem, const Sample& sample) {

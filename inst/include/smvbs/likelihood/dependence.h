@@ -79,6 +79,8 @@ class Dependence {
   virtual void score(const double* natural, const LatentTile& tile, TileSums& sums) const = 0;
   // Roughly the nanoseconds that score() spends on a unit. It only sizes blocks and budgets.
   virtual double cost(const Pattern& pattern) const = 0;
+  // And those that each evaluation spends on tables, however few its units.
+  virtual double setup_cost(bool /*complete_data*/) const { return 0; }
   virtual std::unique_ptr<Shortcut> shortcut(const Model& /*model*/, const Sample& /*sample*/,
                                              int /*threads*/) const {
     return nullptr;

@@ -12,10 +12,12 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <numeric>
 #include <utility>
 #include <vector>
 
 #include "smvbs/generators/generator.h"
+#include "smvbs/linear_algebra.h"
 #include "smvbs/numerics/chebyshev.h"
 
 namespace smvbs {
@@ -49,7 +51,8 @@ class SkewLattice {
   }
 
   SkewLattice(const Generator& margin, const Generator& skewing) {
-    for (int k = 0; k < kTerms; ++k) samples_[k] = lagrange(node(k));
+    for (int k = 0; k < kTerms; ++k)
+      std::copy_n(lagrange(node(k)).begin(), kStencil, &samples_[k * kStencil]);
     fit(samples_, stencil_.data());
     if (choose_step(skewing) && margin.log_cdf(-std::exp(70)) < std::log(kLeastTail)) {
       tabulate_skewing(skewing);
@@ -92,7 +95,7 @@ class SkewLattice {
   static constexpr int kTerms = 12;
   static constexpr double kLeastTail = 1e-24;
   using Stencil = std::array<double, kStencil>;
-  using Samples = std::array<Stencil, kTerms>;
+  using Samples = std::array<double, kTerms * kStencil>;  // a stencil for each Chebyshev node
 
   static double node(int k) { return (1 + Chebyshev<kTerms>::node(k)) / 2; }
 
@@ -108,18 +111,28 @@ class SkewLattice {
   }
 
   // Each weight as a Chebyshev series in the fraction. Returns the error of their sum.
-  static double fit(const Samples& samples, double* series) {
-    std::array<double, kTerms> values{};
-    std::array<double, kTerms> sums{};
-    Chebyshev<kTerms> curve;
-    for (Index m = 0; m < kStencil; ++m) {
-      for (int k = 0; k < kTerms; ++k) sums[k] += values[k] = samples[k][m];
-      curve.fit(values);
-      for (int degree = 0; degree < kTerms; ++degree)
-        series[degree * kStencil + m] = curve.coefficient(degree);
+  static double fit(Samples samples, double* series) {
+    static const auto transform = [] {
+      std::array<std::array<double, kTerms>, kTerms> by_degree{};
+      for (int degree = 0; degree < kTerms; ++degree) {
+        for (int k = 0; k < kTerms; ++k)
+          by_degree[degree][k] =
+              std::cos(kPi * (degree * (2 * k + 1) % (4 * kTerms)) / (2 * kTerms)) *
+              (degree == 0 ? 1 : 2) / kTerms;
+      }
+      return by_degree;
+    }();
+    // Taking out a central sample keeps its rounding error out of the higher coefficients.
+    Eigen::Map<Eigen::Matrix<double, kStencil, kTerms>> centred(samples.data());
+    const Eigen::Matrix<double, kStencil, 1> centre = centred.col(kTerms / 2);
+    centred.colwise() -= centre;
+    for (int degree = 0; degree < kTerms; ++degree) {
+      arrays().combine(series + degree * kStencil, {samples.data(), kStencil, kStencil, kTerms},
+                       transform[degree].data());
     }
-    curve.fit(sums);
-    return std::abs(curve.coefficient(kTerms - 1));
+    for (Index m = 0; m < kStencil; ++m) series[m] += centre[m];
+    return std::abs(
+        std::accumulate(series + (kTerms - 1) * kStencil, series + kTerms * kStencil, 0.0));
   }
 
   static void evaluate(const double* series, double fraction, double* out) {
@@ -137,11 +150,14 @@ class SkewLattice {
     const double centre = std::log(skewing.tail_quantile(-2 * kLog2));
     for (step_ = 1.0 / 6; step_ > 1.0 / 64; step_ *= 0.9) {
       double worst = 0;
-      for (int panel = -40; panel < 60; ++panel) {
-        double error = psi(skewing, centre + (panel + 0.5) * step_);
-        for (Index m = 0; m < kStencil; ++m)
-          error -= midway[m] * psi(skewing, centre + (panel + m - kBefore) * step_);
-        worst = std::max(worst, std::abs(error));
+      std::array<double, 100 + kStencil> nodes{};
+      for (Index i = 0; i < count(nodes); ++i)
+        nodes[i] = psi(skewing, centre + (i - 40 - kBefore) * step_);
+      for (int panel = 0; panel < 100; ++panel) {
+        const double interpolated =
+            std::inner_product(midway.begin(), midway.end(), &nodes[panel], 0.0);
+        worst =
+            std::max(worst, std::abs(psi(skewing, centre + (panel - 39.5) * step_) - interpolated));
       }
       if (worst < 2e-11) return psi(skewing, 80) > 1 - 1e-14;
     }
@@ -166,32 +182,38 @@ class SkewLattice {
         place(std::log(margin.tail_quantile(std::log(kLeastTail)))).panel + 1 - first_panel_;
     if (panels < 2) return;
     // Gauss rules from each Chebyshev node, and then from zero, to the end of a panel.
-    std::vector<std::pair<double, Stencil>> rules;
+    std::vector<double> growth;
+    std::vector<double> rules;
     for (int k = 0; k <= kTerms; ++k) {
       const double from = k < kTerms ? node(k) : 0;
       for (int q = 0; q < 16; ++q) {
         const double fraction = from + (1 - from) * coefficients::kLegendreNodes[q];
-        rules.emplace_back(fraction, lagrange(fraction));
-        for (double& weight : rules.back().second)
-          weight *= step_ * (1 - from) * coefficients::kLegendreWeights[q];
+        growth.push_back(std::exp(fraction * step_));
+        for (const double weight : lagrange(fraction))
+          rules.push_back(weight * step_ * (1 - from) * coefficients::kLegendreWeights[q]);
       }
     }
+    const Index n = count(growth);
+    Matrix work(n, 4);
+    double* z = &work(0, 0);
+    const ShapeArrays heights{&work(0, 1), &work(0, 2), &work(0, 3)};
     edges_.resize(panels * kTerms * kStencil);
     interior_.assign(panels + kStencil, 0);
     std::vector<double> tails(panels + 1);
     Index usable = panels;
     for (Index i = panels - 1; i >= 0; --i) {
-      for (int k = 0; k <= kTerms; ++k) {
-        double* sum = k < kTerms ? samples_[k].data() : &interior_[i];
-        if (k < kTerms) std::copy_n(&interior_[i], kStencil, sum);
-        for (int q = 0; q < 16; ++q) {
-          const auto& [fraction, weights] = rules[k * 16 + q];
-          const double log_z = (first_panel_ + i + fraction) * step_;
-          const double height = std::exp(log_z + margin.log_density(std::exp(log_z)));
-          for (Index m = 0; m < kStencil; ++m) sum[m] += height * weights[m];
-        }
+      const double edge = std::exp((first_panel_ + i) * step_);
+      for (Index q = 0; q < n; ++q) z[q] = edge * growth[q];
+      margin.density_shapes(z, n, 0, heights);
+      for (Index q = 0; q < n; ++q) heights.value[q] = z[q] * std::exp(heights.value[q]);
+      for (Index k = 0; k <= kTerms; ++k) {
+        Stencil own;
+        arrays().combine(own.data(), {&rules[k * 16 * kStencil], kStencil, kStencil, 16},
+                         heights.value + k * 16);
+        double* sum = k < kTerms ? &samples_[k * kStencil] : &interior_[i];
+        for (Index m = 0; m < kStencil; ++m) sum[m] = interior_[i + m] + own[m];
       }
-      tails[i] = std::exp(margin.log_cdf(-std::exp((first_panel_ + i) * step_)));
+      tails[i] = std::exp(margin.log_cdf(-edge));
       const double error = fit(samples_, &edges_[i * kTerms * kStencil]);
       if (tails[i + 1] < 1e14 * kLeastTail || error > 1e-10 * tails[i + 1]) usable = i;
     }

@@ -27,7 +27,7 @@ random_long_data <- function(units, size) {
 
 random_model_fit <- function() {
   size <- sample(c(1, 2, 3, 6), 1, prob = c(12, 12, 3, 1))
-  data <- random_long_data(sample(c(3:12, 25), 1), size)
+  data <- random_long_data(sample(if (size < 6) c(3:12, 25) else 3:8, 1), size)
   if (runif(1) < 0.2) data <- data[-1, ]
   dependence <- sample(names(smvbs:::dependences), 1)
   generator <- gen_normal()

@@ -46,9 +46,9 @@ test_that("an infinite lambda has no standard error or Wald interval", {
 })
 
 test_that("at infinite lambda, a generator with a cusp has the errors of its margins", {
-  generator <- gen_powerexp(0.4)
-  fit <- quiet_fit(women, generator = generator)
+  fit <- quiet_fit(women, generator = gen_powerexp(0.4))
   expect_identical(coef(fit)[["lambda"]], Inf)
-  margins <- fit_smvbs(women, dependence = "independent", generator = generator, fixed = coef(fit)[1])
-  expect_close(expect_silent(vcov(fit))[2, 2] / coef(fit)[2]^2, vcov(margins)[1, 1] / coef(margins)[2]^2, 0.01)
+  margins <- update(fit, dependence = "independent")
+  relative_variance <- function(fit) vcov(fit)[2, 2] / coef(fit)[[2]]^2
+  expect_close(expect_silent(relative_variance(fit)), relative_variance(margins), 0.01)
 })

@@ -8,10 +8,17 @@
 #include <Rcpp/Lightest>
 #include <atomic>
 #include <chrono>
+#include <cstdlib>
 #include <exception>
+#include <map>
 #include <mutex>
+#include <string_view>
 #include <thread>
 
+#if RCPP_PARALLEL_USE_TBB
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+#endif
 #ifndef _WIN32
 #include <unistd.h>
 #endif
@@ -80,6 +87,22 @@ struct TaskQueue : RcppParallel::Worker {
   std::exception_ptr failure;
 };
 
+// Sets `workers` threads to the queue, out of the `allowed` ones.
+void run_wave(TaskQueue& queue, Index workers, [[maybe_unused]] Index allowed) {
+#if RCPP_PARALLEL_USE_TBB
+  // parallelFor() makes and destroys an arena at each call, which now and then hangs TBB for good
+  // (oneTBB issue 1281). These arenas are kept, even at exit.
+  const char* backend = std::getenv("RCPP_PARALLEL_BACKEND");
+  if (!backend || std::string_view(backend) != "tinythread") {
+    static auto& arenas = *new std::map<Index, tbb::task_arena>;
+    tbb::task_arena& arena = arenas.try_emplace(allowed, static_cast<int>(allowed)).first->second;
+    return arena.execute(
+        [&] { tbb::parallel_for(Index{0}, workers, [&](Index) { queue(0, 0); }); });
+  }
+#endif
+  RcppParallel::parallelFor(0, workers, queue, 1, static_cast<int>(workers));
+}
+
 }  // namespace
 
 // `hook` is a function without arguments for the main thread to call now and then, or NULL.
@@ -106,9 +129,9 @@ void smvbs::poll_interrupt() {
 }
 
 void smvbs::run_tasks(Index tasks, int threads, const std::function<void(Index)>& task) {
-  Index workers = std::min<Index>(threads, tasks);
-  if (workers > 1) workers = forked() ? 1 : std::min(workers, usable_cores());
-  if (workers <= 1) {
+  const bool shared = threads > 1 && tasks > 1 && !forked();
+  const Index allowed = shared ? std::min<Index>(threads, usable_cores()) : 1;
+  if (allowed <= 1) {
     for (Index k = 0; k < tasks; ++k) {
       poll_interrupt();
       task(k);
@@ -119,7 +142,7 @@ void smvbs::run_tasks(Index tasks, int threads, const std::function<void(Index)>
   while (queue.next < tasks && !queue.failure) {
     poll_interrupt();
     queue.wave_end = Clock::now() + std::chrono::milliseconds(250);
-    RcppParallel::parallelFor(0, workers, queue, 1, static_cast<int>(workers));
+    run_wave(queue, std::min(allowed, tasks), allowed);
   }
   cancelled = false;
   if (queue.failure) std::rethrow_exception(queue.failure);

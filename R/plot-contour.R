@@ -20,15 +20,9 @@
 contour_smvbs <- function(alpha, beta, lambda = 0, generator = gen_normal(), corr = NULL,
                           probabilities = c(0.1, 0.25, 0.5, 0.75, 0.9, 0.95), xlim = NULL,
                           ylim = NULL, ..., df = Inf, slant = 0) {
-  if (!is.null(corr) && !(missing(lambda) && missing(generator))) {
-    abort(
-      "`corr` gives the Gaussian model, which takes no `lambda` or `generator`. Give one or the ",
-      "other."
-    )
-  }
-  if (is.null(corr) && !(missing(df) && missing(slant))) {
-    abort("`df` and `slant` need `corr`. The skewed model takes its tails from `generator`.")
-  }
+  check_contour_family(
+    corr, any(!missing(lambda), !missing(generator)), any(!missing(df), !missing(slant))
+  )
   law <- if (is.null(corr)) {
     joint_parameters(alpha, beta, lambda, generator)
   } else {
@@ -59,6 +53,18 @@ contour_smvbs <- function(alpha, beta, lambda = 0, generator = gen_normal(), cor
     add = TRUE, labcex = 0.6, vfont = NULL
   )
   invisible(surface[c("x", "y", "z", "levels")])
+}
+
+check_contour_family <- function(corr, has_skewed_arguments, has_t_arguments) {
+  if (!is.null(corr) && has_skewed_arguments) {
+    abort(
+      "`corr` gives the Gaussian model, which takes no `lambda` or `generator`. Give one or the ",
+      "other."
+    )
+  }
+  if (is.null(corr) && has_t_arguments) {
+    abort("`df` and `slant` need `corr`. The skewed model takes its tails from `generator`.")
+  }
 }
 
 # The grid is even in each margin's normal scores, so that it follows the mass at any alpha. A

@@ -1,7 +1,7 @@
 # Cross-compiles for ARM64, and runs tests in Debian's R for it under emulation. That is slow, so
 # the default is the files that hold the numerics to independent values.
 source tools/platforms/common.sh
-: "${FILTER:=^(conditional|fit|gaussian|generators|margin)\$}"
+: "${FILTER:=^(conditional|core-elliptical|fit|gaussian|generators|margin|t-distribution)\$}"
 need ccache g++-aarch64-linux-gnu qemu-user
 root=$CACHE/root
 home=$root/usr/lib/R

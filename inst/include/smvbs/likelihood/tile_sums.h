@@ -102,7 +102,8 @@ class TileSums {
 
   // The second derivatives in the dependence's parameters and column c of that projection.
   double* mixed_totals(Index s, Index c) {
-    return &total_.hessian(model_.dependence_at(), position(tile_.pattern().slots[s].margin, c));
+    return total_.hessian.col(position(tile_.pattern().slots[s].margin, c)).data() +
+           model_.dependence_at();
   }
 
   // Those in slot s, from an array for each of the dependence's first `size` parameters.

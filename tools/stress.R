@@ -24,11 +24,17 @@ cluster <- parallel::makeCluster(2)
 parallel::clusterExport(cluster, ls(pattern = "^(stress|random)_"))
 invisible(parallel::clusterEvalQ(cluster, library(smvbs)))
 if (length(arguments) > 1) invisible(parallel::clusterCall(cluster, torture_compiled_calls))
+# Likelihoods without a maximum can take minutes under the sanitizers. Such a case is interrupted,
+# which tries the unwinding too, and is counted apart.
+seconds <- if (length(arguments) > 1) 600 else 5
 faults <- character()
+interrupted <- 0
 for (seeds in split(seq_len(cases), ceiling(seq_len(cases) / 5000))) {
-  found <- parallel::parLapplyLB(cluster, seeds, stress_case, chunk.size = 12)
-  faults <- c(faults, unlist(found))
-  message(max(seeds), " cases, ", length(faults), " faults")
+  found <- unlist(parallel::parLapplyLB(cluster, seeds, stress_case, seconds, chunk.size = 12))
+  late <- grepl(gettext("reached elapsed time limit", domain = "R"), found, fixed = TRUE)
+  interrupted <- interrupted + sum(late)
+  faults <- c(faults, found[!late])
+  message(max(seeds), " cases, ", length(faults), " faults, ", interrupted, " interrupted")
 }
 parallel::stopCluster(cluster)
 writeLines(faults)

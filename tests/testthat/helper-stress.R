@@ -130,12 +130,12 @@ stress_shares <- c(
   model = if (requireNamespace("survival", quietly = TRUE)) 6 else 0
 )
 
-# Returns a description of the fault, or NULL.
-stress_case <- function(seed) {
+# Returns a description of the fault, or NULL. Running past `seconds` is one.
+stress_case <- function(seed, seconds = 600) {
   set.seed(seed)
   job <- get(paste0("stress_", sample(names(stress_shares), 1, prob = stress_shares)))
   warned <- FALSE
-  setTimeLimit(elapsed = 600, transient = TRUE)
+  setTimeLimit(elapsed = seconds, transient = TRUE)
   on.exit(setTimeLimit())
   fault <- tryCatch(
     withCallingHandlers(

@@ -7,20 +7,25 @@ outcomes <- c("converged", "boundary", "iteration limit", "stalled", "flat", "st
 
 # The data and model as the core reads them.
 core_problem <- function(data, model, bases) {
-  problem <- list(
-    lower = data$lower, upper = data$upper, entry = data$entry, weights = data$weights,
-    design = core_design(data$design, bases$scale), terms = term_count(data), offset = data$offset,
-    shape_design = core_design(data$shape$design, bases$shape),
-    shape_terms = term_count(data$shape), shape_offset = data$shape$offset, origin = data$origin,
+  c(core_sample(data, bases), list(
     dependence = dependence_of(model)$core(data), generators = model$generators,
     settings = c(
       dependence_of(model)$settings(model, data), generator_settings(model$generators, data)
     )
+  ))
+}
+
+core_sample <- function(data, bases) {
+  sample <- list(
+    lower = data$lower, upper = data$upper, entry = data$entry, weights = data$weights,
+    design = core_design(data$design, bases$scale), terms = term_count(data), offset = data$offset,
+    shape_design = core_design(data$shape$design, bases$shape),
+    shape_terms = term_count(data$shape), shape_offset = data$shape$offset, origin = data$origin
   )
   long <- data$long
-  if (is.null(long)) return(problem)
-  if (!is.null(data$weights)) problem$weights <- unit_weights(data)
-  c(problem, list(
+  if (is.null(long)) return(sample)
+  if (!is.null(data$weights)) sample$weights <- unit_weights(data)
+  c(sample, list(
     unit_starts = long$starts, unit_rows = long$members - 1L, coordinates = long$size,
     row_coordinates = if (!is.null(long$component)) long$component - 1L
   ))

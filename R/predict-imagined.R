@@ -9,11 +9,9 @@ imagined_units <- function(fit, request, cells, moments) {
     lower = replace(units$given, is.na(units$given), 0),
     upper = replace(units$given, is.na(units$given), Inf)
   ))
-  # A penalty has no part in their probabilities.
-  fit$method <- "mle"
   types <- c(median = 0, quantile = 0, survival = 1, hazard = 2, density = 3, mean = 4)
   list(
-    units = core_problem(data, fit, fit$bases), factors = units$factors + 0,
+    units = core_sample(data, fit$bases), factors = units$factors + 0,
     type = types[[request$type]], at = request$points[cells],
     survived = request$ages[cells] %||% 0, moment = moments
   )

@@ -232,6 +232,20 @@ test_that("long data with components are wide data", {
   expect_refused(fit_smvbs(time ~ x, long, "t", unit = id), "needs `component`")
 })
 
+test_that("an estimated df gives the same profile bounds on long data as on wide", {
+  units <- skewed_units(40, 3)
+  long <- data.frame(time = c(units$a, units$b), part = rep(c("a", "b"), each = 40), id = 1:40)
+  bounds <- function(fit, ...) {
+    found <- predict(fit, ..., type = "q", p = 0.1, interval = "confidence", method = "profile")
+    c(found$lower, found$upper)
+  }
+  fit <- fit_smvbs(
+    time ~ part, long, generator = gen_t(NA), shape = ~part, unit = id, component = part
+  )
+  wide <- fit_smvbs(units[c("a", "b")], generator = gen_t(NA))
+  expect_close(bounds(fit, long[c(1, 41), ]), bounds(wide), 1e-4)
+})
+
 test_that("what does not apply is refused", {
   expect_refused(fit_smvbs(cars, dependence = "t", generator = gen_t(4)), "`fixed` can hold")
   expect_refused(fit_smvbs(cars, dependence = "gaussian", generator = gen_t(NA)), "\"t\" for heavy")

@@ -52,5 +52,10 @@ kaplan_meier <- function(lower, upper, weights, level, entry = 0) {
   }
   frame <- data.frame(response = response, weights = weights)
   # The robust variance would take each row as one unit, whatever its weight.
-  survival::survfit(response ~ 1, frame, weights = weights, conf.int = level, robust = FALSE)
+  # Merging near times would leave no length to a narrow interval, or to a short stay after entry.
+  survival::survfit(
+    response ~ 1, frame,
+    weights = weights, conf.int = level, robust = FALSE,
+    timefix = attr(response, "type") == "right"
+  )
 }

@@ -125,3 +125,9 @@ test_that("bands that may take minutes are left to be asked for", {
   expect_message(panel <- one(cut_off, "probability"), "no bands", class = "smvbs_coverage")
   expect_null(panel$bands)
 })
+
+test_that("a very short stay after entry counts in the survival curve", {
+  times <- c(1 + 1e-12, 2, 3)
+  curve <- kaplan_meier(times, times, rep(1, 3), 0.95, entry = c(1, 0.5, 0.5))
+  expect_close(curve$surv[1:2], c(2, 1) / 3, 1e-12)
+})

@@ -1,4 +1,4 @@
-# The model of censoring that ?bootstrap_smvbs states, as the tables of fit/censoring.h.
+# The model of censoring that ?bootstrap_smvbs states, as the tables of simulation/censoring.h.
 
 # NULL if every lifetime was seen to end.
 censoring_scheme <- function(fit, data) {

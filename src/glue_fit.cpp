@@ -1,8 +1,8 @@
 // The likelihood, the fit, the bootstrap and the Monte Carlo information.
 #include <optional>
 
+#include "smvbs/bounds/bootstrap.h"
 #include "smvbs/distribution/information.h"
-#include "smvbs/fit/bootstrap.h"
 #include "task.h"
 
 using namespace glue;
@@ -72,7 +72,8 @@ SEXP cpp_bootstrap(SEXP problem, SEXP theta, SEXP key, int first, int number, in
   const Task task(problem);
   std::optional<smvbs::Simulator> simulator;
   if (!Rf_isNull(theta)) {
-    simulator.emplace(task.problem.model, task.sample, as_vector(theta), as_censoring(problem));
+    simulator.emplace(task.problem.model, task.sample,
+                      natural_parameters(task.problem, as_vector(theta)), as_censoring(problem));
   }
   return task.table(smvbs::bootstrap(task.problem, task.sample, simulator ? &*simulator : nullptr,
                                      glue::key(key), first, number, threads));
@@ -83,7 +84,9 @@ SEXP cpp_bootstrap(SEXP problem, SEXP theta, SEXP key, int first, int number, in
 SEXP cpp_replicate(SEXP problem, SEXP theta, SEXP key, int number, int threads) {
   const smvbs::Sample sample = as_sample(problem);
   const smvbs::Model model = as_model(problem, sample);
-  const smvbs::Simulator simulator(model, sample, as_vector(theta), as_censoring(problem));
+  const smvbs::Simulator simulator(model, sample,
+                                   natural_parameters(smvbs::Problem(model), as_vector(theta)),
+                                   as_censoring(problem));
   const smvbs::Replicate found =
       simulator.replicate(smvbs::stream(glue::key(key), number), threads);
   return list_of({to_r(found.lower), to_r(found.upper)});

@@ -2,7 +2,7 @@
 #include <memory>
 #include <optional>
 
-#include "smvbs/bounds/modified_root.h"
+#include "smvbs/bounds/limits.h"
 #include "smvbs/bounds/prediction.h"
 #include "task.h"
 
@@ -13,22 +13,16 @@ namespace {
 // Calls work(k, threads) for each of `size` walks: at once if the refits are small.
 template <class Work>
 void for_each_walk(const Task& task, Index size, int threads, const Work& work) {
-  const bool large = smvbs::Likelihood(task.problem.model, task.sample, 1).cost() > 1e6;
+  const bool large = smvbs::Likelihood(task.problem.model, task.sample, 1).is_large();
   smvbs::run_tasks(size, large ? 1 : threads, [&](Index k) { work(k, large ? threads : 1); });
 }
 
-// Calls work(k, profile) for each of `size` walks along a parameter's profile.
-template <class Work>
-void along_parameter(const Task& task, SEXP parameter, Index size, int threads, const Work& work) {
-  const Index place = Rf_asInteger(field(parameter, "place"));
+smvbs::HeldParameter as_held(SEXP parameter) {
   const std::vector<double> range = doubles(field(parameter, "range"));
-  for_each_walk(task, size, threads, [&](Index k, int inner) {
-    smvbs::ParameterProfile profile(task.problem, task.sample, place, {range[0], range[1]}, inner);
-    work(k, profile);
-  });
+  return {Rf_asInteger(field(parameter, "place")), {range[0], range[1]}};
 }
 
-void write_limit(const smvbs::ProfileLimit& limit, const Task& task, Index column, Matrix& table) {
+void write_limit(const smvbs::Limit& limit, const Task& task, Index column, Matrix& table) {
   table(0, column) = limit.position;
   table(1, column) = limit.highest * task.sample.weight_unit;
   table(2, column) = limit.converged ? 1 : 0;
@@ -84,11 +78,10 @@ SEXP cpp_profile_limits(SEXP problem, SEXP parameter, SEXP walks, double top, in
     cutoffs.push_back(get("cutoff") / unit);
   }
   Matrix table(3, smvbs::count(plans));
-  along_parameter(task, parameter, table.cols(), threads, [&](Index k, smvbs::Profile& profile) {
-    const smvbs::Walk& walk = plans[k];
-    // A walk that starts at its end has nowhere to go.
-    write_limit(std::isinf(walk.first) ? smvbs::ProfileLimit{walk.first}
-                                       : profile.limit(walk, top / unit, cutoffs[k]),
+  const smvbs::HeldParameter held = as_held(parameter);
+  for_each_walk(task, table.cols(), threads, [&](Index k, int inner) {
+    write_limit(smvbs::parameter_limit(task.problem, task.sample, held, plans[k], top / unit,
+                                       cutoffs[k], inner),
                 task, k, table);
   });
   return to_r(table);
@@ -107,8 +100,9 @@ SEXP cpp_quantity_limits(SEXP problem, SEXP quantities, SEXP walks, double top, 
     Vector from(task.problem.model.size());
     for (Index m = 0; m < from.size(); ++m) from[m] = plan(k, 3 + m);
     const auto own = quantity(static_cast<Index>(plan(k, 0)));
-    smvbs::QuantityProfile profile(task.problem, task.sample, *own, top / unit, inner);
-    write_limit(profile.limit_at(plan(k, 1) / std::sqrt(unit), from, plan(k, 2)), task, k, table);
+    write_limit(smvbs::quantity_limit(task.problem, task.sample, *own, from, plan(k, 2), top / unit,
+                                      plan(k, 1) / std::sqrt(unit), inner),
+                task, k, table);
   });
   return to_r(table);
 }
@@ -120,12 +114,12 @@ SEXP cpp_critical_roots(SEXP problem, SEXP quantities, SEXP walks, double top, i
   const Task task(problem);
   const Quantities quantity(quantities);
   const Eigen::Map<const Matrix> plan(REAL_RO(walks), Rf_nrows(walks), Rf_ncols(walks));
-  const smvbs::ModifiedRoot modified(task.problem, task.sample, top / task.sample.weight_unit,
-                                     threads);
+  const smvbs::CriticalRoot critical_root =
+      smvbs::critical_roots(task.problem, task.sample, top / task.sample.weight_unit, threads);
   Vector roots(plan.rows());
   for_each_walk(task, plan.rows(), threads, [&](Index k, int inner) {
     const auto own = quantity(static_cast<Index>(plan(k, 0)));
-    roots[k] = modified.critical_root(*own, plan(k, 2), plan(k, 1), inner);
+    roots[k] = critical_root(*own, plan(k, 2), plan(k, 1), inner);
   });
   return to_r(roots);
 }
@@ -136,8 +130,10 @@ SEXP cpp_profile_values(SEXP problem, SEXP parameter, SEXP positions, bool rugge
   const Task task(problem);
   std::array<std::vector<double>, 2> sides{glue::doubles(VECTOR_ELT(positions, 0)),
                                            glue::doubles(VECTOR_ELT(positions, 1))};
-  along_parameter(task, parameter, 2, threads, [&](Index side, smvbs::ParameterProfile& profile) {
-    sides[side] = profile.values(task.problem.start, sides[side], rugged);
+  const smvbs::HeldParameter held = as_held(parameter);
+  for_each_walk(task, 2, threads, [&](Index side, int inner) {
+    sides[side] =
+        smvbs::profile_values(task.problem, task.sample, held, sides[side], rugged, inner);
     for (double& value : sides[side]) value *= task.sample.weight_unit;
   });
   return list_of({Rcpp::wrap(sides[0]), Rcpp::wrap(sides[1])});

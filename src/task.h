@@ -3,9 +3,8 @@
 
 #include <string>
 
-#include "dependences.h"
 #include "glue.h"
-#include "smvbs/fit/problem.h"
+#include "smvbs/search/problem.h"
 
 namespace glue {
 
@@ -58,7 +57,8 @@ inline smvbs::Sample as_sample(SEXP problem) {
 
 inline smvbs::Model as_model(SEXP problem, const smvbs::Sample& sample) {
   smvbs::Generators generators = glue::generators(field(problem, "generators"));
-  smvbs::DependenceSettings settings{generators, {}};
+  smvbs::DependenceSettings settings{Rcpp::as<std::string>(field(problem, "dependence")),
+                                     generators};
   SEXP given = field(problem, "settings");
   for (Index k = 0; k < Rf_xlength(given); ++k) {
     settings.values[CHAR(STRING_ELT(Rf_getAttrib(given, R_NamesSymbol), k))] =
@@ -69,9 +69,8 @@ inline smvbs::Model as_model(SEXP problem, const smvbs::Sample& sample) {
                                Rf_asInteger(field(problem, "coordinates")) - 1, generators[0]);
   }
   generators.pop_back();
-  return {glue::dependence(Rcpp::as<std::string>(field(problem, "dependence")), settings),
-          std::move(generators), glue::doubles(field(problem, "origin")), sample.shape.terms,
-          sample.scale.terms};
+  return {smvbs::make_dependence(settings), std::move(generators),
+          glue::doubles(field(problem, "origin")), sample.shape.terms, sample.scale.terms};
 }
 
 // A sample and what to maximise on it. The core counts log-likelihoods in the sample's unit of
@@ -80,10 +79,9 @@ struct Task {
   smvbs::Sample sample;
   smvbs::Problem problem;
 
-  explicit Task(SEXP from) : sample(as_sample(from)) {
+  explicit Task(SEXP from) : sample(as_sample(from)), problem(as_model(from, sample)) {
     sample.choose_weight_unit();
     sample.choose_typical_times();
-    problem.model = as_model(from, sample);
     problem.start = as_vector(field(from, "start"));
     for (Index k = 0; k < problem.start.size(); ++k) {
       if (LOGICAL(field(from, "free"))[k]) problem.free.push_back(k);

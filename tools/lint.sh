@@ -4,6 +4,16 @@ set -euo pipefail
 
 Rscript -e 'found <- lintr::lint_dir(); print(found); quit(status = length(found) > 0)'
 
+# Each layer of the core includes only itself and those before it.
+allowed=""
+for layer in numerics runner.h linear_algebra.h lanes generators distribution likelihood \
+  dependence simulation search bounds; do
+  allowed="$allowed${allowed:+|}$layer"
+  if grep -r '#include "' "inst/include/smvbs/$layer" | grep -Ev "\"smvbs/($allowed)[/\"]"; then
+    echo "Those lines of $layer include a later layer." && exit 1
+  fi
+done
+
 sources=$(ls src/*.cpp | grep -v RcppExports)
 clang-format --dry-run --Werror $sources $(find src inst -name '*.h') inst/bench/*.cpp
 

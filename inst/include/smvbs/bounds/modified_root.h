@@ -18,7 +18,7 @@ class ModifiedRoot {
   // The problem's start is its maximum, of height `top`.
   ModifiedRoot(const Problem& problem, const Sample& sample, double top, int threads)
       : problem_(problem), sample_(sample), top_(top), size_(count(problem.free)) {
-    Objective objective(problem.model, sample, threads);
+    Objective objective(problem, sample, threads);
     Derivatives at;
     objective.evaluate(problem.start, at);
     units_ = by_unit(problem.start, threads);
@@ -95,16 +95,15 @@ class ModifiedRoot {
     const Model& model = problem_.model;
     Sample unweighted = sample_;
     unweighted.weights = nullptr;
-    Vector natural;
-    natural_parameters(model, theta, natural);
     Matrix scores(sample_.units, model.size());
     Matrix result(sample_.units, size_ + 1);
     Likelihood(model, unweighted, threads)
-        .by_unit(natural, {&result(0, size_), scores.data(), sample_.units});
+        .by_unit(natural_parameters(problem_, theta),
+                 {&result(0, size_), scores.data(), sample_.units});
     for (Index a = 0; a < size_; ++a) {
       const Index k = problem_.free[a];
       const Index own = k - model.dependence_at();
-      result.col(a) = (own < 0 ? 1 : model.dependence->link(own, theta[k]).slope) * scores.col(k);
+      result.col(a) = (own < 0 ? 1 : problem_.strategy->link(own, theta[k]).slope) * scores.col(k);
     }
     return result;
   }

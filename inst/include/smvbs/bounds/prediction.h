@@ -10,8 +10,8 @@
 #include <vector>
 
 #include "smvbs/bounds/quantity.h"
-#include "smvbs/fit/objective.h"
 #include "smvbs/generators/normal.h"
+#include "smvbs/likelihood/likelihood.h"
 
 namespace smvbs {
 
@@ -48,12 +48,8 @@ class Prediction final : public Quantity {
 
   void measure(const Model& model, const Vector& theta, Derivatives& out) override {
     model_ = &model;
-    natural_parameters(model, theta, natural_);
+    natural_ = theta;
     out = in_natural_parameters();
-    std::vector<LogShape> links;
-    for (Index k = model.dependence_at(); k < theta.size(); ++k)
-      links.push_back(model.dependence->link(k - model.dependence_at(), theta[k]));
-    through_links(links, out);
   }
 
   double move_to(double position) override {

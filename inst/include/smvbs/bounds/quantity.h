@@ -14,7 +14,8 @@ class Quantity {
  public:
   virtual ~Quantity() = default;
 
-  // `theta` holds the optimiser's parameters.
+  // Whether `theta` holds natural parameters, and not the optimiser's.
+  virtual bool is_natural() const { return true; }
   virtual void measure(const Model& model, const Vector& theta, Derivatives& out) = 0;
   // Returns the level.
   virtual double move_to(double position) { return position; }
@@ -31,6 +32,7 @@ class Coefficient final : public Quantity {
  public:
   explicit Coefficient(Vector weights) : weights_(std::move(weights)) {}
 
+  bool is_natural() const override { return false; }
   void measure(const Model& /*model*/, const Vector& theta, Derivatives& out) override {
     out.reset(theta.size());
     out.value = weights_.dot(theta);

@@ -7,8 +7,8 @@
 #include <cmath>
 #include <utility>
 
+#include "smvbs/bounds/profile.h"
 #include "smvbs/bounds/quantity.h"
-#include "smvbs/fit/profile.h"
 
 namespace smvbs {
 
@@ -18,7 +18,7 @@ class QuantityProfile final : public Profile, private Restraint {
   QuantityProfile(Problem problem, const Sample& sample, Quantity& quantity, double top,
                   int threads)
       : Profile(std::move(problem), sample, threads), quantity_(quantity), top_(top) {
-    problem_.model.restraint = this;
+    problem_.restraint = this;
     resolution_ = 1e-5;
   }
 
@@ -27,7 +27,7 @@ class QuantityProfile final : public Profile, private Restraint {
   // quantity is its own measure. `near` is a guess at the limit, or NaN.
   ProfileLimit limit_at(double root, const Vector& from, double origin, double near = kNaN) {
     const double side = std::copysign(1.0, root);
-    if (origin == side * kInf) return {origin};
+    if (origin == side * kInf) return {{origin}};
     from_ = from;
     root_ = std::abs(root);
     const double anchor = quantity_.anchor(problem_.model, from);
@@ -36,10 +36,10 @@ class QuantityProfile final : public Profile, private Restraint {
       walk.origin = anchor - side * kInwardReach;
     } else {
       quantity_.move_to(origin);
-      quantity_.measure(problem_.model, from, measure_);
+      measure(problem_, from);
       if (std::isnan(origin)) walk.origin = measure_.value;
       const double error = standard_error();
-      if (error == 0) return {walk.origin};
+      if (error == 0) return {{walk.origin}};
       walk.step = std::min(error * root_, 1.0);
       walk.first = walk.origin + side * walk.step;
     }
@@ -50,7 +50,7 @@ class QuantityProfile final : public Profile, private Restraint {
     rising_ = side > 0;
     endless_ = false;
     ProfileLimit found = limit(walk, top_, root * root / 2);
-    return endless_ ? ProfileLimit{kInf, highest_} : std::move(found);
+    return endless_ ? ProfileLimit{{kInf, highest_}} : std::move(found);
   }
 
   // The derivatives at a point of the walk, in coordinates that are regular at an edge.
@@ -68,7 +68,7 @@ class QuantityProfile final : public Profile, private Restraint {
     chart.locate(result.theta);
     quantity_.move_to(point.position);
     Derivatives at = unrestrained(result.theta);
-    quantity_.measure(problem_.model, result.theta, measure_);
+    measure(problem_, result.theta);
     add_function({0, -point.pull, 0}, measure_, at);
     result.plain_normal = measure_.gradient;
     chart.transform(at);
@@ -92,15 +92,29 @@ class QuantityProfile final : public Profile, private Restraint {
   static constexpr double kEdgeReach = 18;
   static constexpr double kInwardReach = 10;
 
-  void add(const Model& model, const Vector& theta, Derivatives& out) override {
+  // Sets `measure_`, with derivatives in the optimiser's parameters.
+  void measure(const Problem& problem, const Vector& theta) {
+    if (!quantity_.is_natural()) return quantity_.measure(problem.model, theta, measure_);
+    quantity_.measure(problem.model, links_.natural(problem, theta), measure_);
+    links_.apply_chain_rule(measure_);
+  }
+
+  // Where `measure_` was last set.
+  double rate(const Vector& theta) {
+    return quantity_.rate(problem_.model,
+                          quantity_.is_natural() ? links_.natural(problem_, theta) : theta,
+                          measure_.value);
+  }
+
+  void add(const Problem& problem, const Vector& theta, Derivatives& out) override {
     if (stiffness_ == 0) return;
     if (endless_) {
       out.value = -kInf;
       return;
     }
-    quantity_.measure(model, theta, measure_);
+    measure(problem, theta);
     // Tails can be too heavy for a mean. One such point within the cutoff leaves no upper limit.
-    if (measure_.value == kInf && rising_ && &model == &problem_.model &&
+    if (measure_.value == kInf && rising_ && &problem == &problem_ &&
         top_ - out.value < square(root_) / 2)
       endless_ = true;
     const double stretch = measure_.value - rest_;
@@ -130,15 +144,14 @@ class QuantityProfile final : public Profile, private Restraint {
       factor.solve_in_place(solved.data());
       variance = std::max(variance, solved.dot(gradient));
     }
-    const double error =
-        std::sqrt(variance) / std::abs(quantity_.rate(problem_.model, from_, measure_.value));
+    const double error = std::sqrt(variance) / std::abs(rate(from_));
     return std::isfinite(error) ? error : 1;
   }
 
   // Moves to a position, and returns how far its level is from the peak's measure.
   double distance_at(double position) {
     level_ = quantity_.move_to(position);
-    quantity_.measure(problem_.model, from_, measure_);
+    measure(problem_, from_);
     return level_ - measure_.value;
   }
 
@@ -168,7 +181,7 @@ class QuantityProfile final : public Profile, private Restraint {
       rest_ = level_ - point.pull / stiffness_;
       const bool warm = point.peak.outcome == Outcome::kConverged;
       point.peak = climb_from(warm ? point.peak.theta : climber_.eased(point.peak.theta));
-      quantity_.measure(problem_.model, point.peak.theta, measure_);
+      measure(problem_, point.peak.theta);
       if (!std::isfinite(point.peak.value + measure_.value)) break;
       const double miss = level_ - measure_.value;
       // At an edge the peak's value is extrapolated, which a stiff spring spoils.
@@ -184,7 +197,7 @@ class QuantityProfile final : public Profile, private Restraint {
       if (top_ - attained > 10 * square(root_) && distance * miss > 0)
         return {position, {point.peak.theta, attained}};
       if (natural * miss * miss < 1e-9 + square(point.error)) {
-        point.slope = point.pull * quantity_.rate(problem_.model, point.peak.theta, measure_.value);
+        point.slope = point.pull * rate(point.peak.theta);
         return point;
       }
       if (!point.peak.edges.empty() && round > 1 && std::abs(miss) > previous / 2) {
@@ -226,6 +239,7 @@ class QuantityProfile final : public Profile, private Restraint {
   double level_ = 0;
   double stiffness_ = 0;
   double rest_ = 0;  // the measure at which the spring is slack
+  Links links_;
   Derivatives measure_;
 };
 

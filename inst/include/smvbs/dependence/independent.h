@@ -1,11 +1,7 @@
 // Independent coordinates.
 #pragma once
 
-#include <memory>
-#include <utility>
-
 #include "smvbs/dependence/margin_terms.h"
-#include "smvbs/dependence/settings.h"
 #include "smvbs/distribution/sampling.h"
 #include "smvbs/likelihood/plain_pass.h"
 
@@ -13,11 +9,7 @@ namespace smvbs {
 
 class Independent final : public Dependence {
  public:
-  explicit Independent(const DependenceSettings& settings)
-      : Independent(settings.coordinates(), settings.generators) {}
-  // Only draws need a generator for each coordinate.
-  Independent(Index coordinates, Generators generators)
-      : Dependence(coordinates), generators_(std::move(generators)) {}
+  using Dependence::Dependence;
 
   Index size() const override { return 0; }
 
@@ -26,7 +18,7 @@ class Independent final : public Dependence {
   }
 
   double cost(const Pattern& pattern) const override {
-    return margin_cost(pattern, all_normal(generators_));
+    return margin_cost(pattern, all_normal(generators()));
   }
 
   std::unique_ptr<Shortcut> shortcut(const Model& model, const Sample& sample,
@@ -37,11 +29,8 @@ class Independent final : public Dependence {
 
   void draw(const double* /*natural*/, std::uint64_t key, Index first,
             Rows<double> z) const override {
-    draw_latent_tile(generators_, 0, key, first, z);
+    draw_latent_tile(generators(), 0, key, first, z);
   }
-
- private:
-  Generators generators_;
 };
 
 }  // namespace smvbs

@@ -6,23 +6,29 @@
 #include <algorithm>
 #include <cmath>
 
-#include "smvbs/generators/generator.h"
+#include "smvbs/likelihood/dependence.h"
 
 namespace smvbs {
 
-inline constexpr double kUsualTailWeight = 0.4;
 // For central differences, which stand in for the derivatives of a t cdf in its degrees of freedom.
 inline constexpr double kTailWeightStep = 5e-4;
+
+// Whether some generators are t, with shared degrees of freedom that are one more parameter.
+inline bool estimates_df(const DependenceSettings& settings) {
+  return !settings.numbers("estimated_df").empty();
+}
+
+// The same dependence with known generators.
+inline DependenceSettings with_generators(DependenceSettings settings, Generators generators) {
+  settings.values.erase("estimated_df");
+  settings.generators = std::move(generators);
+  return settings;
+}
 
 inline double degrees_of_freedom(double weight) { return 1 / std::max(weight * weight, 1e-16); }
 
 // Beyond this, a quantile of the latent values overflows.
 inline bool is_feasible_tail_weight(double weight) { return std::abs(weight) < 30; }
-
-// For scattered start `number`. Zero is a stationary point, from which no climb would move.
-inline double scattered_tail_weight(double best, int number) {
-  return number % 3 == 1 ? 0.8 : std::max(std::abs(best), 0.25);
-}
 
 // From the values at one step below, at the point, and at one step above.
 inline LogShape central_differences(double below, double at, double above) {

@@ -1,12 +1,12 @@
-// All that the likelihood, the optimiser and the bootstrap know of a dependence.
-//
-// `parameters` are always the dependence's own part of the parameter vector: as the optimiser holds
-// them, or, where they are called natural, after link().
+// A dependence is the joint law of a unit's latent values. `natural` points to its own part of the
+// parameter vector.
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <memory>
-#include <optional>
+#include <string>
+#include <utility>
 #include <vector>
 
 #include "smvbs/generators/generator.h"
@@ -16,9 +16,7 @@ namespace smvbs {
 
 struct Model;
 struct Pattern;
-struct Problem;
 struct Sample;
-struct SearchState;
 class LatentTile;
 class TileSums;
 
@@ -43,37 +41,32 @@ class Shortcut {
   virtual bool evaluate(const Vector& theta, Derivatives& out) = 0;
 };
 
-// A parameter along which the likelihood may rise for ever. The optimiser holds its asinh.
-struct Ridge {
-  Index place;
-  double unit;  // a natural value of ordinary size
-};
+// What a dependence is made from.
+struct DependenceSettings {
+  std::string name;
+  Generators generators;  // one for each coordinate, then one for the dependence's own use
+  std::map<std::string, std::vector<double>> values{};  // what the dependence's R file gave
 
-inline LogShape sinh_link(double parameter) {
-  const double natural = std::sinh(parameter);
-  return {natural, std::sqrt(1 + natural * natural), natural};
-}
-
-class Dependence;
-
-// A dependence that another becomes when some of its parameters are zero.
-struct Contained {
-  std::shared_ptr<const Dependence> dependence;
-  std::vector<Index> places;  // of its parameters among the other's
-  Generators generators{};    // for each coordinate, if they are not the model's
+  // None, if there is no such value.
+  std::vector<double> numbers(const std::string& value) const {
+    const auto found = values.find(value);
+    return found == values.end() ? std::vector<double>() : found->second;
+  }
 };
 
 class Dependence {
  public:
-  // `coordinates` is the most lifetimes that a unit can have.
-  explicit Dependence(Index coordinates) : coordinates_(coordinates) {}
+  explicit Dependence(DependenceSettings settings) : settings_(std::move(settings)) {}
   virtual ~Dependence() = default;
 
-  Index coordinates() const { return coordinates_; }
+  const DependenceSettings& settings() const { return settings_; }
+  const Generators& generators() const { return settings_.generators; }
+  // The most lifetimes that a unit can have.
+  Index coordinates() const { return count(generators()) - 1; }
+
   virtual Index size() const = 0;
-
-  // The likelihood, in natural parameters.
-
+  // The generators, which a parameter may change.
+  virtual Generators generators_at(const double* /*natural*/) const { return generators(); }
   virtual bool is_feasible(const double* /*natural*/) const { return true; }
   // Gives `sums` the log-likelihood of the tile's latent values, with its derivatives.
   virtual void score(const double* natural, const LatentTile& tile, TileSums& sums) const = 0;
@@ -89,45 +82,11 @@ class Dependence {
   virtual void draw(const double* natural, std::uint64_t key, Index first,
                     Rows<double> z) const = 0;
 
-  // The climb.
-
-  // A natural parameter, with its derivatives in the optimiser's.
-  virtual LogShape link(Index /*place*/, double parameter) const { return {parameter, 1, 0}; }
-  virtual bool is_penalized() const { return false; }
-  // Adds a multiple of the penalty to `out`, where these parameters start at `at`.
-  virtual void add_penalty(const double* /*natural*/, double /*weight*/, Index /*at*/,
-                           Derivatives& /*out*/) const {}
-  virtual std::optional<Ridge> ridge() const { return std::nullopt; }
-  // How far the parameters are from the end of the feasible set, on a scale of 1.
-  virtual double clearance(const double* /*natural*/) const { return kInf; }
-  // Whether the likelihood can have a finite supremum there.
-  virtual bool may_end_at_boundary(bool /*complete_data*/) const { return false; }
-  // Adds a multiple of a function that falls like log(clearance) there.
-  virtual void add_barrier(const double* /*natural*/, double /*weight*/, Index /*at*/,
-                           Derivatives& /*out*/) const {}
-
-  // The search. `theta` is the whole parameter vector.
-
-  // The next smaller dependences, whose fits are starts. With none, it is independence at zero.
-  virtual std::vector<Contained> contained() const { return {}; }
-  // The place of a parameter whose sign makes no difference.
-  virtual std::optional<Index> even_place() const { return std::nullopt; }
-  // The coordinates' generators, if the parameters change them.
-  virtual Generators generators_at(const double* /*parameters*/) const { return {}; }
-  // Fills the parameters that are NaN, and moves the free ones until all are feasible.
-  virtual void start(const Problem& /*problem*/, const Sample& /*sample*/,
-                     Vector& /*theta*/) const {}
-  // Moves the free parameters back to a clearance of about a hundredth, if they have less.
-  virtual void retreat(const Problem& /*problem*/, Vector& /*theta*/) const {}
-  // Chooses the free parameters for scattered start `number`, whose margins are set.
-  virtual void scatter(const SearchState& /*search*/, int /*number*/, Vector& /*theta*/) const {}
-  // How many scattered starts in a row may find nothing new in a small sample.
-  virtual double patience(const SearchState& /*search*/) const { return 2; }
-  // Climbs from starts that scattering would miss.
-  virtual void explore(SearchState& /*search*/) const {}
-
  private:
-  Index coordinates_;
+  DependenceSettings settings_;
 };
+
+// The registry, in src/dependences.cpp.
+std::shared_ptr<const Dependence> make_dependence(const DependenceSettings& settings);
 
 }  // namespace smvbs

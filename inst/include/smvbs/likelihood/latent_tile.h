@@ -5,9 +5,9 @@
 #include <cmath>
 #include <vector>
 
+#include "smvbs/likelihood/arena.h"
 #include "smvbs/likelihood/arrangement.h"
 #include "smvbs/likelihood/model.h"
-#include "smvbs/numerics/arena.h"
 
 namespace smvbs {
 

@@ -25,9 +25,9 @@ class Likelihood {
   const Sample& sample() const { return sample_; }
 
   // Roughly the nanoseconds of one evaluation.
-  double cost() const {
-    return shortcut_ ? static_cast<double>(model_.size() * sample_.rows) : cost_;
-  }
+  double cost() const { return units_cost() + model_.dependence->setup_cost(sample_.complete()); }
+  // Whether threads are better spent within each evaluation than on several fits at once.
+  bool is_large() const { return units_cost() > kLargeWork; }
 
   // `rounding` smooths a generator's cusp over that width.
   void evaluate(const Vector& theta, double rounding, Derivatives& out) {
@@ -75,12 +75,17 @@ class Likelihood {
   static constexpr double kNarrow = 1e-5;
   // Nanoseconds of work that repay waking a thread.
   static constexpr double kLeastWork = 4e4;
+  static constexpr double kLargeWork = 1e6;  // and that keep many threads busy
 
   struct Span {
     Index group;
     Index begin;
     Index end;
   };
+
+  double units_cost() const {
+    return shortcut_ ? static_cast<double>(model_.size() * sample_.rows) : cost_;
+  }
 
   // The relative width of an interval that is narrow on every margin's latent scale.
   double narrow(const Vector& theta) const {

@@ -10,14 +10,6 @@
 
 namespace smvbs {
 
-// A term that is added to whatever is climbed, in the optimiser's parameters. Smaller models
-// inherit it.
-class Restraint {
- public:
-  virtual ~Restraint() = default;
-  virtual void add(const Model& model, const Vector& theta, Derivatives& out) = 0;
-};
-
 struct Model {
   std::shared_ptr<const Dependence> dependence;
   Generators generators;  // one for each margin
@@ -25,7 +17,6 @@ struct Model {
   std::vector<double> origin;
   Index shape_terms = 1;
   Index scale_terms = 1;
-  Restraint* restraint = nullptr;
 
   Index margins() const { return count(origin); }
   Index shape_at(Index j) const { return j * shape_terms; }
@@ -36,9 +27,9 @@ struct Model {
     return theta.data() + dependence_at();
   }
 
-  // From one for each coordinate, unless there are none.
+  // From one for each coordinate.
   void take_generators(const Generators& others) {
-    if (!others.empty()) std::copy_n(others.begin(), margins(), generators.begin());
+    std::copy_n(others.begin(), margins(), generators.begin());
   }
 
   bool has_cusp() const {

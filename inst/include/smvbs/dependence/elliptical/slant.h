@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "smvbs/dependence/gaussian/split.h"
-#include "smvbs/generators/generator.h"
+#include "smvbs/likelihood/dependence.h"
 
 namespace smvbs {
 

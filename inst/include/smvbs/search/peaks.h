@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "smvbs/fit/climber.h"
+#include "smvbs/search/climber.h"
 
 namespace smvbs {
 
@@ -86,7 +86,7 @@ class Peaks {
 
   Vector folded(Vector theta) const {
     const Model& model = climber_.problem().model;
-    if (const auto place = model.dependence->even_place())
+    if (const auto place = climber_.problem().strategy->even_place())
       theta[model.dependence_at() + *place] = std::abs(theta[model.dependence_at() + *place]);
     return theta;
   }

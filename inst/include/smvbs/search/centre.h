@@ -1,12 +1,8 @@
 // The fit of independent margins, around which the search looks.
 #pragma once
 
-#include <algorithm>
-#include <memory>
-
-#include "smvbs/dependence/independent.h"
-#include "smvbs/fit/newton.h"
-#include "smvbs/fit/start.h"
+#include "smvbs/search/newton.h"
+#include "smvbs/search/start.h"
 
 namespace smvbs {
 
@@ -14,8 +10,9 @@ namespace smvbs {
 inline Problem without_dependence(const Problem& problem) {
   Problem margins = problem;
   const Index size = problem.model.dependence_at();
-  margins.model.dependence = std::make_shared<Independent>(problem.model.dependence->coordinates(),
-                                                           problem.model.generators);
+  Generators generators = problem.model.dependence->generators();
+  generators.back() = generators[0];  // The dependence's own generator plays no part.
+  margins.replace_dependence({"independent", std::move(generators)});
   margins.start = problem.start.head(size);
   margins.free.erase(std::lower_bound(margins.free.begin(), margins.free.end(), size),
                      margins.free.end());
@@ -35,7 +32,7 @@ struct Centre {
     Problem margins = without_dependence(problem);
     margins.model.take_generators(
         problem.model.dependence->generators_at(problem.model.dependence_part(near)));
-    Objective objective(margins.model, sample, threads);
+    Objective objective(margins, sample, threads);
     objective.set_rounding(0.3);
     Newton newton(margins, objective);
     const Peak peak = newton.maximize(starting_values(margins, sample), margins.free, {1e-4, 50});

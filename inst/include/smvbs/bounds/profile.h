@@ -10,20 +10,12 @@
 #include <utility>
 #include <vector>
 
-#include "smvbs/fit/fit.h"
+#include "smvbs/bounds/limits.h"
+#include "smvbs/search/fit.h"
+#include "smvbs/search/peaks.h"
+#include "smvbs/search/start.h"
 
 namespace smvbs {
-
-// A walk to one limit. Its positions are the quantity, on a scale that has no ends.
-struct Walk {
-  Vector from;    // the outermost peak within the cutoff
-  double origin;  // its position
-  double side;    // -1 or 1
-  double first;   // the position to try first
-  double step;    // about a standard error
-  double end;     // the position that counts as infinite
-  bool inward;    // whether it starts at the opposite end, where the profile is level too
-};
 
 struct ProfilePoint {
   double position = 0;
@@ -34,10 +26,7 @@ struct ProfilePoint {
   double pull = kNaN;  // the Lagrange multiplier that holds a prediction
 };
 
-struct ProfileLimit {
-  double position;
-  double highest = -kInf;  // of the refits
-  bool converged = true;
+struct ProfileLimit : Limit {
   ProfilePoint last{};
 };
 
@@ -47,7 +36,7 @@ class Profile {
       : problem_(std::move(problem)),
         sample_(sample),
         threads_(threads),
-        objective_(problem_.model, sample, threads),
+        objective_(problem_, sample, threads),
         climber_(problem_, objective_) {
     problem_.tolerance = std::max(problem_.tolerance, 1e-9 / objective_.total_weight());
     problem_.slack = 0;
@@ -91,7 +80,7 @@ class Profile {
           // A jump to nothing is the end of the feasible set.
           const bool sound =
               point.peak.is_maximum() || searched.peak.is_maximum() || point.peak.value == -kInf;
-          return {found ? position - gap / rate : inside.position, highest_, sound, point};
+          return {{found ? position - gap / rate : inside.position, highest_, sound}, point};
         }
         point = std::move(searched);
         gap = excess(point);
@@ -117,7 +106,7 @@ class Profile {
                        ? aim
                        : (inside.position + outside->position) / 2;
       } else if (level || walk.side * (position - walk.end) >= 0) {
-        return {walk.side * kInf, highest_, true, last};
+        return {{walk.side * kInf, highest_, true}, last};
       } else {
         stride = std::min(2 * stride, kLongestStride);
         position +=
@@ -125,7 +114,7 @@ class Profile {
         if (walk.side * (position - walk.end) > 0) position = walk.end;
       }
     }
-    return {position, highest_, false};
+    return {{position, highest_, false}};
   }
 
  protected:

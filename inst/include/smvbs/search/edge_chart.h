@@ -15,7 +15,7 @@
 #include <utility>
 #include <vector>
 
-#include "smvbs/fit/problem.h"
+#include "smvbs/search/problem.h"
 
 namespace smvbs {
 

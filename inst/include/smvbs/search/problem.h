@@ -39,8 +39,27 @@ inline std::vector<Index> all_but(std::vector<Index> places, Index dropped) {
   return places;
 }
 
+class Strategy;
+struct Problem;
+
+// The registry, in src/search_strategies.cpp.
+std::shared_ptr<const Strategy> make_strategy(const DependenceSettings& settings);
+
+// A term that is added to whatever is climbed, in the optimiser's parameters. Smaller problems
+// inherit it.
+class Restraint {
+ public:
+  virtual ~Restraint() = default;
+  virtual void add(const Problem& problem, const Vector& theta, Derivatives& out) = 0;
+};
+
 struct Problem {
+  explicit Problem(Model of)
+      : model(std::move(of)), strategy(make_strategy(model.dependence->settings())) {}
+
   Model model;
+  std::shared_ptr<const Strategy> strategy;
+  Restraint* restraint = nullptr;
   Vector start;             // NaN where the data are to suggest a value
   std::vector<Index> free;  // ascending
   std::vector<Edge> edges;
@@ -56,6 +75,15 @@ struct Problem {
 
   bool is_free(Index k) const { return std::binary_search(free.begin(), free.end(), k); }
   bool frees_dependence() const { return !free.empty() && free.back() >= model.dependence_at(); }
+
+  void replace_dependence(const DependenceSettings& settings) {
+    model.dependence = make_dependence(settings);
+    model.take_generators(settings.generators);
+    strategy = make_strategy(settings);
+  }
 };
+
+// The parameters that the likelihood takes, from those that the optimiser holds.
+Vector natural_parameters(const Problem& problem, const Vector& theta);
 
 }  // namespace smvbs

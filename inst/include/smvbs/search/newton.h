@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
-#include "smvbs/fit/edge_chart.h"
-#include "smvbs/fit/objective.h"
+#include "smvbs/search/edge_chart.h"
+#include "smvbs/search/objective.h"
 
 namespace smvbs {
 

@@ -1,8 +1,8 @@
 // What a search has to work with, which a dependence may use for starts of its own.
 #pragma once
 
-#include "smvbs/fit/centre.h"
-#include "smvbs/fit/peaks.h"
+#include "smvbs/search/centre.h"
+#include "smvbs/search/peaks.h"
 
 namespace smvbs {
 
@@ -21,9 +21,9 @@ struct SearchState {
   bool is_calm(Index units_for_each = 20) const {
     const std::vector<Peak>& found = peaks.all();
     // High on a ridge the likelihood has walls, with peaks between them.
-    const auto ridge = problem.model.dependence->ridge();
+    const auto ridge = problem.strategy->ridge();
     if (ridge && std::abs(found[0].theta[climber.ridge_at()]) + 4 * found[0].ridge_error >
-                     std::asinh(6 * ridge->unit))
+                     std::asinh(6 * ridge->typical))
       return false;
     return problem.starts == 0 && sample.units >= units_for_each * problem.model.size() &&
            found[0].outcome == Outcome::kConverged &&

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "smvbs/distribution/sampling.h"
-#include "smvbs/fit/search_state.h"
-#include "smvbs/fit/shift.h"
+#include "smvbs/search/search_state.h"
+#include "smvbs/search/shift.h"
 
 namespace smvbs {
 
@@ -27,8 +27,7 @@ class Search {
                Centre(problem, peaks.all()[0].theta, sample_, threads),
                first_contained,
                objective.total_weight(),
-               kBudget / (10 * (objective.likelihood().cost() +
-                                model_.dependence->setup_cost(sample_.complete())))} {}
+               kBudget / (10 * objective.likelihood().cost())} {}
 
   // Independent normal margins without covariates or truncation have one peak.
   static bool has_simple_margins(const Problem& problem, const Sample& sample) {
@@ -52,7 +51,7 @@ class Search {
   int run() {
     if (!std::isfinite(state_.centre.value)) return 0;
     if (sample_.entry) try_late_scales();
-    model_.dependence->explore(state_);
+    problem_.strategy->explore(state_);
     if (model_.has_cusp() && sample_.scale.constant()) try_neighbouring_cusps();
     const Index before = objective_.evaluations();
     const auto goes_on = [&](int tried, int idle) {
@@ -84,7 +83,7 @@ class Search {
 
   // How many starts in a row may find nothing new. Peaks fade as units outnumber coefficients.
   double patience() const {
-    const double own = model_.dependence->patience(state_);
+    const double own = problem_.strategy->patience(state_);
     if (own == 0) return 0;
     if (state_.is_calm() && !model_.has_cusp() && !has_heavy_tails()) return 2;
     const double per_term = std::min(state_.total_weight, static_cast<double>(sample_.units)) /
@@ -115,7 +114,7 @@ class Search {
           state_.centre.draw(hop ? best.theta : theta, number, spread);
       if (hop) return state_.climber.eased(std::move(theta));
     }
-    model_.dependence->scatter(state_, number, theta);
+    problem_.strategy->scatter(state_, number, theta);
     return theta;
   }
 

@@ -12,7 +12,7 @@
 
 #include "smvbs/dependence/elliptical/observed.h"
 #include "smvbs/distribution/sampling.h"
-#include "smvbs/fit/shift.h"
+#include "smvbs/search/shift.h"
 
 namespace smvbs {
 

@@ -1,31 +1,27 @@
-// A correlation matrix as parameters: its feasible set, and starts within it.
+// The search over a correlation matrix: its feasible set, and starts within it.
 #pragma once
 
-#include <cmath>
-
 #include "smvbs/dependence/gaussian/split.h"
-#include "smvbs/fit/problem.h"
+#include "smvbs/search/search_state.h"
 
 namespace smvbs {
 
 // The correlations of `p` coordinates, which are the first of a dependence's parameters.
-class Correlations {
+class GaussianStrategy : public Strategy {
  public:
-  explicit Correlations(Index p) : p_(p) {}
+  explicit GaussianStrategy(const DependenceSettings& settings)
+      : p_(count(settings.generators) - 1) {}
 
-  Index size() const { return p_ * (p_ - 1) / 2; }
-  Cholesky cholesky(const double* values, double ridge = 0) const {
-    return Cholesky(correlation_matrix(p_, values), ridge);
-  }
+  bool may_end_at_boundary(bool complete_data) const override { return !complete_data; }
 
   // The least variance of a coordinate given the others.
-  double clearance(const double* values) const {
+  double clearance(const double* values) const override {
     const Cholesky factor = cholesky(values);
     return factor.positive_definite() ? 1 / factor.inverse().diagonal().maxCoeff() : 0;
   }
 
   // The log determinant. The correlations start at `at` in `out`.
-  void add_barrier(const double* values, double weight, Index at, Derivatives& out) const {
+  void add_barrier(const double* values, double weight, Index at, Derivatives& out) const override {
     const Cholesky factor = cholesky(values);
     const Matrix precision = factor.inverse();
     out.value += weight * factor.log_determinant();
@@ -38,9 +34,9 @@ class Correlations {
     });
   }
 
-  void start(const Problem& problem, const Sample& sample, Vector& theta) const {
+  void start(const Problem& problem, const Sample& sample, Vector& theta) const override {
     double* values = theta.data() + problem.model.dependence_at();
-    if (std::any_of(values, values + size(), [](double x) { return std::isnan(x); })) {
+    if (std::any_of(values, values + pairs(), [](double x) { return std::isnan(x); })) {
       const Matrix cross = latent_scatter(problem.model, sample, theta);
       // Limits stand in for censored values, and they can be more alike than those.
       const double shrink = sample.upper ? 0.8 : 1 - 1e-9;
@@ -53,27 +49,67 @@ class Correlations {
     make_feasible(problem, values);
   }
 
-  void retreat(const Problem& problem, Vector& theta) const {
+  void retreat(const Problem& problem, Vector& theta) const override {
     double* values = theta.data() + problem.model.dependence_at();
-    if (clearance(values) > 0.01) return;
-    for (Index a = 0; a < size(); ++a)
+    if (GaussianStrategy::clearance(values) > 0.01) return;
+    for (Index a = 0; a < pairs(); ++a)
       values[a] *= problem.is_free(problem.model.dependence_at() + a) ? 0.99 : 1;
     make_feasible(problem, values);
   }
 
   // Where few units are observed whole, the likelihood may peak at either sign of correlation.
-  void scatter(const Problem& problem, const Sample& sample, int number, Vector& theta) const {
-    if (!sample.complete()) retreat(problem, theta);
-    if (number % 3 == 2 || !sample.has_few_joint_observations()) return;
+  void scatter(const SearchState& search, int number, Vector& theta) const override {
+    const Problem& problem = search.problem;
+    if (!search.sample.complete()) GaussianStrategy::retreat(problem, theta);
+    if (number % 3 == 2 || !search.sample.has_few_joint_observations()) return;
     double* values = theta.data() + problem.model.dependence_at();
-    for (Index a = 0; a < size(); ++a) {
+    for (Index a = 0; a < pairs(); ++a) {
       if (!problem.is_free(problem.model.dependence_at() + a)) continue;
       values[a] = number % 3 == 0 ? 0.9 : -0.9 / static_cast<double>(p_ - 1);
     }
     make_feasible(problem, values);
   }
 
+  // Where few units are observed whole, a valley can hide a peak at a singular correlation.
+  void explore(SearchState& search) const override {
+    if (!search.sample.has_few_joint_observations()) return;
+    const Vector best = search.peaks.all()[0].theta;
+    double climbs = 0;
+    for (Index j = 0; j < p_; ++j) {
+      for (Index k = j + 1; k < p_ && climbs < search.affordable; ++k, climbs += 6) {
+        for (const double sign : {-1, 1}) tighten_pair(search, best, j, k, sign);
+      }
+    }
+  }
+
  private:
+  Index pairs() const { return p_ * (p_ - 1) / 2; }
+  Cholesky cholesky(const double* values, double shift = 0) const {
+    return Cholesky(correlation_matrix(p_, values), shift);
+  }
+
+  // Takes one correlation towards `sign` in stages, each of which holds it.
+  void tighten_pair(SearchState& search, const Vector& from, Index j, Index k, double sign) const {
+    const Index at = search.problem.model.dependence_at();
+    const Index held = at + pair_place(p_, j, k);
+    if (!search.problem.is_free(held)) return;
+    Peak stage{from};
+    for (const double gap : {1e-2, 1e-3, 1e-4}) {
+      stage.theta[held] = sign * (1 - gap);
+      // The second coordinate all but repeats the first.
+      for (Index m = 0; m < p_; ++m) {
+        const auto place = [&](Index own) {
+          return at + pair_place(p_, std::min(own, m), std::max(own, m));
+        };
+        if (m != j && m != k && search.problem.is_free(place(k)))
+          stage.theta[place(k)] = stage.theta[held] * stage.theta[place(j)];
+      }
+      stage = search.climber.holding(std::move(stage.theta), held);
+      if (!search.peaks.is_in_reach(stage, gap > 1e-4 ? 5 : 0.5)) return;
+    }
+    search.peaks.follow_to_end(std::move(stage));
+  }
+
   template <class Visit>
   void for_each_pair(const Visit& visit) const {
     for (Index j = 0, a = 0; j < p_; ++j) {

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <vector>
 
-#include "smvbs/dependence/skew/separation.h"
-#include "smvbs/fit/search_state.h"
-#include "smvbs/fit/shift.h"
+#include "smvbs/search/search_state.h"
+#include "smvbs/search/shift.h"
+#include "smvbs/search/strategies/skew/separation.h"
 
 namespace smvbs {
 

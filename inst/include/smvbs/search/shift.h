@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "smvbs/fit/start.h"
+#include "smvbs/search/start.h"
 
 namespace smvbs {
 

@@ -5,8 +5,8 @@
 #include <cmath>
 #include <vector>
 
-#include "smvbs/dependence/skew/limit_gain.h"
-#include "smvbs/dependence/skew/sloped_separation.h"
+#include "smvbs/search/strategies/skew/limit_gain.h"
+#include "smvbs/search/strategies/skew/sloped_separation.h"
 
 namespace smvbs {
 
@@ -104,9 +104,8 @@ class SeparationExplorer {
         search_.peaks.follow_from(theta);
         psi = sign * (climber.ridge_start() - 2);
       } else {
-        psi = problem_.is_free(at_)
-                  ? sign * std::asinh(20 * problem_.model.dependence->ridge()->unit)
-                  : problem_.start[at_];
+        psi = problem_.is_free(at_) ? sign * std::asinh(20 * problem_.strategy->ridge()->typical)
+                                    : problem_.start[at_];
       }
       search_.peaks.climb_from(theta, 1e-3, 1e-3);
     }

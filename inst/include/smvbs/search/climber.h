@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "smvbs/fit/newton.h"
+#include "smvbs/search/newton.h"
 
 namespace smvbs {
 
@@ -26,13 +26,12 @@ class Climber {
         newton_(problem, objective),
         off_ridge_(problem.free),
         cusp_(problem.model.has_cusp()),
-        may_corner_(problem.frees_dependence() && problem.model.dependence->may_end_at_boundary(
+        may_corner_(problem.frees_dependence() && problem.strategy->may_end_at_boundary(
                                                       objective.likelihood().sample().complete())) {
-    const Dependence& dependence = *problem.model.dependence;
-    if (const auto ridge = dependence.ridge()) {
+    if (const auto ridge = problem.strategy->ridge()) {
       ridge_at_ = problem.model.dependence_at() + ridge->place;
-      ridge_start_ = std::asinh(300 * ridge->unit);
-      may_escape_ = problem.is_free(ridge_at_) && !dependence.is_penalized();
+      ridge_start_ = std::asinh(300 * ridge->typical);
+      may_escape_ = problem.is_free(ridge_at_) && !problem.strategy->is_penalized();
       off_ridge_ = all_but(problem.free, ridge_at_);
     }
   }
@@ -66,7 +65,7 @@ class Climber {
   Vector eased(Vector theta) const {
     if (may_escape_)
       theta[ridge_at_] = std::clamp(theta[ridge_at_], 1 - ridge_start_, ridge_start_ - 1);
-    problem_.model.dependence->retreat(problem_, theta);
+    problem_.strategy->retreat(problem_, theta);
     return theta;
   }
 
@@ -117,7 +116,7 @@ class Climber {
   // The peak behind the first barrier. Newton's method would crawl along the curved end of the
   // feasible set, so it starts well inside.
   Peak behind_barrier(Peak from) {
-    problem_.model.dependence->retreat(problem_, from.theta);
+    problem_.strategy->retreat(problem_, from.theta);
     return behind_barrier(from, 0, kClose);
   }
 

@@ -7,8 +7,9 @@
 #include <vector>
 
 #include "smvbs/distribution/sampling.h"
-#include "smvbs/fit/fit.h"
-#include "smvbs/fit/simulator.h"
+#include "smvbs/likelihood/likelihood.h"
+#include "smvbs/search/fit.h"
+#include "smvbs/simulation/simulator.h"
 
 namespace smvbs {
 
@@ -28,10 +29,10 @@ inline std::vector<Peak> bootstrap(const Problem& problem, const Sample& sample,
                                    Index number, int threads) {
   // Small refits share the threads out; a large one uses them all itself, and so stays
   // interruptible.
-  const double cost = Likelihood(problem.model, sample, 1).cost();
-  const int inner = cost > 1e6 ? threads : 1;
+  const Likelihood likelihood(problem.model, sample, 1);
+  const int inner = likelihood.is_large() ? threads : 1;
   std::vector<Peak> results(number);
-  Blocks(number, cost < 1e3 ? 8 : 1)
+  Blocks(number, likelihood.cost() < 1e3 ? 8 : 1)
       .run(inner > 1 ? 1 : threads, [&](Index, Index begin, Index end) {
         for (Index r = begin; r < end; ++r) {
           const std::uint64_t own_key = stream(key, first + r);

@@ -8,9 +8,9 @@
 #include <utility>
 #include <vector>
 
-#include "smvbs/fit/censoring.h"
-#include "smvbs/fit/objective.h"
 #include "smvbs/lanes/transform.h"
+#include "smvbs/likelihood/model.h"
+#include "smvbs/simulation/censoring.h"
 
 namespace smvbs {
 
@@ -28,18 +28,18 @@ struct Replicate {
 
 class Simulator {
  public:
-  Simulator(const Model& model, const Sample& sample, const Vector& theta,
+  Simulator(const Model& model, const Sample& sample, const Vector& natural,
             std::optional<Censoring> censoring = std::nullopt)
       : model_(model),
         sample_(sample),
         censoring_(std::move(censoring)),
+        natural_(natural),
         alphas_(sample.rows, sample.margins),
         betas_(sample.rows, sample.margins) {
-    natural_parameters(model, theta, natural_);
     for (Index j = 0; j < sample.margins; ++j) {
       sample.for_each_cell(j, [&](Cell at, double) {
-        alphas_(at.row, j) = std::exp(model.log_alpha(sample, theta, at));
-        betas_(at.row, j) = model.origin[j] * std::exp(model.log_scale(sample, theta, at));
+        alphas_(at.row, j) = std::exp(model.log_alpha(sample, natural, at));
+        betas_(at.row, j) = model.origin[j] * std::exp(model.log_scale(sample, natural, at));
       });
     }
   }

@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "smvbs/fit/problem.h"
+#include "smvbs/search/strategy.h"
 
 namespace smvbs {
 
@@ -141,7 +141,7 @@ inline Vector starting_values(const Problem& problem, const Sample& sample) {
     start::fill_scale(model, sample, j, theta);
     start::fill_shape(model, sample, j, theta);
   }
-  model.dependence->start(problem, sample, theta);
+  problem.strategy->start(problem, sample, theta);
   return theta;
 }
 

@@ -12,8 +12,8 @@
 #include <utility>
 #include <vector>
 
-#include "smvbs/dependence/skew/shifts.h"
 #include "smvbs/distribution/sampling.h"
+#include "smvbs/search/strategies/skew/shifts.h"
 
 namespace smvbs {
 
@@ -141,7 +141,7 @@ class SlopedSeparation {
                                                           sample_, theta, complete_.cells[j])));
     }
     theta[problem_.model.dependence_at()] =
-        sign * std::asinh(30 * problem_.model.dependence->ridge()->unit / least);
+        sign * std::asinh(30 * problem_.strategy->ridge()->typical / least);
     found_.push_back({cost, theta});
     bound_ = std::min(bound_, SeparationSearch::with_margin(cost + problem_.slack) + 0.5);
   }

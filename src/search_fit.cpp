@@ -1,29 +1,15 @@
 // A whole fit. A large sample is first fitted on a subsample, where the global search is cheap, and
 // only the peaks found there are climbed on all the units.
-#pragma once
+#include "smvbs/search/fit.h"
 
-#include <algorithm>
-#include <cmath>
-#include <utility>
-#include <vector>
-
-#include "smvbs/fit/search.h"
+#include "smvbs/search/search.h"
 
 namespace smvbs {
 
-struct Fit {
-  std::vector<Peak> peaks;  // best first
-  Derivatives at_best;      // of the objective
-  double penalty = 0;       // in the best's value
-  int starts = 0;
-  // Whether independent margins come close enough for a peak of theirs to be higher.
-  bool near_independence = false;
-
-  const Peak& best() const { return peaks[0]; }
-};
+namespace {
 
 // One unit from each of `size` equal strata, so that neither order nor period biases the choice.
-inline std::vector<Index> spread_units(Index units, Index size) {
+std::vector<Index> spread_units(Index units, Index size) {
   std::vector<Index> chosen(size);
   const double stratum = static_cast<double>(units) / static_cast<double>(size);
   for (Index k = 0; k < size; ++k) {
@@ -33,8 +19,6 @@ inline std::vector<Index> spread_units(Index units, Index size) {
   return chosen;
 }
 
-inline Fit maximize(const Problem& problem, const Sample& sample, int threads);
-
 class Fitter {
  public:
   Fitter(const Problem& problem, const Sample& sample, int threads)
@@ -42,7 +26,7 @@ class Fitter {
         model_(problem.model),
         sample_(sample),
         threads_(threads),
-        objective_(model_, sample, threads),
+        objective_(problem, sample, threads),
         climber_(problem, objective_),
         peaks_(climber_, problem.slack) {}
 
@@ -82,8 +66,9 @@ class Fitter {
   }
 
   void climb_and_search() {
-    const std::vector<Contained> smaller =
-        problem_.search ? model_.dependence->contained() : std::vector<Contained>();
+    const std::vector<Contained> smaller = problem_.search
+                                               ? problem_.strategy->contained(*model_.dependence)
+                                               : std::vector<Contained>();
     // The smaller models' fits are better starts than the data suggest.
     const bool suggested = std::all_of(problem_.free.begin(), problem_.free.end(),
                                        [&](Index k) { return std::isnan(problem_.start[k]); });
@@ -124,8 +109,7 @@ class Fitter {
         return known;
     }
     Problem smaller = without_dependence(problem_);
-    smaller.model.dependence = contained.dependence;
-    smaller.model.take_generators(contained.generators);
+    smaller.replace_dependence(contained.settings);
     smaller.starts = 0;
     smaller.start.conservativeResize(smaller.model.size());
     for (Index k = 0; k < count(contained.places); ++k) {
@@ -149,7 +133,7 @@ class Fitter {
     for (const Index k : problem_.free) seeded.start[k] = peak.theta[k];
     peak.theta = seeded.start.unaryExpr([](double x) { return std::isnan(x) ? 0 : x; });
     Vector theta = starting_values(seeded, sample_);
-    model_.dependence->retreat(problem_, theta);
+    problem_.strategy->retreat(problem_, theta);
     peaks_.climb_from(std::move(theta), 0, 0.3);
     if (!(best().value > peak.value + 1e-7)) peaks_.resume(peak);
     return peak.theta;
@@ -222,11 +206,13 @@ class Fitter {
   Fit fit_;
 };
 
-inline Fit maximize(const Problem& problem, const Sample& sample, int threads) {
+}  // namespace
+
+Fit maximize(const Problem& problem, const Sample& sample, int threads) {
   return Fitter(problem, sample, threads).run();
 }
 
-inline Fit fit_model(const Problem& problem, const Sample& sample, int threads) {
+Fit fit_model(const Problem& problem, const Sample& sample, int threads) {
   if (problem.moment_variance.empty()) return maximize(problem, sample, threads);
   Problem held = problem;
   held.free.clear();

@@ -1,0 +1,55 @@
+// Likelihood-ratio limits. `top` is the objective's maximum. It, cutoffs and squared roots count in
+// multiples of Sample::weight_unit.
+#pragma once
+
+#include "smvbs/bounds/quantity.h"
+#include "smvbs/search/problem.h"
+
+namespace smvbs {
+
+// A walk to one limit. Its positions are the quantity, on a scale that has no ends.
+struct Walk {
+  Vector from;    // the outermost peak within the cutoff
+  double origin;  // its position
+  double side;    // -1 or 1
+  double first;   // the position to try first
+  double step;    // about a standard error
+  double end;     // the position that counts as infinite
+  bool inward;    // whether it starts at the opposite end, where the profile is level too
+};
+
+struct Limit {
+  double position;
+  double highest = -kInf;  // of the refits
+  bool converged = true;
+};
+
+// A parameter that its problem holds fixed. Its position is its value, or the atanh of its place in
+// a finite range.
+struct HeldParameter {
+  Index place;
+  Interval range;
+};
+
+// Where a parameter's profile falls to `top - cutoff`.
+Limit parameter_limit(const Problem& problem, const Sample& sample, HeldParameter parameter,
+                      const Walk& walk, double top, double cutoff, int threads);
+
+// Its profile at positions that lead away from the problem's start. With `rugged`, each gets a
+// global search; otherwise the last does, and then all if that finds something.
+std::vector<double> profile_values(const Problem& problem, const Sample& sample,
+                                   HeldParameter parameter, const std::vector<double>& positions,
+                                   bool rugged, int threads);
+
+// Where the likelihood root of a quantity is `root`. The walk starts from the peak `from`, at the
+// position `origin`, which may be infinite, and NaN if the quantity is its own measure.
+Limit quantity_limit(const Problem& problem, const Sample& sample, Quantity& quantity,
+                     const Vector& from, double origin, double top, double root, int threads);
+
+// Gives the likelihood root at which the modified root is `target`, or NaN if that is not regular.
+using CriticalRoot =
+    std::function<double(Quantity& quantity, double origin, double target, int threads)>;
+// The problem starts at its maximum.
+CriticalRoot critical_roots(const Problem& problem, const Sample& sample, double top, int threads);
+
+}  // namespace smvbs

@@ -1,0 +1,81 @@
+// The function that is climbed: the log-likelihood with any penalty, in the optimiser's parameters.
+#pragma once
+
+#include "smvbs/likelihood/likelihood.h"
+#include "smvbs/search/strategy.h"
+
+namespace smvbs {
+
+class Objective {
+ public:
+  Objective(const Problem& problem, const Sample& sample, int threads)
+      : problem_(problem),
+        strategy_(*problem.strategy),
+        likelihood_(problem.model, sample, threads),
+        at_(problem.model.dependence_at()),
+        ridge_(strategy_.ridge()),
+        weight_(sample.total_weight()) {}
+
+  const Likelihood& likelihood() const { return likelihood_; }
+  double total_weight() const { return weight_; }
+  Index evaluations() const { return evaluations_; }
+  void set_rounding(double width) { rounding_ = width; }
+  void set_barrier(double weight) { barrier_ = weight; }
+
+  // Far up a ridge, the likelihood falls off a cliff where a latent value changes sign.
+  bool has_walls(const Vector& theta) const {
+    return ridge_ && std::abs(theta[at_ + ridge_->place]) > 8;
+  }
+
+  double clearance(const Vector& theta) { return strategy_.clearance(natural_part(theta)); }
+
+  double barrier(const Vector& theta) { return added(theta, &Strategy::add_barrier, barrier_); }
+  double penalty(const Vector& theta) {
+    return strategy_.is_penalized() ? added(theta, &Strategy::add_penalty, 1) : 0;
+  }
+
+  // How much of a value may be rounding or quadrature error.
+  double noise(double value) const {
+    return 1e-14 * std::abs(value) + (likelihood_.sample().complete() ? 1e-13 : 1e-11) * weight_;
+  }
+
+  void evaluate(const Vector& theta, Derivatives& out) {
+    ++evaluations_;
+    const Vector& natural = links_.natural(problem_, theta);
+    likelihood_.evaluate(natural, rounding_, out);
+    if (out.value == -kInf) return;
+    if (strategy_.is_penalized()) {
+      strategy_.add_penalty(natural.data() + at_, 1 / likelihood_.sample().weight_unit, at_, out);
+    }
+    if (barrier_ > 0) strategy_.add_barrier(natural.data() + at_, barrier_, at_, out);
+    links_.apply_chain_rule(out);
+    if (problem_.restraint) problem_.restraint->add(problem_, theta, out);
+  }
+
+ private:
+  using Addition = void (Strategy::*)(const double*, double, Index, Derivatives&) const;
+
+  const double* natural_part(const Vector& theta) {
+    return links_.natural(problem_, theta).data() + at_;
+  }
+
+  double added(const Vector& theta, Addition add, double weight) {
+    Derivatives alone;
+    alone.reset(theta.size() - at_);
+    (strategy_.*add)(natural_part(theta), weight, 0, alone);
+    return alone.value;
+  }
+
+  const Problem& problem_;
+  const Strategy& strategy_;
+  Likelihood likelihood_;
+  Index at_;
+  std::optional<Ridge> ridge_;
+  double weight_;
+  double rounding_ = 0;
+  double barrier_ = 0;
+  Index evaluations_ = 0;
+  Links links_;
+};
+
+}  // namespace smvbs

@@ -1,0 +1,209 @@
+// The search under the t, skew-normal and skew-t laws. The optimiser holds the asinh of each slant.
+// An infinite slant is an end of the feasible set.
+#pragma once
+
+#include "smvbs/dependence/elliptical/slant.h"
+#include "smvbs/search/strategies/elliptical/slant_starts.h"
+#include "smvbs/search/strategies/estimated_df.h"
+#include "smvbs/search/strategies/gaussian.h"
+
+namespace smvbs {
+
+class EllipticalStrategy final : public GaussianStrategy {
+ public:
+  EllipticalStrategy(const DependenceSettings& settings, bool slanted, bool tailed)
+      : GaussianStrategy(settings),
+        layout_{count(settings.generators) - 1, slanted, tailed},
+        penalized_(slanted && !settings.numbers("penalized").empty()) {}
+
+  LogShape link(Index place, double parameter) const override {
+    return is_slant(place) ? sinh_link(parameter) : LogShape{parameter, 1, 0};
+  }
+
+  bool is_penalized() const override { return penalized_; }
+
+  // The penalty of Azzalini and Arellano-Valle (2013), with their constants for the skew-normal
+  // law.
+  void add_penalty(const double* natural, double weight, Index at,
+                   Derivatives& out) const override {
+    Slant(layout_.p, natural).add_log_strength(-0.875913 * weight, 0.856250, at, out);
+  }
+
+  double clearance(const double* natural) const override {
+    const double own =
+        layout_.slanted ? 1 / std::sqrt(1 + std::abs(Slant(layout_.p, natural).strength())) : 1;
+    return std::min(own, GaussianStrategy::clearance(natural));
+  }
+
+  bool may_end_at_boundary(bool complete_data) const override {
+    return layout_.slanted || !complete_data;
+  }
+
+  void add_barrier(const double* natural, double weight, Index at,
+                   Derivatives& out) const override {
+    GaussianStrategy::add_barrier(natural, weight, at, out);
+    if (layout_.slanted) Slant(layout_.p, natural).add_log_strength(-weight / 2, 1, at, out);
+  }
+
+  std::optional<Index> even_place() const override {
+    return layout_.tailed ? std::optional(layout_.tail_at()) : std::nullopt;
+  }
+
+  // The one without a slant comes first.
+  std::vector<Contained> contained(const Dependence& law) const override {
+    std::vector<Contained> smaller;
+    const auto add = [&](bool slanted, bool tailed) {
+      const char* name = slanted ? "skew-normal" : (tailed ? "t" : "gaussian");
+      smaller.push_back({{name, law.generators(), law.settings().values}, {}});
+      for (Index place = 0; place < law.size(); ++place) {
+        if (place < layout_.slant_at() || (is_slant(place) ? slanted : tailed))
+          smaller.back().places.push_back(place);
+      }
+    };
+    if (layout_.slanted) add(false, layout_.tailed);
+    if (layout_.tailed) add(layout_.slanted, false);
+    return smaller;
+  }
+
+  // The likelihood is all but level at no slant, and exactly so at no tail weight.
+  void start(const Problem& problem, const Sample& sample, Vector& theta) const override {
+    const Index at = problem.model.dependence_at();
+    GaussianStrategy::start(problem, sample, theta);
+    if (layout_.tailed && std::isnan(theta[at + layout_.tail_at()]))
+      theta[at + layout_.tail_at()] = kUsualTailWeight;
+    if (!std::isnan(theta.sum())) return;
+    const bool whole =
+        std::all_of(&theta[at + layout_.slant_at()], &theta[at + layout_.slant_at()] + layout_.p,
+                    [](double x) { return std::isnan(x); });
+    for (Index k = at; k < theta.size(); ++k) theta[k] = std::isnan(theta[k]) ? 0 : theta[k];
+    if (!whole || !is_feasible(problem, theta)) return;
+    const SlantStarts starts(problem, sample, layout_, theta);
+    theta = starts.start(starts.skewed_direction(), 1.5);
+    GaussianStrategy::start(problem, sample, theta);
+  }
+
+  void retreat(const Problem& problem, Vector& theta) const override {
+    GaussianStrategy::retreat(problem, theta);
+    if (!layout_.slanted) return;
+    const Vector natural = natural_parameters(problem, theta);
+    const double shrink =
+        100 / std::sqrt(Slant(layout_.p, problem.model.dependence_part(natural)).strength());
+    for (const Index k : problem.free) {
+      if (shrink < 1 && is_slant(k - problem.model.dependence_at()))
+        theta[k] = std::asinh(shrink * natural[k]);
+    }
+  }
+
+  void scatter(const SearchState& search, int number, Vector& theta) const override {
+    const Index at = search.problem.model.dependence_at();
+    if (frees_slant(search.problem)) {
+      theta.tail(layout_.size()) = search.first_contained.tail(layout_.size());
+      theta.head(at) += search.first_contained.head(at) - search.centre.theta;
+    }
+    GaussianStrategy::scatter(search, number, theta);
+    if (layout_.tailed && search.problem.is_free(at + layout_.tail_at())) {
+      double& weight = theta[at + layout_.tail_at()];
+      weight = scattered_tail_weight(weight, number);
+    }
+    if (!frees_slant(search.problem) || !is_feasible(search.problem, theta)) return;
+    const SlantStarts starts(search.problem, search.sample, layout_, theta);
+    // Opposite directions come in turn.
+    const Vector direction = (number % 2 == 0 ? 1 : -1) * starts.random_direction(number / 2);
+    theta = starts.start(direction, std::exp(0.5 + 2 * uniform_draw(0x51ac7, number)));
+    GaussianStrategy::start(search.problem, search.sample, theta);
+  }
+
+  double patience(const SearchState& search) const override {
+    if (trusts_normal_search(search)) return 0;
+    return frees_slant(search.problem) ? 4 * static_cast<double>(std::min<Index>(layout_.p, 6)) : 2;
+  }
+
+  // Each face of the data's hull can hold an infinite slant.
+  void explore(SearchState& search) const override {
+    if (!frees_slant(search.problem) || trusts_normal_search(search) ||
+        !is_feasible(search.problem, search.first_contained))
+      return;
+    const SlantStarts starts(search.problem, search.sample, layout_, search.first_contained);
+    const auto most = static_cast<Index>(
+        std::clamp(search.affordable / 4, 1.0, 4.0 * static_cast<double>(layout_.p)));
+    const bool thorough = search.affordable > 100;
+    for (const Vector& direction : starts.nearest_planes(most)) {
+      // Cutting the law off gains log 2 for each unit, and moving its origin loses this.
+      const double depth = starts.depth(direction);
+      const double gain = search.total_weight * (kLog2 - 0.5 * std::log1p(depth * depth));
+      if (gain < -kPlaneAllowance * (10 + std::sqrt(search.total_weight)) - search.problem.slack)
+        break;
+      search.peaks.climb_from(feasible(search, starts.start(direction, 15, depth)), 1e-3, 0);
+      // A free climb smooths neighbouring faces into one.
+      if (!thorough || penalized_ || search.peaks.all()[0].outcome != Outcome::kBoundary) continue;
+      const double size = std::max(15.0, search.total_weight / 5);
+      raise_slant(search, {feasible(search, starts.start(direction, size, depth)), kInf});
+    }
+    for (Index number = 0; number < 2 * layout_.p && thorough && search.is_calm(); ++number) {
+      const Vector direction = starts.random_direction(1000 + number);
+      search.peaks.climb_from(feasible(search, starts.start(direction, 2)), 1e-3, 0);
+    }
+    const std::vector<Peak> found = search.peaks.all();
+    for (Index k = 0; k < std::min({count(found), most, Index{3}}) && !penalized_; ++k) {
+      if (found[k].outcome == Outcome::kConverged) raise_slant(search, found[k]);
+    }
+  }
+
+ private:
+  // The loss is reckoned for normal data and small alpha, and can be much less.
+  static constexpr double kPlaneAllowance = 3;
+
+  // Heavy tails make censored units slow, so a calm fit relies on the search without them.
+  bool trusts_normal_search(const SearchState& search) const {
+    return layout_.tailed && search.sample.upper && search.affordable < 100 &&
+           search.is_calm(layout_.slanted ? 20 : 10);
+  }
+
+  // No slant is infeasible, so links make no difference.
+  static bool is_feasible(const Problem& problem, const Vector& theta) {
+    return problem.model.dependence->is_feasible(problem.model.dependence_part(theta));
+  }
+
+  Vector feasible(const SearchState& search, Vector theta) const {
+    GaussianStrategy::start(search.problem, search.sample, theta);
+    return theta;
+  }
+
+  // A finite peak often hides a higher one, at an infinite slant in nearly the same direction. This
+  // crosses the valley in stages, each of which holds the largest slant.
+  void raise_slant(SearchState& search, Peak stage) const {
+    const Index at = search.problem.model.dependence_at();
+    for (int number = 0; number < 12; ++number) {
+      const Vector natural = natural_parameters(search.problem, stage.theta);
+      const double size = std::sqrt(Slant(layout_.p, &natural[at]).strength());
+      // Moving the plane until it is clear of the nearest units costs each unit about 3 / size.
+      const double gain = 0.02 + 4 * search.total_weight / size;
+      if (!(size > 0.5) || !search.peaks.is_in_reach(stage, number == 0 ? 5 : gain)) return;
+      if (size > 20 * search.total_weight) {
+        search.peaks.follow_to_end(std::move(stage));
+        return;
+      }
+      Index largest = -1;
+      for (const Index k : search.problem.free) {
+        if (!is_slant(k - at)) continue;
+        stage.theta[k] = std::asinh(natural[k] * std::max(5.0, 15 / size));
+        if (largest < 0 || std::abs(natural[k]) > std::abs(natural[largest])) largest = k;
+      }
+      stage = search.climber.holding(std::move(stage.theta), largest);
+    }
+  }
+
+  bool is_slant(Index place) const {
+    return place >= layout_.slant_at() && place < layout_.tail_at();
+  }
+
+  bool frees_slant(const Problem& problem) const {
+    return std::any_of(problem.free.begin(), problem.free.end(),
+                       [&](Index k) { return is_slant(k - problem.model.dependence_at()); });
+  }
+
+  EllipticalLayout layout_;
+  bool penalized_;
+};
+
+}  // namespace smvbs

@@ -1,0 +1,67 @@
+// The search under another dependence, with the tail weight of its t generators as a last
+// parameter.
+#pragma once
+
+#include "smvbs/dependence/tail_weight.h"
+#include "smvbs/search/search_state.h"
+
+namespace smvbs {
+
+inline constexpr double kUsualTailWeight = 0.4;
+
+// For scattered start `number`. Zero is a stationary point, from which no climb would move.
+inline double scattered_tail_weight(double best, int number) {
+  return number % 3 == 1 ? 0.8 : std::max(std::abs(best), 0.25);
+}
+
+class EstimatedDfStrategy final : public Strategy {
+ public:
+  explicit EstimatedDfStrategy(const DependenceSettings& settings) {
+    const DependenceSettings known = with_generators(settings, settings.generators);
+    inner_ = make_strategy(known);
+    own_ = make_dependence(known)->size();
+  }
+
+  LogShape link(Index place, double parameter) const override {
+    return place < own_ ? inner_->link(place, parameter) : LogShape{parameter, 1, 0};
+  }
+
+  std::optional<Index> even_place() const override { return own_; }
+
+  // Normal generators, and then independence.
+  std::vector<Contained> contained(const Dependence& law) const override {
+    const Generators normal = law.generators_at(std::vector<double>(law.size()).data());
+    std::vector<Contained> smaller{{with_generators(law.settings(), normal), {}}};
+    for (Index place = 0; place < own_; ++place) smaller[0].places.push_back(place);
+    if (own_ > 0)
+      smaller.push_back({{"independent", law.generators(), law.settings().values}, {own_}});
+    return smaller;
+  }
+
+  void start(const Problem& problem, const Sample& sample, Vector& theta) const override {
+    double& weight = theta[problem.model.dependence_at() + own_];
+    if (std::isnan(weight)) weight = kUsualTailWeight;
+    inner_->start(problem, sample, theta);
+  }
+
+  void scatter(const SearchState& search, int number, Vector& theta) const override {
+    const Index at = search.problem.model.dependence_at() + own_;
+    if (search.problem.is_free(at)) theta[at] = scattered_tail_weight(theta[at], number);
+    inner_->scatter(search, number, theta);
+  }
+
+  bool is_penalized() const override { return inner_->is_penalized(); }
+  void add_penalty(const double* natural, double weight, Index at,
+                   Derivatives& out) const override {
+    inner_->add_penalty(natural, weight, at, out);
+  }
+  std::optional<Ridge> ridge() const override { return inner_->ridge(); }
+  double patience(const SearchState& search) const override { return inner_->patience(search); }
+  void explore(SearchState& search) const override { inner_->explore(search); }
+
+ private:
+  std::shared_ptr<const Strategy> inner_;
+  Index own_;  // the place of the tail weight
+};
+
+}  // namespace smvbs

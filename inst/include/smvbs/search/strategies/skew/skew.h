@@ -1,0 +1,91 @@
+// The search under the skewed dependence. The optimiser holds asinh(lambda), which may be infinite.
+#pragma once
+
+#include "smvbs/search/strategies/skew/explore.h"
+#include "smvbs/search/strategies/skew/penalty.h"
+
+namespace smvbs {
+
+class SkewStrategy final : public Strategy {
+ public:
+  explicit SkewStrategy(const DependenceSettings& settings)
+      : p_(count(settings.generators) - 1),
+        penalty_{settings.numbers("penalty_products"), settings.numbers("penalty_weights")} {
+    // The lambda that gives a typical unit a skewing argument of typical size.
+    double log_typical = 0;
+    for (Index j = 0; j <= p_; ++j) {
+      const double log_quartile = std::log(settings.generators[j]->tail_quantile(-2 * kLog2));
+      log_typical += j < p_ ? -log_quartile : log_quartile;
+    }
+    typical_ = std::exp(std::clamp(log_typical, -200.0, 200.0));
+  }
+
+  LogShape link(Index /*place*/, double parameter) const override { return sinh_link(parameter); }
+
+  bool is_penalized() const override { return penalty_.active(); }
+
+  void add_penalty(const double* natural, double weight, Index at,
+                   Derivatives& out) const override {
+    const LogShape penalty = penalty_(*natural);
+    out.value += weight * penalty.value;
+    out.gradient[at] += weight * penalty.slope;
+    out.hessian(at, at) += weight * penalty.curvature;
+  }
+
+  std::optional<Ridge> ridge() const override { return Ridge{0, typical_}; }
+
+  // A heavy-tailed censored unit's likelihood has no derivative at lambda = 0.
+  void start(const Problem& problem, const Sample& sample, Vector& theta) const override {
+    double& psi = theta[problem.model.dependence_at()];
+    if (std::isnan(psi)) psi = sample.complete() ? 0 : 0.01 * std::min(typical_, 1.0);
+  }
+
+  void scatter(const SearchState& search, int number, Vector& theta) const override {
+    const Problem& problem = search.problem;
+    if (!problem.is_free(problem.model.dependence_at())) return;
+    const double size =
+        typical_ * std::exp(search.is_calm() ? 0 : 0.5 + 3 * uniform_draw(0x1a3bda, number));
+    theta[problem.model.dependence_at()] =
+        std::asinh(favoured_sign(problem.model, search.sample, theta) * size);
+  }
+
+  // Peaks multiply with coordinates and slopes.
+  double patience(const SearchState& search) const override {
+    const auto p = static_cast<double>(std::min<Index>(p_, 8));
+    return 4 * square(p - 1) * static_cast<double>(search.problem.model.scale_terms);
+  }
+
+  void explore(SearchState& search) const override {
+    if (!search.is_calm()) SeparationExplorer(search).run();
+  }
+
+ private:
+  // The sign that the units' products lean to.
+  static double favoured_sign(const Model& model, const Sample& sample, const Vector& theta) {
+    std::vector<double> betas(model.margins());
+    for (Index j = 0; j < model.margins(); ++j)
+      betas[j] = model.origin[j] * std::exp(theta[model.scale_at(j)]);
+    double lean = 0;
+    for (Index i = 0; i < sample.units; ++i) {
+      double product = sample.size_of(i) < model.dependence->coordinates() ? 0 : sample.weight(i);
+      for (Index k = 0; k < sample.size_of(i); ++k) {
+        const Cell at = sample.cell(i, k);
+        const double beta =
+            sample.scale.constant()
+                ? betas[at.margin]
+                : model.origin[at.margin] * std::exp(model.log_scale(sample, theta, at));
+        const Interval cell = sample.limits(at);
+        const double t = cell.lower > 0 ? cell.lower : cell.upper;
+        product *= is_missing(cell) ? 0 : (t - beta) / (t + beta);
+      }
+      lean += product;
+    }
+    return lean < 0 ? -1 : 1;
+  }
+
+  Index p_;
+  JeffreysPenalty penalty_;
+  double typical_;
+};
+
+}  // namespace smvbs

@@ -1,0 +1,33 @@
+#include "smvbs/bounds/limits.h"
+#include "smvbs/bounds/modified_root.h"
+
+namespace smvbs {
+
+Limit parameter_limit(const Problem& problem, const Sample& sample, HeldParameter parameter,
+                      const Walk& walk, double top, double cutoff, int threads) {
+  // A walk that starts at its end has nowhere to go.
+  if (std::isinf(walk.first)) return {walk.first};
+  return ParameterProfile(problem, sample, parameter.place, parameter.range, threads)
+      .limit(walk, top, cutoff);
+}
+
+std::vector<double> profile_values(const Problem& problem, const Sample& sample,
+                                   HeldParameter parameter, const std::vector<double>& positions,
+                                   bool rugged, int threads) {
+  return ParameterProfile(problem, sample, parameter.place, parameter.range, threads)
+      .values(problem.start, positions, rugged);
+}
+
+Limit quantity_limit(const Problem& problem, const Sample& sample, Quantity& quantity,
+                     const Vector& from, double origin, double top, double root, int threads) {
+  return QuantityProfile(problem, sample, quantity, top, threads).limit_at(root, from, origin);
+}
+
+CriticalRoot critical_roots(const Problem& problem, const Sample& sample, double top, int threads) {
+  return [modified = ModifiedRoot(problem, sample, top, threads)](Quantity& quantity, double origin,
+                                                                  double target, int inner) {
+    return modified.critical_root(quantity, origin, target, inner);
+  };
+}
+
+}  // namespace smvbs

@@ -101,6 +101,10 @@ cpp_profile_values <- function(problem, parameter, positions, rugged, threads) {
     .Call(`_smvbs_cpp_profile_values`, problem, parameter, positions, rugged, threads)
 }
 
+cpp_curve_root <- function(curve, first, end, inward, cutoff) {
+    .Call(`_smvbs_cpp_curve_root`, curve, first, end, inward, cutoff)
+}
+
 cpp_bind_columns <- function(columns) {
     .Call(`_smvbs_cpp_bind_columns`, columns)
 }

@@ -345,6 +345,20 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_curve_root
+double cpp_curve_root(SEXP curve, double first, double end, bool inward, double cutoff);
+RcppExport SEXP _smvbs_cpp_curve_root(SEXP curveSEXP, SEXP firstSEXP, SEXP endSEXP, SEXP inwardSEXP, SEXP cutoffSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type curve(curveSEXP);
+    Rcpp::traits::input_parameter< double >::type first(firstSEXP);
+    Rcpp::traits::input_parameter< double >::type end(endSEXP);
+    Rcpp::traits::input_parameter< bool >::type inward(inwardSEXP);
+    Rcpp::traits::input_parameter< double >::type cutoff(cutoffSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_curve_root(curve, first, end, inward, cutoff));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_bind_columns
 SEXP cpp_bind_columns(SEXP columns);
 RcppExport SEXP _smvbs_cpp_bind_columns(SEXP columnsSEXP) {
@@ -454,6 +468,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_smvbs_cpp_quantity_limits", (DL_FUNC) &_smvbs_cpp_quantity_limits, 5},
     {"_smvbs_cpp_critical_roots", (DL_FUNC) &_smvbs_cpp_critical_roots, 5},
     {"_smvbs_cpp_profile_values", (DL_FUNC) &_smvbs_cpp_profile_values, 5},
+    {"_smvbs_cpp_curve_root", (DL_FUNC) &_smvbs_cpp_curve_root, 5},
     {"_smvbs_cpp_bind_columns", (DL_FUNC) &_smvbs_cpp_bind_columns, 1},
     {"_smvbs_cpp_column_ranges", (DL_FUNC) &_smvbs_cpp_column_ranges, 2},
     {"_smvbs_cpp_limit_ranges", (DL_FUNC) &_smvbs_cpp_limit_ranges, 2},

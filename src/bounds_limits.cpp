@@ -4,11 +4,12 @@
 namespace smvbs {
 
 Limit parameter_limit(const Problem& problem, const Sample& sample, HeldParameter parameter,
-                      const Walk& walk, double top, double cutoff, int threads) {
+                      const Vector& from, const Walk& walk, double top, double cutoff,
+                      int threads) {
   // A walk that starts at its end has nowhere to go.
   if (std::isinf(walk.first)) return {walk.first};
   return ParameterProfile(problem, sample, parameter.place, parameter.range, threads)
-      .limit(walk, top, cutoff);
+      .limit(from, walk, top, cutoff);
 }
 
 std::vector<double> profile_values(const Problem& problem, const Sample& sample,

@@ -63,25 +63,27 @@ class Quantities {
 
 // A column for each walk along a parameter's profile: its limit's position, the highest value met,
 // and whether the refit there converged. `parameter` has its `place` and `range`, and each of the
-// `walks` a `cutoff` and the fields of a Walk.
+// `walks` a `cutoff`, a peak `from` and the fields of a Walk.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_profile_limits(SEXP problem, SEXP parameter, SEXP walks, double top, int threads) {
   const Task task(problem);
   const double unit = task.sample.weight_unit;
   std::vector<smvbs::Walk> plans;
+  std::vector<Vector> starts;
   std::vector<double> cutoffs;
   for (Index k = 0; k < Rf_xlength(walks); ++k) {
     SEXP walk = VECTOR_ELT(walks, k);
     const auto get = [&](const char* name) { return Rf_asReal(field(walk, name)); };
-    plans.push_back({as_vector(field(walk, "from")), get("origin"), get("side"), get("first"),
-                     get("step"), get("end"), get("inward") != 0});
+    starts.push_back(as_vector(field(walk, "from")));
+    plans.push_back(
+        {get("origin"), get("side"), get("first"), get("step"), get("end"), get("inward") != 0});
     cutoffs.push_back(get("cutoff") / unit);
   }
   Matrix table(3, smvbs::count(plans));
   const smvbs::HeldParameter held = as_held(parameter);
   for_each_walk(task, table.cols(), threads, [&](Index k, int inner) {
-    write_limit(smvbs::parameter_limit(task.problem, task.sample, held, plans[k], top / unit,
-                                       cutoffs[k], inner),
+    write_limit(smvbs::parameter_limit(task.problem, task.sample, held, starts[k], plans[k],
+                                       top / unit, cutoffs[k], inner),
                 task, k, table);
   });
   return to_r(table);

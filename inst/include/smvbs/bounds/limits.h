@@ -3,20 +3,10 @@
 #pragma once
 
 #include "smvbs/bounds/quantity.h"
+#include "smvbs/bounds/root_finder.h"
 #include "smvbs/search/problem.h"
 
 namespace smvbs {
-
-// A walk to one limit. Its positions are the quantity, on a scale that has no ends.
-struct Walk {
-  Vector from;    // the outermost peak within the cutoff
-  double origin;  // its position
-  double side;    // -1 or 1
-  double first;   // the position to try first
-  double step;    // about a standard error
-  double end;     // the position that counts as infinite
-  bool inward;    // whether it starts at the opposite end, where the profile is level too
-};
 
 struct Limit {
   double position;
@@ -31,9 +21,9 @@ struct HeldParameter {
   Interval range;
 };
 
-// Where a parameter's profile falls to `top - cutoff`.
+// Where a parameter's profile falls to `top - cutoff`. `from` is the peak at the walk's origin.
 Limit parameter_limit(const Problem& problem, const Sample& sample, HeldParameter parameter,
-                      const Walk& walk, double top, double cutoff, int threads);
+                      const Vector& from, const Walk& walk, double top, double cutoff, int threads);
 
 // Its profile at positions that lead away from the problem's start. With `rugged`, each gets a
 // global search; otherwise the last does, and then all if that finds something.

@@ -1,7 +1,4 @@
-// The profile likelihood of one quantity, walked from warm starts.
-//
-// A warm refit can only understate the profile. So a point that it finds within the cutoff is
-// certain, and only the limit itself needs a global search.
+// A profile likelihood, as a curve whose branches are followed by refits from warm starts.
 #pragma once
 
 #include <algorithm>
@@ -30,7 +27,7 @@ struct ProfileLimit : Limit {
   ProfilePoint last{};
 };
 
-class Profile {
+class Profile : private Curve {
  public:
   Profile(Problem problem, const Sample& sample, int threads)
       : problem_(std::move(problem)),
@@ -43,78 +40,13 @@ class Profile {
   }
   Profile(const Profile&) = delete;
   Profile& operator=(const Profile&) = delete;
-  virtual ~Profile() = default;
 
-  // Where the profile falls to `top - cutoff`. The root of that fall is close to linear.
-  ProfileLimit limit(const Walk& walk, double top, double cutoff) {
-    const auto excess = [&](const Point& point) {
-      return std::sqrt(std::clamp(top - point.peak.value, 0.0, 1e6)) - std::sqrt(cutoff);
-    };
-    Point inside{walk.origin, {walk.from, top}};
-    std::optional<Point> outside;
-    Point last = inside;
-    double position = walk.first;
-    double stride = walk.step;
-    int insides = 0;  // in a row
-    int lost_branches = 0;
-    bool on_first_plateau = walk.inward;
-    for (int attempt = 0; attempt < 200; ++attempt) {
-      const bool trusted = last.peak.is_maximum() && excess(last) < 1;
-      Point point = refit(trusted ? last : inside, position);
-      // Warm refits keep falling off the highest branch, so each needs a search.
-      if (lost_branches > 1 && excess(point) > 0) {
-        Point searched = search(point);
-        if (searched.peak.value > point.peak.value + 1e-5) point = std::move(searched);
-      }
-      double gap = excess(point);
-      double rate = -point.slope / (2 * (gap + std::sqrt(cutoff)));
-      if (std::isnan(point.slope)) rate = (gap - excess(last)) / (position - last.position);
-      const double bracket = outside ? std::abs(outside->position - inside.position) : kInf;
-      const bool found =
-          std::abs(gap) < (std::isnan(point.slope) ? 1e-7 : 3e-5) + 3 * point.error &&
-          walk.side * rate > 0;
-      if (found || bracket < resolution_ * walk.step) {
-        Point searched = search(point);
-        if (!(searched.peak.value >
-              std::max(point.peak.value, top - cutoff) + 1e-5 + 3 * point.error)) {
-          // A jump to nothing is the end of the feasible set.
-          const bool sound =
-              point.peak.is_maximum() || searched.peak.is_maximum() || point.peak.value == -kInf;
-          return {{found ? position - gap / rate : inside.position, highest_, sound}, point};
-        }
-        point = std::move(searched);
-        gap = excess(point);
-        rate = kNaN;
-        outside.reset();
-        ++lost_branches;
-        stride = walk.step / 8;
-      }
-      if (attempt > 0 && std::abs(point.peak.value - last.peak.value) > 1e-2)
-        on_first_plateau = false;
-      const bool level = !on_first_plateau && is_level(last.peak, point.peak, stride);
-      insides = gap > 0 ? 0 : insides + 1;
-      const double previous = excess(last);
-      (gap > 0 ? outside.emplace() : inside) = last = std::move(point);
-      const double aim = walk.side * rate > 0 ? position - gap / rate : kNaN;
-      if (outside && insides % 3 == 2) {
-        // That point may lie on a lower branch than the one now followed, so it is tried again.
-        position = std::exchange(outside, std::nullopt)->position;
-        stride = walk.step / 16;
-      } else if (outside) {
-        const bool within = (aim - inside.position) * (aim - outside->position) < 0;
-        position = within && std::abs(gap) < 0.7 * std::abs(previous)
-                       ? aim
-                       : (inside.position + outside->position) / 2;
-      } else if (level || walk.side * (position - walk.end) >= 0) {
-        return {{walk.side * kInf, highest_, true}, last};
-      } else {
-        stride = std::min(2 * stride, kLongestStride);
-        position +=
-            walk.side * (std::isnan(aim) ? stride : std::min(stride, walk.side * (aim - position)));
-        if (walk.side * (position - walk.end) > 0) position = walk.end;
-      }
-    }
-    return {{position, highest_, false}};
+  // Where the profile falls to `top - cutoff`. `from` is the peak at the walk's origin.
+  ProfileLimit limit(const Vector& from, const Walk& walk, double top, double cutoff) {
+    points_ = {{walk.origin, {from, top}}};
+    const Root root = find_root(*this, walk, top, cutoff);
+    return {{root.position, highest_, root.converged},
+            root.last.label > 0 ? points_[root.last.label] : Point{}};
   }
 
  protected:
@@ -122,7 +54,7 @@ class Profile {
 
   // The highest point at a position, from a warm start; and from a global search.
   virtual Point refit(const Point& from, double position) = 0;
-  virtual Point search(const Point& point) = 0;
+  virtual Point search_from(const Point& point) = 0;
 
   Peak climb_from(Vector theta) {
     Peaks peaks(climber_, 0);
@@ -136,17 +68,21 @@ class Profile {
   Objective objective_;
   Climber climber_;
   double highest_ = -kInf;
-  double resolution_ = 1e-8;  // the share of a step to which a jump in the profile is located
 
  private:
-  static constexpr double kLongestStride = 4;
-
-  // Peaks at a boundary are less exact, and hard to follow far out.
-  static bool is_level(const Peak& from, const Peak& to, double stride) {
-    const double change = std::abs(to.value - from.value);
-    const bool at_boundary = from.outcome == Outcome::kBoundary && to.outcome == Outcome::kBoundary;
-    return (change < 1e-7 && stride >= 1) || (at_boundary && change < 2e-6 && stride >= 0.25);
+  CurvePoint follow(const CurvePoint& from, double position) final {
+    return keep(refit(points_[from.label], position));
   }
+  CurvePoint search(const CurvePoint& at) final { return keep(search_from(points_[at.label])); }
+
+  CurvePoint keep(Point point) {
+    const Point& own = points_.emplace_back(std::move(point));
+    return {own.position,      own.peak.value,        own.slope,
+            own.error,         own.peak.is_maximum(), own.peak.outcome == Outcome::kBoundary,
+            count(points_) - 1};
+  }
+
+  std::vector<Point> points_;  // by their labels
 };
 
 // A position is the parameter, or the atanh of its place in a finite range.
@@ -165,7 +101,7 @@ class ParameterProfile final : public Profile {
     for (const double position : positions) {
       Point point = refit(last, position);
       if (rugged || position == positions.back()) {
-        Point searched = search(point);
+        Point searched = search_from(point);
         const bool higher = searched.peak.value > point.peak.value + 1e-6 + 3 * point.error;
         if (higher && !rugged) return values(from, positions, true);
         if (higher) point = std::move(searched);
@@ -218,7 +154,7 @@ class ParameterProfile final : public Profile {
     return point;
   }
 
-  Point search(const Point& point) override {
+  Point search_from(const Point& point) override {
     if (!problem_.search) return point;
     held_start(point.peak.theta, point.position, true);
     Point searched{point.position, maximize(problem_, sample_, threads_).best()};

@@ -19,7 +19,6 @@ class QuantityProfile final : public Profile, private Restraint {
                   int threads)
       : Profile(std::move(problem), sample, threads), quantity_(quantity), top_(top) {
     problem_.restraint = this;
-    resolution_ = 1e-5;
   }
 
   // The limit at which the signed root of twice the fall is `root`, in units of the sample's
@@ -31,7 +30,7 @@ class QuantityProfile final : public Profile, private Restraint {
     from_ = from;
     root_ = std::abs(root);
     const double anchor = quantity_.anchor(problem_.model, from);
-    Walk walk{from, origin, side, anchor, 1, 0, std::isinf(origin)};
+    Walk walk{origin, side, anchor, 1, 0, std::isinf(origin), 1e-5};
     if (walk.inward) {
       walk.origin = anchor - side * kInwardReach;
     } else {
@@ -49,7 +48,7 @@ class QuantityProfile final : public Profile, private Restraint {
       walk.end = side * std::max(side * walk.first + 2, side * anchor + kEdgeReach);
     rising_ = side > 0;
     endless_ = false;
-    ProfileLimit found = limit(walk, top_, root * root / 2);
+    ProfileLimit found = limit(from, walk, top_, root * root / 2);
     return endless_ ? ProfileLimit{{kInf, highest_}} : std::move(found);
   }
 
@@ -210,7 +209,7 @@ class QuantityProfile final : public Profile, private Restraint {
     return {position, {from.peak.theta}};
   }
 
-  Point search(const Point& point) override {
+  Point search_from(const Point& point) override {
     if (!problem_.search || !std::isfinite(point.pull)) return point;
     const double natural = natural_stiffness(distance_at(point.position));
     const double pull = modest(point.pull, natural);

@@ -77,14 +77,6 @@ cpp_has_cusp <- function(generator) {
     .Call(`_smvbs_cpp_has_cusp`, generator)
 }
 
-cpp_product <- function(tall, small, threads) {
-    .Call(`_smvbs_cpp_product`, tall, small, threads)
-}
-
-cpp_crossprod <- function(tall, threads) {
-    .Call(`_smvbs_cpp_crossprod`, tall, threads)
-}
-
 cpp_profile_limits <- function(problem, parameter, walks, top, threads) {
     .Call(`_smvbs_cpp_profile_limits`, problem, parameter, walks, top, threads)
 }
@@ -103,6 +95,14 @@ cpp_profile_values <- function(problem, parameter, positions, rugged, threads) {
 
 cpp_curve_root <- function(curve, first, end, inward, cutoff) {
     .Call(`_smvbs_cpp_curve_root`, curve, first, end, inward, cutoff)
+}
+
+cpp_product <- function(tall, small, threads) {
+    .Call(`_smvbs_cpp_product`, tall, small, threads)
+}
+
+cpp_crossprod <- function(tall, threads) {
+    .Call(`_smvbs_cpp_crossprod`, tall, threads)
 }
 
 cpp_bind_columns <- function(columns) {

@@ -266,29 +266,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_product
-SEXP cpp_product(SEXP tall, SEXP small, int threads);
-RcppExport SEXP _smvbs_cpp_product(SEXP tallSEXP, SEXP smallSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type tall(tallSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type small(smallSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_product(tall, small, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_crossprod
-SEXP cpp_crossprod(SEXP tall, int threads);
-RcppExport SEXP _smvbs_cpp_crossprod(SEXP tallSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type tall(tallSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_crossprod(tall, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_profile_limits
 SEXP cpp_profile_limits(SEXP problem, SEXP parameter, SEXP walks, double top, int threads);
 RcppExport SEXP _smvbs_cpp_profile_limits(SEXP problemSEXP, SEXP parameterSEXP, SEXP walksSEXP, SEXP topSEXP, SEXP threadsSEXP) {
@@ -356,6 +333,29 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< bool >::type inward(inwardSEXP);
     Rcpp::traits::input_parameter< double >::type cutoff(cutoffSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_curve_root(curve, first, end, inward, cutoff));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_product
+SEXP cpp_product(SEXP tall, SEXP small, int threads);
+RcppExport SEXP _smvbs_cpp_product(SEXP tallSEXP, SEXP smallSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type tall(tallSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type small(smallSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_product(tall, small, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_crossprod
+SEXP cpp_crossprod(SEXP tall, int threads);
+RcppExport SEXP _smvbs_cpp_crossprod(SEXP tallSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type tall(tallSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_crossprod(tall, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -462,13 +462,13 @@ static const R_CallMethodDef CallEntries[] = {
     {"_smvbs_cpp_generator", (DL_FUNC) &_smvbs_cpp_generator, 3},
     {"_smvbs_cpp_tail_index", (DL_FUNC) &_smvbs_cpp_tail_index, 1},
     {"_smvbs_cpp_has_cusp", (DL_FUNC) &_smvbs_cpp_has_cusp, 1},
-    {"_smvbs_cpp_product", (DL_FUNC) &_smvbs_cpp_product, 3},
-    {"_smvbs_cpp_crossprod", (DL_FUNC) &_smvbs_cpp_crossprod, 2},
     {"_smvbs_cpp_profile_limits", (DL_FUNC) &_smvbs_cpp_profile_limits, 5},
     {"_smvbs_cpp_quantity_limits", (DL_FUNC) &_smvbs_cpp_quantity_limits, 5},
     {"_smvbs_cpp_critical_roots", (DL_FUNC) &_smvbs_cpp_critical_roots, 5},
     {"_smvbs_cpp_profile_values", (DL_FUNC) &_smvbs_cpp_profile_values, 5},
     {"_smvbs_cpp_curve_root", (DL_FUNC) &_smvbs_cpp_curve_root, 5},
+    {"_smvbs_cpp_product", (DL_FUNC) &_smvbs_cpp_product, 3},
+    {"_smvbs_cpp_crossprod", (DL_FUNC) &_smvbs_cpp_crossprod, 2},
     {"_smvbs_cpp_bind_columns", (DL_FUNC) &_smvbs_cpp_bind_columns, 1},
     {"_smvbs_cpp_column_ranges", (DL_FUNC) &_smvbs_cpp_column_ranges, 2},
     {"_smvbs_cpp_limit_ranges", (DL_FUNC) &_smvbs_cpp_limit_ranges, 2},

@@ -1,11 +1,44 @@
-// Quick looks at large inputs, for R's checks and quadrature.
+// Passes over large inputs that would take R longer than a fit takes.
 #include <cmath>
 
 #include "glue.h"
+#include "smvbs/linear_algebra.h"
 
 using smvbs::Index;
+using smvbs::Matrix;
 
-// A matrix from a list of vectors of doubles, all of one length. unlist() takes longer than a fit.
+static Eigen::Map<const Matrix> mapped(SEXP x) { return {REAL_RO(x), Rf_nrows(x), Rf_ncols(x)}; }
+
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_product(SEXP tall, SEXP small, int threads) {
+  const auto x = mapped(tall);
+  const auto y = mapped(small);
+  const glue::Result result(glue::new_matrix(x.rows(), y.cols()));
+  Eigen::Map<Matrix> out(REAL(result), x.rows(), y.cols());
+  smvbs::Blocks(x.rows(), 4096).run(threads, [&](Index, Index begin, Index end) {
+    smvbs::multiply(x.middleRows(begin, end - begin), y, out.middleRows(begin, end - begin));
+  });
+  return result;
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_crossprod(SEXP tall, int threads) {
+  const auto x = mapped(tall);
+  const smvbs::Blocks blocks(x.rows(), 4096, x.cols() > 200 ? 2 : 64);
+  std::vector<Matrix> parts(blocks.count());
+  blocks.run(threads, [&](Index block, Index begin, Index end) {
+    const auto rows = x.middleRows(begin, end - begin);
+    parts[block].resize(x.cols(), x.cols());
+    smvbs::multiply_transposed(rows, rows, parts[block]);
+  });
+  const glue::Result result(glue::new_matrix(x.cols(), x.cols()));
+  Eigen::Map<Matrix> out(REAL(result), x.cols(), x.cols());
+  out.setZero();
+  for (const Matrix& part : parts) out += part;
+  return result;
+}
+
+// A matrix from a list of vectors of doubles, all of one length.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_bind_columns(SEXP columns) {
   const Index rows = Rf_xlength(VECTOR_ELT(columns, 0));

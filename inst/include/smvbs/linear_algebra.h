@@ -1,9 +1,8 @@
-// Dense matrices, and the one factorization that the core needs.
+// Dense matrices. Each of Eigen's matrix products and factorizations takes seconds to compile, so
+// call the ones here, which are compiled once.
 #pragma once
 
-#include <Eigen/Cholesky>
 #include <Eigen/Core>
-#include <array>
 #include <cmath>
 
 #include "smvbs/runner.h"
@@ -26,20 +25,26 @@ inline void mirror_lower(Matrix& matrix) {
   }
 }
 
+using MatrixView = Eigen::Ref<const Matrix>;
+
+// out = a b, and out = a' b. `out` has its size already, and overlaps neither.
+void multiply(const MatrixView& a, const MatrixView& b, Eigen::Ref<Matrix> out);
+void multiply_transposed(const MatrixView& a, const MatrixView& b, Eigen::Ref<Matrix> out);
+
+// x becomes L^-1 x, or L'^-1 x, where L is the lower triangle of `factor`.
+void solve_lower(const Matrix& factor, Matrix& x);
+void solve_lower_transposed(const Matrix& factor, Vector& x);
+
+// The log of a determinant times `sign`; NaN if that is negative.
+double log_determinant(const Matrix& matrix, double sign);
+
 class Cholesky {
  public:
   Cholesky() = default;
   explicit Cholesky(const Matrix& matrix, double shift = 0) { compute(matrix, shift); }
 
   // Factors the lower triangle of matrix + shift I, and returns whether it is positive definite.
-  bool compute(const Matrix& matrix, double shift = 0) {
-    factor_ = matrix;
-    for (Index j = 0; j < factor_.rows(); ++j) factor_(j, j) += shift;
-    if (factor_.rows() < kTiny) return positive_ = factor_tiny();
-    poll_interrupt();
-    const Eigen::LLT<Eigen::Ref<Matrix>> in_place(factor_);
-    return positive_ = in_place.info() == Eigen::Success && std::isfinite(factor_.trace());
-  }
+  bool compute(const Matrix& matrix, double shift = 0);
 
   bool positive_definite() const { return positive_; }
   // In the lower triangle.
@@ -64,45 +69,9 @@ class Cholesky {
     return sum;
   }
 
-  Matrix inverse() const {
-    Matrix result = Matrix::Identity(factor_.rows(), factor_.rows());
-    for (Index j = 0; j < result.cols(); ++j) solve_in_place(&result(0, j));
-    return result;
-  }
+  Matrix inverse() const;
 
  private:
-  // Below this size plain loops beat Eigen, whose overhead was a third of a bootstrap refit.
-  static constexpr Index kTiny = 32;
-
-  // A size that is known when compiling lets the loops unroll.
-  template <Index kSize = 8>
-  bool factor_tiny() {
-    if constexpr (kSize > 0) {
-      if (factor_.rows() != kSize) return factor_tiny<kSize - 1>();
-    }
-    const Index n = kSize > 0 ? kSize : factor_.rows();
-    double* const first = factor_.data();
-    // Square roots come last, where they do not hold up the next column.
-    std::array<double, kTiny> inverses;
-#pragma GCC unroll 8
-    for (Index j = 0; j < n; ++j) {
-      double* column = first + j * n;
-#pragma GCC unroll 8
-      for (Index k = 0; k < j; ++k) {
-        const double multiple = first[j + k * n] * inverses[k];
-#pragma GCC unroll 8
-        for (Index i = j; i < n; ++i) column[i] -= multiple * first[i + k * n];
-      }
-      if (!(column[j] > 1e-300 && column[j] < kInf)) return false;
-      inverses[j] = 1 / column[j];
-    }
-    for (Index j = 0; j < n; ++j) {
-      const double scale = std::sqrt(inverses[j]);
-      for (Index i = j; i < n; ++i) first[i + j * n] *= scale;
-    }
-    return true;
-  }
-
   Matrix factor_;
   bool positive_ = false;
 };

@@ -4,7 +4,6 @@
 // their place, and Severini's takes those from the units, so it needs no model of the censoring.
 #pragma once
 
-#include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
 #include <vector>
@@ -125,18 +124,6 @@ class ModifiedRoot {
       for (Index a = 0; a < size_; ++a) result(a, b) = -hessian(problem_.free[a], problem_.free[b]);
     }
     return result;
-  }
-
-  // The log of a determinant times `sign`; NaN if that is negative.
-  static double log_determinant(const Matrix& matrix, double sign) {
-    const Eigen::PartialPivLU<Matrix> lu(matrix);
-    sign *= static_cast<double>(lu.permutationP().determinant());
-    double sum = 0;
-    for (Index k = 0; k < matrix.rows(); ++k) {
-      sum += std::log(std::abs(lu.matrixLU()(k, k)));
-      if (lu.matrixLU()(k, k) < 0) sign = -sign;
-    }
-    return sign > 0 ? sum : kNaN;
   }
 
   // log(u / r). Bordered determinants give u without a parametrization that contains the quantity.

@@ -80,13 +80,14 @@ class NormalLattice {
 
   // The symmetric G for which it changes by trace(G d covariance).
   Matrix covariance_slopes() const {
-    Matrix inner = factor_.transpose() * factor_slopes_;
-    mirror_lower(inner);
+    Matrix by_step(k_, k_);
+    multiply_transposed(factor_, factor_slopes_, by_step);
+    mirror_lower(by_step);
     Matrix inverse = Matrix::Identity(k_, k_);
-    factor_.triangularView<Eigen::Lower>().solveInPlace(inverse);
-    const Matrix left = inverse.transpose() * inner;
-    const Matrix by_step = left * inverse;
+    solve_lower(factor_, inverse);
     Matrix slopes(k_, k_);
+    multiply_transposed(inverse, by_step, slopes);
+    multiply(slopes, inverse, by_step);
     for (Index a = 0; a < k_; ++a) {
       for (Index b = 0; b < k_; ++b)
         slopes(steps_[b].coordinate, steps_[a].coordinate) = by_step(b, a) / (2 * total_);

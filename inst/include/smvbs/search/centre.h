@@ -60,7 +60,7 @@ struct Centre {
     if (!free_curvature_.positive_definite()) return drawn;
     Vector move(count(free_));
     kernels().draw(0xce45, number * move.size(), move.size(), move.data());
-    free_curvature_.factor().triangularView<Eigen::Lower>().transpose().solveInPlace(move);
+    solve_lower_transposed(free_curvature_.factor(), move);
     for (Index k = 0; k < move.size(); ++k) drawn[free_[k]] += spread * move[k];
     return drawn;
   }

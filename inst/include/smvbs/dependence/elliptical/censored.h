@@ -36,7 +36,7 @@ class CensoredEllipticalUnit {
       normal_ = normal_unit(pattern_, cells_);
     }
     if (!slant_) return;
-    jacobian_ = Matrix::Zero(inner_.gradient.size(), slots_ + layout.size());
+    half_ = jacobian_ = Matrix::Zero(inner_.gradient.size(), slots_ + layout.size());
     jacobian_.topLeftCorner(slots_, slots_).setIdentity();
     jacobian_.block(slots_ + 1, slots_, slant_->size(), slant_->size()) = slant_->jacobian();
     if (layout.tailed) jacobian_(jacobian_.rows() - 1, jacobian_.cols() - 1) = 1;
@@ -52,8 +52,8 @@ class CensoredEllipticalUnit {
     terms.value = inner_.value + kLog2;
     terms.error = inner_.error;
     mirror_lower(inner_.hessian);
-    half_.noalias() = inner_.hessian * jacobian_;
-    terms.hessian.noalias() = jacobian_.transpose() * half_;
+    multiply(inner_.hessian, jacobian_, half_);
+    multiply_transposed(jacobian_, half_, terms.hessian);
     terms.hessian.block(slots_, slots_, slant_->size(), slant_->size()) +=
         slant_->curvature(&inner_.gradient[slots_ + 1]);
     for (Index k = 0; k < jacobian_.cols(); ++k)

@@ -70,7 +70,8 @@ class SampledNormalUnit {
         terms.gradient[s] =
             slot.side < 0 ? by_limit[slot.censored].lower : by_limit[slot.censored].upper;
     }
-    const Matrix spread = lattice_.covariance_slopes() * moves;
+    Matrix spread(k_, p_);
+    multiply(lattice_.covariance_slopes(), moves, spread);
     for (const auto& [j, k, place] : cells_.pairs) {
       terms.gradient[slots_ + place] = (pull_[j] + by_shift[j]) * pull_[k] +
                                        pull_[j] * by_shift[k] - cells_.split.precision(j, k) +

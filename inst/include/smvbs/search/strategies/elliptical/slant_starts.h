@@ -37,7 +37,7 @@ class SlantStarts {
           latent(at.coordinate, i / stride) = 2 * std::sinh(residual / 2) / alphas_[at.coordinate];
       }
     }
-    factor_.triangularView<Eigen::Lower>().solveInPlace(latent);
+    solve_lower(factor_, latent);
     whitened_ = latent.transpose();
     for (Index j = 0; j < p_; ++j) {
       shapes_.push_back(Shift::of_shape(problem, sample, j));
@@ -97,7 +97,7 @@ class SlantStarts {
     const Vector offset = distance * (factor_ * direction);
     const Vector spread = (1 + offset.array().square()).sqrt();
     Vector slant = direction;
-    factor_.triangularView<Eigen::Lower>().transpose().solveInPlace(slant);
+    solve_lower_transposed(factor_, slant);
     Vector theta = symmetric_;
     const auto set = [&](Index place, double value) {
       if (problem_.is_free(problem_.model.dependence_at() + place))

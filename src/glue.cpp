@@ -10,8 +10,6 @@
 #include <sys/mman.h>
 #endif
 
-#include "smvbs/generators/factory.h"
-
 namespace glue {
 
 SEXP field(SEXP list, const char* name) {

@@ -12,6 +12,7 @@
 #include "smvbs/bounds/quantity.h"
 #include "smvbs/generators/normal.h"
 #include "smvbs/likelihood/likelihood.h"
+#include "smvbs/numerics/quadrature.h"
 
 namespace smvbs {
 

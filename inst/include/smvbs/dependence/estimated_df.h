@@ -8,8 +8,6 @@
 #include <vector>
 
 #include "smvbs/dependence/tail_weight.h"
-#include "smvbs/generators/normal.h"
-#include "smvbs/generators/student.h"
 #include "smvbs/likelihood/tile_sums.h"
 
 namespace smvbs {
@@ -79,8 +77,7 @@ class EstimatedDf final : public Dependence {
     auto& known = recent_[std::abs(weight)];
     if (known) return known;
     const double df = degrees_of_freedom(weight);
-    std::shared_ptr<const Generator> generator = std::make_shared<Normal>();
-    if (weight != 0) generator = std::make_shared<Student>(df, df);
+    const auto generator = weight == 0 ? make_generator("normal", {}) : make_generator("t", {df});
     Generators replaced = generators();
     const std::vector<double> estimated = settings().numbers("estimated_df");
     for (Index j = 0; j < count(replaced); ++j) {

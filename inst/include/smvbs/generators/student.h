@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "smvbs/generators/tabulated.h"
+#include "smvbs/generators/generator.h"
 
 namespace smvbs {
 
@@ -77,25 +77,6 @@ class DirectStudent final : public Generator {
   double r_;
   double inverse_scale_;
   double log_constant_;
-};
-
-class Student final : public TabulatedGenerator {
- public:
-  Student(double r, double s) : direct_(r, s) {}
-
-  double tail_index() const override { return direct_.tail_index(); }
-  double log_density(double z) const override { return direct_.log_density(z); }
-  LogShape density_shape(double z) const override { return direct_.density_shape(z); }
-
- protected:
-  double exact_log_mills(double z) const override { return direct_.log_mills(z); }
-
-  bool quick_density_shapes(const double* z, Index n, ShapeArrays out) const override {
-    return direct_.quick_density_shapes(z, n, out);
-  }
-
- private:
-  DirectStudent direct_;
 };
 
 }  // namespace smvbs

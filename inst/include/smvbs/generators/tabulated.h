@@ -12,6 +12,7 @@
 #include "smvbs/generators/generator.h"
 #include "smvbs/lanes/lanes.h"
 #include "smvbs/numerics/chebyshev.h"
+#include "smvbs/numerics/quadrature.h"
 
 namespace smvbs {
 

@@ -14,6 +14,7 @@
 #include "smvbs/generators/normal.h"
 #include "smvbs/likelihood/tile_sums.h"
 #include "smvbs/numerics/complex_normal.h"
+#include "smvbs/numerics/root.h"
 
 namespace smvbs {
 

@@ -3,8 +3,7 @@
 
 #include "glue.h"
 #include "smvbs/distribution/normal_box.h"
-#include "smvbs/distribution/sampling.h"
-#include "smvbs/distribution/skew_symmetric.h"
+#include "smvbs/distribution/skew_box.h"
 
 namespace {
 
@@ -44,13 +43,10 @@ SEXP cpp_joint_draws(double n, SEXP parameters, SEXP factor, SEXP key, bool as_m
                      int threads) {
   const smvbs::Joint joint = glue::joint(parameters);
   const auto rows = static_cast<Index>(n);
-  const std::vector<double> cholesky = glue::doubles(factor);
   const glue::Result result(as_matrix ? glue::new_matrix(rows, joint.columns())
                                       : glue::new_vector(rows));
   smvbs::draw_joint(joint, glue::key(key), {REAL(result), rows, rows, joint.columns()}, threads,
-                    [&](smvbs::Rows<double> tile) {
-                      if (!cholesky.empty()) smvbs::correlate_normal(cholesky.data(), tile);
-                    });
+                    Rf_isNull(factor) ? nullptr : REAL_RO(factor));
   return result;
 }
 

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "smvbs/distribution/joint.h"
 #include "smvbs/distribution/sampling.h"
 #include "smvbs/linear_algebra.h"
 

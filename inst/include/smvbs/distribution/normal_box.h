@@ -1,16 +1,17 @@
-// The probability of a box under a normal law of a few dimensions, on the log scale. Fixed rules do
-// the bulk. Where their terms cancel or underflow, nested quadrature of a log-concave integrand
-// takes over, which is accurate in any tail.
+// The probability of a box under a normal law of a few dimensions, on the log scale.
 #pragma once
 
 #include <array>
 #include <cmath>
 
-#include "smvbs/distribution/normal_orthant.h"
-#include "smvbs/numerics/quadrature.h"
-#include "smvbs/runner.h"
+#include "smvbs/generators/generator.h"
 
 namespace smvbs {
+
+inline constexpr int kMaxNormalBox = 4;
+
+using SmallVector = std::array<double, kMaxNormalBox>;
+using SmallMatrix = std::array<SmallVector, kMaxNormalBox>;
 
 // A box for a normal vector with mean zero.
 struct NormalBox {
@@ -30,166 +31,10 @@ struct NormalBox {
   }
 };
 
-// Each interval is reflected to lie mostly above zero, so that the corners' orthants cancel least.
-inline SignedSum normal_box_from_corners(const NormalBox& box) {
-  NormalOrthant corner;
-  std::array<Interval, kMaxNormalBox> ranges{};
-  std::array<int, kMaxNormalBox> source{};
-  SmallVector scale{};
-  for (int j = 0; j < box.size; ++j) {
-    const Interval range = box.ranges[j];
-    if (!(range.lower < range.upper)) return {};
-    if (range.lower == -kInf && range.upper == kInf) continue;
-    const int a = corner.size++;
-    const bool reflected = range.upper < -range.lower;
-    source[a] = j;
-    scale[a] = (reflected ? -1 : 1) / std::sqrt(box.covariance[j][j]);
-    ranges[a] = {range.lower * scale[a], range.upper * scale[a]};
-    if (reflected) std::swap(ranges[a].lower, ranges[a].upper);
-    corner.correlation[a][a] = 1;
-    for (int b = 0; b < a; ++b) {
-      corner.correlation[a][b] = corner.correlation[b][a] =
-          box.covariance[j][source[b]] * scale[a] * scale[b];
-    }
-  }
-  SignedSum sum;
-  for (int uppers = 0; uppers < 1 << corner.size; ++uppers) {
-    double sign = 1;
-    for (int a = 0; a < corner.size; ++a) {
-      const bool upper = (uppers >> a & 1) != 0;
-      corner.limits[a] = std::max(upper ? ranges[a].upper : ranges[a].lower, -40.0);
-      if (upper) sign = -sign;
-      if (corner.limits[a] > 40) sign = 0;
-    }
-    if (sign != 0) sum.add(sign, corner.probability());
-  }
-  return sum;
-}
-
-// The integral of a log-concave function across a short range, by Gauss's five-point rule. NaN if
-// the function varies too much for that.
-template <class LogIntegrand>
-double log_short_integral(const LogIntegrand& f, Interval range) {
-  constexpr std::array<double, 2> kNodes{0.906179845938664, 0.5384693101056831};
-  constexpr std::array<double, 2> kWeights{0.23692688505618908, 0.47862867049936647};
-  const double half = (range.upper - range.lower) / 2;
-  const double middle = f(range.lower + half);
-  double sum = 128.0 / 225;
-  for (int k = 0; k < 2; ++k) {
-    const double below = f(range.lower + half * (1 - kNodes[k])) - middle;
-    const double above = f(range.lower + half * (1 + kNodes[k])) - middle;
-    if (!(std::abs(above - below) < 1 && std::abs(above + below) < 0.04)) return kNaN;
-    sum += kWeights[k] * (std::exp(below) + std::exp(above));
-  }
-  return middle + std::log(half * sum);
-}
-
-// log P(Z > h, W > k) where normal_quadrant() underflows or cancels. NaN if this does too.
-inline double log_remote_quadrant(double h, double k, double rho, double tolerance) {
-  const double sd = std::sqrt((1 - rho) * (1 + rho));
-  const std::array<double, 2> limits{std::abs(h) < 1e-50 ? 1e-50 : h,
-                                     std::abs(k) < 1e-50 ? 1e-50 : k};
-  const std::array<double, 2> along{(k - rho * h) / sd, (h - rho * k) / sd};
-  const double corner = h * h + along[0] * along[0];
-  if (!(corner < 1e150)) return kNaN;
-  // The same two wedges, relative to the density at the point nearest to the origin.
-  const int own = h > k ? 0 : 1;
-  const double nearest = along[own] < 0 ? square(limits[own]) : corner;
-  const double at_corner = along[own] < 0 ? std::exp(-0.5 * square(along[own])) : 1;
-  SignedSum sum;
-  for (int j = 0; j < 2 && limits[own] > 0; ++j) {
-    const double b = std::abs(limits[j]);
-    double part = at_corner * scaled_wedge(b, std::abs(along[j]) / b) / (2 * kPi);
-    if (along[j] < 0)
-      part = std::exp(0.5 * (nearest - square(b)) - kLogRoot2Pi) / (b + lanes::hazard_excess(b)) -
-             part;
-    sum.add(limits[j] < 0 ? -1 : 1, {part, part});
-  }
-  if (sum.is_within(tolerance)) return std::log(sum.value) - nearest / 2;
-  // A thin quadrant is a short integral over the rays from its corner.
-  if (!(std::min(along[0], along[1]) > -5)) return kNaN;
-  const auto ray = [&](double angle) {
-    const double a = along[0] * std::cos(angle) + h * std::sin(angle);
-    const LogShape tail = standard_normal().cdf_shape(-a);
-    return std::log(-tail.curvature) - 2 * std::log(tail.slope);
-  };
-  return log_short_integral(ray, {0, std::atan2(sd, -rho)}) - corner / 2 - 2 * kLogRoot2Pi;
-}
-
 // A logarithm below `floor` may come back as -Inf.
-inline double log_normal_box(const NormalBox& box, double tolerance, double floor = -kInf);
-
-// The log density of one standardized coordinate, times the probability of the others given it.
-inline auto box_integrand(const NormalBox& box, int outer, double tolerance) {
-  NormalBox rest;
-  rest.size = box.size - 1;
-  const auto source = [outer](int j) { return j < outer ? j : j + 1; };
-  SmallVector slope{};
-  for (int j = 0; j < rest.size; ++j) {
-    rest.ranges[j] = box.ranges[source(j)];
-    slope[j] = box.covariance[source(j)][outer] / std::sqrt(box.covariance[outer][outer]);
-    for (int k = 0; k <= j; ++k) {
-      rest.covariance[k][j] = rest.covariance[j][k] =
-          box.covariance[source(j)][source(k)] - slope[j] * slope[k];
-    }
-  }
-  return [=](double z) {
-    NormalBox given = rest;
-    for (int j = 0; j < rest.size; ++j) {
-      given.ranges[j] = {rest.ranges[j].lower - slope[j] * z, rest.ranges[j].upper - slope[j] * z};
-    }
-    return lanes::log_normal_density(z) + log_normal_box(given, tolerance);
-  };
-}
-
-inline double log_normal_box(const NormalBox& box, double tolerance, double floor) {
-  if (box.size == 0) return 0;
-  // Across a short range the corners would cancel.
-  for (int j = 0; j < box.size; ++j) {
-    const Interval range = box.standardized(j);
-    if (!(range.upper > range.lower && range.upper - range.lower < (box.size > 2 ? 0.3 : 0.05)))
-      continue;
-    const double log = log_short_integral(box_integrand(box, j, tolerance), range);
-    if (!std::isnan(log)) return log;
-  }
-  if (box.size == 1) return standard_normal().log_mass(box.standardized(0));
-  const SignedSum quick = normal_box_from_corners(box);
-  if (quick.is_within(tolerance)) return std::min(std::log(quick.value), 0.0);
-  if (std::log(std::abs(quick.value) + kSignedSumError * quick.size + 1e-280) < floor) return -kInf;
-  if (box.size == 2 && box.side(0) * box.side(1) != 0) {
-    const double rho =
-        box.covariance[0][1] / std::sqrt(box.covariance[0][0]) / std::sqrt(box.covariance[1][1]);
-    const double log = log_remote_quadrant(box.threshold(0), box.threshold(1),
-                                           box.side(0) * box.side(1) * rho, tolerance);
-    if (!std::isnan(log)) return log;
-  }
-  poll_interrupt();
-  // The least likely coordinate goes outermost, where the others vary least across it.
-  int outer = 0;
-  double least = kInf;
-  for (int j = 0; j < box.size; ++j) {
-    const double mass = standard_normal().log_mass(box.standardized(j));
-    if (mass < least) least = mass, outer = j;
-  }
-  if (!(least > floor)) return -kInf;
-  const Interval range = box.standardized(outer);
-  return std::min(log_integral_concave(box_integrand(box, outer, tolerance), range.lower,
-                                       range.upper, tolerance),
-                  least);
-}
+double log_normal_box(const NormalBox& box, double tolerance, double floor = -kInf);
 
 // log P(every Z_j < upper_j), which keeps its digits near zero too.
-inline double log_normal_orthant(NormalBox box, double tolerance) {
-  const double direct = log_normal_box(box, tolerance);
-  if (direct < -1e-3) return direct;
-  // The complement, split by the first coordinate that passes its limit.
-  double outside = 0;
-  for (; box.size > 0; --box.size) {
-    Interval& last = box.ranges[box.size - 1];
-    last = {last.upper, kInf};
-    outside += std::exp(log_normal_box(box, tolerance));
-  }
-  return std::log1p(-outside);
-}
+double log_normal_orthant(NormalBox box, double tolerance);
 
 }  // namespace smvbs

@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "smvbs/distribution/sampling.h"
+#include "smvbs/generators/normal.h"
 #include "smvbs/linear_algebra.h"
 
 namespace smvbs {

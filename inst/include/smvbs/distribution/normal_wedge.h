@@ -11,6 +11,8 @@
 
 namespace smvbs {
 
+inline double normal_tail(double z) { return 0.5 * std::erfc(z * 0.70710678118654752440); }
+
 // 2 pi exp((b^2 + c^2) / 2) P(Z > b, W > x Z), for b, x >= 0 and c = b x. The probability is the
 // integral of exp(-b^2 (1 + t^2) / 2) / (2 pi (1 + t^2)) over t > x.
 inline double scaled_wedge(double b, double x) {

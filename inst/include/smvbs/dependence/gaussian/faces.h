@@ -12,6 +12,7 @@
 
 #include "smvbs/dependence/gaussian/split.h"
 #include "smvbs/distribution/normal_box.h"
+#include "smvbs/numerics/quadrature.h"
 
 namespace smvbs {
 

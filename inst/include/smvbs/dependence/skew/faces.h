@@ -9,6 +9,7 @@
 
 #include "smvbs/distribution/skew_box.h"
 #include "smvbs/likelihood/latent_tile.h"
+#include "smvbs/numerics/quadrature.h"
 
 namespace smvbs {
 

@@ -19,6 +19,7 @@
 #include "smvbs/generators/generator.h"
 #include "smvbs/linear_algebra.h"
 #include "smvbs/numerics/chebyshev.h"
+#include "smvbs/numerics/coefficients.h"
 
 namespace smvbs {
 

@@ -7,7 +7,7 @@
 
 #include "smvbs/dependence/margin_terms.h"
 #include "smvbs/dependence/skew/faces.h"
-#include "smvbs/distribution/normal_orthant.h"
+#include "smvbs/distribution/normal_wedge.h"
 
 namespace smvbs {
 

@@ -24,11 +24,9 @@ class NormalLattice {
   static constexpr Index kChunk = 128;
 
   // The coarse rule suits one of many integrals that are to be averaged.
-  enum Rule { kFull, kCoarse };
-
-  NormalLattice(Matrix covariance, Rule rule)
-      : points_(coefficients::kLatticePoints[rule]),
-        strides_(coefficients::kLatticeGenerators[rule]),
+  NormalLattice(Matrix covariance, bool coarse)
+      : points_(coefficients::kLatticePoints[coarse ? 1 : 0]),
+        strides_(coefficients::kLatticeGenerators[coarse ? 1 : 0]),
         k_(covariance.rows()),
         covariance_(std::move(covariance)),
         steps_(k_),

@@ -5,11 +5,28 @@
 #include <array>
 #include <cmath>
 
-#include "smvbs/dependence/elliptical/censored.h"
-#include "smvbs/dependence/elliptical/observed.h"
+#include "smvbs/dependence/gaussian/split.h"
+#include "smvbs/dependence/tail_weight.h"
 #include "smvbs/distribution/sampling.h"
+#include "smvbs/likelihood/dependence.h"
 
 namespace smvbs {
+
+// Where an elliptical dependence keeps its parameters: the correlations, the slant, the tail
+// weight.
+struct EllipticalLayout {
+  Index p;
+  bool slanted;
+  bool tailed;
+  double least_weight = 0;  // below which the tails count as normal
+
+  Index slant_at() const { return p * (p - 1) / 2; }
+  Index tail_at() const { return slant_at() + (slanted ? p : 0); }
+  Index size() const { return tail_at() + (tailed ? 1 : 0); }
+  double tail_weight(const double* natural) const {
+    return tailed && std::abs(natural[tail_at()]) >= least_weight ? natural[tail_at()] : 0;
+  }
+};
 
 class Elliptical final : public Dependence {
  public:
@@ -29,23 +46,9 @@ class Elliptical final : public Dependence {
            Cholesky(correlation_matrix(layout_.p, natural)).positive_definite();
   }
 
-  void score(const double* natural, const LatentTile& tile, TileSums& sums) const override {
-    if (has_closed_form(tile.pattern()))
-      return ObservedEllipticalTile(tile, layout_, natural).score(sums);
-    CensoredEllipticalUnit unit(tile.pattern(), layout_, natural, fine_);
-    score_each_unit(tile, sums, [&](Index i, const double* a, UnitTerms& terms) {
-      unit.score(a, tile.fingerprint(i), terms);
-    });
-  }
+  void score(const double* natural, const LatentTile& tile, TileSums& sums) const override;
 
-  double cost(const Pattern& pattern) const override {
-    if (has_closed_form(pattern))
-      return (layout_.slanted ? 150 : 50) + square(static_cast<double>(pattern.cells + size())) / 4;
-    const Pattern inner = layout_.slanted ? with_hidden_cell(pattern, layout_.p) : pattern;
-    return normal_unit_cost(inner) * (!layout_.tailed                         ? 1
-                                      : count(inner.censored) > kMaxNormalBox ? 2.5
-                                                                              : 16);
-  }
+  double cost(const Pattern& pattern) const override;
 
   // A normal draw changes sign where noise exceeds its product with the slant.
   void draw(const double* natural, std::uint64_t key, Index first, Rows<double> z) const override {

@@ -6,27 +6,11 @@
 #include <array>
 #include <cmath>
 
+#include "smvbs/dependence/elliptical/elliptical.h"
 #include "smvbs/dependence/elliptical/radial.h"
-#include "smvbs/dependence/gaussian/split.h"
 #include "smvbs/likelihood/tile_sums.h"
 
 namespace smvbs {
-
-// Where an elliptical dependence keeps its parameters: the correlations, the slant, the tail
-// weight.
-struct EllipticalLayout {
-  Index p;
-  bool slanted;
-  bool tailed;
-  double least_weight = 0;  // below which the tails count as normal
-
-  Index slant_at() const { return p * (p - 1) / 2; }
-  Index tail_at() const { return slant_at() + (slanted ? p : 0); }
-  Index size() const { return tail_at() + (tailed ? 1 : 0); }
-  double tail_weight(const double* natural) const {
-    return tailed && std::abs(natural[tail_at()]) >= least_weight ? natural[tail_at()] : 0;
-  }
-};
 
 class ObservedEllipticalTile {
  public:

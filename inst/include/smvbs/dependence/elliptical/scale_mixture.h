@@ -22,7 +22,7 @@ class ScaleMixture {
                bool fine)
       : pattern_(pattern),
         cells_(cells),
-        normal_(normal_unit(pattern, cells, fine ? NormalLattice::kFull : NormalLattice::kCoarse)),
+        normal_(normal_unit(pattern, cells, !fine)),
         slots_(count(pattern.slots)),
         size_(slots_ + pairs),
         sign_(weight < 0 ? -1 : 1),

@@ -9,52 +9,9 @@
 #include <vector>
 
 #include "smvbs/dependence/gaussian/faces.h"
-#include "smvbs/likelihood/unit_terms.h"
+#include "smvbs/dependence/gaussian/unit.h"
 
 namespace smvbs {
-
-// The censored cells' ranges, less their means given the observed cells, and that density's log.
-// `pull` becomes its gradient, by cell.
-inline double condition_on_observed(const Pattern& pattern, const NormalCells& cells,
-                                    const double* a, double* pull, Interval* ranges) {
-  std::fill_n(pull, pattern.cells, 0.0);
-  for (Index c = 0; c < count(pattern.censored); ++c) {
-    const CensoredCell& cell = pattern.censored[c];
-    ranges[c] = {cell.lower < 0 ? -kInf : a[cell.lower], cell.upper < 0 ? kInf : a[cell.upper]};
-  }
-  for (Index s = 0; s < count(pattern.slots); ++s) {
-    const Slot& slot = pattern.slots[s];
-    if (slot.side != 0) continue;
-    for (Index j = 0; j < pattern.cells; ++j) pull[j] -= cells.split.precision(j, slot.cell) * a[s];
-    for (Index c = 0; c < count(pattern.censored); ++c) {
-      const double mean = cells.split.regression(cells.censored[c], slot.cell) * a[s];
-      ranges[c] = {ranges[c].lower - mean, ranges[c].upper - mean};
-    }
-  }
-  double log_density = cells.split.log_constant;
-  for (Index s = 0; s < count(pattern.slots); ++s) {
-    if (pattern.slots[s].side == 0) log_density += 0.5 * a[s] * pull[pattern.slots[s].cell];
-  }
-  return log_density;
-}
-
-inline Matrix censored_covariance(const NormalCells& cells) {
-  const Index k = count(cells.censored);
-  Matrix covariance(k, k);
-  for (Index c = 0; c < k; ++c) {
-    for (Index e = 0; e < k; ++e)
-      covariance(e, c) = cells.split.covariance(cells.censored[e], cells.censored[c]);
-  }
-  return covariance;
-}
-
-// Turns the second derivatives of a likelihood, relative to it, into those of its logarithm.
-inline void take_log_curvature(UnitTerms& terms) {
-  const Index size = terms.gradient.size();
-  for (Index b = 0; b < size; ++b) {
-    for (Index a = b; a < size; ++a) terms.hessian(a, b) -= terms.gradient[a] * terms.gradient[b];
-  }
-}
 
 template <int kCensored>
 class ExactNormalUnit {
@@ -77,7 +34,7 @@ class ExactNormalUnit {
     }
   }
 
-  void score(const double* a, UnitTerms& terms) {
+  void operator()(const double* a, std::uint64_t /*key*/, UnitTerms& terms) {
     std::array<Interval, kMaxNormalBox> ranges{};
     terms.value = condition_on_observed(pattern_, cells_, a, pull_.data(), ranges.data());
     terms.value += faces_.assign(ranges);

@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "smvbs/dependence/gaussian/common_factor.h"
 #include "smvbs/dependence/gaussian/unit.h"
 #include "smvbs/distribution/sampling.h"
 
@@ -22,8 +21,7 @@ class Exchangeable final : public Dependence {
 
   void score(const double* natural, const LatentTile& tile, TileSums& sums) const override {
     if (tile.pattern().cells <= 2) return score_normal(2, natural, tile, sums);
-    if (*natural >= 0) return CommonFactor<double>(*natural, tile, sums).score();
-    CommonFactor<Complex>(*natural, tile, sums).score();
+    score_common_factor(*natural, tile, sums);
   }
 
   double cost(const Pattern& pattern) const override {

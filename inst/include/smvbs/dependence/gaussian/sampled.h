@@ -8,20 +8,20 @@
 #include <cstdint>
 #include <vector>
 
-#include "smvbs/dependence/gaussian/censored.h"
+#include "smvbs/dependence/gaussian/unit.h"
 #include "smvbs/distribution/normal_lattice.h"
 
 namespace smvbs {
 
 class SampledNormalUnit {
  public:
-  SampledNormalUnit(const Pattern& pattern, const NormalCells& cells, NormalLattice::Rule rule)
+  SampledNormalUnit(const Pattern& pattern, const NormalCells& cells, bool coarse)
       : pattern_(pattern),
         cells_(cells),
         k_(count(pattern.censored)),
         p_(pattern.cells),
         slots_(count(pattern.slots)),
-        lattice_(censored_covariance(cells), rule),
+        lattice_(censored_covariance(cells), coarse),
         precision_(Cholesky(cells.correlation).inverse()),
         pull_(p_),
         ranges_(k_),
@@ -30,10 +30,9 @@ class SampledNormalUnit {
         scores_(kChunk, slots_ + count(cells.pairs) + 1) {
     slopes_.col(p_).setOnes();
     scores_.col(scores_.cols() - 1).setOnes();
-    ones_ = &slopes_(0, p_);
   }
 
-  void score(const double* a, std::uint64_t key, UnitTerms& terms) {
+  void operator()(const double* a, std::uint64_t key, UnitTerms& terms) {
     terms.value = condition_on_observed(pattern_, cells_, a, pull_.data(), ranges_.data());
     score_sums_.setZero(scores_.cols(), scores_.cols());
     slope_sums_.setZero(p_, p_);
@@ -48,6 +47,7 @@ class SampledNormalUnit {
  private:
   static constexpr Index kChunk = NormalLattice::kChunk;
 
+  const double* ones() const { return &slopes_(0, p_); }
   static Rows<const double> view(const Matrix& matrix, Index from, Index columns) {
     return {&matrix(0, from), kChunk, kChunk, columns};
   }
@@ -86,17 +86,17 @@ class SampledNormalUnit {
     for (Index j = 0; j < p_; ++j) {
       for (Index c = 0; c < k_; ++c) loadings[c] = -precision_(cells_.censored[c], j);
       math.combine(&slopes_(0, j), lattice_.points(), loadings.data());
-      math.multiply_add(&slopes_(0, j), pull_[j], ones_, ones_, kChunk);
+      math.multiply_add(&slopes_(0, j), pull_[j], ones(), ones(), kChunk);
     }
     for (Index s = 0; s < slots_; ++s) {
       const Slot& slot = pattern_.slots[s];
       const double stretch = stretch_of(slot);
       if (stretch != 0) {
         const Interval range = ranges_[slot.censored];
-        math.multiply(&shares_(0, s), stretch, lattice_.points().column(slot.censored), ones_,
+        math.multiply(&shares_(0, s), stretch, lattice_.points().column(slot.censored), ones(),
                       kChunk);
         math.multiply_add(&shares_(0, s), -stretch * (slot.side < 0 ? range.upper : range.lower),
-                          ones_, ones_, kChunk);
+                          ones(), ones(), kChunk);
       }
       math.multiply(&scores_(0, s), 1, &slopes_(0, slot.cell), &shares_(0, s), kChunk);
     }
@@ -171,7 +171,6 @@ class SampledNormalUnit {
   Matrix shares_;  // how far a cell moves with each of its slots
   Matrix slopes_;  // of the log density in each cell, then ones
   Matrix scores_;  // less their constants, then ones
-  const double* ones_;
   Matrix score_sums_;
   Matrix slope_sums_;
   Matrix mixed_sums_;

@@ -10,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-#include "smvbs/dependence/elliptical/observed.h"
+#include "smvbs/dependence/elliptical/elliptical.h"
 #include "smvbs/distribution/sampling.h"
 #include "smvbs/search/shift.h"
 

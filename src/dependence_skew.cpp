@@ -1,25 +1,79 @@
-// Whole skewed units, one at a time: those with censored cells, and those whose product of latent
-// values is out of a double's range.
-#pragma once
-
+// The likelihood of skewed units.
 #include <functional>
-#include <memory>
 #include <optional>
-#include <vector>
 
 #include "smvbs/dependence/skew/convolution.h"
 #include "smvbs/dependence/skew/owen.h"
+#include "smvbs/dependence/skew/skew.h"
 #include "smvbs/likelihood/unit_terms.h"
 
 namespace smvbs {
+namespace {
 
+// The product of each unit's latent values, or null if a partial one is zero or extreme.
+const double* latent_products(const LatentTile& tile) {
+  const Index n = tile.lanes();
+  double* product = tile.scratch();
+  double* squares = tile.scratch();
+  for (Index s = 0; s < tile.slots(); ++s) {
+    arrays().multiply(product, 1, s == 0 ? tile.ones() : product, tile.latent(s), n);
+    if (s % 2 == 0 && s + 1 < tile.slots()) continue;
+    arrays().multiply(squares, 1, product, product, n);
+    const ValueRange range = kernels().range(squares, n);
+    if (range.has_nan || range.least < 1e-200 || range.most > 1e100) return nullptr;
+  }
+  return product;
+}
+
+// Units with every coordinate observed, in vector lanes. Adds to the margins' own slopes and
+// curvatures.
+void score_complete_skew(const LatentTile& tile, const MarginTerms& margins, const double* product,
+                         double lambda, const Generator& skewing, TileSums& sums) {
+  const ArrayKernels& math = arrays();
+  const Index n = tile.lanes();
+  double* shape = tile.scratch();
+  math.multiply(shape, lambda, product, tile.ones(), n);
+  const ShapeArrays cdf = tile.shape_scratch();
+  skewing.cdf_shapes(shape, n, cdf);
+  math.multiply_add(cdf.value, kLog2, tile.ones(), tile.ones(), n);
+  sums.add_value(cdf.value);
+
+  double* work = tile.scratch();
+  math.multiply(work, 1, cdf.slope, product, n);
+  sums.add_score(0, work);
+  double* bend = tile.scratch();
+  math.multiply(bend, 1, cdf.curvature, product, n);
+  math.multiply(work, 1, bend, product, n);
+  sums.add_total_curvature(0, 0, sums.weighted_sum(work));
+
+  // `others` are the products without each value, and `mixed` the derivatives in it and lambda.
+  double* inverses = tile.scratch(tile.slots());
+  double* others = tile.scratch();
+  double* mixed = tile.scratch();
+  for (Index s = 0; s < tile.slots(); ++s) {
+    math.reciprocal(inverses + s * n, tile.latent(s), n);
+    math.multiply(others, 1, product, inverses + s * n, n);
+    math.multiply(mixed, 1, cdf.slope, others, n);
+    math.multiply_add(margins[s].slope, lambda, mixed, tile.ones(), n);
+    math.multiply_add(mixed, lambda, bend, others, n);
+    math.multiply(work, lambda, cdf.curvature, others, n);
+    math.multiply_add(margins[s].curvature, lambda, work, others, n);
+    sums.add_mixed(s, mixed, 1);
+    for (Index r = 0; r < s; ++r) {
+      math.multiply(work, lambda, mixed, inverses + r * n, n);
+      sums.add_pair(s, r, work);
+    }
+  }
+  margins.add_to(sums);
+}
+
+// Whole skewed units, one at a time: those with censored cells, and those whose product of latent
+// values is out of a double's range.
 class SkewUnits {
  public:
-  using Lattices = std::vector<std::shared_ptr<const SkewLattice>>;
-
   // `normal` says whether all generators are. `lattices` gives none where some generator has none.
   SkewUnits(const LatentTile& tile, const MarginTerms& margins, double lambda,
-            const Generator& skewing, bool normal, std::function<const Lattices&()> lattices)
+            const Generator& skewing, bool normal, std::function<const Skew::Lattices&()> lattices)
       : tile_(tile),
         margins_(margins),
         slots_(tile.pattern().slots),
@@ -116,12 +170,50 @@ class SkewUnits {
   const std::vector<Slot>& slots_;
   double lambda_;
   const Generator& skewing_;
-  std::function<const Lattices&()> lattices_;
+  std::function<const Skew::Lattices&()> lattices_;
   std::optional<OwenFaces> owen_;
   std::optional<SkewConvolution> convolution_;
   SkewFaces faces_;
   std::vector<ShapeArrays> densities_;  // at the limits
   std::vector<double> by_shape_;        // d^2 log R / (d limit d shape)
 };
+
+}  // namespace
+
+void Skew::score(const double* natural, const LatentTile& tile, TileSums& sums) const {
+  const MarginTerms margins(tile);
+  // With a cell missing, the others are independent.
+  if (tile.pattern().cells < coordinates()) return margins.add_to(sums);
+  const bool complete = tile.pattern().censored.empty();
+  const Generator& skewing = *generators().back();
+  if (const double* products =
+          complete && std::abs(*natural) < 1e100 ? latent_products(tile) : nullptr) {
+    return score_complete_skew(tile, margins, products, *natural, skewing, sums);
+  }
+  SkewUnits units(tile, margins, *natural, skewing, all_normal(generators()),
+                  [this]() -> const Lattices& { return lattices(); });
+  score_each_unit(tile, sums,
+                  [&](Index i, const double* a, UnitTerms& terms) { units.score(i, a, terms); });
+}
+
+double Skew::cost(const Pattern& pattern) const {
+  const bool normal = all_normal(generators());
+  if (pattern.cells < coordinates()) return margin_cost(pattern, normal);
+  const auto censored = static_cast<double>(pattern.censored.size());
+  const auto slots = static_cast<double>(pattern.slots.size());
+  return margin_cost(pattern, normal) + (normal ? 8 : 25) + slots * slots +
+         (normal && censored <= OwenFaces::kMostCells
+              ? 130 * censored
+              : 200 * censored + 80 * std::pow(censored, 3.0));
+}
+
+const Skew::Lattices& Skew::lattices() const {
+  std::call_once(tabulated_, [&] {
+    for (Index j = 0; j < coordinates(); ++j)
+      lattices_.push_back(SkewLattice::of(generators()[j], generators().back()));
+    if (std::count(lattices_.begin(), lattices_.end(), nullptr) > 0) lattices_.clear();
+  });
+  return lattices_;
+}
 
 }  // namespace smvbs

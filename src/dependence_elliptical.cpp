@@ -1,25 +1,23 @@
-// Any elliptical unit, from normal ones. A slant adds a censored cell and a factor of 2, and heavy
-// tails mix over a scale.
-#pragma once
-
+// The likelihood of t, skew-normal and skew-t units.
 #include <algorithm>
-#include <cstdint>
 #include <optional>
-#include <vector>
 
 #include "smvbs/dependence/elliptical/observed.h"
 #include "smvbs/dependence/elliptical/scale_mixture.h"
 #include "smvbs/dependence/elliptical/slant.h"
 
 namespace smvbs {
+namespace {
 
 // The hidden cell lies above its limit, which is zero.
-inline Pattern with_hidden_cell(Pattern pattern, Index coordinate) {
+Pattern with_hidden_cell(Pattern pattern, Index coordinate) {
   pattern.slots.push_back({pattern.cells++, coordinate, 0, -1, count(pattern.censored)});
   pattern.censored.push_back({coordinate, count(pattern.slots) - 1, -1});
   return pattern;
 }
 
+// Any elliptical unit, from normal ones. A slant adds a censored cell and a factor of 2, and heavy
+// tails mix over a scale.
 class CensoredEllipticalUnit {
  public:
   CensoredEllipticalUnit(const Pattern& pattern, EllipticalLayout layout, const double* natural,
@@ -72,5 +70,25 @@ class CensoredEllipticalUnit {
   Matrix jacobian_;  // of those in the unit's own
   Matrix half_;
 };
+
+}  // namespace
+
+void Elliptical::score(const double* natural, const LatentTile& tile, TileSums& sums) const {
+  if (has_closed_form(tile.pattern()))
+    return ObservedEllipticalTile(tile, layout_, natural).score(sums);
+  CensoredEllipticalUnit unit(tile.pattern(), layout_, natural, fine_);
+  score_each_unit(tile, sums, [&](Index i, const double* a, UnitTerms& terms) {
+    unit.score(a, tile.fingerprint(i), terms);
+  });
+}
+
+double Elliptical::cost(const Pattern& pattern) const {
+  if (has_closed_form(pattern))
+    return (layout_.slanted ? 150 : 50) + square(static_cast<double>(pattern.cells + size())) / 4;
+  const Pattern inner = layout_.slanted ? with_hidden_cell(pattern, layout_.p) : pattern;
+  return normal_unit_cost(inner) * (!layout_.tailed                         ? 1
+                                    : count(inner.censored) > kMaxNormalBox ? 2.5
+                                                                            : 16);
+}
 
 }  // namespace smvbs

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cmath>
+#include <numeric>
 
 #include "smvbs/numerics/arithmetic.h"
 
@@ -11,22 +12,35 @@ namespace smvbs {
 template <int N>
 class Chebyshev {
  public:
-  static double node(int k) { return cosines()[2 * k + 1]; }
+  using Values = std::array<double, N>;
 
-  // `values` are taken at node(0), ..., node(N - 1).
-  void fit(const std::array<double, N>& values) {
-    // Taking out a central value keeps its rounding error out of the higher coefficients.
-    const double centre = values[N / 2];
-    for (int degree = 0; degree < N; ++degree) {
-      double sum = 0;
-      for (int k = 0; k < N; ++k) {
-        sum += (values[k] - centre) * cosines()[degree * (2 * k + 1) % (4 * N)];
+  static double node(int k) { return std::cos(kPi * (2 * k + 1) / (2 * N)); }
+
+  // The discrete cosine transform: for each degree, the weights of the values in its coefficient.
+  static const std::array<Values, N>& transform() {
+    static const std::array<Values, N> matrix = [] {
+      std::array<Values, N> rows{};
+      for (int degree = 0; degree < N; ++degree) {
+        for (int k = 0; k < N; ++k)
+          rows[degree][k] = std::cos(kPi * (degree * (2 * k + 1) % (4 * N)) / (2 * N)) *
+                            (degree == 0 ? 1 : 2) / N;
       }
-      coefficients_[degree] = degree == 0 ? centre + sum / N : 2 * sum / N;
-    }
+      return rows;
+    }();
+    return matrix;
   }
 
-  double coefficient(int degree) const { return coefficients_[degree]; }
+  // `values` are taken at node(0), ..., node(N - 1).
+  void fit(Values values) {
+    // Taking out a central value keeps its rounding error out of the higher coefficients.
+    const double centre = values[N / 2];
+    for (double& value : values) value -= centre;
+    for (int degree = 0; degree < N; ++degree)
+      coefficients_[degree] =
+          std::inner_product(values.begin(), values.end(), transform()[degree].begin(), 0.0);
+    coefficients_[0] += centre;
+  }
+
   double error() const { return std::abs(coefficients_[N - 1]) + std::abs(coefficients_[N - 2]); }
 
   double operator()(double x) const {
@@ -41,18 +55,7 @@ class Chebyshev {
   }
 
  private:
-  using Cosines = std::array<double, std::size_t{4} * N>;
-
-  static const Cosines& cosines() {
-    static const Cosines table = [] {
-      Cosines values{};
-      for (int k = 0; k < 4 * N; ++k) values[k] = std::cos(kPi * k / (2 * N));
-      return values;
-    }();
-    return table;
-  }
-
-  std::array<double, N> coefficients_{};
+  Values coefficients_{};
 };
 
 }  // namespace smvbs

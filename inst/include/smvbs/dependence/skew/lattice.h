@@ -111,25 +111,15 @@ class SkewLattice {
     return weights;
   }
 
-  // Each weight as a Chebyshev series in the fraction. Returns the error of their sum.
+  // Chebyshev::fit() for all the weights of a stencil at once, as functions of the place within a
+  // panel. Returns the error of their sum.
   static double fit(Samples samples, double* series) {
-    static const auto transform = [] {
-      std::array<std::array<double, kTerms>, kTerms> by_degree{};
-      for (int degree = 0; degree < kTerms; ++degree) {
-        for (int k = 0; k < kTerms; ++k)
-          by_degree[degree][k] =
-              std::cos(kPi * (degree * (2 * k + 1) % (4 * kTerms)) / (2 * kTerms)) *
-              (degree == 0 ? 1 : 2) / kTerms;
-      }
-      return by_degree;
-    }();
-    // Taking out a central sample keeps its rounding error out of the higher coefficients.
-    Eigen::Map<Eigen::Matrix<double, kStencil, kTerms>> centred(samples.data());
-    const Eigen::Matrix<double, kStencil, 1> centre = centred.col(kTerms / 2);
-    centred.colwise() -= centre;
+    Stencil centre;
+    std::copy_n(&samples[kTerms / 2 * kStencil], kStencil, centre.begin());
+    for (Index i = 0; i < count(samples); ++i) samples[i] -= centre[i % kStencil];
     for (int degree = 0; degree < kTerms; ++degree) {
       arrays().combine(series + degree * kStencil, {samples.data(), kStencil, kStencil, kTerms},
-                       transform[degree].data());
+                       Chebyshev<kTerms>::transform()[degree].data());
     }
     for (Index m = 0; m < kStencil; ++m) series[m] += centre[m];
     return std::abs(

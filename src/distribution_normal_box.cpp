@@ -24,24 +24,32 @@ struct SignedSum {
   }
 };
 
-// The quadrant is cut into two wedges, along the ray from the origin through its corner.
+using Pair = std::array<double, 2>;
+
+// P(Z > h, W > k) is cut into two wedges by the ray from the origin through its corner (Owen,
+// 1956). `along` has each other limit, standardized given this one. `corner` is the standardized
+// density at the corner and `tail(b)` is P(Z > b); both may carry a common factor unless both
+// limits are negative.
+template <class Tail>
+SignedSum sum_of_wedges(Pair limits, Pair along, double corner, const Tail& tail) {
+  SignedSum sum;
+  if (limits[0] < 0 && limits[1] < 0) sum = {1, 1};
+  for (int j = 0; j < 2; ++j) {
+    const double b = std::abs(limits[j]);
+    const double wedge = corner > 0 ? corner * scaled_wedge(b, std::abs(along[j]) / b) : 0;
+    const double part = along[j] < 0 ? tail(b) - wedge : wedge;
+    sum.add(limits[j] < 0 ? -1 : 1, {part, part});
+  }
+  return sum;
+}
+
 SignedSum normal_quadrant(double h, double k, double rho) {
   h = std::abs(h) < 1e-150 ? 1e-150 : std::clamp(h, -40.0, 40.0);
   k = std::abs(k) < 1e-150 ? 1e-150 : std::clamp(k, -40.0, 40.0);
   const double inverse_sd = 1 / std::sqrt((1 - rho) * (1 + rho));
-  const double across = (k - rho * h) * inverse_sd;
-  const double corner = std::exp(-0.5 * (h * h + across * across)) / (2 * kPi);
-  SignedSum sum;
-  if (h < 0 && k < 0) sum = {1, 1};
-  const auto add_wedge = [&](double own, double c) {
-    const double b = std::abs(own);
-    const double wedge = corner > 0 ? corner * scaled_wedge(b, std::abs(c) / b) : 0;
-    const double part = c < 0 ? normal_tail(b) - wedge : wedge;
-    sum.add(own < 0 ? -1 : 1, {part, part});
-  };
-  add_wedge(h, across);
-  add_wedge(k, (h - rho * k) * inverse_sd);
-  return sum;
+  const Pair along{(k - rho * h) * inverse_sd, (h - rho * k) * inverse_sd};
+  return sum_of_wedges({h, k}, along, std::exp(-0.5 * (h * h + square(along[0]))) / (2 * kPi),
+                       normal_tail);
 }
 
 // P(every Z_j > h_j) for a few correlated standard normal variables, by fixed rules. Terms may
@@ -201,8 +209,8 @@ SignedSum normal_box_from_corners(const NormalBox& box) {
 // the function varies too much for that.
 template <class LogIntegrand>
 double log_short_integral(const LogIntegrand& f, Interval range) {
-  constexpr std::array<double, 2> kNodes{0.906179845938664, 0.5384693101056831};
-  constexpr std::array<double, 2> kWeights{0.23692688505618908, 0.47862867049936647};
+  constexpr Pair kNodes{0.906179845938664, 0.5384693101056831};
+  constexpr Pair kWeights{0.23692688505618908, 0.47862867049936647};
   const double half = (range.upper - range.lower) / 2;
   const double middle = f(range.lower + half);
   double sum = 128.0 / 225;
@@ -218,24 +226,19 @@ double log_short_integral(const LogIntegrand& f, Interval range) {
 // log P(Z > h, W > k) where normal_quadrant() underflows or cancels. NaN if this does too.
 double log_remote_quadrant(double h, double k, double rho, double tolerance) {
   const double sd = std::sqrt((1 - rho) * (1 + rho));
-  const std::array<double, 2> limits{std::abs(h) < 1e-50 ? 1e-50 : h,
-                                     std::abs(k) < 1e-50 ? 1e-50 : k};
-  const std::array<double, 2> along{(k - rho * h) / sd, (h - rho * k) / sd};
+  const Pair limits{std::abs(h) < 1e-50 ? 1e-50 : h, std::abs(k) < 1e-50 ? 1e-50 : k};
+  const Pair along{(k - rho * h) / sd, (h - rho * k) / sd};
   const double corner = h * h + along[0] * along[0];
   if (!(corner < 1e150)) return kNaN;
-  // The same two wedges, relative to the density at the point nearest to the origin.
+  // The wedges are taken relative to the density at the point nearest to the origin.
   const int own = h > k ? 0 : 1;
   const double nearest = along[own] < 0 ? square(limits[own]) : corner;
   const double at_corner = along[own] < 0 ? std::exp(-0.5 * square(along[own])) : 1;
-  SignedSum sum;
-  for (int j = 0; j < 2 && limits[own] > 0; ++j) {
-    const double b = std::abs(limits[j]);
-    double part = at_corner * scaled_wedge(b, std::abs(along[j]) / b) / (2 * kPi);
-    if (along[j] < 0)
-      part = std::exp(0.5 * (nearest - square(b)) - kLogRoot2Pi) / (b + lanes::hazard_excess(b)) -
-             part;
-    sum.add(limits[j] < 0 ? -1 : 1, {part, part});
-  }
+  const auto tail = [&](double b) {
+    return std::exp(0.5 * (nearest - square(b)) - kLogRoot2Pi) / (b + lanes::hazard_excess(b));
+  };
+  const SignedSum sum =
+      limits[own] > 0 ? sum_of_wedges(limits, along, at_corner / (2 * kPi), tail) : SignedSum{};
   if (sum.is_within(tolerance)) return std::log(sum.value) - nearest / 2;
   // A thin quadrant is a short integral over the rays from its corner.
   if (!(std::min(along[0], along[1]) > -5)) return kNaN;

@@ -98,39 +98,31 @@ struct NormalOrthant {
     return rest;
   }
 
-  // Of four coordinates, the derivative in the correlation of i and j, when all of i's are
-  // multiplied by `grown`.
+  // For four coordinates: the derivative in the correlation of i and j, when all of i's
+  // correlations are multiplied by `grown`. It is the density of that pair times the quadrant of
+  // the other two, m and l, given the pair.
   SignedSum slope(int i, int j, double grown) const {
+    int m = 0;
+    while (m == i || m == j) ++m;
+    const int l = 6 - i - j - m;
     const double r = grown * correlation[i][j];
     const double inverse = 1 / ((1 - r) * (1 + r));
-    const double pull_i = (limits[i] - r * limits[j]) * inverse;
-    const double pull_j = (limits[j] - r * limits[i]) * inverse;
-    std::array<int, kMaxNormalBox> others{};
-    NormalOrthant rest;
-    for (int m = 0; m < size; ++m) {
-      if (m != i && m != j) others[rest.size++] = m;
-    }
-    const auto covariance = [&](int m, int l) {
-      const double m_i = grown * correlation[m][i];
-      const double l_i = grown * correlation[l][i];
-      return correlation[m][l] - inverse * (m_i * (l_i - r * correlation[l][j]) +
-                                            correlation[m][j] * (correlation[l][j] - r * l_i));
+    const Pair solved{(limits[i] - r * limits[j]) * inverse, (limits[j] - r * limits[i]) * inverse};
+    const auto covariance = [&](int a, int b) {
+      const double a_i = grown * correlation[a][i];
+      const double b_i = grown * correlation[b][i];
+      return correlation[a][b] - inverse * (a_i * (b_i - r * correlation[b][j]) +
+                                            correlation[a][j] * (correlation[b][j] - r * b_i));
     };
-    SmallVector scale{};
-    for (int a = 0; a < rest.size; ++a) {
-      const int m = others[a];
-      scale[a] = 1 / std::sqrt(covariance(m, m));
-      rest.limits[a] =
-          (limits[m] - grown * correlation[m][i] * pull_i - correlation[m][j] * pull_j) * scale[a];
-      for (int b = 0; b < a; ++b) {
-        rest.correlation[a][b] = rest.correlation[b][a] =
-            covariance(m, others[b]) * scale[a] * scale[b];
-      }
-    }
+    const auto limit = [&](int a) {
+      return limits[a] - grown * correlation[a][i] * solved[0] - correlation[a][j] * solved[1];
+    };
+    const Pair scale{1 / std::sqrt(covariance(m, m)), 1 / std::sqrt(covariance(l, l))};
+    const double exponent = -0.5 * (limits[i] * solved[0] + limits[j] * solved[1]);
     SignedSum result;
-    result.add(
-        std::exp(-0.5 * (limits[i] * pull_i + limits[j] * pull_j)) * std::sqrt(inverse) / (2 * kPi),
-        rest.probability());
+    result.add(std::exp(exponent) * std::sqrt(inverse) / (2 * kPi),
+               normal_quadrant(limit(m) * scale[0], limit(l) * scale[1],
+                               covariance(l, m) * scale[1] * scale[0]));
     return result;
   }
 

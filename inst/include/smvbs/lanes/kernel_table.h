@@ -162,8 +162,8 @@ struct ArrayKernels {
   // With g(x) = 2 dT(b, x) / dx, integrals over from < z < to: of x Phi(-z) g(x z), of z phi(z) g(x
   // z), of z^2 phi(z) g'(x z), and of the first again by a coarser rule.
   void (*owen_integrals)(double from, double to, double b, double x, double* out);
-  // The part of that probability which comes from multiplying the first variable's correlations by
-  // 1 - u^2, over from < u < to.
+  // How much the triple's orthant probability falls as u goes from `from` to `to`, where the first
+  // variable's correlations are multiplied by 1 - u^2.
   PanelSums (*triple_panel)(const NormalTriple& triple, double from, double to);
   // Normal quantiles at `uniform` within (lower - mean, upper - mean). Multiplies `weights` by the
   // probabilities of those intervals. `partials` gets two arrays for each finite limit: the

@@ -76,13 +76,9 @@ class SkewUnits {
             const Generator& skewing, bool normal, std::function<const Skew::Lattices&()> lattices)
       : tile_(tile),
         margins_(margins),
-        slots_(tile.pattern().slots),
         lambda_(lambda),
         skewing_(skewing),
-        lattices_(std::move(lattices)),
-        faces_(tile.slots()),
-        densities_(tile.slots()),
-        by_shape_(tile.slots()) {
+        lattices_(std::move(lattices)) {
     const Index censored = count(tile.pattern().censored);
     if (normal && censored > 0 && censored <= OwenFaces::kMostCells) owen_.emplace(tile, margins);
     for (Index s = 0; s < tile.slots(); ++s) {
@@ -167,15 +163,16 @@ class SkewUnits {
 
   const LatentTile& tile_;
   const MarginTerms& margins_;
-  const std::vector<Slot>& slots_;
+  const std::vector<Slot>& slots_ = tile_.pattern().slots;
   double lambda_;
   const Generator& skewing_;
   std::function<const Skew::Lattices&()> lattices_;
   std::optional<OwenFaces> owen_;
   std::optional<SkewConvolution> convolution_;
-  SkewFaces faces_;
-  std::vector<ShapeArrays> densities_;  // at the limits
-  std::vector<double> by_shape_;        // d^2 log R / (d limit d shape)
+  SkewFaces faces_{tile_.slots()};
+  std::vector<ShapeArrays> densities_ = std::vector<ShapeArrays>(tile_.slots());  // at the limits
+  std::vector<double> by_shape_ =
+      std::vector<double>(tile_.slots());  // d^2 log R / (d limit d shape)
 };
 
 }  // namespace

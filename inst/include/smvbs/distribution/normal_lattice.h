@@ -28,16 +28,7 @@ class NormalLattice {
       : points_(coefficients::kLatticePoints[coarse ? 1 : 0]),
         strides_(coefficients::kLatticeGenerators[coarse ? 1 : 0]),
         k_(covariance.rows()),
-        covariance_(std::move(covariance)),
-        steps_(k_),
-        ones_(Vector::Ones(kChunk)),
-        weights_(kChunk),
-        uniform_(kChunk),
-        z_(kChunk, k_),
-        means_(kChunk, k_),
-        deviations_(kChunk, k_),
-        partials_(kChunk, kPartials * k_),
-        adjoints_(kChunk, k_ + 2) {}
+        covariance_(std::move(covariance)) {}
 
   // Returns the log probability. Calls visit() once each chunk of points has been drawn.
   template <class Visit>
@@ -200,21 +191,21 @@ class NormalLattice {
   const int* strides_;
   Index k_;
   Matrix covariance_;
-  std::vector<Step> steps_;
+  std::vector<Step> steps_ = std::vector<Step>(k_);
   Matrix factor_;  // in the order of the steps
   Matrix transposed_;
   Matrix factor_slopes_;
   double total_ = 0;
   double error_ = 0;
   // A row for each point of a chunk.
-  Vector ones_;
-  Vector weights_;
-  Vector uniform_;
-  Matrix z_;
-  Matrix means_;
-  Matrix deviations_;  // by coordinate
-  Matrix partials_;
-  Matrix adjoints_;
+  Vector ones_ = Vector::Ones(kChunk);
+  Vector weights_ = Vector(kChunk);
+  Vector uniform_ = Vector(kChunk);
+  Matrix z_{kChunk, k_};
+  Matrix means_{kChunk, k_};
+  Matrix deviations_{kChunk, k_};  // by coordinate
+  Matrix partials_ = Matrix(kChunk, kPartials* k_);
+  Matrix adjoints_{kChunk, k_ + 2};
 };
 
 }  // namespace smvbs

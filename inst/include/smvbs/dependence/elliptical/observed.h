@@ -16,17 +16,9 @@ class ObservedEllipticalTile {
  public:
   ObservedEllipticalTile(const LatentTile& tile, EllipticalLayout layout, const double* natural)
       : tile_(tile),
-        math_(arrays()),
         layout_(layout),
-        n_(tile.lanes()),
-        p_(tile.slots()),
         cells_(tile.pattern(), layout.p, natural),
-        slant_(natural + layout.slant_at()),
-        latent_(tile.scratch(p_)),
-        pull_(tile.scratch(p_)),
-        q_slopes_(tile.zeros(layout.slant_at())),
-        radial_(tile.zeros(kTerms)),
-        work_(tile.scratch()) {
+        slant_(natural + layout.slant_at()) {
     for (Index s = 0; s < p_; ++s) std::copy_n(tile.latent(s), n_, latent_ + s * n_);
     for (Index s = 0; s < p_; ++s)
       math_.combine(pull_ + s * n_, rows(latent_, p_), &cells_.split.precision(0, s));
@@ -169,18 +161,18 @@ class ObservedEllipticalTile {
   }
 
   const LatentTile& tile_;
-  const ArrayKernels& math_;
+  const ArrayKernels& math_ = arrays();
   EllipticalLayout layout_;
-  Index n_;
-  Index p_;
+  Index n_ = tile_.lanes();
+  Index p_ = tile_.slots();
   NormalCells cells_;
   const double* slant_;
   // Arrays over the units.
-  double* latent_;
-  double* pull_;      // R^-1 a
-  double* q_slopes_;  // in each correlation
-  double* radial_;    // each Term
-  double* work_;
+  double* latent_ = tile_.scratch(p_);
+  double* pull_ = tile_.scratch(p_);                    // R^-1 a
+  double* q_slopes_ = tile_.zeros(layout_.slant_at());  // in each correlation
+  double* radial_ = tile_.zeros(kTerms);                // each Term
+  double* work_ = tile_.scratch();
 };
 
 }  // namespace smvbs

@@ -23,24 +23,12 @@ class ScaleMixture {
       : pattern_(pattern),
         cells_(cells),
         normal_(normal_unit(pattern, cells, !fine)),
-        slots_(count(pattern.slots)),
         size_(slots_ + pairs),
         sign_(weight < 0 ? -1 : 1),
         weight_(std::max(std::abs(weight), 1e-7)),
-        df_(degrees_of_freedom(weight_)),
-        shape_((df_ + static_cast<double>(pattern.observed())) / 2),
         step_(2 * kPi / std::sqrt(38 * shape_ + 170) / (fine ? 1.5 : 1)),
         negligible_(fine ? 1e-13 : 1e-8),
-        sharpness_(std::max(1.0, sharpness(cells) / (fine ? 1 : 10))),
-        constant_(central_differences(log_constant(weight_ - kTailWeightStep),
-                                      log_constant(weight_),
-                                      log_constant(weight_ + kTailWeightStep))),
-        scaled_(slots_),
-        pull_(pattern.cells),
-        ranges_(pattern.censored.size()),
-        node_(size_),
-        radial_(size_),
-        score_(size_ + 1) {}
+        sharpness_(std::max(1.0, sharpness(cells) / (fine ? 1 : 10))) {}
 
   void score(const double* a, std::uint64_t key, UnitTerms& terms) {
     double centre = likely_log_scale(marginal_distance(a));
@@ -196,25 +184,28 @@ class ScaleMixture {
   const Pattern& pattern_;
   const NormalCells& cells_;
   NormalUnit normal_;
-  Index slots_;
+  Index slots_ = count(pattern_.slots);
   Index size_;  // of a normal unit's terms
   double sign_;
   double weight_;
-  double df_;
-  double shape_;  // of the gamma law of s^2, given the observed cells
+  double df_ = degrees_of_freedom(weight_);
+  double shape_ = (df_ + static_cast<double>(pattern_.observed())) /
+                  2;  // of the gamma law of s^2, given the observed cells
   double step_;
   double negligible_;
   double sharpness_;
-  LogShape constant_;
-  std::vector<double> scaled_;
-  std::vector<double> pull_;
-  std::vector<Interval> ranges_;
+  LogShape constant_ =
+      central_differences(log_constant(weight_ - kTailWeightStep), log_constant(weight_),
+                          log_constant(weight_ + kTailWeightStep));
+  std::vector<double> scaled_ = std::vector<double>(slots_);
+  std::vector<double> pull_ = std::vector<double>(pattern_.cells);
+  std::vector<Interval> ranges_ = std::vector<Interval>(pattern_.censored.size());
   // Of the node in hand.
-  UnitTerms node_;
+  UnitTerms node_{size_};
   double scale_ = 1;
   LogShape mixing_;  // with derivatives in the tail weight
-  Vector radial_;
-  Vector score_;
+  Vector radial_ = Vector(size_);
+  Vector score_ = Vector(size_ + 1);
 };
 
 }  // namespace smvbs

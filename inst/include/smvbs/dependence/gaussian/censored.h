@@ -17,16 +17,7 @@ template <int kCensored>
 class ExactNormalUnit {
  public:
   ExactNormalUnit(const Pattern& pattern, const NormalCells& cells)
-      : pattern_(pattern),
-        cells_(cells),
-        precision_(cells.split.precision),
-        monomials_(Monomials::of(kCensored)),
-        faces_(pattern.censored, censored_covariance(cells)),
-        pull_(pattern.cells),
-        shifts_(pattern.cells),
-        shifted_(pattern.cells),
-        correlations_(cells.pairs.size()),
-        scatter_(pattern.cells, pattern.cells) {
+      : pattern_(pattern), cells_(cells) {
     for (Index j = 0; j < pattern.cells; ++j) {
       for (int c = 0; c < kCensored; ++c) {
         shifts_[j][1 + c] = cells.box_shift(c, j);
@@ -124,14 +115,14 @@ class ExactNormalUnit {
 
   const Pattern& pattern_;
   const NormalCells& cells_;
-  const Matrix& precision_;
-  const Monomials& monomials_;
-  NormalFaces faces_;
-  std::vector<double> pull_;
-  std::vector<Linear> shifts_;
-  std::vector<Linear> shifted_;
-  std::vector<Quadratic> correlations_;
-  Matrix scatter_;
+  const Matrix& precision_ = cells_.split.precision;
+  const Monomials& monomials_ = Monomials::of(kCensored);
+  NormalFaces faces_{pattern_.censored, censored_covariance(cells_)};
+  std::vector<double> pull_ = std::vector<double>(pattern_.cells);
+  std::vector<Linear> shifts_ = std::vector<Linear>(pattern_.cells);
+  std::vector<Linear> shifted_ = std::vector<Linear>(pattern_.cells);
+  std::vector<Quadratic> correlations_ = std::vector<Quadratic>(cells_.pairs.size());
+  Matrix scatter_{pattern_.cells, pattern_.cells};
 };
 
 }  // namespace smvbs

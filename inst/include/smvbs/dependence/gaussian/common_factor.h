@@ -101,15 +101,7 @@ template <class Number>
 class CommonFactor {
  public:
   CommonFactor(double rho, const LatentTile& tile, TileSums& sums)
-      : rho_(rho),
-        tile_(tile),
-        sums_(sums),
-        slots_(tile.slots()),
-        size_(sums.margin_size()),
-        real_(tile, rho),
-        terms_(tile, rho),
-        derivatives_(size_, slots_),
-        score_(size_) {}
+      : rho_(rho), tile_(tile), sums_(sums) {}
 
   void score() {
     const Index n = tile_.lanes();
@@ -253,12 +245,12 @@ class CommonFactor {
   double rho_;
   const LatentTile& tile_;
   TileSums& sums_;
-  Index slots_;
-  Index size_;
-  FactorTerms<double> real_;
-  FactorTerms<Number> terms_;
-  Matrix derivatives_;  // of each slot in the margin's parameters
-  std::vector<Number> score_;
+  Index slots_ = tile_.slots();
+  Index size_ = sums_.margin_size();
+  FactorTerms<double> real_{tile_, rho_};
+  FactorTerms<Number> terms_{tile_, rho_};
+  Matrix derivatives_{size_, slots_};  // of each slot in the margin's parameters
+  std::vector<Number> score_ = std::vector<Number>(size_);
   Totals total_;
 };
 

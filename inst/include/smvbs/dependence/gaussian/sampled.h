@@ -16,18 +16,7 @@ namespace smvbs {
 class SampledNormalUnit {
  public:
   SampledNormalUnit(const Pattern& pattern, const NormalCells& cells, bool coarse)
-      : pattern_(pattern),
-        cells_(cells),
-        k_(count(pattern.censored)),
-        p_(pattern.cells),
-        slots_(count(pattern.slots)),
-        lattice_(censored_covariance(cells), coarse),
-        precision_(Cholesky(cells.correlation).inverse()),
-        pull_(p_),
-        ranges_(k_),
-        shares_(Matrix::Ones(kChunk, slots_)),
-        slopes_(kChunk, p_ + 1),
-        scores_(kChunk, slots_ + count(cells.pairs) + 1) {
+      : pattern_(pattern), cells_(cells), lattice_(censored_covariance(cells), coarse) {
     slopes_.col(p_).setOnes();
     scores_.col(scores_.cols() - 1).setOnes();
   }
@@ -160,17 +149,17 @@ class SampledNormalUnit {
 
   const Pattern& pattern_;
   const NormalCells& cells_;
-  Index k_;
-  Index p_;
-  Index slots_;
+  Index k_ = count(pattern_.censored);
+  Index p_ = pattern_.cells;
+  Index slots_ = count(pattern_.slots);
   NormalLattice lattice_;
-  Matrix precision_;  // of all the cells
-  std::vector<double> pull_;
-  std::vector<Interval> ranges_;
+  Matrix precision_ = Cholesky(cells_.correlation).inverse();  // of all the cells
+  std::vector<double> pull_ = std::vector<double>(p_);
+  std::vector<Interval> ranges_ = std::vector<Interval>(k_);
   // A row for each point of a chunk.
-  Matrix shares_;  // how far a cell moves with each of its slots
-  Matrix slopes_;  // of the log density in each cell, then ones
-  Matrix scores_;  // less their constants, then ones
+  Matrix shares_ = Matrix::Ones(kChunk, slots_);  // how far a cell moves with each of its slots
+  Matrix slopes_{kChunk, p_ + 1};                 // of the log density in each cell, then ones
+  Matrix scores_{kChunk, slots_ + count(cells_.pairs) + 1};  // less their constants, then ones
   Matrix score_sums_;
   Matrix slope_sums_;
   Matrix mixed_sums_;

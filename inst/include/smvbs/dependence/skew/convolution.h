@@ -17,18 +17,7 @@ class SkewConvolution {
   // `lattices` has one for each coordinate, all on the same nodes.
   SkewConvolution(const LatentTile& tile, const MarginTerms& margins,
                   const std::vector<std::shared_ptr<const SkewLattice>>& lattices)
-      : tile_(tile),
-        margins_(margins),
-        lattices_(lattices),
-        nodes_(*lattices[0]),
-        cells_(tile.pattern().censored),
-        // Each further cell smooths the interpolant's error.
-        least_ratio_(std::pow(0.1, std::min<Index>(2 + count(cells_), 6))),
-        intervals_(cells_.size()),
-        before_(cells_.size() + 1),
-        after_(cells_.size()),
-        points_(tile.slots()),
-        pinned_at_(tile.slots()) {}
+      : tile_(tile), margins_(margins), lattices_(lattices) {}
 
   // False if it declines.
   bool operator()(Index i, double shape, SkewFaces& faces) {
@@ -168,15 +157,18 @@ class SkewConvolution {
   const LatentTile& tile_;
   const MarginTerms& margins_;
   const std::vector<std::shared_ptr<const SkewLattice>>& lattices_;
-  const SkewLattice& nodes_;
-  const std::vector<CensoredCell>& cells_;
-  double least_ratio_;
+  const SkewLattice& nodes_ = *lattices_[0];
+  const std::vector<CensoredCell>& cells_ = tile_.pattern().censored;
+  // Each further cell smooths the interpolant's error, so a smaller probability can be trusted.
+  double least_ratio_ = std::pow(0.1, std::min<Index>(2 + count(cells_), 6));
   Arena arena_;
-  std::vector<Weights> intervals_;
-  std::vector<Weights> before_;  // the shape and the cells before each
-  std::vector<const double*> after_;
-  std::vector<Weights> points_;  // by slot; empty for a limit too far out to matter
-  std::vector<double> pinned_at_;
+  std::vector<Weights> intervals_ = std::vector<Weights>(cells_.size());
+  std::vector<Weights> before_ =
+      std::vector<Weights>(cells_.size() + 1);  // the shape and the cells before each
+  std::vector<const double*> after_ = std::vector<const double*>(cells_.size());
+  std::vector<Weights> points_ =
+      std::vector<Weights>(tile_.slots());  // by slot; empty for a limit too far out to matter
+  std::vector<double> pinned_at_ = std::vector<double>(tile_.slots());
   std::vector<double> spare_;
   std::vector<double> spare_after_;
 };

@@ -11,14 +11,12 @@ export R_LIBS := $(LIBRARY)$(if $(OWN_LIBS),$(SEPARATOR)$(OWN_LIBS))
 
 STEP := @bash tools/step.sh
 NEED := Rscript tools/install_packages.R
-SOURCES := DESCRIPTION NAMESPACE tools/linker_flags.sh \
-  $(shell find R src inst man data -type f ! -name '*.o' ! -name '*.so' ! -name '*.dll')
 CASES ?= 100000
 
-.PHONY: demo install test optional lint check platforms bench simulate stress docs clean imports
+.PHONY: demo install test optional lint check platforms bench simulate stress docs clean imports quick full
 .NOTPARALLEL:
 
-demo: .build/installed
+demo: full
 	@Rscript -e 'library(smvbs); summary(fit_smvbs(volle))'
 
 install: export R_LIBS := $(OWN_LIBS)
@@ -28,14 +26,14 @@ install:
 	$(STEP) "Compiling smvbs" $(NEED) .build/release/smvbs.tar.gz
 	@Rscript -e 'cat("Installed in ", find.package("smvbs"), ". Start with vignette(\"smvbs\").\n", sep = "")'
 
-test: .build/installed
+test: quick
 	$(STEP) "Installing the packages that the core tests need" $(NEED) numDeriv testthat withr
 	@NOT_CRAN=true Rscript tools/run_tests.R '$(value FILTER)'
 
 optional: imports
 	$(STEP) "Installing the optional packages" $(NEED) suggests
 
-lint: .build/installed
+lint: quick
 	$(STEP) "Installing lintr" $(NEED) lintr
 	bash tools/lint.sh
 
@@ -46,21 +44,21 @@ platforms: imports
 	$(STEP) "Installing the packages that the core tests need" $(NEED) numDeriv testthat withr
 	@bash tools/platforms.sh '$(value FILTER)' $(PLATFORMS)
 
-bench: .build/installed
+bench: full
 	$(NEED) bsgof extraDistr mvnfast pbivnorm sn survival TMB VGAM
 	Rscript inst/bench/benchmark.R $(JOBS)
 
-simulate: .build/installed
+simulate: full
 	Rscript inst/bench/simulation.R
 	Rscript inst/bench/simulation-censored.R
 	Rscript inst/bench/simulation-bounds.R
 	Rscript inst/bench/simulation-tails.R
 
-stress: .build/installed
+stress: full
 	bash tools/stress.sh $(CASES)
 
 # Regenerates the Rcpp glue, NAMESPACE, the help pages and the README's pictures.
-docs: .build/installed
+docs: quick
 	$(NEED) pkgbuild roxygen2
 	Rscript -e 'Rcpp::compileAttributes(); roxygen2::roxygenise(); source("tools/readme_figure.R")'
 
@@ -71,7 +69,6 @@ imports:
 	@mkdir -p "$(LIBRARY)"
 	$(STEP) "Installing the packages that smvbs needs" $(NEED) imports
 
-.build/installed: $(SOURCES) | imports
-	$(STEP) "Packing smvbs" bash tools/build.sh .build --no-build-vignettes
-	$(STEP) "Compiling smvbs" $(NEED) .build/smvbs.tar.gz
-	@touch $@
+# Both compile only what has changed. `quick` leaves out the byte code and the help pages.
+quick full: imports
+	$(STEP) "Compiling smvbs" Rscript tools/install_tree.R $@

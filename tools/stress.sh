@@ -9,7 +9,8 @@ cat > "$build/Makevars" <<'FLAGS'
 CXX17 = g++ -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 CXX17FLAGS = -O1 -g1 -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS -UNDEBUG
 FLAGS
-R_MAKEVARS_USER=$build/Makevars R CMD INSTALL --no-test-load --library="$build" .build/smvbs.tar.gz
+bash tools/build.sh "$build" --no-build-vignettes
+R_MAKEVARS_USER=$build/Makevars R CMD INSTALL --no-test-load --library="$build" "$build/smvbs.tar.gz"
 
 # R itself is not instrumented, and frees nothing at exit.
 runtime="$(g++ -print-file-name=libasan.so) $(g++ -print-file-name=libstdc++.so)"

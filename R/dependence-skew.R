@@ -17,9 +17,9 @@ jeffreys_penalty <- function(generators) {
   p <- length(generators) - 1
   key <- as.character(p)
   if (is.null(penalty_cache[[key]])) {
-    single <- lattice_measure(gen_normal(), 0.2, function(z) 2 * log(z))
-    product <- Reduce(lattice_convolve, rep(list(single), p))
-    nodes <- lattice_nodes(product)
+    single <- grid_measure(gen_normal(), 0.2, function(z) 2 * log(z))
+    product <- Reduce(grid_convolve, rep(list(single), p))
+    nodes <- grid_nodes(product)
     kept <- product$mass > 1e-45 | (nodes < 0 & nodes > -1.5 * p - 20)
     penalty_cache[[key]] <- list(
       penalty_products = exp(nodes[kept]), penalty_weights = product$mass[kept]

@@ -74,8 +74,8 @@ scale_score <- function(generator, alpha, z) {
 margin_information <- function(alpha, generators) {
   both <- vapply(seq_along(alpha), function(j) {
     generator <- generators[[j]]
-    measure <- lattice_measure(generator, lattice_step(list(generator)), depth = 5)
-    z <- exp(lattice_nodes(measure))
+    measure <- grid_measure(generator, grid_step(list(generator)), depth = 5)
+    z <- exp(grid_nodes(measure))
     scores <- cbind(1 + z * latent_slope(generator, z), scale_score(generator, alpha[[j]], z))
     colSums((measure$mass * scores^2)[measure$mass > 0, ]) * exp(measure$log_scale)
   }, numeric(2))
@@ -122,18 +122,18 @@ skew_information <- function(parameters) {
 skewing_means <- function(parameters) {
   generators <- parameters$generators
   skewing <- generators[[length(generators)]]
-  step <- lattice_step(generators)
+  step <- grid_step(generators)
   index <- vapply(generators[-length(generators)], tail_index, 0)
-  # A large score must be offset by a small one, so the lattice reaches as far down as up.
+  # A large score must be offset by a small one, so the grid reaches as far down as up.
   depth <- 2 * abs(log(abs(parameters$lambda[[1]]))) + min(37 / max(min(index) - 1, 0), 200)
   argument <- function(s) pmin(abs(parameters$lambda[[1]]) * exp(s), 1e300)
   log_f <- function(s) latent_log_density(skewing, argument(s))
   list(
     measure = function(generator, log_weight = function(z) 0) {
       power <- if (tail_index(generator) > 1) 1 else 0
-      lattice_measure(generator, step, log_weight, power, min(depth, 250))
+      grid_measure(generator, step, log_weight, power, min(depth, 250))
     },
-    mean = function(measures, log_f) lattice_integral(Reduce(lattice_convolve, measures), log_f),
+    mean = function(measures, log_f) grid_integral(Reduce(grid_convolve, measures), log_f),
     log_f = log_f,
     log_central = function(s) log_central(skewing, argument(s)),
     log_v = function(s) {
@@ -151,7 +151,7 @@ between_scales <- function(parameters, skewing) {
   signed_mean <- function(first, second, log_f) {
     parts <- Map(function(weight, j) {
       measure <- skewing$measure(parameters$generators[[j]])
-      values <- weight(exp(lattice_nodes(measure)), j)
+      values <- weight(exp(grid_nodes(measure)), j)
       measure$mass <- ifelse(measure$mass > 0, measure$mass * values, 0)
       measure
     }, list(first, second), 1:2)

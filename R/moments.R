@@ -99,14 +99,14 @@ unit_covariances <- function(parameters) {
   lambda <- parameters$lambda[[1]]
   if (lambda == 0) return(c(0, 0))
   if (min(vapply(generators[1:2], tail_index, 0)) <= 2) return(c(NaN, NaN))
-  step <- lattice_step(generators)
+  step <- grid_step(generators)
   covariance <- function(log_odd_part, power) {
     measures <- lapply(1:2, function(j) {
-      lattice_measure(
+      grid_measure(
         generators[[j]], step, function(z) log_odd_part(z, parameters$alpha[[j]]), power
       )
     })
-    sign(lambda) * lattice_integral(Reduce(lattice_convolve, measures), function(s) {
+    sign(lambda) * grid_integral(Reduce(grid_convolve, measures), function(s) {
       log_central(generators[[3]], abs(lambda) * exp(s))
     })
   }
@@ -121,22 +121,22 @@ product_moment <- function(order, parameters) {
   generators <- parameters$generators
   if (any(2 * abs(order) >= vapply(generators[seq_along(order)], tail_index, 0))) return(Inf)
   lambda <- parameters$lambda[[1]]
-  step <- lattice_step(generators, 2 * max(abs(order)))
+  step <- grid_step(generators, 2 * max(abs(order)))
   by_sign <- lapply(seq_along(order), function(j) {
     lapply(c(1, -1), function(sign) {
       log_weight <- function(z) 2 * order[j] * asinh(sign * parameters$alpha[[j]] * z / 2) - log(2)
       depth <- max(log(parameters$alpha[[j]]), 0)
-      lattice_measure(generators[[j]], step, log_weight, max(2 * sign * order[j], 0), depth)
+      grid_measure(generators[[j]], step, log_weight, max(2 * sign * order[j], 0), depth)
     })
   })
   product <- Reduce(function(a, b) {
     list(
-      lattice_add(lattice_convolve(a[[1]], b[[1]]), lattice_convolve(a[[2]], b[[2]])),
-      lattice_add(lattice_convolve(a[[1]], b[[2]]), lattice_convolve(a[[2]], b[[1]]))
+      grid_add(grid_convolve(a[[1]], b[[1]]), grid_convolve(a[[2]], b[[2]])),
+      grid_add(grid_convolve(a[[1]], b[[2]]), grid_convolve(a[[2]], b[[1]]))
     )
   }, by_sign)
   sum(mapply(function(measure, shape) {
-    lattice_integral(measure, function(s) {
+    grid_integral(measure, function(s) {
       latent_log_cdf(generators[[length(generators)]], sign(shape) * exp(log(abs(shape)) + s))
     }, log(2) + sum(order * log(parameters$beta)))
   }, product, c(lambda, -lambda)))

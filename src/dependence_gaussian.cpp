@@ -106,8 +106,8 @@ void score_normal(Index p, const double* correlations, const LatentTile& tile, T
 }
 
 double condition_on_observed(const Pattern& pattern, const NormalCells& cells, const double* a,
-                             double* pull, Interval* ranges) {
-  std::fill_n(pull, pattern.cells, 0.0);
+                             double* gradient, Interval* ranges) {
+  std::fill_n(gradient, pattern.cells, 0.0);
   for (Index c = 0; c < count(pattern.censored); ++c) {
     const CensoredCell& cell = pattern.censored[c];
     ranges[c] = {cell.lower < 0 ? -kInf : a[cell.lower], cell.upper < 0 ? kInf : a[cell.upper]};
@@ -115,7 +115,8 @@ double condition_on_observed(const Pattern& pattern, const NormalCells& cells, c
   for (Index s = 0; s < count(pattern.slots); ++s) {
     const Slot& slot = pattern.slots[s];
     if (slot.side != 0) continue;
-    for (Index j = 0; j < pattern.cells; ++j) pull[j] -= cells.split.precision(j, slot.cell) * a[s];
+    for (Index j = 0; j < pattern.cells; ++j)
+      gradient[j] -= cells.split.precision(j, slot.cell) * a[s];
     for (Index c = 0; c < count(pattern.censored); ++c) {
       const double mean = cells.split.regression(cells.censored[c], slot.cell) * a[s];
       ranges[c] = {ranges[c].lower - mean, ranges[c].upper - mean};
@@ -123,7 +124,7 @@ double condition_on_observed(const Pattern& pattern, const NormalCells& cells, c
   }
   double log_density = cells.split.log_constant;
   for (Index s = 0; s < count(pattern.slots); ++s) {
-    if (pattern.slots[s].side == 0) log_density += 0.5 * a[s] * pull[pattern.slots[s].cell];
+    if (pattern.slots[s].side == 0) log_density += 0.5 * a[s] * gradient[pattern.slots[s].cell];
   }
   return log_density;
 }

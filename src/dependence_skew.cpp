@@ -71,14 +71,14 @@ void score_complete_skew(const LatentTile& tile, const MarginTerms& margins, con
 // values is out of a double's range.
 class SkewUnits {
  public:
-  // `normal` says whether all generators are. `lattices` gives none where some generator has none.
+  // `normal` says whether all generators are. `grids` gives none where some generator has none.
   SkewUnits(const LatentTile& tile, const MarginTerms& margins, double lambda,
-            const Generator& skewing, bool normal, std::function<const Skew::Lattices&()> lattices)
+            const Generator& skewing, bool normal, std::function<const Skew::Grids&()> grids)
       : tile_(tile),
         margins_(margins),
         lambda_(lambda),
         skewing_(skewing),
-        lattices_(std::move(lattices)) {
+        grids_(std::move(grids)) {
     const Index censored = count(tile.pattern().censored);
     if (normal && censored > 0 && censored <= OwenFaces::kMostCells) owen_.emplace(tile, margins);
     for (Index s = 0; s < tile.slots(); ++s) {
@@ -111,7 +111,7 @@ class SkewUnits {
     if (owen_ && (*owen_)(i, shape, faces_)) return true;
     if (tile_.pattern().censored.empty() || (owen_ && count(tile_.pattern().censored) == 1))
       return false;
-    if (!convolution_ && !lattices_().empty()) convolution_.emplace(tile_, margins_, lattices_());
+    if (!convolution_ && !grids_().empty()) convolution_.emplace(tile_, margins_, grids_());
     return convolution_ && (*convolution_)(i, shape, faces_);
   }
 
@@ -166,7 +166,7 @@ class SkewUnits {
   const std::vector<Slot>& slots_ = tile_.pattern().slots;
   double lambda_;
   const Generator& skewing_;
-  std::function<const Skew::Lattices&()> lattices_;
+  std::function<const Skew::Grids&()> grids_;
   std::optional<OwenFaces> owen_;
   std::optional<SkewConvolution> convolution_;
   SkewFaces faces_{tile_.slots()};
@@ -188,7 +188,7 @@ void Skew::score(const double* natural, const LatentTile& tile, TileSums& sums) 
     return score_complete_skew(tile, margins, products, *natural, skewing, sums);
   }
   SkewUnits units(tile, margins, *natural, skewing, all_normal(generators()),
-                  [this]() -> const Lattices& { return lattices(); });
+                  [this]() -> const Grids& { return grids(); });
   score_each_unit(tile, sums,
                   [&](Index i, const double* a, UnitTerms& terms) { units.score(i, a, terms); });
 }
@@ -204,13 +204,13 @@ double Skew::cost(const Pattern& pattern) const {
               : 200 * censored + 80 * std::pow(censored, 3.0));
 }
 
-const Skew::Lattices& Skew::lattices() const {
+const Skew::Grids& Skew::grids() const {
   std::call_once(tabulated_, [&] {
     for (Index j = 0; j < coordinates(); ++j)
-      lattices_.push_back(SkewLattice::of(generators()[j], generators().back()));
-    if (std::count(lattices_.begin(), lattices_.end(), nullptr) > 0) lattices_.clear();
+      grids_.push_back(SkewGrid::of(generators()[j], generators().back()));
+    if (std::count(grids_.begin(), grids_.end(), nullptr) > 0) grids_.clear();
   });
-  return lattices_;
+  return grids_;
 }
 
 }  // namespace smvbs

@@ -40,14 +40,14 @@ def interpolatory_weights(nodes, moment):
     return list(lu_solve(matrix([[x**k for x in nodes] for k in powers]), matrix([moment(k) for k in powers])))
 
 
-def unit_moment(k):
+def power_integral(k):
     return mpf(0) if k % 2 else mpf(2) / (k + 1)
 
 
 def kronrod_extension(n, base):
     """Roots of the monic polynomial of degree n + 1 orthogonal to x^k P_n(x), k <= n."""
     def inner(k):
-        return sum(c * unit_moment(k + i) for i, c in enumerate(base))
+        return sum(c * power_integral(k + i) for i, c in enumerate(base))
     system = matrix([[inner(k + i) for i in range(n + 1)] for k in range(n + 1)])
     return roots(list(lu_solve(system, matrix([-inner(k + n + 1) for k in range(n + 1)]))) + [1])
 
@@ -84,12 +84,12 @@ gauss = roots(legendre15)
 kronrod = sorted(gauss + kronrod_extension(15, legendre15))
 emit("kKronrodNodes", "Gauss-Kronrod rule on [0, 1]; the odd positions are the Gauss nodes.",
      [(1 + x) / 2 for x in kronrod])
-emit("kKronrodWeights", "Its 31 weights.", [w / 2 for w in interpolatory_weights(kronrod, unit_moment)])
-embedded = dict(zip(gauss, interpolatory_weights(gauss, unit_moment)))
+emit("kKronrodWeights", "Its 31 weights.", [w / 2 for w in interpolatory_weights(kronrod, power_integral)])
+embedded = dict(zip(gauss, interpolatory_weights(gauss, power_integral)))
 emit("kEmbeddedWeights", "The Gauss rule's weights on the same nodes.", [embedded.get(x, mpf(0)) / 2 for x in kronrod])
 gauss16 = roots(taylor(lambda x: legendre(16, x), 0, 16))
 emit("kLegendreNodes", "The 16-point Gauss rule on [0, 1], which fills whole packs.", [(1 + x) / 2 for x in gauss16])
-emit("kLegendreWeights", "Its weights.", [w / 2 for w in interpolatory_weights(gauss16, unit_moment)])
+emit("kLegendreWeights", "Its weights.", [w / 2 for w in interpolatory_weights(gauss16, power_integral)])
 nodes = roots(taylor(lambda x: laguerre(24, 0, x), 0, 24))
 emit("kLaguerreNodes", "The 24-point Gauss-Laguerre rule, less the nodes of weight below 1e-18.", nodes[:18])
 emit("kLaguerreWeights", "Its weights.", interpolatory_weights(nodes, factorial)[:18])

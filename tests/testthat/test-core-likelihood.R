@@ -134,7 +134,7 @@ test_that("large normal boxes are within a few of their stated errors", {
   }
 })
 
-test_that("skewed boxes on the lattice equal those by adaptive quadrature", {
+test_that("skewed boxes on the grid equal those by adaptive quadrature", {
   set.seed(8)
   for (generator in every_generator) {
     for (p in c(2, 3, 7)) {

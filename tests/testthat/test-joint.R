@@ -39,10 +39,10 @@ test_that("bivariate probabilities equal the integral of the conditional ones", 
 })
 
 test_that("orthant probabilities for p = 10 match a separate method", {
-  # At the medians, the orthant depends on the law of the product alone, which a lattice gives.
+  # At the medians, the orthant depends on the law of the product alone, which a grid gives.
   for (generator in list(gen_normal(), gen_t(3))) {
-    law <- Reduce(lattice_convolve, rep(list(lattice_measure(generator, 0.1)), 10))
-    expected <- 2^-9 * lattice_integral(law, function(s) latent_log_cdf(generator, -30 * exp(s)))
+    law <- Reduce(grid_convolve, rep(list(grid_measure(generator, 0.1)), 10))
+    expected <- 2^-9 * grid_integral(law, function(s) latent_log_cdf(generator, -30 * exp(s)))
     expect_close(
       psmvbs(rep(1, 10), rep(1, 10), rep(1, 10), -30, generator = generator), expected, 1e-9
     )

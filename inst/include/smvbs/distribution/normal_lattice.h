@@ -28,7 +28,8 @@ class NormalLattice {
       : points_(coefficients::kLatticePoints[coarse ? 1 : 0]),
         strides_(coefficients::kLatticeGenerators[coarse ? 1 : 0]),
         k_(covariance.rows()),
-        covariance_(std::move(covariance)) {}
+        covariance_(std::move(covariance)),
+        partials_(kChunk, kPartials * k_) {}
 
   // Returns the log probability. Calls visit() once each chunk of points has been drawn.
   template <class Visit>
@@ -204,7 +205,7 @@ class NormalLattice {
   Matrix z_{kChunk, k_};
   Matrix means_{kChunk, k_};
   Matrix deviations_{kChunk, k_};  // by coordinate
-  Matrix partials_ = Matrix(kChunk, kPartials* k_);
+  Matrix partials_;
   Matrix adjoints_{kChunk, k_ + 2};
 };
 

@@ -21,9 +21,9 @@ class ObservedEllipticalTile {
         slant_(natural + layout.slant_at()) {
     for (Index s = 0; s < p_; ++s) std::copy_n(tile.latent(s), n_, latent_ + s * n_);
     for (Index s = 0; s < p_; ++s)
-      math_.combine(pull_ + s * n_, rows(latent_, p_), &cells_.split.precision(0, s));
+      math_.combine(solved_ + s * n_, rows(latent_, p_), &cells_.split.precision(0, s));
     for (const auto& [j, k, place] : cells_.pairs)
-      math_.multiply(q_slopes_ + place * n_, -2, pull(j), pull(k), n_);
+      math_.multiply(q_slopes_ + place * n_, -2, solved(j), solved(k), n_);
     fill_radial_terms(layout.tail_weight(natural));
   }
 
@@ -48,7 +48,7 @@ class ObservedEllipticalTile {
   enum Term { kValue, kQ, kU, kQQ, kQU, kUU, kW, kQW, kUW, kWW, kTerms };
 
   double* term(Term which) const { return radial_ + which * n_; }
-  const double* pull(Index s) const { return pull_ + s * n_; }
+  const double* solved(Index s) const { return solved_ + s * n_; }
   Rows<const double> rows(const double* first, Index columns) const {
     return {first, n_, n_, columns};
   }
@@ -57,7 +57,7 @@ class ObservedEllipticalTile {
   void fill_radial_terms(double weight) {
     double* q = tile_.zeros();
     double* u = tile_.zeros();
-    for (Index s = 0; s < p_; ++s) math_.multiply_add(q, 1, pull(s), tile_.latent(s), n_);
+    for (Index s = 0; s < p_; ++s) math_.multiply_add(q, 1, solved(s), tile_.latent(s), n_);
     if (layout_.slanted) math_.combine(u, rows(latent_, p_), slant_);
     const RadialDensity density(p_, weight, layout_.slanted);
     for (Index i = 0; i < tile_.units(); ++i) {
@@ -86,7 +86,7 @@ class ObservedEllipticalTile {
 
   // The derivative in slot s of a function, from those in Q and u.
   void along_slot(double* out, Index s, const double* by_q, const double* by_u) const {
-    math_.multiply(out, 2, by_q, pull(s), n_);
+    math_.multiply(out, 2, by_q, solved(s), n_);
     if (layout_.slanted) math_.multiply_add(out, slant_[s], by_u, tile_.ones(), n_);
   }
 
@@ -96,8 +96,9 @@ class ObservedEllipticalTile {
     double* with_q = tile_.scratch();
     double* with_u = tile_.scratch();
     double* mixed = tile_.zeros(layout_.size());
-    double* scaled_pull = tile_.scratch(p_);
-    for (Index s = 0; s < p_; ++s) math_.multiply(scaled_pull + s * n_, -2, term(kQ), pull(s), n_);
+    double* scaled_solved = tile_.scratch(p_);
+    for (Index s = 0; s < p_; ++s)
+      math_.multiply(scaled_solved + s * n_, -2, term(kQ), solved(s), n_);
     for (Index s = 0; s < p_; ++s) {
       along_slot(slope, s, term(kQ), term(kU));
       along_slot(with_q, s, term(kQQ), term(kQU));
@@ -110,8 +111,8 @@ class ObservedEllipticalTile {
       for (const auto& [j, k, place] : cells_.pairs) {
         double* own = mixed + place * n_;
         math_.multiply(own, 1, with_q, q_slopes_ + place * n_, n_);
-        math_.multiply_add(own, precision(j, s), scaled_pull + k * n_, tile_.ones(), n_);
-        math_.multiply_add(own, precision(k, s), scaled_pull + j * n_, tile_.ones(), n_);
+        math_.multiply_add(own, precision(j, s), scaled_solved + k * n_, tile_.ones(), n_);
+        math_.multiply_add(own, precision(k, s), scaled_solved + j * n_, tile_.ones(), n_);
       }
       for (Index j = 0; j < slants(); ++j) {
         double* own = mixed + (layout_.slant_at() + j) * n_;
@@ -147,7 +148,7 @@ class ObservedEllipticalTile {
     add_cross(kWW, by_weight, by_weight, total, layout_.tail_at(), layout_.tail_at());
     // The determinant and the curvature of Q act as in a normal law with this scatter.
     Matrix scatter = Matrix::Zero(p_, p_);
-    add_cross(kQ, rows(pull_, p_), rows(pull_, p_), scatter, 0, 0);
+    add_cross(kQ, rows(solved_, p_), rows(solved_, p_), scatter, 0, 0);
     mirror_lower(scatter *= -2);
     const double weight = sums.weighted_sum(tile_.ones());
     for (auto a = cells_.pairs.begin(); a != cells_.pairs.end(); ++a) {
@@ -169,7 +170,7 @@ class ObservedEllipticalTile {
   const double* slant_;
   // Arrays over the units.
   double* latent_ = tile_.scratch(p_);
-  double* pull_ = tile_.scratch(p_);                    // R^-1 a
+  double* solved_ = tile_.scratch(p_);                  // R^-1 a
   double* q_slopes_ = tile_.zeros(layout_.slant_at());  // in each correlation
   double* radial_ = tile_.zeros(kTerms);                // each Term
   double* work_ = tile_.scratch();

@@ -108,7 +108,7 @@ class ScaleMixture {
   // The squared distance to the observed cells and the least likely range.
   double marginal_distance(const double* a) {
     const double log_density =
-        condition_on_observed(pattern_, cells_, a, pull_.data(), ranges_.data());
+        condition_on_observed(pattern_, cells_, a, gradient_.data(), ranges_.data());
     double farthest = 0;
     for (Index c = 0; c < count(ranges_); ++c) {
       const double gap = std::max({ranges_[c].lower, -ranges_[c].upper, 0.0});
@@ -198,7 +198,7 @@ class ScaleMixture {
       central_differences(log_constant(weight_ - kTailWeightStep), log_constant(weight_),
                           log_constant(weight_ + kTailWeightStep));
   std::vector<double> scaled_ = std::vector<double>(slots_);
-  std::vector<double> pull_ = std::vector<double>(pattern_.cells);
+  std::vector<double> gradient_ = std::vector<double>(pattern_.cells);
   std::vector<Interval> ranges_ = std::vector<Interval>(pattern_.censored.size());
   // Of the node in hand.
   UnitTerms node_{size_};

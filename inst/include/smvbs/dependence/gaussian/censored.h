@@ -27,10 +27,10 @@ class ExactNormalUnit {
 
   void operator()(const double* a, std::uint64_t /*key*/, UnitTerms& terms) {
     std::array<Interval, kMaxNormalBox> ranges{};
-    terms.value = condition_on_observed(pattern_, cells_, a, pull_.data(), ranges.data());
+    terms.value = condition_on_observed(pattern_, cells_, a, gradient_.data(), ranges.data());
     terms.value += faces_.assign(ranges);
     for (Index j = 0; j < pattern_.cells; ++j) {
-      shifts_[j][0] = pull_[j];
+      shifts_[j][0] = gradient_[j];
       shifted_[j] = applied<kLinear>(shifts_[j]);
       for (Index k = 0; k <= j; ++k)
         scatter_(j, k) = scatter_(k, j) = dot(shifts_[k], shifted_[j].data());
@@ -118,7 +118,7 @@ class ExactNormalUnit {
   const Matrix& precision_ = cells_.split.precision;
   const Monomials& monomials_ = Monomials::of(kCensored);
   NormalFaces faces_{pattern_.censored, censored_covariance(cells_)};
-  std::vector<double> pull_ = std::vector<double>(pattern_.cells);
+  std::vector<double> gradient_ = std::vector<double>(pattern_.cells);
   std::vector<Linear> shifts_ = std::vector<Linear>(pattern_.cells);
   std::vector<Linear> shifted_ = std::vector<Linear>(pattern_.cells);
   std::vector<Quadratic> correlations_ = std::vector<Quadratic>(cells_.pairs.size());

@@ -157,19 +157,19 @@ class CommonFactor {
   Index cell_of(Index s) const { return tile_.pattern().slots[s].cell; }
 
   double integrate(Index i) {
-    // The peak is at rho * pull, which has a limit as rho goes to zero.
+    // The peak is at rho * mode, which has a limit as rho goes to zero.
     double stiffness = 1;
-    const auto imbalance = [&](double pull) {
-      real_.assign(i, rho_ * pull);
+    const auto imbalance = [&](double mode) {
+      real_.assign(i, rho_ * mode);
       stiffness = 1;
       for (Index s = 0; s < slots_; ++s) {
-        pull += real_.slope[s];
+        mode += real_.slope[s];
         stiffness -= rho_ * real_.shifted_slope(s);
       }
-      return ValueAndSlope{pull, stiffness};
+      return ValueAndSlope{mode, stiffness};
     };
-    const double pull = increasing_root(imbalance, 0, -1e12, 1e12);
-    const double top = real_.assign(i, rho_ * pull);
+    const double mode = increasing_root(imbalance, 0, -1e12, 1e12);
+    const double top = real_.assign(i, rho_ * mode);
     const Number width = std::sqrt(Number(rho_ / stiffness));
     for (double step = 0.55;; step /= 2) {
       poll_interrupt();
@@ -186,7 +186,7 @@ class CommonFactor {
       for (int side = kReal ? -1 : 1; side <= 1; side += 2) {
         for (Index node = side < 0 ? 1 : 0; node < kMostNodes; most = std::max(most, ++node)) {
           const double u = side * static_cast<double>(node) * step;
-          const Number log = terms_.assign(i, rho_ * pull + width * u) - top - pull * width * u -
+          const Number log = terms_.assign(i, rho_ * mode + width * u) - top - mode * width * u -
                              0.5 * u * u / stiffness;
           last = std::exp(std::real(log));
           if (!(last > 1e-14)) break;
@@ -199,7 +199,7 @@ class CommonFactor {
       const double gap = std::abs(2 * total_.even_weight / total_.weight - 1);
       if (gap > 1e-5 && 2 * most < kMostNodes) continue;
       if (gap > 1e-5 || last > 1e-14) sums_.add_error(i, gap * gap + last);
-      return top - 0.5 * rho_ * pull * pull +
+      return top - 0.5 * rho_ * mode * mode +
              std::log(total_.weight * step / std::sqrt(stiffness)) - kLogRoot2Pi;
     }
   }

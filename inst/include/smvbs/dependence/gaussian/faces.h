@@ -107,14 +107,14 @@ class NormalFaces {
 
   // Returns the box's log probability.
   double assign(const std::array<Interval, kMaxNormalBox>& ranges) {
-    SmallVector pull{};
-    const double log_box = log_face(faces_[0], ranges, -kInf, pull);
+    SmallVector solved{};
+    const double log_box = log_face(faces_[0], ranges, -kInf, solved);
     for (auto face = faces_.rbegin(); face != faces_.rend(); ++face) {
       double* own = &derivatives_[static_cast<std::size_t>(face->code) * stride_];
       own[0] = face->code == 0
                    ? 1
-                   : std::exp(log_face(*face, ranges, log_box - kNegligible, pull) - log_box);
-      differentiate(*face, pull, own);
+                   : std::exp(log_face(*face, ranges, log_box - kNegligible, solved) - log_box);
+      differentiate(*face, solved, own);
     }
     return log_box;
   }
@@ -137,9 +137,9 @@ class NormalFaces {
     std::array<int, kMaxNormalBox> digits{};
   };
 
-  // Sets `pull` to the precision times the pinned values.
+  // Sets `solved` to the precision times the pinned values.
   double log_face(const Face& face, const std::array<Interval, kMaxNormalBox>& ranges, double floor,
-                  SmallVector& pull) const {
+                  SmallVector& solved) const {
     const NormalSplit& split = splits_[face.pinned];
     SmallVector values{};
     for (int c = 0; c < size_; ++c) {
@@ -153,7 +153,7 @@ class NormalFaces {
       double sum = 0;
       for (int e = 0; e < size_; ++e) sum += by(c, e) * values[e];
       if (face.digits[c] > 0) {
-        pull[c] = sum;
+        solved[c] = sum;
         log -= 0.5 * sum * values[c];
         continue;
       }
@@ -166,7 +166,7 @@ class NormalFaces {
     return log + log_normal_box(box, kLikelihoodTolerance, floor - log);
   }
 
-  void differentiate(const Face& face, const SmallVector& pull, double* own) const {
+  void differentiate(const Face& face, const SmallVector& solved, double* own) const {
     const NormalSplit& split = splits_[face.pinned];
     const auto across = [&](int c, int monomial) {
       return derivatives(face.code + face_of(c, 1))[monomial] -
@@ -182,7 +182,7 @@ class NormalFaces {
       }
       const int j = __builtin_ctz(monomial.variables);
       const int rest = monomial.divided[j];
-      double sum = pull[j] * own[rest];
+      double sum = solved[j] * own[rest];
       for (int c = 0; c < size_; ++c) {
         sum += face.digits[c] == 0 ? split.regression(c, j) * across(c, rest)
                                    : monomials_[rest].powers[c] * split.precision(c, j) *

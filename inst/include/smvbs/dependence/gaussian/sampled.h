@@ -22,7 +22,7 @@ class SampledNormalUnit {
   }
 
   void operator()(const double* a, std::uint64_t key, UnitTerms& terms) {
-    terms.value = condition_on_observed(pattern_, cells_, a, pull_.data(), ranges_.data());
+    terms.value = condition_on_observed(pattern_, cells_, a, gradient_.data(), ranges_.data());
     score_sums_.setZero(scores_.cols(), scores_.cols());
     slope_sums_.setZero(p_, p_);
     mixed_sums_.setZero(p_, slots_);
@@ -54,7 +54,7 @@ class SampledNormalUnit {
     }
     for (Index s = 0; s < slots_; ++s) {
       const Slot& slot = pattern_.slots[s];
-      if (slot.side == 0) terms.gradient[s] = pull_[slot.cell] + by_shift[slot.cell];
+      if (slot.side == 0) terms.gradient[s] = gradient_[slot.cell] + by_shift[slot.cell];
       if (slot.side != 0)
         terms.gradient[s] =
             slot.side < 0 ? by_limit[slot.censored].lower : by_limit[slot.censored].upper;
@@ -62,8 +62,8 @@ class SampledNormalUnit {
     Matrix spread(k_, p_);
     multiply(lattice_.covariance_slopes(), moves, spread);
     for (const auto& [j, k, place] : cells_.pairs) {
-      terms.gradient[slots_ + place] = (pull_[j] + by_shift[j]) * pull_[k] +
-                                       pull_[j] * by_shift[k] - cells_.split.precision(j, k) +
+      terms.gradient[slots_ + place] = (gradient_[j] + by_shift[j]) * gradient_[k] +
+                                       gradient_[j] * by_shift[k] - cells_.split.precision(j, k) +
                                        2 * moves.col(j).dot(spread.col(k));
     }
   }
@@ -75,7 +75,7 @@ class SampledNormalUnit {
     for (Index j = 0; j < p_; ++j) {
       for (Index c = 0; c < k_; ++c) loadings[c] = -precision_(cells_.censored[c], j);
       math.combine(&slopes_(0, j), lattice_.points(), loadings.data());
-      math.multiply_add(&slopes_(0, j), pull_[j], ones(), ones(), kChunk);
+      math.multiply_add(&slopes_(0, j), gradient_[j], ones(), ones(), kChunk);
     }
     for (Index s = 0; s < slots_; ++s) {
       const Slot& slot = pattern_.slots[s];
@@ -154,7 +154,7 @@ class SampledNormalUnit {
   Index slots_ = count(pattern_.slots);
   NormalLattice lattice_;
   Matrix precision_ = Cholesky(cells_.correlation).inverse();  // of all the cells
-  std::vector<double> pull_ = std::vector<double>(p_);
+  std::vector<double> gradient_ = std::vector<double>(p_);
   std::vector<Interval> ranges_ = std::vector<Interval>(k_);
   // A row for each point of a chunk.
   Matrix shares_ = Matrix::Ones(kChunk, slots_);  // how far a cell moves with each of its slots

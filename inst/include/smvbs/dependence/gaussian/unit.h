@@ -25,9 +25,9 @@ void score_normal(Index p, const double* correlations, const LatentTile& tile, T
 void score_common_factor(double rho, const LatentTile& tile, TileSums& sums);
 
 // The censored cells' ranges, less their means given the observed cells, and that density's log.
-// `pull` becomes its gradient, by cell.
+// `gradient` becomes its gradient, by cell.
 double condition_on_observed(const Pattern& pattern, const NormalCells& cells, const double* a,
-                             double* pull, Interval* ranges);
+                             double* gradient, Interval* ranges);
 
 Matrix censored_covariance(const NormalCells& cells);
 

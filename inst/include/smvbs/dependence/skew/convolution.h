@@ -1,4 +1,4 @@
-// A skewed box and its faces as convolutions on a lattice: one for each censored cell. The error is
+// A skewed box and its faces as convolutions on a grid: one for each censored cell. The error is
 // about 1e-11 of the probability under independence, so a box that skewing thins out is declined.
 #pragma once
 
@@ -8,16 +8,16 @@
 
 #include "smvbs/dependence/margin_terms.h"
 #include "smvbs/dependence/skew/faces.h"
-#include "smvbs/dependence/skew/lattice.h"
+#include "smvbs/dependence/skew/grid.h"
 
 namespace smvbs {
 
 class SkewConvolution {
  public:
-  // `lattices` has one for each coordinate, all on the same nodes.
+  // `grids` has one for each coordinate, all on the same nodes.
   SkewConvolution(const LatentTile& tile, const MarginTerms& margins,
-                  const std::vector<std::shared_ptr<const SkewLattice>>& lattices)
-      : tile_(tile), margins_(margins), lattices_(lattices) {}
+                  const std::vector<std::shared_ptr<const SkewGrid>>& grids)
+      : tile_(tile), margins_(margins), grids_(grids) {}
 
   // False if it declines.
   bool operator()(Index i, double shape, SkewFaces& faces) {
@@ -43,7 +43,7 @@ class SkewConvolution {
   }
 
  private:
-  static constexpr Index kStencil = SkewLattice::kStencil;
+  static constexpr Index kStencil = SkewGrid::kStencil;
 
   // Signed weights on consecutive nodes, with zeros beyond each end.
   struct Weights {
@@ -59,8 +59,8 @@ class SkewConvolution {
     return {first, size, values};
   }
 
-  Weights point(SkewLattice::Place at, double sign) {
-    const Weights weights = allocate(at.panel - SkewLattice::kBefore, kStencil);
+  Weights point(SkewGrid::Place at, double sign) {
+    const Weights weights = allocate(at.panel - SkewGrid::kBefore, kStencil);
     nodes_.stencil(at, weights.values);
     for (Index m = 0; m < kStencil && sign < 0; ++m) weights.values[m] = -weights.values[m];
     return weights;
@@ -83,28 +83,28 @@ class SkewConvolution {
   // An odd function's integral over (lower, upper) is that over (|lower|, |upper|).
   bool read_cell(Index c, Index i) {
     const CensoredCell& cell = cells_[c];
-    const SkewLattice& lattice = *lattices_[cell.coordinate];
+    const SkewGrid& grid = *grids_[cell.coordinate];
     const Interval range = tile_.range(cell, i);
     const bool rising = std::abs(range.lower) < std::abs(range.upper);
     const Index near = rising ? cell.lower : cell.upper;
     const Index far = rising ? cell.upper : cell.lower;
     if (near < 0 || !std::isfinite(tile_.latent(near)[i])) return false;
-    const SkewLattice::Place from = read_limit(near, i);
-    if (from.panel >= lattice.usable_end()) return false;
-    Index last = lattice.last(from);
-    const SkewLattice::Place to = far < 0 ? SkewLattice::Place{last, 0} : read_limit(far, i);
-    const bool bounded = to.panel < std::min(last, lattice.end());
+    const SkewGrid::Place from = read_limit(near, i);
+    if (from.panel >= grid.usable_end()) return false;
+    Index last = grid.last(from);
+    const SkewGrid::Place to = far < 0 ? SkewGrid::Place{last, 0} : read_limit(far, i);
+    const bool bounded = to.panel < std::min(last, grid.end());
     if (bounded) last = to.panel + kStencil / 2;
     if (!bounded && far >= 0) points_[far] = {};
 
-    const Index first = from.panel - SkewLattice::kBefore;
+    const Index first = from.panel - SkewGrid::kBefore;
     const Weights weights = intervals_[c] = allocate(first, last - first + 1);
-    lattice.edge(from, weights.values);
-    std::copy_n(lattice.interior(first + kStencil), weights.size - kStencil,
+    grid.edge(from, weights.values);
+    std::copy_n(grid.interior(first + kStencil), weights.size - kStencil,
                 weights.values + kStencil);
     if (bounded) {
       std::array<double, kStencil> beyond;
-      lattice.edge(to, beyond.data());
+      grid.edge(to, beyond.data());
       for (Index m = 0; m < kStencil; ++m) weights.values[weights.size - kStencil + m] -= beyond[m];
     }
     const double scale = (rising ? 1 : -1) * std::exp(-margins_[cell.first_slot()].value[i]);
@@ -112,10 +112,10 @@ class SkewConvolution {
     return true;
   }
 
-  SkewLattice::Place read_limit(Index s, Index i) {
+  SkewGrid::Place read_limit(Index s, Index i) {
     const double a = tile_.latent(s)[i];
     const double size = std::clamp(std::isnan(a) ? kInf : std::abs(a), kLeastSize, 1e300);
-    const SkewLattice::Place at = nodes_.place(std::log(size));
+    const SkewGrid::Place at = nodes_.place(std::log(size));
     pinned_at_[s] = a < 0 ? -size : size;
     points_[s] = point(at, a);
     return at;
@@ -156,8 +156,8 @@ class SkewConvolution {
 
   const LatentTile& tile_;
   const MarginTerms& margins_;
-  const std::vector<std::shared_ptr<const SkewLattice>>& lattices_;
-  const SkewLattice& nodes_ = *lattices_[0];
+  const std::vector<std::shared_ptr<const SkewGrid>>& grids_;
+  const SkewGrid& nodes_ = *grids_[0];
   const std::vector<CensoredCell>& cells_ = tile_.pattern().censored;
   // Each further cell smooths the interpolant's error, so a smaller probability can be trusted.
   double least_ratio_ = std::pow(0.1, std::min<Index>(2 + count(cells_), 6));

@@ -11,11 +11,11 @@
 
 namespace smvbs {
 
-class SkewLattice;
+class SkewGrid;
 
 class Skew final : public Dependence {
  public:
-  using Lattices = std::vector<std::shared_ptr<const SkewLattice>>;
+  using Grids = std::vector<std::shared_ptr<const SkewGrid>>;
   using Dependence::Dependence;
 
   Index size() const override { return 1; }
@@ -35,10 +35,10 @@ class Skew final : public Dependence {
   }
 
  private:
-  const Lattices& lattices() const;
+  const Grids& grids() const;
 
   mutable std::once_flag tabulated_;
-  mutable Lattices lattices_;
+  mutable Grids grids_;
 };
 
 }  // namespace smvbs

@@ -5,7 +5,7 @@
 # discrete convolution, so the cost is polynomial in the number of factors.
 
 # A step that resolves the sharpest of the generators, under weights up to |z|^power.
-lattice_step <- function(generators, power = 0) {
+grid_step <- function(generators, power = 0) {
   steepness <- vapply(unique(generators), function(generator) {
     1 + diff(log(-latent_slope(generator, c(1.05, 1.06)))) / log(1.06 / 1.05)
   }, 0)
@@ -21,7 +21,7 @@ lattice_step <- function(generators, power = 0) {
 
 # The law of log|Z|, weighted by exp(log_weight(|z|)), which grows like |z|^power. `depth` widens
 # the range, for integrands that live far out.
-lattice_measure <- function(generator, step, log_weight = function(z) 0, power = 0, depth = 0) {
+grid_measure <- function(generator, step, log_weight = function(z) 0, power = 0, depth = 0) {
   rate <- tail_index(generator) - power
   centre <- -log(2) - latent_log_density(generator, 0)
   reach <- min(log(-latent_quantile(generator, -745 - 100 * power)) + 0.1, centre + 200)
@@ -36,7 +36,7 @@ lattice_measure <- function(generator, step, log_weight = function(z) 0, power =
   list(step = step, first = nodes[1], mass = exp(log_mass - top), log_scale = top)
 }
 
-lattice_convolve <- function(a, b) {
+grid_convolve <- function(a, b) {
   mass <- cpp_convolve(a$mass, b$mass)
   top <- max(mass)
   kept <- range(which(mass > 1e-290 * top))
@@ -46,7 +46,7 @@ lattice_convolve <- function(a, b) {
   )
 }
 
-lattice_add <- function(a, b) {
+grid_add <- function(a, b) {
   first <- min(a$first, b$first)
   size <- max(a$first + length(a$mass), b$first + length(b$mass)) - first
   log_scale <- max(a$log_scale, b$log_scale)
@@ -58,18 +58,18 @@ lattice_add <- function(a, b) {
   list(step = a$step, first = first, mass = mass, log_scale = log_scale)
 }
 
-lattice_nodes <- function(measure) measure$step * (measure$first + seq_along(measure$mass) - 1)
+grid_nodes <- function(measure) measure$step * (measure$first + seq_along(measure$mass) - 1)
 
 # The integral of exp(log_f(s)), times exp(log_factor).
-lattice_integral <- function(measure, log_f = function(s) 0, log_factor = 0) {
-  sum(exp(log(measure$mass) + log_f(lattice_nodes(measure)) + measure$log_scale + log_factor))
+grid_integral <- function(measure, log_f = function(s) 0, log_factor = 0) {
+  sum(exp(log(measure$mass) + log_f(grid_nodes(measure)) + measure$log_scale + log_factor))
 }
 
 # E|Z|^power
 latent_moment <- function(generator, power) {
   if (tail_index(generator) <= power) return(Inf)
-  step <- lattice_step(list(generator), power)
-  lattice_integral(lattice_measure(generator, step, function(z) power * log(z), power))
+  step <- grid_step(list(generator), power)
+  grid_integral(grid_measure(generator, step, function(z) power * log(z), power))
 }
 
 # log(2 F(u) - 1) for u >= 0, which is linear in u where the difference would cancel.

@@ -2,7 +2,7 @@
 //
 // Skewing changes a box's probability by the integral of psi(shape prod z) prod f(z_j), where
 // psi = 2 F - 1 is odd. So only each |z_j| matters, and only through the sum of their logarithms.
-// psi is smooth in that sum, and is replaced by its interpolant on an even lattice. A point then
+// psi is smooth in that sum, and is replaced by its interpolant on an even grid. A point then
 // becomes the weights of a stencil, an interval their integral, and a product their convolution.
 #pragma once
 
@@ -23,7 +23,7 @@
 
 namespace smvbs {
 
-class SkewLattice {
+class SkewGrid {
  public:
   // A point in the panel between nodes i and i + 1 has weights on nodes i - kBefore, ...
   static constexpr Index kStencil = 16;
@@ -37,21 +37,21 @@ class SkewLattice {
   };
 
   // The tables for a margin under a skewing generator, which take milliseconds to build. Null if
-  // either is too abrupt or too heavy-tailed for a lattice.
-  static std::shared_ptr<const SkewLattice> of(const Generators::value_type& margin,
-                                               const Generators::value_type& skewing) {
+  // either is too abrupt or too heavy-tailed for a grid.
+  static std::shared_ptr<const SkewGrid> of(const Generators::value_type& margin,
+                                            const Generators::value_type& skewing) {
     static std::mutex building;
     static std::map<std::pair<Generators::value_type, Generators::value_type>,
-                    std::shared_ptr<const SkewLattice>>
+                    std::shared_ptr<const SkewGrid>>
         recent;
     const std::lock_guard<std::mutex> lock(building);
     if (recent.size() > 32) recent.clear();
-    auto& lattice = recent[{margin, skewing}];
-    if (!lattice) lattice = std::make_shared<SkewLattice>(*margin, *skewing);
-    return lattice->edges_.empty() ? nullptr : lattice;
+    auto& grid = recent[{margin, skewing}];
+    if (!grid) grid = std::make_shared<SkewGrid>(*margin, *skewing);
+    return grid->edges_.empty() ? nullptr : grid;
   }
 
-  SkewLattice(const Generator& margin, const Generator& skewing) {
+  SkewGrid(const Generator& margin, const Generator& skewing) {
     for (int k = 0; k < kTerms; ++k)
       std::copy_n(lagrange(node(k)).begin(), kStencil, &samples_[k * kStencil]);
     fit(samples_, stencil_.data());

@@ -16,8 +16,8 @@ Pattern with_hidden_cell(Pattern pattern, Index coordinate) {
   return pattern;
 }
 
-// Any elliptical unit, from normal ones. A slant adds a censored cell and a factor of 2, and heavy
-// tails mix over a scale.
+// Any elliptical unit, from normal ones. A slant adds a hidden coordinate that is censored at zero
+// and a factor of 2 (Azzalini and Dalla Valle, 1996), and heavy tails mix over a scale.
 class CensoredEllipticalUnit {
  public:
   CensoredEllipticalUnit(const Pattern& pattern, EllipticalLayout layout, const double* natural,

@@ -67,11 +67,12 @@ void score_complete_skew(const LatentTile& tile, const MarginTerms& margins, con
   margins.add_to(sums);
 }
 
-// Whole skewed units, one at a time: those with censored cells, and those whose product of latent
-// values is out of a double's range.
+// Scores units one at a time: those with censored cells, and those whose product of latent scores
+// is out of the range of a double.
 class SkewUnits {
  public:
-  // `normal` says whether all generators are. `grids` gives none where some generator has none.
+  // `normal` says whether all generators are normal. `grids` builds the tables on first use, and
+  // gives none if a generator does not suit them.
   SkewUnits(const LatentTile& tile, const MarginTerms& margins, double lambda,
             const Generator& skewing, bool normal, std::function<const Skew::Grids&()> grids)
       : tile_(tile),
@@ -132,7 +133,7 @@ class SkewUnits {
     });
   }
 
-  // Lambda and the observed values act through the shape.
+  // The box depends on lambda and the observed scores only through their product, the shape.
   void set_shape_terms(Index i, const double* a, double product, double shape,
                        UnitTerms& terms) const {
     const Index own = count(slots_);
@@ -171,8 +172,8 @@ class SkewUnits {
   std::optional<SkewConvolution> convolution_;
   SkewFaces faces_{tile_.slots()};
   std::vector<ShapeArrays> densities_ = std::vector<ShapeArrays>(tile_.slots());  // at the limits
-  std::vector<double> by_shape_ =
-      std::vector<double>(tile_.slots());  // d^2 log R / (d limit d shape)
+  // d^2 log R / (d limit d shape)
+  std::vector<double> by_shape_ = std::vector<double>(tile_.slots());
 };
 
 }  // namespace

@@ -9,7 +9,8 @@ namespace {
 
 constexpr double kSignedSumError = 3e-14;
 
-// Its error is about kSignedSumError * size.
+// A sum whose terms may cancel. `size` adds their absolute values, and the error is about
+// kSignedSumError * size.
 struct SignedSum {
   double value = 0;
   double size = 0;
@@ -75,6 +76,7 @@ struct NormalOrthant {
   }
 
  private:
+  // The coordinate whose strongest correlation is weakest.
   int loosest() const {
     SmallVector strongest{};
     for (int j = 0; j < size; ++j) {
@@ -126,7 +128,8 @@ struct NormalOrthant {
     return result;
   }
 
-  // In u, where the correlations are grown by 1 - u^2: that tames a nearly singular end.
+  // One Gauss-Kronrod panel in u, where i's correlations are multiplied by 1 - u^2. The
+  // substitution removes the singularity that a nearly singular matrix causes at u = 0.
   PanelSums panel(int i, double from, double to) const {
     if (size == 3) {
       const int j = (i + 1) % 3;
@@ -161,7 +164,8 @@ struct NormalOrthant {
   }
 };
 
-// Each interval is reflected to lie mostly above zero, so that the corners' orthants cancel least.
+// Inclusion and exclusion of the orthants at the box's corners. Each interval is reflected to lie
+// mostly above zero, so that they cancel least.
 SignedSum normal_box_from_corners(const NormalBox& box) {
   NormalOrthant corner;
   std::array<Interval, kMaxNormalBox> ranges{};
@@ -232,7 +236,7 @@ double log_remote_quadrant(double h, double k, double rho, double tolerance) {
   const SignedSum sum =
       limits[own] > 0 ? sum_of_wedges(limits, along, at_corner / (2 * kPi), tail) : SignedSum{};
   if (sum.is_within(tolerance)) return std::log(sum.value) - nearest / 2;
-  // A thin quadrant is a short integral over the rays from its corner.
+  // With rho near -1 the standardized quadrant is a narrow sector, so integrate over its angle.
   if (!(std::min(along[0], along[1]) > -5)) return kNaN;
   const auto ray = [&](double angle) {
     const double a = along[0] * std::cos(angle) + h * std::sin(angle);

@@ -9,8 +9,9 @@
 namespace smvbs {
 namespace {
 
-// Q(x) = P(each Z_j in its range, W > x prod Z_j), for ranges on the positive half-line and x >= 0.
-// This is the part of a box's probability that skewing thins out, as an integral of positive terms.
+// Q(x) = P(each Z_j in its range, W > x prod Z_j), for ranges on the positive half-line and x >= 0,
+// where W has the skewing generator's law. 2 Q is the box's probability under the shape -x. Its
+// integrand is positive, so it stays accurate however small it is.
 //
 // With k coordinates, Q_k(x) is the integral of f(z) Q_{k-1}(x z) over the k-th range. Each Q_k is
 // smooth in log x, so the inner levels are interpolated, and the cost is polynomial in k.
@@ -95,7 +96,7 @@ BoxProbability skew_box(std::vector<Side> sides, double shape, const Generator& 
     log_share +=
         symmetric < -kLog2 ? log_complement(symmetric) : side.generator->log_mass(range) - mass;
   }
-  // Skewing moves at most this share of the probability.
+  // Skewing changes the probability by at most that share, which may be negligible.
   if (log_share == -kInf || log_share < std::log(std::min(-log_whole, 1.0)) - 45)
     return {log_whole};
 
@@ -127,7 +128,8 @@ double SkewSymmetric::quantile(SmallerTail tail) const {
   if (tail.log == -kInf) {
     return shape.value() == sign * kInf ? 0 : -sign * kInf;
   }
-  // Solved in v = asinh(scale z), which resolves the half-line that a large shape squeezes.
+  // A large shape confines one tail to |z| of about 1 / |shape|, so the root is sought in v =
+  // asinh(scale z).
   const double scale = std::clamp(std::abs(shape.value()), 1.0, 1e30);
   const auto gap = [&](double v) {
     const double z = sign * std::sinh(v) / scale;
@@ -135,7 +137,8 @@ double SkewSymmetric::quantile(SmallerTail tail) const {
     const double rate = std::exp(generator->log_density(z) + log_skewing_factor(z) - reached);
     return ValueAndSlope{-std::log(reached / tail.log), -rate * std::cosh(v) / scale / reached};
   };
-  // The density is at most 2 f, and the tail at least that of the half that skewing favours.
+  // The bracket holds because the density is at most 2 f everywhere, and at least f on one side of
+  // zero.
   const double least =
       std::max(std::asinh(-scale * generator->tail_quantile(tail.log - kLog2)), -709.0);
   const double most = std::min(std::asinh(scale * generator->tail_quantile(-2 * kLog2)), 709.0);

@@ -13,8 +13,8 @@ using smvbs::Margin;
 
 double on_scale(double log_value, bool log) { return log ? log_value : std::exp(log_value); }
 
-// Applies `scalar(margin, x)` to each recycled element, after `vector(margin, x, n, out)` has had
-// its chance. The result has the attribute "produced_nan" if a value was out of range.
+// Tries the kernel `vector(margin, x, n, out)`, and applies `scalar(margin, x)` to each recycled
+// element that it leaves. The result has the attribute "produced_nan" if a value was out of range.
 template <class Vector, class Scalar>
 SEXP map_margin(SEXP x, SEXP alpha, SEXP beta, SEXP generator, int threads, const Vector& vector,
                 const Scalar& scalar) {

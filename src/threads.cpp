@@ -65,7 +65,8 @@ struct TaskQueue : RcppParallel::Worker {
 
   void operator()(std::size_t, std::size_t) override {
     try {
-      // A wave ends in time for the main thread, which may be idle, to look for an interrupt.
+      // The workers return at `wave_end`, so that the main thread can look for an interrupt even if
+      // it has no task.
       do {
         const Index taken = next++;
         if (taken >= tasks) break;
@@ -87,7 +88,7 @@ struct TaskQueue : RcppParallel::Worker {
   std::exception_ptr failure;
 };
 
-// Sets `workers` threads to the queue, out of the `allowed` ones.
+// Runs the queue until its wave ends, on `workers` threads out of the `allowed` ones.
 void run_wave(TaskQueue& queue, Index workers, [[maybe_unused]] Index allowed) {
 #if RCPP_PARALLEL_USE_TBB
   // parallelFor() makes and destroys an arena at each call, which now and then hangs TBB for good

@@ -1,4 +1,4 @@
-// The terms of a tile's margins, taken as independent.
+// The log-likelihood of a tile's latent scores, taken as independent, with its derivatives.
 #pragma once
 
 #include <cmath>
@@ -71,7 +71,7 @@ class MarginTerms {
   std::vector<ShapeArrays> slots_;
 };
 
-// Roughly the nanoseconds that they take for a unit.
+// Roughly the nanoseconds that MarginTerms takes for a unit.
 inline double margin_cost(const Pattern& pattern, bool normal) {
   const auto intervals = static_cast<double>(count(pattern.slots) - pattern.cells);
   return (normal ? 1 : 3) *

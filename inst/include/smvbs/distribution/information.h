@@ -18,7 +18,8 @@ struct MonteCarloInformation {
   Matrix standard_error;
 };
 
-// Scores for (log alpha, log beta, lambda) at a tile of latent draws, one row each.
+// The derivatives of the log density in (log alpha, log beta, lambda), with a row for each latent
+// draw.
 inline void latent_scores(const Joint& joint, const Matrix& z, Matrix& scores) {
   const Index n = z.rows();
   const Index p = z.cols();

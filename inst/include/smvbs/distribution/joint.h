@@ -9,7 +9,8 @@
 
 namespace smvbs {
 
-// The first NA or NaN in a row, so that each gives its own kind; otherwise zero.
+// The first NA or NaN in a row, or zero. Passing it on keeps the difference that R makes between
+// them.
 inline double first_nan(Rows<const double> x, Index row) {
   for (Index j = 0; j < x.columns; ++j) {
     if (std::isnan(x.column(j)[row])) return x.column(j)[row];

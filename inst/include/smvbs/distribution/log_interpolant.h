@@ -15,8 +15,7 @@ namespace smvbs {
 
 class LogInterpolant {
  public:
-  // The function is log-concave in log x. Its first weighted value is minus the derivative of its
-  // logarithm, and its second is not negative.
+  // f(x) gives {log Q, -Q' / Q, Q'' / Q}, for a decreasing, convex Q that is log-concave in log x.
   template <class Function>
   Weighted operator()(const Function& f, double x, double tolerance) {
     if (x < kSmall) {
@@ -55,7 +54,8 @@ class LogInterpolant {
     std::array<std::unique_ptr<Piece>, 2> halves;
   };
 
-  // Without a floor, each level of a nested integral would reach further down than the one above.
+  // Finds an x below which Q is constant to rounding. Otherwise each level of a nested integral
+  // would ask for smaller x than the level above.
   template <class Function>
   void find_plateau(const Function& f) {
     flat_below_ = kSmall;

@@ -25,7 +25,7 @@ struct NormalBox {
   }
   // 1 for a range with a lower limit alone, -1 for one with an upper, and otherwise 0.
   int side(int j) const { return (ranges[j].upper == kInf) - (ranges[j].lower == -kInf); }
-  // What side(j) Z_j has to pass, in standard deviations.
+  // The lower limit of side(j) Z_j, in standard deviations.
   double threshold(int j) const {
     return side(j) > 0 ? standardized(j).lower : -standardized(j).upper;
   }

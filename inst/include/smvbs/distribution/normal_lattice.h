@@ -1,9 +1,9 @@
-// The probability of a normal box of many dimensions, by a lattice rule, with the exact gradient of
-// that approximation.
+// The probability of a normal box of many dimensions, by a rank-1 lattice rule (quasi-Monte Carlo),
+// with the exact gradient of that approximation.
 //
 // Each coordinate in turn is drawn within its range, given the earlier ones, and a point's weight
 // is the product of those ranges' probabilities (Genz, 1992). The points depend on a key alone, so
-// the result is deterministic and smooth. Two shifts of the lattice measure its error.
+// the result is deterministic and smooth. Two random shifts of the lattice measure its error.
 #pragma once
 
 #include <array>
@@ -50,11 +50,11 @@ class NormalLattice {
     return std::log(total_ / (2 * points_));
   }
 
-  // Of a chunk.
+  // The weights and points of the chunk that visit() is called for.
   const double* weights() const { return weights_.data(); }
   Rows<const double> points() const { return {deviations_.data(), kChunk, kChunk, k_}; }
 
-  // Of the last integral.
+  // After integrate(): the sum of all weights, and an estimate of the relative error.
   double total_weight() const { return total_; }
   double error() const { return error_; }
 
@@ -69,7 +69,7 @@ class NormalLattice {
     return slopes;
   }
 
-  // The symmetric G for which it changes by trace(G d covariance).
+  // The symmetric G for which the log probability changes by trace(G d covariance).
   Matrix covariance_slopes() const {
     Matrix by_step(k_, k_);
     multiply_transposed(factor_, factor_slopes_, by_step);
@@ -89,7 +89,8 @@ class NormalLattice {
  private:
   static constexpr Index kPartials = 4;
 
-  // A range is standardized, and reflected if its lower limit would be infinite or far out.
+  // One coordinate, in the order of drawing. Its range is standardized, and reflected if the lower
+  // limit would be infinite or far out.
   struct Step {
     Index coordinate;
     double scale;
@@ -146,7 +147,7 @@ class NormalLattice {
       const double within = shift - std::floor(shift);
       Index place = (first * stride + static_cast<Index>(shift)) % points_;
       for (Index i = 0; i < kChunk; ++i) {
-        // Folding makes the integrand periodic.
+        // The baker's (tent) transformation makes the integrand periodic.
         uniform_[i] = std::abs((static_cast<double>(place) + within) * (2.0 / points_) - 1);
         place += place + stride < points_ ? stride : stride - points_;
       }

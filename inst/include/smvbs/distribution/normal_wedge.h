@@ -35,7 +35,7 @@ inline double scaled_wedge(double b, double x) {
          std::exp(b * b / 2);
 }
 
-// That probability Q(x), as {log Q, -Q' / Q, Q'' / Q}.
+// Q(x) = P(Z > b, W > x Z), as {log Q, -Q' / Q, Q'' / Q}.
 inline Weighted normal_wedge(double b, double x) {
   const double c = b * x;
   if (!(b * b + c * c < kInf)) return {};

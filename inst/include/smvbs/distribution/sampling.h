@@ -22,8 +22,9 @@ void draw_symmetric(const Generator& generator, std::uint64_t key, Index first, 
 // The log of a gamma draw with mean 1, by the method of Marsaglia and Tsang (2000).
 double log_mean_gamma_draw(double shape, std::uint64_t key);
 
-// Latent draws for at most kTile rows, the first of which has number `first`. The first coordinate
-// changes sign where W > lambda prod z.
+// Latent draws for at most kTile rows, the first of which has number `first`. Independent draws are
+// skewed by changing the first coordinate's sign where W > lambda prod z, for a draw W from the
+// skewing generator.
 void draw_latent_tile(const Generators& generators, double lambda, std::uint64_t key, Index first,
                       Rows<double> z);
 

@@ -13,7 +13,7 @@ struct Side {
   Interval range;
 };
 
-// R(shape), as log R, R' / R and R'' / R.
+// A box's probability R, as log R, R' / R and R'' / R, with derivatives in the shape.
 struct BoxProbability {
   double log = -kInf;
   double first = 0;

@@ -28,7 +28,7 @@ class Generator {
 
   virtual double log_density(double z) const = 0;
   virtual LogShape density_shape(double z) const = 0;
-  // log(P(Z > z) / f(z)) for a finite z >= 0.
+  // The log of the Mills ratio, P(Z > z) / f(z), for a finite z >= 0.
   virtual double log_mills(double z) const = 0;
 
   virtual bool is_normal() const { return false; }
@@ -53,7 +53,8 @@ class Generator {
     return log_cdf(-1e300) - tail_index() * (product.log_abs() - std::log(1e300));
   }
 
-  // For a likelihood: near 1 its value has absolute accuracy only.
+  // log_cdf() with its derivatives. Where the cdf is near 1 the error is small absolutely but not
+  // relatively, which is enough for a likelihood.
   virtual LogShape cdf_shape(double z) const;
 
   // rounded_shape() of a padded array.
@@ -86,7 +87,7 @@ class Generator {
 std::shared_ptr<const Generator> make_generator(const std::string& family,
                                                 const std::vector<double>& parameters);
 
-// One generator for each margin, then the one whose cdf skews.
+// One generator for each coordinate, then the one whose cdf F is the skewing function.
 using Generators = std::vector<std::shared_ptr<const Generator>>;
 
 inline bool all_normal(const Generators& generators) {

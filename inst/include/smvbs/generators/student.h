@@ -16,7 +16,8 @@ inline double log_gamma_ratio(double x) {
          (1.0 / 8 - (1.0 / 192 - (1.0 / 640 - (17.0 / 14336 - 31 * y / 18432) * y) * y) * y) / x;
 }
 
-// Without tables, for degrees of freedom that are used only briefly.
+// Computes each Mills ratio afresh, which suits degrees of freedom that are used only briefly. The
+// registry wraps it in a TabulatedGenerator.
 class DirectStudent final : public Generator {
  public:
   DirectStudent(double r, double s)

@@ -19,7 +19,8 @@ namespace smvbs {
 class TabulatedGenerator : public Generator {
  public:
   double log_mills(double z) const final {
-    // The exponent and two mantissa bits choose a piece; the other bits are the place within it.
+    // The table is piecewise Chebyshev. The exponent and two mantissa bits of z choose a piece, and
+    // the other bits are the position within it.
     const auto bits = lanes::reinterpret<std::uint64_t>(z);
     const std::uint64_t number = (bits >> kPlaceBits) - kFirstPiece;
     if (number >= pieces_.size()) return untabulated_log_mills(z);
@@ -38,7 +39,8 @@ class TabulatedGenerator : public Generator {
  protected:
   virtual double exact_log_mills(double z) const {
     const LogShape at = density_shape(z);
-    // Differences of the log density drown in its rounding here, and the expansion is exact enough.
+    // So far out, differences of the log density are lost in rounding. Two terms of the asymptotic
+    // series suffice.
     const double bend = at.curvature / at.slope / at.slope;
     if (at.value < -1e5 && !(std::abs(bend) > 1e-4)) {
       return (std::isfinite(bend) ? bend : 0) - std::log(-at.slope);
@@ -53,7 +55,7 @@ class TabulatedGenerator : public Generator {
   static constexpr int kPartBits = 3;
   static constexpr std::uint64_t kFirstPiece = std::uint64_t{1023 - 48} * 4;
 
-  // One that is not accurate is split into parts, twice at most.
+  // A piece whose polynomial is not accurate is split into parts, twice at most.
   struct Piece {
     std::atomic<bool> built{false};
     bool accurate = false;

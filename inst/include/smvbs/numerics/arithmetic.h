@@ -18,7 +18,7 @@ inline constexpr double kLog2 = 0.69314718055994530942;
 inline constexpr double kLogRoot2Pi = 0.91893853320467274178;
 inline constexpr double kInverseRoot2Pi = 0.39894228040143267794;
 
-// Stands in for a latent score of exactly zero where a product is divided by one of its factors.
+// Replaces a latent score of exactly zero, so that a product can be divided by that factor.
 inline constexpr double kNearZero = 1e-40;
 
 template <class Container>

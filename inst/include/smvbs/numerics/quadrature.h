@@ -15,8 +15,8 @@ namespace smvbs {
 inline constexpr double kTightTolerance = 1e-11;
 inline constexpr double kLikelihoodTolerance = 1e-7;
 
-// The logarithm of a weight and two values that it weights. Integrating gives the logarithm of the
-// total weight and the two weighted means.
+// An integrand's logarithm, and two quantities to be averaged with it as the weight. Integrating
+// gives the logarithm of the integral and the two means.
 struct Weighted {
   double log = -kInf;
   double first = 0;
@@ -80,7 +80,7 @@ template <class Integrand>
 Weighted integrate_decreasing(const Integrand& f, double length, double guess, double tolerance) {
   const Weighted peak = f(0.0);
   if (!(length > 0) || !(peak.log > -kInf)) return {};
-  // Here the width of the integrand is lost in the rounding of its logarithm.
+  // The integral is the peak times a width, whose logarithm is lost in rounding here.
   if (peak.log < -1e15) return peak;
   const double width = quadrature::decay_length(f, peak.log, length, guess);
   const double last = std::asinh(std::min(std::min(length, 1e300) / width, 1e300));
@@ -122,7 +122,8 @@ double log_integral(const LogIntegrand& f, double length, double guess, double t
       .log;
 }
 
-// A point of [lower, upper] where the concave function h is within about 1 of its maximum.
+// A point of [lower, upper] where the concave function h is within about 1 of its maximum, by
+// bracketing and then golden section search.
 template <class Concave>
 double near_maximum(const Concave& h, double lower, double upper, double guess) {
   double middle = std::clamp(guess, lower, upper);
@@ -145,7 +146,7 @@ double near_maximum(const Concave& h, double lower, double upper, double guess) 
   const double flat = 0.3 + 8 * kEpsilon * std::abs(best);
   for (int step = 0; step < 200; ++step) {
     const int wide = middle - end[0] > end[1] - middle ? 0 : 1;
-    // Equal values at two points only do not bound what lies between them.
+    // The middle may start at an end of the bracket, where equal values prove nothing.
     if (step > 0 && best - std::min(value[0], value[1]) < flat) break;
     const double trial = middle + 0.382 * (end[wide] - middle);
     if (trial == middle) break;

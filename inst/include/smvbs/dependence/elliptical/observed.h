@@ -146,7 +146,8 @@ class ObservedEllipticalTile {
     add_cross(kQW, by_weight, by_rho, total, layout_.tail_at(), 0);
     add_cross(kUW, by_weight, by_slant, total, layout_.tail_at(), layout_.slant_at());
     add_cross(kWW, by_weight, by_weight, total, layout_.tail_at(), layout_.tail_at());
-    // The determinant and the curvature of Q act as in a normal law with this scatter.
+    // The terms from the determinant and from Q's second derivatives are those of a normal law,
+    // with this scatter matrix.
     Matrix scatter = Matrix::Zero(p_, p_);
     add_cross(kQ, rows(solved_, p_), rows(solved_, p_), scatter, 0, 0);
     mirror_lower(scatter *= -2);

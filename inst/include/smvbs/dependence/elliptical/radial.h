@@ -1,5 +1,5 @@
-// Besides the determinant of R, an elliptical density depends on the latent values a through
-// Q = a' R^-1 a and u = slant' a alone.
+// Apart from the determinant of the correlation matrix R, an elliptical density depends on the
+// latent scores a only through Q = a' R^-1 a and u = slant' a.
 #pragma once
 
 #include <cmath>
@@ -11,10 +11,11 @@
 
 namespace smvbs {
 
-// That function, for one value of the degrees of freedom, less the normal density's constant.
+// The log density as a function of Q and u, for one tail weight, less the normal density's
+// constant.
 class RadialDensity {
  public:
-  // Its derivatives in q and u.
+  // The value, and its derivatives in Q and u.
   struct Terms {
     double value = 0;
     double q = 0;

@@ -1,7 +1,8 @@
-// A t unit as a mixture of normal ones, whose latent values are multiplied by s = sqrt(chi^2 / df).
+// A t unit as a scale mixture of normal ones: its latent scores times s = sqrt(chi^2 / df) are
+// normal.
 //
 // The integral is over y = log(s) / w, whose law is smooth in the tail weight w, and normal at
-// zero. It is a trapezoid rule, with the nodes drawn together in the long tail of small s.
+// zero. It is a trapezoid rule, with a double exponential substitution in the long tail of small s.
 #pragma once
 
 #include <algorithm>
@@ -16,8 +17,8 @@ namespace smvbs {
 
 class ScaleMixture {
  public:
-  // `pairs` is the number of correlations. The result has the tail weight after them. A `fine` rule
-  // has about twelve digits, and the other eight.
+  // `pairs` is the number of correlations, and the derivatives in the tail weight come after
+  // theirs. A `fine` rule has about twelve digits, and the other eight.
   ScaleMixture(const Pattern& pattern, const NormalCells& cells, Index pairs, double weight,
                bool fine)
       : pattern_(pattern),
@@ -33,7 +34,8 @@ class ScaleMixture {
   void score(const double* a, std::uint64_t key, UnitTerms& terms) {
     double centre = likely_log_scale(marginal_distance(a));
     const double at_centre = settle_centre(a, key, centre);
-    // Nothing happens at scales that bring every latent value close to zero.
+    // The integrand has no features at scales that bring every latent score close to zero, so the
+    // substitution sets in there.
     double largest = 1;
     for (Index s = 0; s < slots_; ++s) largest = std::max(largest, std::abs(a[s]));
     const double onset = std::max(2.5, centre + 2 * std::log(largest * sharpness_));
@@ -105,7 +107,8 @@ class ScaleMixture {
     return sum;
   }
 
-  // The squared distance to the observed cells and the least likely range.
+  // The squared Mahalanobis distance of the observed cells, plus that of the farthest censored
+  // range.
   double marginal_distance(const double* a) {
     const double log_density =
         condition_on_observed(pattern_, cells_, a, gradient_.data(), ranges_.data());
@@ -123,8 +126,8 @@ class ScaleMixture {
     return std::log1p(static_cast<double>(pattern_.observed()) / df_) - std::log1p(distance / df_);
   }
 
-  // Ranges can be far less likely together than alone, which the slope at a node shows. Returns
-  // score_node() at the centre that results.
+  // Moves `centre` towards the integrand's peak. The first guess may be far off, since ranges can
+  // be much less likely together than alone. Returns score_node() at the new centre.
   double settle_centre(const double* a, std::uint64_t key, double& centre) {
     for (int moves = 0;; ++moves) {
       const double log = score_node(a, centre / (2 * weight_), stream(key, 0));
@@ -189,8 +192,8 @@ class ScaleMixture {
   double sign_;
   double weight_;
   double df_ = degrees_of_freedom(weight_);
-  double shape_ = (df_ + static_cast<double>(pattern_.observed())) /
-                  2;  // of the gamma law of s^2, given the observed cells
+  // Of the gamma law of s^2, given the observed cells.
+  double shape_ = (df_ + static_cast<double>(pattern_.observed())) / 2;
   double step_;
   double negligible_;
   double sharpness_;
@@ -200,7 +203,7 @@ class ScaleMixture {
   std::vector<double> scaled_ = std::vector<double>(slots_);
   std::vector<double> gradient_ = std::vector<double>(pattern_.cells);
   std::vector<Interval> ranges_ = std::vector<Interval>(pattern_.censored.size());
-  // Of the node in hand.
+  // Of the current node.
   UnitTerms node_{size_};
   double scale_ = 1;
   LogShape mixing_;  // with derivatives in the tail weight

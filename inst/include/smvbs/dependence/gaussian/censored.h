@@ -1,8 +1,8 @@
 // A Gaussian unit with a few censored cells, exactly.
 //
-// Its likelihood is the density of the observed cells times the probability of a box. A shift of
-// any cell acts on that as a polynomial of degree 1 in the shifts of the box's coordinates, and a
-// correlation as one of degree 2.
+// Its likelihood is the density of the observed cells times the probability of a box. Let D_c
+// differentiate that probability in a shift of the box's coordinate c. A derivative in a cell is
+// then a polynomial of degree 1 in the D_c, and one in a correlation is a polynomial of degree 2.
 #pragma once
 
 #include <array>
@@ -53,7 +53,7 @@ class ExactNormalUnit {
     return sum;
   }
 
-  // The derivatives of the box's probability, after a polynomial has acted on it.
+  // Applies a polynomial in the D_c to each of the first N derivatives of the box's probability.
   template <std::size_t N>
   std::array<double, N> applied(const std::array<double, N>& polynomial) const {
     const double* whole = faces_.derivatives(0);

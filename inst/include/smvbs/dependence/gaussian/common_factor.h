@@ -28,11 +28,11 @@ class FactorTerms {
         tile_(tile),
         inverse_sd_(1 / std::sqrt(1 - rho)) {}
 
-  // Of their log-likelihood, by slot.
+  // The derivatives of the cells' log-likelihood in each slot.
   std::vector<Number> slope;
   std::vector<Number> curvature;
 
-  // Returns that log-likelihood.
+  // Sets those for unit i, and returns the log-likelihood.
   Number assign(Index i, Number factor) {
     const auto standardized = [&](Index s) { return (tile_.latent(s)[i] - factor) * inverse_sd_; };
     const Pattern& pattern = tile_.pattern();
@@ -157,20 +157,21 @@ class CommonFactor {
   Index cell_of(Index s) const { return tile_.pattern().slots[s].cell; }
 
   double integrate(Index i) {
-    // The peak is at rho * mode, which has a limit as rho goes to zero.
-    double stiffness = 1;
-    const auto imbalance = [&](double mode) {
+    // The integrand peaks where the factor is rho * mode. So scaled, `mode` has a limit as rho goes
+    // to zero.
+    double information = 1;
+    const auto score_equation = [&](double mode) {
       real_.assign(i, rho_ * mode);
-      stiffness = 1;
+      information = 1;
       for (Index s = 0; s < slots_; ++s) {
         mode += real_.slope[s];
-        stiffness -= rho_ * real_.shifted_slope(s);
+        information -= rho_ * real_.shifted_slope(s);
       }
-      return ValueAndSlope{mode, stiffness};
+      return ValueAndSlope{mode, information};
     };
-    const double mode = increasing_root(imbalance, 0, -1e12, 1e12);
+    const double mode = increasing_root(score_equation, 0, -1e12, 1e12);
     const double top = real_.assign(i, rho_ * mode);
-    const Number width = std::sqrt(Number(rho_ / stiffness));
+    const Number width = std::sqrt(Number(rho_ / information));
     for (double step = 0.55;; step /= 2) {
       poll_interrupt();
       total_ = {0,
@@ -187,7 +188,7 @@ class CommonFactor {
         for (Index node = side < 0 ? 1 : 0; node < kMostNodes; most = std::max(most, ++node)) {
           const double u = side * static_cast<double>(node) * step;
           const Number log = terms_.assign(i, rho_ * mode + width * u) - top - mode * width * u -
-                             0.5 * u * u / stiffness;
+                             0.5 * u * u / information;
           last = std::exp(std::real(log));
           if (!(last > 1e-14)) break;
           const Number weight = std::exp(log) * (kReal || node == 0 ? 1.0 : 2.0);
@@ -200,7 +201,7 @@ class CommonFactor {
       if (gap > 1e-5 && 2 * most < kMostNodes) continue;
       if (gap > 1e-5 || last > 1e-14) sums_.add_error(i, gap * gap + last);
       return top - 0.5 * rho_ * mode * mode +
-             std::log(total_.weight * step / std::sqrt(stiffness)) - kLogRoot2Pi;
+             std::log(total_.weight * step / std::sqrt(information)) - kLogRoot2Pi;
     }
   }
 

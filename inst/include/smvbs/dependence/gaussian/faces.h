@@ -1,9 +1,10 @@
 // The derivatives of a small normal box's probability in shifts of its coordinates, up to the
 // fourth.
 //
-// A derivative in a free coordinate integrates to its two faces, where that coordinate is pinned at
-// a limit. One in a pinned coordinate follows the Hermite recursion. So only the faces'
-// probabilities need quadrature.
+// A face of the box has some coordinates pinned at a limit, and the others free. Its value is the
+// density of the former times the probability of the latter. A derivative in a free coordinate is
+// the difference of two smaller faces, and one in a pinned coordinate follows the recursion of the
+// Hermite polynomials. So only the faces' values need quadrature.
 #pragma once
 
 #include <array>
@@ -119,7 +120,8 @@ class NormalFaces {
     return log_box;
   }
 
-  // By monomial, relative to the box's probability. Each pinned cell costs one degree.
+  // A face's derivatives, one for each monomial, divided by the box's probability. With k cells
+  // pinned they go up to order 4 - k.
   const double* derivatives(int code) const {
     return &derivatives_[static_cast<std::size_t>(code) * stride_];
   }
@@ -137,7 +139,7 @@ class NormalFaces {
     std::array<int, kMaxNormalBox> digits{};
   };
 
-  // Sets `solved` to the precision times the pinned values.
+  // The log of a face's value. Sets `solved` to the precision matrix times the pinned values.
   double log_face(const Face& face, const std::array<Interval, kMaxNormalBox>& ranges, double floor,
                   SmallVector& solved) const {
     const NormalSplit& split = splits_[face.pinned];

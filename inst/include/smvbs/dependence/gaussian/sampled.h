@@ -1,7 +1,7 @@
-// A Gaussian unit with many censored cells, by a lattice rule.
+// A Gaussian unit with many censored cells, by the lattice rule.
 //
-// The value and the gradient are the rule's own. The Hessian is rougher: it comes from the means
-// and covariances of a fully observed unit's derivatives over the rule's points (Louis, 1982).
+// The gradient is exact for the rule's value. The Hessian is rougher: it comes from the means and
+// covariances of a fully observed unit's derivatives over the rule's points (Louis, 1982).
 #pragma once
 
 #include <cmath>
@@ -68,7 +68,8 @@ class SampledNormalUnit {
     }
   }
 
-  // A point keeps its distance from a single limit, or its share of the way between two.
+  // Adds a chunk of points to the sums for the Hessian. When a limit moves, a point is taken to
+  // keep its distance from a single limit, or its relative position between two.
   void accumulate() {
     const ArrayKernels& math = arrays();
     Vector loadings(k_);

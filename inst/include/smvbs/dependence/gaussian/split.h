@@ -45,7 +45,7 @@ struct NormalSplit {
 
   NormalSplit() = default;
 
-  // Sweeps on each known coordinate in turn.
+  // Applies the sweep operator to the covariance matrix, for each known coordinate in turn.
   NormalSplit(Matrix swept, const std::vector<Index>& known) {
     const Index p = swept.rows();
     std::vector<char> is_known(p);
@@ -96,14 +96,15 @@ struct NormalCells {
     split = NormalSplit(correlation, observed);
   }
 
-  // How far a shift of cell j moves the range of censored cell c, less its conditional mean.
+  // The derivative of censored cell c's limits, less its conditional mean, in a shift of cell j.
   double box_shift(Index c, Index j) const {
     return j == censored[c] ? 1 : -split.regression(censored[c], j);
   }
 };
 
-// The second derivative of a normal log density in two correlations, summed over units of that
-// total weight. `scatter` sums the outer products of its gradient.
+// The second derivative of a normal log density in two correlations, summed over units whose
+// weights add up to `weight`. `scatter` is the weighted sum of g g', where g is the gradient in the
+// cells.
 inline double correlation_curvature(const Matrix& precision, const Matrix& scatter, double weight,
                                     const CellPair& a, const CellPair& b) {
   const auto term = [&](Index i, Index j, Index k, Index l) {

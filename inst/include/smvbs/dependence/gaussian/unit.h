@@ -10,7 +10,8 @@
 
 namespace smvbs {
 
-// Takes a unit's latent values and its fingerprint.
+// Fills a unit's terms from its latent scores. The key, a hash of its data, shifts the lattice
+// rule.
 using NormalUnit = std::function<void(const double*, std::uint64_t, UnitTerms&)>;
 
 NormalUnit normal_unit(const Pattern& pattern, const NormalCells& cells, bool coarse = false);
@@ -18,14 +19,14 @@ NormalUnit normal_unit(const Pattern& pattern, const NormalCells& cells, bool co
 // Roughly the nanoseconds for one unit.
 double normal_unit_cost(const Pattern& pattern);
 
-// `correlations` are those of `p` coordinates.
+// Scores a whole tile. `correlations` are those of `p` coordinates.
 void score_normal(Index p, const double* correlations, const LatentTile& tile, TileSums& sums);
 
 // Exchangeable units of any size.
 void score_common_factor(double rho, const LatentTile& tile, TileSums& sums);
 
-// The censored cells' ranges, less their means given the observed cells, and that density's log.
-// `gradient` becomes its gradient, by cell.
+// Returns the log density of the observed cells, and sets `gradient` to its derivative in each
+// cell. Sets `ranges` to the censored cells' limits, less their means given the observed cells.
 double condition_on_observed(const Pattern& pattern, const NormalCells& cells, const double* a,
                              double* gradient, Interval* ranges);
 

@@ -1,5 +1,6 @@
-// A skewed box and its faces as convolutions on a grid: one for each censored cell. The error is
-// about 1e-11 of the probability under independence, so a box that skewing thins out is declined.
+// A skewed box and its faces by convolution on a grid, with a factor for each censored cell. The
+// error is about 1e-11 of the probability under independence, which is too much for a box that
+// skewing makes far less likely.
 #pragma once
 
 #include <cmath>
@@ -19,7 +20,7 @@ class SkewConvolution {
                   const std::vector<std::shared_ptr<const SkewGrid>>& grids)
       : tile_(tile), margins_(margins), grids_(grids) {}
 
-  // False if it declines.
+  // Fills `faces` for unit i, or returns false if the result would be inaccurate.
   bool operator()(Index i, double shape, SkewFaces& faces) {
     if (std::isnan(shape)) return false;
     arena_.clear();
@@ -121,7 +122,8 @@ class SkewConvolution {
     return at;
   }
 
-  // after_[c] is psi with the cells after c integrated out, on the nodes of before_[c + 1].
+  // after_[c] is psi (see grid.h) with the cells after c integrated out, on the nodes of before_[c
+  // + 1].
   void integrate_out_later_cells() {
     const Index last = count(cells_) - 1;
     if (last == 0) return;
@@ -163,11 +165,11 @@ class SkewConvolution {
   double least_ratio_ = std::pow(0.1, std::min<Index>(2 + count(cells_), 6));
   Arena arena_;
   std::vector<Weights> intervals_ = std::vector<Weights>(cells_.size());
-  std::vector<Weights> before_ =
-      std::vector<Weights>(cells_.size() + 1);  // the shape and the cells before each
+  // The convolution of the shape and all the cells before each.
+  std::vector<Weights> before_ = std::vector<Weights>(cells_.size() + 1);
   std::vector<const double*> after_ = std::vector<const double*>(cells_.size());
-  std::vector<Weights> points_ =
-      std::vector<Weights>(tile_.slots());  // by slot; empty for a limit too far out to matter
+  // By slot; empty for a limit too far out to matter.
+  std::vector<Weights> points_ = std::vector<Weights>(tile_.slots());
   std::vector<double> pinned_at_ = std::vector<double>(tile_.slots());
   std::vector<double> spare_;
   std::vector<double> spare_after_;

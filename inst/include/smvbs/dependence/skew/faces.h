@@ -13,8 +13,8 @@
 
 namespace smvbs {
 
-// Each probability is relative to that of the same cells under independence, and each face's is
-// then relative to the whole box's.
+// Each probability is divided by that of the same cells under independence. A face's ratio is then
+// divided by the whole box's.
 struct SkewFaces {
   BoxProbability whole;
   Vector pinned;        // by slot

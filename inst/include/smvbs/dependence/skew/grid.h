@@ -1,9 +1,9 @@
 // Tables that turn a skewed box into a discrete convolution.
 //
-// Skewing changes a box's probability by the integral of psi(shape prod z) prod f(z_j), where
-// psi = 2 F - 1 is odd. So only each |z_j| matters, and only through the sum of their logarithms.
-// psi is smooth in that sum, and is replaced by its interpolant on an even grid. A point then
-// becomes the weights of a stencil, an interval their integral, and a product their convolution.
+// Skewing changes a box's probability by the integral of psi(shape prod z) prod f(z_j), where psi =
+// 2 F - 1 is odd. So apart from signs only the sum of the log|z_j| matters. psi is smooth in that
+// sum, and is replaced by local Lagrange interpolation on an even grid. A point then becomes its
+// interpolation weights (a stencil), an interval their integral, and a product a convolution.
 #pragma once
 
 #include <algorithm>
@@ -69,19 +69,19 @@ class SkewGrid {
 
   void stencil(Place at, double* out) const { evaluate(stencil_.data(), at.fraction, out); }
 
-  // The weights of all that lies above a place: edge() within its stencil, and then interior() up
-  // to the node last(). The place must be in a panel before usable_end().
+  // The weights for the range from a place to infinity are edge() on the place's stencil, and then
+  // interior() up to the node last(). The place must be in a panel before usable_end().
   Index usable_end() const { return first_panel_ + count(last_); }
   void edge(Place at, double* out) const {
     evaluate(&edges_[(at.panel - first_panel_) * kTerms * kStencil], at.fraction, out);
   }
   const double* interior(Index node) const { return &interior_[node - first_panel_ + kBefore]; }
   Index last(Place at) const { return last_[at.panel - first_panel_]; }
-  // Beyond this, there is nothing to speak of.
+  // The margin's probability beyond this panel is negligible.
   Index end() const { return first_panel_ + count(edges_) / (kTerms * kStencil); }
 
-  // x^order times that derivative of psi at x = exp(step node), for n nodes from `first`. `spare`
-  // is used if they run off the table.
+  // x^order times psi's derivative of that order, at x = exp(step node), for n nodes from `first`.
+  // `spare` holds the result if they run off the table.
   const double* skewing(int order, Index first, Index n, std::vector<double>& spare) const {
     const std::vector<double>& table = skewing_[order];
     first -= first_node_;

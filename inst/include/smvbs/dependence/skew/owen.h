@@ -1,5 +1,5 @@
-// A skewed box of one or two cells under the normal generator, through Owen's T function. It serves
-// as SkewConvolution does, at a third of the cost.
+// The faces of a skewed box of one or two cells under the normal generator, through Owen's (1956) T
+// function. It takes a third of the time of SkewConvolution.
 #pragma once
 
 #include <array>
@@ -18,7 +18,7 @@ class OwenFaces {
   OwenFaces(const LatentTile& tile, const MarginTerms& margins)
       : tile_(tile), margins_(margins), cells_(tile.pattern().censored) {}
 
-  // False if it declines.
+  // Fills `faces` for unit i, or returns false if the result would be inaccurate.
   bool operator()(Index i, double shape, SkewFaces& faces) {
     if (!(std::abs(shape) < 1e6)) return false;
     for (Index c = 0; c < count(cells_); ++c) {
@@ -48,7 +48,7 @@ class OwenFaces {
   }
 
  private:
-  // Of psi(x prod z) = 2 Phi(x prod z) - 1, with derivatives in x.
+  // The mean of psi(x prod z) = 2 Phi(x prod z) - 1 over the censored cells, with derivatives in x.
   struct Mean {
     double value = 0;
     double slope = 0;
@@ -73,7 +73,7 @@ class OwenFaces {
     return {1 - 2 * normal_tail(x), 2 * kInverseRoot2Pi * std::exp(-0.5 * x * x)};
   }
 
-  // The integral over z > b, which is 2 T(b, x).
+  // The integral of psi(x z) phi(z) over z > b, which is 2 T(b, x).
   static Mean beyond(double b, double x) {
     if (b > 38) return {};
     const double size = std::abs(x);
@@ -92,7 +92,8 @@ class OwenFaces {
     return sum;
   }
 
-  // By parts in the outer cell: the one with a finite range, or else the one farther from zero.
+  // Integrates by parts in the outer cell: the one with a finite range, or else the one farther
+  // from zero.
   Mean mean_of_pair(double x) const {
     const auto rank = [](const Side& side) {
       return std::pair(side.sizes.lower + side.sizes.upper < kInf,

@@ -129,12 +129,11 @@ gaussian_log_survival <- function(joint, latent) {
 exchangeable_log_survival <- function(joint, latent) {
   times <- to_lifetime(t(latent), 1, 1)
   never <- times == Inf
-  problem <- list(
-    lower = matrix(replace(times, never, 1)), upper = matrix(Inf, length(times)), terms = 1L,
-    origin = 1, dependence = "exchangeable", generators = generator_list(gen_normal(), 1),
+  problem <- c(plain_problem(matrix(replace(times, never, 1)), "exchangeable"), list(
+    upper = matrix(Inf, length(times)),
     unit_starts = nrow(times) * 0:ncol(times), unit_rows = seq_along(times) - 1L,
     coordinates = nrow(times)
-  )
+  ))
   found <- cpp_row_likelihood(problem, c(0, 0, joint$rho), thread_count())[[1]]
   replace(found, colSums(never) > 0, -Inf)
 }

@@ -8,6 +8,7 @@ outcomes <- c("converged", "boundary", "iteration limit", "stalled", "flat", "st
 # The data and model as the core reads them.
 core_problem <- function(data, model, bases) {
   c(core_sample(data, bases), list(
+    margins = rep("bs", length(data$columns)),
     dependence = dependence_of(model)$core(data), generators = model$generators,
     settings = c(
       dependence_of(model)$settings(model, data), generator_settings(model$generators, data)
@@ -15,12 +16,25 @@ core_problem <- function(data, model, bases) {
   ))
 }
 
+# The same for lifetimes `x` that are no fit's, with Birnbaum-Saunders margins and no covariates.
+plain_problem <- function(x, dependence, generators = generator_list(gen_normal(), ncol(x)),
+                          origin = rep(1, ncol(x))) {
+  list(
+    lower = x, origin = origin, predictors = list(shape = NULL, scale = NULL),
+    margins = rep("bs", ncol(x)), dependence = dependence, generators = generators
+  )
+}
+
 core_sample <- function(data, bases) {
   sample <- list(
     lower = data$lower, upper = data$upper, entry = data$entry, weights = data$weights,
-    design = core_design(data$design, bases$scale), terms = term_count(data), offset = data$offset,
-    shape_design = core_design(data$shape$design, bases$shape),
-    shape_terms = term_count(data$shape), shape_offset = data$shape$offset, origin = data$origin
+    origin = data$origin, predictors = lapply(margin_roles, function(role) {
+      predictor <- predictor_of(data, role)
+      list(
+        design = core_design(predictor$design, bases[[role]]), terms = term_count(predictor),
+        offset = predictor$offset
+      )
+    })
   )
   long <- data$long
   if (is.null(long)) return(sample)

@@ -75,7 +75,7 @@ has_cheap_joint_tails <- function(data, p) {
 tail_gain <- function(limits, weights) {
   p <- ncol(limits$lower)
   size <- 2 * p + choose(p, 2)
-  problem <- c(standard_t_problem(limits$lower, if (p == 1) "independent" else "t"), list(
+  problem <- c(plain_problem(limits$lower, if (p == 1) "independent" else "t"), list(
     upper = limits$upper, weights = weights, settings = if (p == 1) list(estimated_df = c(1, 1)),
     free = c(rep(TRUE, size), FALSE), slack = 0,
     control = smvbs_control(search = FALSE, max_iterations = 20, tolerance = 1e-6)

@@ -81,7 +81,7 @@ pmvbs <- function(q, alpha, beta, corr, lower.tail = TRUE, log.p = FALSE, df = I
 rmvbs <- function(n, alpha, beta, corr, df = Inf, slant = 0) {
   parameters <- gaussian_parameters(alpha, beta, corr, df, slant)
   if (!is.null(parameters$fill) || parameters$gaussian) return(joint_draws(n, parameters))
-  problem <- standard_t_problem(matrix(1, check_draws(n, parameters$p), parameters$p), "skew-t")
+  problem <- plain_problem(matrix(1, check_draws(n, parameters$p), parameters$p), "skew-t")
   problem$origin <- as.vector(parameters$beta)
   joint <- parameters$joint
   theta <- c(

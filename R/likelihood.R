@@ -47,10 +47,7 @@ likelihood_pass <- function(x, parameters) {
   labels <- coefficient_names(columns, "skew")
   fill <- parameters$fill %||% trivial_likelihood(x, columns)
   at <- if (is.null(fill)) {
-    problem <- list(
-      lower = x, terms = 1L, dependence = "skew", generators = parameters$generators,
-      origin = parameters$beta
-    )
+    problem <- plain_problem(x, "skew", parameters$generators, parameters$beta)
     cpp_likelihood(problem, c(log(parameters$alpha), numeric(p), parameters$lambda), thread_count())
   } else {
     list(fill, rep(fill, 2 * p + 1), matrix(fill, 2 * p + 1, 2 * p + 1))

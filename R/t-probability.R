@@ -11,7 +11,7 @@ t_log_cdf <- function(limits, corr, df) {
   theta <- c(numeric(2 * ncol(limits)), corr[lower.tri(corr)], df^-0.5)
   likelihood <- function(kernel, rows) {
     own <- upper[rows, , drop = FALSE]
-    problem <- standard_t_problem(array(0, dim(own)), "t")
+    problem <- plain_problem(array(0, dim(own)), "t")
     kernel(c(problem, list(upper = own, settings = list(fine = 1))), theta, thread_count())
   }
   if (ncol(limits) <= 4) return(replace(value, open, likelihood(cpp_row_likelihood, open)[[1]]))
@@ -25,12 +25,4 @@ t_log_cdf <- function(limits, corr, df) {
     )
   }
   replace(value, open, pmin(found[1, ], 0))
-}
-
-# What the core reads for lifetimes `x` without covariates.
-standard_t_problem <- function(x, dependence) {
-  list(
-    lower = x, origin = rep(1, ncol(x)), dependence = dependence,
-    generators = generator_list(gen_normal(), ncol(x))
-  )
 }

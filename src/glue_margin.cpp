@@ -8,8 +8,8 @@
 namespace {
 
 using glue::Recycled;
+using smvbs::Gbs;
 using smvbs::Index;
-using smvbs::Margin;
 
 double on_scale(double log_value, bool log) { return log ? log_value : std::exp(log_value); }
 
@@ -31,13 +31,11 @@ SEXP map_margin(SEXP x, SEXP alpha, SEXP beta, SEXP generator, int threads, cons
   std::atomic<bool> produced_nan{false};
   smvbs::Blocks(n, shared ? smvbs::kVectorBlock : 2048)
       .run(threads, [&](Index, Index begin, Index end) {
-        const auto margin = [&](Index i) {
-          return Margin{generators[0].get(), alphas[i], betas[i]};
-        };
+        const auto margin = [&](Index i) { return Gbs{generators[0].get(), alphas[i], betas[i]}; };
         if (shared && !vector(margin(0), values.data() + begin, end - begin, out + begin)) return;
         for (Index i = begin; i < end; ++i) {
           if (shared && std::isfinite(out[i])) continue;
-          const Margin at = margin(i);
+          const Gbs at = margin(i);
           if (std::isnan(values[i]) || std::isnan(at.alpha) || std::isnan(at.beta)) {
             out[i] = std::isnan(values[i]) ? values[i] : at.alpha + at.beta;
             continue;
@@ -59,30 +57,30 @@ SEXP map_margin(SEXP x, SEXP alpha, SEXP beta, SEXP generator, int threads, cons
 
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_margin_density(SEXP x, SEXP alpha, SEXP beta, SEXP generator, bool log, int threads) {
-  const auto vector = [&](const Margin& at, const double* t, Index n, double* out) {
+  const auto vector = [&](const Gbs& at, const double* t, Index n, double* out) {
     return smvbs::kernels().density({t, n, n, 1}, {&at.alpha, &at.beta, 0}, log, out);
   };
   return map_margin(x, alpha, beta, generator, threads, vector,
-                    [&](const Margin& at, double t) { return on_scale(at.log_density(t), log); });
+                    [&](const Gbs& at, double t) { return on_scale(at.log_density(t), log); });
 }
 
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_margin_hazard(SEXP x, SEXP alpha, SEXP beta, SEXP generator, bool log, int threads) {
-  const auto no_kernel = [](const Margin&, const double*, Index n, double* out) {
+  const auto no_kernel = [](const Gbs&, const double*, Index n, double* out) {
     std::fill_n(out, n, smvbs::kNaN);
     return true;
   };
   return map_margin(x, alpha, beta, generator, threads, no_kernel,
-                    [&](const Margin& at, double t) { return on_scale(at.log_hazard(t), log); });
+                    [&](const Gbs& at, double t) { return on_scale(at.log_hazard(t), log); });
 }
 
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_margin_probability(SEXP q, SEXP alpha, SEXP beta, SEXP generator, bool lower, bool log,
                             int threads) {
-  const auto vector = [&](const Margin& at, const double* t, Index n, double* out) {
+  const auto vector = [&](const Gbs& at, const double* t, Index n, double* out) {
     return smvbs::kernels().probability(t, n, at.alpha, at.beta, {lower, log}, out);
   };
-  return map_margin(q, alpha, beta, generator, threads, vector, [&](const Margin& at, double t) {
+  return map_margin(q, alpha, beta, generator, threads, vector, [&](const Gbs& at, double t) {
     return on_scale(at.generator->log_cdf(lower ? at.latent(t) : -at.latent(t)), log);
   });
 }
@@ -90,11 +88,11 @@ SEXP cpp_margin_probability(SEXP q, SEXP alpha, SEXP beta, SEXP generator, bool 
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_margin_quantile(SEXP p, SEXP alpha, SEXP beta, SEXP generator, bool lower, bool log,
                          int threads) {
-  const auto vector = [&](const Margin& at, const double* probability, Index n, double* out) {
+  const auto vector = [&](const Gbs& at, const double* probability, Index n, double* out) {
     return smvbs::kernels().quantile(probability, n, at.alpha, at.beta, {lower, log}, out);
   };
   return map_margin(
-      p, alpha, beta, generator, threads, vector, [&](const Margin& at, double probability) {
+      p, alpha, beta, generator, threads, vector, [&](const Gbs& at, double probability) {
         if (!smvbs::is_probability(probability, log)) return smvbs::kNaN;
         const auto tail = smvbs::SmallerTail::from(probability, {lower, log});
         return at.lifetime((tail.lower ? -1 : 1) * at.generator->tail_quantile(tail.log));

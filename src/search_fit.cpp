@@ -160,8 +160,8 @@ class Fitter {
     Problem smaller = problem_;
     smaller.slack = 0;
     smaller.known.clear();
-    for (const auto& [first, terms] : {std::pair(model_.shape_at(0), model_.shape_terms),
-                                       std::pair(model_.scale_at(0), model_.scale_terms)}) {
+    for (const auto& [first, terms] : {std::pair(model_.shape_at(0), model_.terms[kShape]),
+                                       std::pair(model_.scale_at(0), model_.terms[kScale])}) {
       for (Index term = terms - 1; term > 0 && smaller.free.size() == problem_.free.size();
            --term) {
         for (Index k = first + term; k < first + terms * model_.margins(); k += terms) {

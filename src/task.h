@@ -24,11 +24,12 @@ Rcpp::RObject to_r(const Dense& x) {
 inline const double* doubles_or_null(SEXP x) { return Rf_isNull(x) ? nullptr : REAL_RO(x); }
 inline const int* integers_or_null(SEXP x) { return Rf_isNull(x) ? nullptr : INTEGER_RO(x); }
 
-// `design` holds one matrix for all margins, or one for each.
-inline smvbs::Predictor as_predictor(const smvbs::Sample& sample, SEXP design, SEXP terms,
-                                     SEXP offset) {
-  if (Rf_isNull(design)) return {};
-  smvbs::Predictor predictor{Rf_asInteger(terms), {}, doubles_or_null(offset)};
+// Its `design` holds one matrix for all margins, or one for each.
+inline smvbs::Predictor as_predictor(const smvbs::Sample& sample, SEXP from) {
+  SEXP design = field(from, "design");
+  smvbs::Predictor predictor{1, {}, doubles_or_null(field(from, "offset"))};
+  if (Rf_isNull(design)) return predictor;
+  predictor.terms = Rf_asInteger(field(from, "terms"));
   const Index size = sample.rows * predictor.terms;
   for (Index j = 0; j < sample.margins; ++j) {
     predictor.designs.push_back(REAL_RO(design) + (Rf_xlength(design) > size ? j * size : 0));
@@ -46,8 +47,9 @@ inline smvbs::Sample as_sample(SEXP problem) {
   sample.upper = doubles_or_null(get("upper"));
   sample.entry = doubles_or_null(get("entry"));
   sample.weights = doubles_or_null(get("weights"));
-  sample.shape = as_predictor(sample, get("shape_design"), get("shape_terms"), get("shape_offset"));
-  sample.scale = as_predictor(sample, get("design"), get("terms"), get("offset"));
+  SEXP predictors = get("predictors");
+  for (Index k = 0; k < Rf_xlength(predictors); ++k)
+    sample.predictors.push_back(as_predictor(sample, VECTOR_ELT(predictors, k)));
   sample.starts = integers_or_null(get("unit_starts"));
   sample.members = integers_or_null(get("unit_rows"));
   sample.coordinates = integers_or_null(get("row_coordinates"));
@@ -69,8 +71,15 @@ inline smvbs::Model as_model(SEXP problem, const smvbs::Sample& sample) {
                                Rf_asInteger(field(problem, "coordinates")) - 1, generators[0]);
   }
   generators.pop_back();
-  return {smvbs::make_dependence(settings), std::move(generators),
-          glue::doubles(field(problem, "origin")), sample.shape.terms, sample.scale.terms};
+  smvbs::Model model{smvbs::make_dependence(settings),
+                     {},
+                     std::move(generators),
+                     glue::doubles(field(problem, "origin")),
+                     {}};
+  for (Index j = 0; j < model.margins(); ++j)
+    model.families.push_back(&smvbs::find_margin(CHAR(STRING_ELT(field(problem, "margins"), j))));
+  for (const smvbs::Predictor& of : sample.predictors) model.terms.push_back(of.terms);
+  return model;
 }
 
 // A sample and what to maximise on it. The core counts log-likelihoods in the sample's unit of
@@ -89,7 +98,7 @@ struct Task {
     SEXP edges = field(from, "edges");
     for (Index k = 0; k < Rf_xlength(edges); k += 2) {
       const int* pair = INTEGER_RO(edges) + k;
-      problem.edges.push_back({pair[0] / sample.shape.terms, pair[0], pair[1]});
+      problem.edges.push_back({pair[0] / problem.model.terms[smvbs::kShape], pair[0], pair[1]});
     }
     problem.moment_variance = glue::doubles(field(from, "moment_variance"));
     SEXP control = field(from, "control");

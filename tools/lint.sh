@@ -6,8 +6,8 @@ Rscript -e 'found <- lintr::lint_dir(); print(found); quit(status = length(found
 
 # Each layer of the core includes only itself and those before it.
 allowed=""
-for layer in numerics runner.h linear_algebra.h lanes generators distribution likelihood \
-  dependence simulation search bounds; do
+for layer in numerics runner.h linear_algebra.h lanes generators distribution margins \
+  likelihood dependence simulation search bounds; do
   allowed="$allowed${allowed:+|}$layer"
   if grep -r '#include "' "inst/include/smvbs/$layer" | grep -Ev "\"smvbs/($allowed)[/\"]"; then
     echo "Those lines of $layer include a later layer." && exit 1

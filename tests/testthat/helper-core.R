@@ -7,17 +7,16 @@ core_case <- function(kinds, dependence, generator = gen_normal(), covariates = 
   p <- ncol(kinds)
   n <- nrow(kinds)
   x <- matrix(exp(rnorm(n * p, sd = 0.5)), n)
-  problem <- list(
-    lower = x * c(1, 1, 0, 0.8, 0)[kinds], upper = x * c(1, Inf, 1, 1.3, Inf)[kinds],
-    weights = runif(n, 0.5, 2), origin = rep(1, p), dependence = dependence,
-    generators = generator_list(generator, p)
-  )
+  problem <- plain_problem(x * c(1, 1, 0, 0.8, 0)[kinds], dependence, generator_list(generator, p))
+  problem$upper <- x * c(1, Inf, 1, 1.3, Inf)[kinds]
+  problem$weights <- runif(n, 0.5, 2)
   if (truncated) problem$entry <- problem$lower * runif(n * p) * (runif(n * p) < 0.8)
   if (!covariates) return(problem)
-  c(problem, list(
-    design = cbind(1, matrix(rnorm(2 * n), n)), terms = 3L, offset = matrix(rnorm(n * p) / 9, n),
-    shape_design = cbind(1, rnorm(n)), shape_terms = 2L
-  ))
+  scale <- list(
+    design = cbind(1, matrix(rnorm(2 * n), n)), terms = 3L, offset = matrix(rnorm(n * p) / 9, n)
+  )
+  problem$predictors <- list(shape = list(design = cbind(1, rnorm(n)), terms = 2L), scale = scale)
+  problem
 }
 
 # The same cells, one a row and shuffled, with coefficients that they share.
@@ -35,8 +34,8 @@ long_core_case <- function(kinds, dependence, components, ...) {
 
 core_theta <- function(problem, dependence_part) {
   p <- ncol(problem$lower)
-  shape <- c(-0.5, 0.1)[seq_len(problem$shape_terms %||% 1)]
-  margins <- c(rep(shape, p), numeric(p * (problem$terms %||% 1)))
+  shape <- c(-0.5, 0.1)[seq_len(problem$predictors$shape$terms %||% 1)]
+  margins <- c(rep(shape, p), numeric(p * (problem$predictors$scale$terms %||% 1)))
   c(margins + rnorm(length(margins), sd = 0.1), dependence_part)
 }
 
@@ -67,10 +66,8 @@ every_kind <- function(p, n = 5^p) {
 latent_box <- function(lower, upper, dependence, parameters, generator = gen_normal()) {
   p <- ncol(lower)
   as_time <- function(z) ifelse(z == -Inf, 0, lifetime_of(z))
-  problem <- list(
-    lower = as_time(lower), upper = as_time(upper), origin = rep(1, p), dependence = dependence,
-    generators = generator_list(generator, p)
-  )
+  problem <- plain_problem(as_time(lower), dependence, generator_list(generator, p))
+  problem$upper <- as_time(upper)
   cpp_row_likelihood(problem, c(numeric(2 * p), parameters), 1)[[1]]
 }
 

@@ -62,11 +62,10 @@ test_that("exchangeable units equal Gaussian ones with equal correlations", {
 test_that("a unit of a thousand lifetimes has the likelihood of its integral", {
   set.seed(5)
   lower <- rnorm(1000, -1)
-  problem <- list(
-    lower = cbind(lifetime_of(lower)), upper = cbind(rep(Inf, 1000)), origin = 1,
-    dependence = "exchangeable", generators = generator_list(gen_normal(), 1),
+  problem <- c(plain_problem(cbind(lifetime_of(lower)), "exchangeable"), list(
+    upper = cbind(rep(Inf, 1000)),
     unit_starts = c(0L, 1000L), unit_rows = 0:999, coordinates = 1000L
-  )
+  ))
   expected <- one_factor_box(lower, Inf, sqrt(0.3))
   expect_close(cpp_likelihood(problem, c(0, 0, 0.3), 1)[[1]], expected, 1e-10)
 })

@@ -94,7 +94,7 @@ class Prediction final : public Quantity {
   Cell cell(const Asked& own) const { return sample_.cell(0, own.k); }
 
   double log_alpha(const Model& model, const Vector& theta, const Asked& own) const {
-    return model.log_alpha(sample_, theta, cell(own));
+    return model.log_shape(sample_, theta, cell(own));
   }
 
   double log_beta(const Model& model, const Vector& theta, const Asked& own) const {
@@ -183,15 +183,17 @@ class Prediction final : public Quantity {
   Derivatives plain_mean() {
     const Cell at = cell(asked_[0]);
     Derivatives shape = nothing();
-    for (Index c = 0; c < model_->shape_terms; ++c)
-      shape.gradient[model_->shape_at(at.margin) + c] = sample_.covariate(sample_.shape, at, c);
+    for (Index c = 0; c < model_->terms[kShape]; ++c)
+      shape.gradient[model_->shape_at(at.margin) + c] =
+          sample_.covariate(sample_.predictors[kShape], at, c);
     const double odds =
         2 * log_alpha(*model_, natural_, asked_[0]) + std::log(question_.moment / 2);
     const double share = 1 / (1 + std::exp(-odds));
     Derivatives mean = function_of({log_sum(0, odds), 2 * share, 4 * share * (1 - share)}, shape);
     mean.value += log_beta(*model_, natural_, asked_[0]);
-    for (Index c = 0; c < model_->scale_terms; ++c)
-      mean.gradient[model_->scale_at(at.margin) + c] = sample_.covariate(sample_.scale, at, c);
+    for (Index c = 0; c < model_->terms[kScale]; ++c)
+      mean.gradient[model_->scale_at(at.margin) + c] =
+          sample_.covariate(sample_.predictors[kScale], at, c);
     return mean;
   }
 

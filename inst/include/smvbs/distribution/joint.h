@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "smvbs/distribution/margin.h"
+#include "smvbs/distribution/gbs.h"
 #include "smvbs/runner.h"
 
 namespace smvbs {
@@ -25,7 +25,7 @@ struct Joint {
   Generators generators;
 
   Index columns() const { return count(alpha); }
-  Margin margin(Index j) const { return {generators[j].get(), alpha[j], beta[j]}; }
+  Gbs margin(Index j) const { return {generators[j].get(), alpha[j], beta[j]}; }
   const Generator& skewing() const { return *generators.back(); }
 
   // Whether the vector kernels' intermediate products stay in range.

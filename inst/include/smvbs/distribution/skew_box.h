@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "smvbs/distribution/margin.h"
+#include "smvbs/distribution/gbs.h"
 
 namespace smvbs {
 

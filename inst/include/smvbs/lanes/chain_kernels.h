@@ -1,43 +1,10 @@
-// From lifetimes to latent values, and from derivatives in those back to log alpha and log beta.
+// The chain rule, from derivatives in latent scores to those in any margin's parameters.
 // ArrayKernels describes each kernel.
 #pragma once
 
 #include "smvbs/lanes/elementary.h"
 
 namespace smvbs::lanes {
-
-template <class V>
-SMVBS_INLINE V checked_exponential(V x) {
-  return exponential(x) + poison_outside(x, -708, 709);
-}
-
-template <class V>
-void latent_kernel(const double* t, const MarginValues& at, Index n, LatentArrays out,
-                   double* jacobian) {
-  const MarginValues margin = at;
-  const double root_constant = std::sqrt(margin.beta);
-  for (Index i = 0; i < n; i += kWidth<V>) {
-    V beta = splat<V>(margin.beta);
-    V root_beta = splat<V>(root_constant);
-    if (margin.log_scale) {
-      root_beta *= checked_exponential(0.5 * load<V>(margin.log_scale + i));
-      beta = root_beta * root_beta;
-    }
-    const V inverse_alpha = margin.log_alpha ? checked_exponential(-load<V>(margin.log_alpha + i))
-                                             : splat<V>(margin.inverse_alpha);
-    const V time = load<V>(t + i);
-    const V inverse_root = 1.0 / (Pack<V>::root(time) * root_beta);
-    const V scale = inverse_alpha * inverse_root;
-    store(out.a + i, (time - beta) * scale);
-    store(out.d + i, (time + beta) * scale);
-    if (!jacobian) continue;
-    store(out.tanh + i, (time - beta) / (time + beta));
-    const V root_ratio = beta * inverse_root;
-    const V product =
-        load<V>(jacobian + i) * ((1.0 + root_ratio * root_ratio) * (scale * (0.5 * margin.origin)));
-    store(jacobian + i, product + poison_outside(product, 1e-150, 1e150));
-  }
-}
 
 template <class V>
 bool add_log_kernel(double* out, const double* x, Index n) {
@@ -49,62 +16,50 @@ bool add_log_kernel(double* out, const double* x, Index n) {
   return false;
 }
 
-// Running sums of the chain rule's terms, which may also be kept for each row.
+// Running sums of some of the terms, from number `first` on.
 template <class V, int kTerms>
 struct ChainSums {
   V sums[kTerms];
+  Index first;
 
-  SMVBS_INLINE void add(const V (&terms)[kTerms], double* by_row, Index i, Index n) {
+  SMVBS_INLINE void add(const V (&terms)[kTerms], ChainTerms out, Index i) {
 #pragma GCC unroll 6
     for (Index k = 0; k < kTerms; ++k) {
       sums[k] += terms[k];
-      if (by_row) store(by_row + k * n + i, terms[k]);
+      if (out.by_row) store(out.by_row + (first + k) * out.n + i, terms[k]);
     }
   }
 
-  SMVBS_INLINE void write(double* out) const {
+  SMVBS_INLINE void write(ChainTerms out) const {
 #pragma GCC unroll 6
-    for (Index k = 0; k < kTerms; ++k) out[k] = Pack<V>::sum(sums[k]);
+    for (Index k = 0; k < kTerms; ++k) out.sums[first + k] = Pack<V>::sum(sums[k]);
   }
 };
 
 template <class V>
-void chain_own_kernel(LatentArrays x, const double* weights, const double* slope,
-                      const double* curvature, bool observed, Index n, double* sums,
-                      double* by_row) {
-  ChainSums<V, kChainTerms> total{};
-  for (Index i = 0; i < n; i += kWidth<V>) {
-    const V a = load<V>(x.a + i);
-    const V half_d = 0.5 * load<V>(x.d + i);
-    const V tanh = observed ? load<V>(x.tanh + i) : V{};
-    const V weight = load<V>(weights + i);
-    const V jacobian = observed ? weight : V{};
-    const V g = weight * load<V>(slope + i);
-    const V h = weight * load<V>(curvature + i);
-    const V stretched = h * a + g;
-    const V terms[kChainTerms] = {
-        stretched * a,       stretched * half_d,
-        stretched * half_d,  h * half_d * half_d + 0.25 * (g * a + jacobian * (1.0 - tanh * tanh)),
-        -(g * a + jacobian), -(g * half_d + 0.5 * jacobian * tanh)};
-    total.add(terms, by_row, i, n);
+void chain_term_kernel(ChainFactors of, Index term, ChainTerms out) {
+  ChainSums<V, 1> total{{}, term};
+  for (Index i = 0; i < out.n; i += kWidth<V>) {
+    V sum = of.jacobian ? load<V>(of.jacobian + i) : V{};
+    if (of.slope) sum += load<V>(of.slope + i) * load<V>(of.own + i);
+    if (of.curvature) sum += load<V>(of.curvature + i) * load<V>(of.x + i) * load<V>(of.y + i);
+    total.add({load<V>(out.weights + i) * sum}, out, i);
   }
-  total.write(sums);
+  total.write(out);
 }
 
 template <class V>
-void chain_pair_kernel(LatentArrays x, LatentArrays y, const double* weights,
-                       const double* curvature, Index n, double* sums, double* by_row) {
-  ChainSums<V, kAlpha> total{};
-  for (Index i = 0; i < n; i += kWidth<V>) {
-    const V h = load<V>(weights + i) * load<V>(curvature + i);
-    const V by_alpha = h * load<V>(x.a + i);
-    const V by_mu = 0.5 * h * load<V>(x.d + i);
-    const V a = load<V>(y.a + i);
-    const V half_d = 0.5 * load<V>(y.d + i);
-    const V terms[kAlpha] = {by_alpha * a, by_alpha * half_d, by_mu * a, by_mu * half_d};
-    total.add(terms, by_row, i, n);
+void chain_pair_kernel(const double* x, const double* y, const double* curvature, ChainTerms out) {
+  ChainSums<V, 4> total{};
+  for (Index i = 0; i < out.n; i += kWidth<V>) {
+    const V h = load<V>(out.weights + i) * load<V>(curvature + i);
+    const V by_shape = h * load<V>(x + i);
+    const V by_scale = h * load<V>(x + out.n + i);
+    const V shape = load<V>(y + i);
+    const V scale = load<V>(y + out.n + i);
+    total.add({by_shape * shape, by_shape * scale, by_scale * shape, by_scale * scale}, out, i);
   }
-  total.write(sums);
+  total.write(out);
 }
 
 }  // namespace smvbs::lanes

@@ -1,9 +1,9 @@
 // Vector kernels for the d, p, q and r functions. KernelTable describes each.
 #pragma once
 
+#include "smvbs/lanes/margins/birnbaum_saunders.h"
 #include "smvbs/lanes/normal.h"
 #include "smvbs/lanes/random.h"
-#include "smvbs/lanes/transform.h"
 
 namespace smvbs::lanes {
 

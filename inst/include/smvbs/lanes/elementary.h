@@ -42,6 +42,17 @@ SMVBS_INLINE V logarithm(V x, V exponent = V{}) {
   return k * kLog2High + (f + (k * kLog2Low - s * (f - series)));
 }
 
+// These two give NaN out of range.
+template <class V>
+SMVBS_INLINE V checked_exponential(V x) {
+  return exponential(x) + poison_outside(x, -708, 709);
+}
+
+template <class V>
+SMVBS_INLINE V checked_logarithm(V x) {
+  return logarithm(x) + poison_outside(x, 2.3e-308, 1.7e308);
+}
+
 // log(1 - x) for 0 <= x <= 1/2.
 template <class V>
 SMVBS_INLINE V log_one_minus(V x) {

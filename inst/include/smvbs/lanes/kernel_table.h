@@ -80,25 +80,43 @@ struct ShapeArrays {
   double* curvature;
 };
 
-// One latent value for each row. With d = sqrt(a^2 + 4 / alpha^2), da / dlog(alpha) = -a and
-// da / dlog(beta) = -d / 2.
-struct LatentArrays {
-  double* a;
-  double* d;
-  double* tanh;  // a / d, for an observed value
-};
+// The places of a margin's first parameters, and the most that it can have.
+enum MarginParameter { kShape, kScale, kMostParameters = 6 };
 
-// Each row's log alpha and log(beta / origin), or null for the constants.
+// Each parameter for each row, or where that is null, its constant.
 struct MarginValues {
-  const double* log_alpha;
-  const double* log_scale;
-  double inverse_alpha;
-  double beta;  // the origin, if there is `log_scale`
+  const double* by_row[kMostParameters];
+  double constant[kMostParameters];
   double origin;
 };
 
-// Derivatives in log alpha and mu = log beta. Of two latent values, the first is named first.
-enum ChainTerm { kAlphaAlpha, kAlphaMu, kMuAlpha, kMuMu, kAlpha, kMu, kChainTerms };
+// A latent score for each row, an array of its slopes in each parameter, and any further arrays
+// that its margin needs for the chain rule.
+struct ScoreArrays {
+  double* score;
+  double* slopes;
+  double* own;
+};
+
+// `jacobian` is null for a censoring limit.
+using TransformKernel = void (*)(const double* t, const MarginValues& at, Index n, ScoreArrays out,
+                                 double* jacobian);
+
+// Where the chain rule's weighted terms go: summed, and unless that is null for each row. For K
+// parameters, term k K + l is a second derivative, and term K K + k a first.
+struct ChainTerms {
+  const double* weights;
+  Index n;
+  double* sums;
+  double* by_row;
+};
+
+// The term curvature x y + slope own + jacobian, less any part whose first array is null.
+struct ChainFactors {
+  const double *curvature, *x, *y;
+  const double *slope, *own;
+  const double* jacobian;
+};
 
 // P(every Z > its limit) for three standard normal variables, of which the first is set apart.
 struct NormalTriple {
@@ -135,19 +153,15 @@ struct ArrayKernels {
   // out[i] = sum of w[l] x[i + l], for i < n.
   void (*correlate)(const double* x, Index n, const double* w, Index nw, double* out);
 
-  // Multiplies `jacobian`, unless it is null, by da / dt in units of `at.origin`. It becomes NaN
-  // where it is extreme.
-  void (*latent)(const double* t, const MarginValues& at, Index n, LatentArrays out,
-                 double* jacobian);
+  const TransformKernel* formulas;  // in the order of lanes/margins/formulas.h
+  TransformKernel bs_transform;
+  void (*bs_chain)(ScoreArrays x, const double* slope, const double* curvature, bool observed,
+                   ChainTerms out);
   // out += log(x), unless some x is not finite.
   bool (*add_log)(double* out, const double* x, Index n);
-  // The chain rule for one latent value's weighted slope and curvature, and its Jacobian's if it is
-  // `observed`. Fills kChainTerms `sums`, and as many arrays of `by_row` unless that is null.
-  void (*chain_own)(LatentArrays x, const double* weights, const double* slope,
-                    const double* curvature, bool observed, Index n, double* sums, double* by_row);
-  // The same for a second derivative in two latent values.
-  void (*chain_pair)(LatentArrays x, LatentArrays y, const double* weights, const double* curvature,
-                     Index n, double* sums, double* by_row);
+  void (*chain_term)(ChainFactors of, Index term, ChainTerms out);
+  // All four terms of a curvature in two scores, which have the slopes x and y in two parameters.
+  void (*chain_pair)(const double* x, const double* y, const double* curvature, ChainTerms out);
 
   void (*normal_density_shapes)(const double* z, Index n, ShapeArrays out);
   bool (*normal_cdf_shapes)(const double* z, Index n, ShapeArrays out);

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "smvbs/lanes/array_kernels.h"
-#include "smvbs/lanes/chain_kernels.h"
 #include "smvbs/lanes/distribution_kernels.h"
 #include "smvbs/lanes/information_kernels.h"
+#include "smvbs/lanes/margins/formulas.h"
 #include "smvbs/lanes/plain_kernel.h"
 #include "smvbs/lanes/shape_kernels.h"
 
@@ -27,8 +27,9 @@ constexpr KernelTable kernel_table(const char* name) {
            reciprocal_kernel<V>,      dot_kernel<V>,
            combine_kernel<V>,         cross_kernel<V>,
            convolve_kernel<V>,        correlate_kernel<V>,
-           latent_kernel<V>,          add_log_kernel<V>,
-           chain_own_kernel<V>,       chain_pair_kernel<V>,
+           Formulas::kKernels<V>,     bs_transform_kernel<V>,
+           bs_chain_kernel<V>,        add_log_kernel<V>,
+           chain_term_kernel<V>,      chain_pair_kernel<V>,
            normal_density_kernel<V>,  normal_cdf_kernel<V>,
            student_kernel<V>,         cdf_from_density_kernel<V>,
            owen_t_kernel<V>,          owen_integrals_kernel<V>,

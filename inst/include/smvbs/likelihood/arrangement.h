@@ -41,6 +41,21 @@ struct Pattern {
   Index cells = 0;
 
   Index observed() const { return cells - count(censored); }
+
+  // A cell with neither limit is observed.
+  void add_cell(Index coordinate, Index margin, bool has_lower, bool has_upper) {
+    const auto add_slot = [&](int side) {
+      slots.push_back({cells, coordinate, margin, side, count(censored)});
+      return count(slots) - 1;
+    };
+    if (has_lower || has_upper) {
+      const Index lower = has_lower ? add_slot(-1) : -1;
+      censored.push_back({coordinate, lower, has_upper ? add_slot(1) : -1});
+    } else {
+      add_slot(0);
+    }
+    ++cells;
+  }
 };
 
 struct Group {
@@ -173,21 +188,10 @@ class Arrangement {
     if (!added) return groups_[known->second];
     Group& group = groups_.emplace_back();
     group.entries = entries;
-    Pattern& pattern = group.pattern;
     for (Index j = 0; j < count(key); ++j) {
       if (key[j] == kMissing) continue;
-      const auto add_slot = [&](int side) {
-        pattern.slots.push_back(
-            {pattern.cells, j, sample_.is_long() ? 0 : j, side, count(pattern.censored)});
-        return count(pattern.slots) - 1;
-      };
-      if (key[j] == kObserved) {
-        add_slot(0);
-      } else {
-        const Index lower = key[j] == kBelow ? -1 : add_slot(-1);
-        pattern.censored.push_back({j, lower, key[j] == kAbove ? -1 : add_slot(1)});
-      }
-      ++pattern.cells;
+      group.pattern.add_cell(j, sample_.is_long() ? 0 : j, key[j] == kAbove || key[j] == kBetween,
+                             key[j] == kBelow || key[j] == kBetween);
     }
     return group;
   }
@@ -199,10 +203,10 @@ class Arrangement {
       const Cell at = group.cell(member, slot);
       values.push_back(group.time(sample_, at, slot.side));
       if (group.narrow) values.push_back(sample_.limits(at).upper);
-      for (const Predictor* of : {&sample_.shape, &sample_.scale}) {
-        if (of->offset) values.push_back(of->offset[sample_.place(at)]);
-        for (Index c = 0; c < of->terms && !of->constant(); ++c) {
-          values.push_back(sample_.covariate(*of, at, c));
+      for (const Predictor& of : sample_.predictors) {
+        if (of.offset) values.push_back(of.offset[sample_.place(at)]);
+        for (Index c = 0; c < of.terms && !of.constant(); ++c) {
+          values.push_back(sample_.covariate(of, at, c));
         }
       }
     }

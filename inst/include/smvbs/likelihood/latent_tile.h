@@ -13,11 +13,10 @@ namespace smvbs {
 
 class LatentTile {
  public:
-  // A slot's latent values, and the covariates of its log alpha and log beta.
+  // A slot's latent scores, and the covariates of each of its margin's parameters.
   struct SlotArrays {
-    LatentArrays latent;
-    Rows<const double> shape;
-    Rows<const double> scale;
+    ScoreArrays latent;
+    std::array<Rows<const double>, kMostParameters> covariates;
     const double* times;
   };
 
@@ -58,7 +57,7 @@ class LatentTile {
   const double* ones() const { return ones_; }
   const double* log_jacobian() const { return log_jacobian_; }
   const SlotArrays& slot(Index s) const { return slots_[s]; }
-  const double* latent(Index s) const { return slots_[s].latent.a; }
+  const double* latent(Index s) const { return slots_[s].latent.score; }
   const Generator& generator(Index s) const {
     return generators_ ? *(*generators_)[pattern().slots[s].coordinate]
                        : *model_.generators[pattern().slots[s].margin];
@@ -111,14 +110,14 @@ class LatentTile {
     return {copy, lanes_, lanes_, columns};
   }
 
-  // Sets `covariates`, and returns each unit's predictor, or null if they are all alike.
-  const double* predict(const Predictor& of, Index margin, Index at,
-                        Rows<const double>& covariates) {
+  // Sets `covariates`, and returns each unit's value of parameter k, or null if they are all alike.
+  const double* predict(Index k, Index margin, Rows<const double>& covariates) {
+    const Predictor& of = sample_.predictors[k];
     covariates = {ones_, lanes_, lanes_, 1};
     if (of.constant()) return nullptr;
     covariates = gather(of.designs[margin], of.terms);
     double* values = scratch();
-    arrays().combine(values, covariates, &theta_[at]);
+    arrays().combine(values, covariates, &theta_[model_.place(k, margin)]);
     if (of.offset) {
       const double* offset = gather(of.offset + margin * sample_.rows, 1).first;
       arrays().multiply_add(values, 1, offset, ones_, lanes_);
@@ -131,16 +130,14 @@ class LatentTile {
     for (Index i = 0; i < lanes_ && !in_place(); ++i) {
       rows_[i] = group_->cell(begin_ + std::min(i, units_ - 1), slot).row;
     }
-    const Index j = slot.margin;
-    margin_.log_alpha = predict(sample_.shape, j, model_.shape_at(j), own.shape);
-    margin_.log_scale = predict(sample_.scale, j, model_.scale_at(j), own.scale);
-    margin_.inverse_alpha = std::exp(-theta_[model_.shape_at(j)]);
-    margin_.origin = model_.origin[j];
-    margin_.beta =
-        model_.origin[j] * (margin_.log_scale ? 1 : std::exp(theta_[model_.scale_at(j)]));
+    margin_.origin = model_.origin[slot.margin];
+    for (Index k = 0; k < count(model_.terms); ++k) {
+      margin_.by_row[k] = predict(k, slot.margin, own.covariates[k]);
+      margin_.constant[k] = theta_[model_.place(k, slot.margin)];
+    }
   }
 
-  void load_slot(Index s, double* jacobian) {
+  void load_slot(Index s, double* product) {
     const Slot& slot = pattern().slots[s];
     SlotArrays& own = slots_[s];
     if (s > 0 && pattern().slots[s - 1].cell == slot.cell) {
@@ -152,8 +149,10 @@ class LatentTile {
     if (group_->entries) source = sample_.entry;
     own.times = gather(source + slot.margin * sample_.rows, 1).first;
     if (slot.side == 0 && group_->narrow) own.times = midpoints(slot);
-    own.latent = {scratch(), scratch(), scratch()};
-    arrays().latent(own.times, margin_, lanes_, own.latent, slot.side == 0 ? jacobian : nullptr);
+    const Margin& family = *model_.families[slot.margin];
+    own.latent = {scratch(), scratch(family.size()), scratch(family.own_arrays())};
+    const JacobianArrays jacobian{product, log_jacobian_};
+    family.transform(own.times, margin_, lanes_, own.latent, slot.side == 0 ? &jacobian : nullptr);
   }
 
   void add_log_jacobians(Index first, Index last, const double* product) {
@@ -162,10 +161,11 @@ class LatentTile {
     for (Index s = first; s < last; ++s) {
       const Slot& slot = pattern().slots[s];
       if (slot.side != 0) continue;
-      constant -= extreme ? kLog2 : std::log(model_.origin[slot.margin]);
-      for (Index i = 0; i < lanes_ && extreme; ++i) {
-        log_jacobian_[i] += std::log(slots_[s].latent.d[i]) - std::log(slots_[s].times[i]);
-      }
+      const double origin = model_.origin[slot.margin];
+      constant -= std::log(origin);
+      if (!extreme) continue;
+      model_.families[slot.margin]->add_log_factors(slots_[s].times, origin, slots_[s].latent,
+                                                    lanes_, log_jacobian_);
     }
     arrays().multiply_add(log_jacobian_, constant, ones_, ones_, lanes_);
   }

@@ -89,13 +89,13 @@ class Likelihood {
 
   // The relative width of an interval that is narrow on every margin's latent scale.
   double narrow(const Vector& theta) const {
-    double log_alpha = 0;
+    double log_shape = 0;
     for (Index j = 0; j < model_.margins() && sample_.upper; ++j) {
-      for (Index row = 0; row < (sample_.shape.constant() ? 1 : sample_.rows); ++row) {
-        log_alpha = std::min(log_alpha, model_.log_alpha(sample_, theta, {row, j, j}));
+      for (Index row = 0; row < (sample_.predictors[kShape].constant() ? 1 : sample_.rows); ++row) {
+        log_shape = std::min(log_shape, model_.log_shape(sample_, theta, {row, j, j}));
       }
     }
-    return kNarrow * std::exp(log_alpha);
+    return kNarrow * std::exp(log_shape);
   }
 
   // Splits the work by the problem alone, so that the sums have the same bits on any thread count.
@@ -106,7 +106,7 @@ class Likelihood {
     for (Group& group : arrangement.groups()) {
       const double own = model_.dependence->cost(group.pattern);
       if (merge && own > 100 && !group.units.empty()) arrangement.merge_identical(group);
-      const auto terms = static_cast<double>(model_.shape_terms + model_.scale_terms);
+      const auto terms = static_cast<double>(model_.margin_size());
       costs.push_back(own +
                       static_cast<double>(group.pattern.slots.size()) * (3 + terms * terms / 4));
       cost_ += costs.back() * static_cast<double>(group.size);
@@ -135,7 +135,7 @@ class Likelihood {
   // parameters make each tile dear to finish.
   Index tile_size(const Pattern& pattern, double in_block) const {
     const Index slots = count(pattern.slots);
-    const Index per_slot = 8 + model_.shape_terms + model_.scale_terms +
+    const Index per_slot = 8 + model_.margin_size() +
                            (pattern.censored.empty() ? 0 : slots / 2 + model_.dependence->size());
     const Index in_cache = padded(1 + 65536 / (slots * per_slot));
     const auto affordable = static_cast<Index>(std::min(in_block, 1e6)) + 1;

@@ -1,27 +1,36 @@
-// A model is margins joined by a dependence. Its parameter vector holds each margin's coefficients
-// of log alpha, then each one's of log(beta / origin), then the dependence's parameters.
+// A model is predictors, margins and a dependence. Its parameter vector holds each margin's
+// coefficients of log shape, then each one's of log(scale / origin), then those of any further
+// parameters, and then the dependence's parameters.
 #pragma once
 
 #include <memory>
+#include <numeric>
 #include <vector>
 
 #include "smvbs/likelihood/dependence.h"
 #include "smvbs/likelihood/sample.h"
+#include "smvbs/margins/margin.h"
 
 namespace smvbs {
 
 struct Model {
   std::shared_ptr<const Dependence> dependence;
-  Generators generators;  // one for each margin
-  // A typical size of each margin. Measuring beta against it makes a fit the same in any units.
+  // For each margin: its family, its generator, and a typical time. Measuring the scale against
+  // that makes a fit the same in any units.
+  std::vector<const Margin*> families;
+  Generators generators;
   std::vector<double> origin;
-  Index shape_terms = 1;
-  Index scale_terms = 1;
+  std::vector<Index> terms;  // of each predictor, in one margin
 
   Index margins() const { return count(origin); }
-  Index shape_at(Index j) const { return j * shape_terms; }
-  Index scale_at(Index j) const { return shape_at(margins()) + j * scale_terms; }
-  Index dependence_at() const { return scale_at(margins()); }
+  Index margin_size() const { return std::accumulate(terms.begin(), terms.end(), Index{0}); }
+  // Where the coefficients of predictor k start for margin j.
+  Index place(Index k, Index j) const {
+    return margins() * std::accumulate(terms.begin(), terms.begin() + k, Index{0}) + j * terms[k];
+  }
+  Index shape_at(Index j) const { return place(kShape, j); }
+  Index scale_at(Index j) const { return place(kScale, j); }
+  Index dependence_at() const { return margins() * margin_size(); }
   Index size() const { return dependence_at() + dependence->size(); }
   const double* dependence_part(const Vector& theta) const {
     return theta.data() + dependence_at();
@@ -37,27 +46,35 @@ struct Model {
                        [](const auto& generator) { return generator->has_cusp(); });
   }
 
-  double log_alpha(const Sample& sample, const Vector& theta, Cell at) const {
-    return sample.predict(sample.shape, at, &theta[shape_at(at.margin)]);
+  bool all_birnbaum_saunders() const {
+    return std::all_of(families.begin(), families.end(),
+                       [](const Margin* family) { return family->is_birnbaum_saunders(); });
   }
 
-  // log(beta / origin)
+  double parameter(Index k, const Sample& sample, const Vector& theta, Cell at) const {
+    return sample.predict(sample.predictors[k], at, &theta[place(k, at.margin)]);
+  }
+  double log_shape(const Sample& sample, const Vector& theta, Cell at) const {
+    return parameter(kShape, sample, theta, at);
+  }
+  // log(scale / origin)
   double log_scale(const Sample& sample, const Vector& theta, Cell at) const {
-    return sample.predict(sample.scale, at, &theta[scale_at(at.margin)]);
+    return parameter(kScale, sample, theta, at);
   }
 
-  // log(t / origin) for a cell, taking a censored one at its limit or midway; NaN when missing.
+  // Its times are measured in `time_unit`s of the margin's own.
+  CellMargin cell(const Sample& sample, const Vector& theta, Cell at, double time_unit = 1) const {
+    std::array<double, kMostParameters> parameters{};
+    for (Index k = 0; k < count(terms); ++k) parameters[k] = parameter(k, sample, theta, at);
+    return {families[at.margin], parameters, origin[at.margin] / time_unit};
+  }
+
   double log_time(const Sample& sample, Cell at) const {
-    const Interval cell = sample.limits(at);
-    if (is_missing(cell)) return kNaN;
-    double t = cell.lower > 0 ? cell.lower : cell.upper;
-    if (t < cell.upper && cell.upper < kInf) t = std::sqrt(t) * std::sqrt(cell.upper);
-    // Such limits stand for zero or infinity.
-    if (cell.lower > 0 && cell.upper < kInf && cell.upper > 1e6 * cell.lower &&
-        !sample.typical_times.empty()) {
-      t = std::clamp(sample.typical_times[at.margin], cell.lower, cell.upper);
-    }
-    return std::log(t / origin[at.margin]);
+    return std::log(sample.rough_time(at) / origin[at.margin]);
+  }
+
+  double rough_score(const Sample& sample, const Vector& theta, Cell at) const {
+    return cell(sample, theta, at).score(sample.rough_time(at));
   }
 
   double log_residual(const Sample& sample, const Vector& theta, Cell at) const {

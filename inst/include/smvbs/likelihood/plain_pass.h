@@ -1,5 +1,6 @@
-// The likelihood of plain data under normal margins that are independent or skewed. One fused
-// kernel does it with no logarithm for each row, and no setting up, which small refits would feel.
+// The likelihood of plain data under normal Birnbaum-Saunders margins that are independent or
+// skewed. One fused kernel does it with no logarithm for each row, and no setting up, which small
+// refits would feel.
 #pragma once
 
 #include <cmath>
@@ -13,7 +14,7 @@ namespace smvbs {
 class PlainPass final : public Shortcut {
  public:
   static bool suits(const Model& model, const Sample& sample) {
-    return sample.plain() && all_normal(model.generators);
+    return sample.plain() && model.all_birnbaum_saunders() && all_normal(model.generators);
   }
 
   // When `skewed`, lambda is the last parameter.

@@ -12,11 +12,11 @@
 
 namespace smvbs {
 
-// What makes a margin's log alpha or log beta out of its coefficients.
+// What makes one of a margin's parameters out of its coefficients.
 struct Predictor {
   Index terms = 1;
   std::vector<const double*> designs;  // rows x terms for each margin; none for a constant
-  const double* offset = nullptr;      // rows x margins; only with designs
+  const double* offset = nullptr;      // rows x margins; a likelihood needs designs too
 
   bool constant() const { return designs.empty(); }
 };
@@ -42,15 +42,17 @@ struct Sample {
   double weight_unit = 1;
   // A middling time of each margin, for starts; empty when no cell is censored.
   std::vector<double> typical_times;
-  Predictor shape;
-  Predictor scale;
+  std::vector<Predictor> predictors;  // one for each of a margin's parameters
   // Unit i has the rows members[starts[i]], ..., members[starts[i + 1] - 1].
   const int* starts = nullptr;
   const int* members = nullptr;
   const int* coordinates = nullptr;  // of each row; without them a unit's rows are exchangeable
 
   bool is_long() const { return starts != nullptr; }
-  bool has_covariates() const { return !shape.constant() || !scale.constant(); }
+  bool has_covariates() const {
+    return std::any_of(predictors.begin(), predictors.end(),
+                       [](const Predictor& of) { return !of.constant() || of.offset; });
+  }
   bool complete() const { return !upper && !entry; }
   bool plain() const { return complete() && !weights && !has_covariates() && !is_long(); }
   double weight(Index unit) const { return weights ? weights[unit] / weight_unit : 1; }
@@ -74,6 +76,17 @@ struct Sample {
 
   Index place(Cell at) const { return at.row + at.margin * rows; }
   Interval limits(Cell at) const { return {lower[place(at)], (upper ? upper : lower)[place(at)]}; }
+
+  // For starts: a censored cell is taken at its limit or midway, and a missing one is NaN.
+  double rough_time(Cell at) const {
+    const Interval cell = limits(at);
+    if (cell.lower == 0) return cell.upper == kInf ? kNaN : cell.upper;
+    if (cell.upper == cell.lower || cell.upper == kInf) return cell.lower;
+    // Limits so far apart stand for zero or infinity.
+    if (cell.upper > 1e6 * cell.lower && !typical_times.empty())
+      return std::clamp(typical_times[at.margin], cell.lower, cell.upper);
+    return std::sqrt(cell.lower) * std::sqrt(cell.upper);
+  }
 
   double covariate(const Predictor& of, Cell at, Index term) const {
     return of.constant() ? 1 : of.designs[at.margin][at.row + term * rows];
@@ -144,15 +157,14 @@ class SelectedUnits {
     view_.rows = count(rows);
     view_.units = count(units);
     view_.weights = select(from.weights, units, from.units, 1);
-    for (const double** cells :
-         {&view_.lower, &view_.upper, &view_.entry, &view_.shape.offset, &view_.scale.offset}) {
+    for (const double** cells : {&view_.lower, &view_.upper, &view_.entry})
       *cells = select(*cells, rows, from.rows, from.margins);
-    }
-    for (Predictor* predictor : {&view_.shape, &view_.scale}) {
+    for (Predictor& of : view_.predictors) {
+      of.offset = select(of.offset, rows, from.rows, from.margins);
       const double* last = nullptr;
       const double* copy = nullptr;
-      for (const double*& design : predictor->designs) {
-        if (design != last) copy = select(last = design, rows, from.rows, predictor->terms);
+      for (const double*& design : of.designs) {
+        if (design != last) copy = select(last = design, rows, from.rows, of.terms);
         design = copy;
       }
     }

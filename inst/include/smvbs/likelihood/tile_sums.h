@@ -24,6 +24,7 @@ class TileSums {
       : tile_(tile),
         model_(tile.model()),
         n_(tile.lanes()),
+        parameters_(count(model_.terms)),
         total_(total),
         by_unit_(by_unit),
         values_(tile.scratch()) {
@@ -50,19 +51,30 @@ class TileSums {
 
   // The first and second derivative in one slot. Call it once for each.
   void add_slot(Index s, const double* slope, const double* curvature) {
-    const LatentTile::SlotArrays& own = tile_.slot(s);
     const Slot& slot = tile_.pattern().slots[s];
-    arrays().chain_own(own.latent, tile_.weights(), slope, curvature, slot.side == 0, n_,
-                       sums_.data(), terms_by_row());
-    add_blocks(0.5, s, s);
-    add_first(kAlpha, own.shape, model_.shape_at(slot.margin));
-    add_first(kMu, own.scale, model_.scale_at(slot.margin));
+    if (parameters_ == 0) return;
+    model_.families[slot.margin]->chain(tile_.slot(s).latent, slope, curvature, slot.side == 0,
+                                        terms());
+    add_blocks(1, s, s);
+    for (Index k = 0; k < parameters_; ++k) {
+      add_first(parameters_ * parameters_ + k, tile_.slot(s).covariates[k],
+                model_.place(k, slot.margin));
+    }
   }
 
   // The second derivative in two different slots is factor * curvature. Call it once for the pair.
   void add_pair(Index s, Index r, const double* curvature, double factor = 1) {
-    arrays().chain_pair(tile_.slot(s).latent, tile_.slot(r).latent, tile_.weights(), curvature, n_,
-                        sums_.data(), terms_by_row());
+    const double* x = tile_.slot(s).latent.slopes;
+    const double* y = tile_.slot(r).latent.slopes;
+    if (parameters_ == 2) {
+      arrays().chain_pair(x, y, curvature, terms());
+    } else {
+      for (Index term = 0; term < parameters_ * parameters_; ++term) {
+        arrays().chain_term({curvature, x + term / parameters_ * n_, y + term % parameters_ * n_,
+                             nullptr, nullptr, nullptr},
+                            term, terms());
+      }
+    }
     add_blocks(factor, s, r);
   }
 
@@ -86,18 +98,18 @@ class TileSums {
     total_.hessian.col(model_.dependence_at() + place) += totals;
   }
 
-  // The parameters of one margin: its shape's, then its scale's.
-  Index margin_size() const { return model_.shape_terms + model_.scale_terms; }
+  // The coefficients of one margin, in the order of its predictors.
+  Index margin_size() const { return model_.margin_size(); }
 
   // For each array, the weighted sum of it times slot s's derivative in each of those parameters.
   void project(Index s, Rows<const double> x, Matrix& out) {
     const LatentTile::SlotArrays& own = tile_.slot(s);
     if (!weighted_) weighted_ = tile_.scratch();
     out.setZero(x.columns, margin_size());
-    arrays().multiply(weighted_, -1, tile_.weights(), own.latent.a, n_);
-    arrays().cross(1, weighted_, x, own.shape, out.data(), x.columns);
-    arrays().multiply(weighted_, -0.5, tile_.weights(), own.latent.d, n_);
-    arrays().cross(1, weighted_, x, own.scale, &out(0, model_.shape_terms), x.columns);
+    for (Index k = 0, column = 0; k < parameters_; column += model_.terms[k++]) {
+      arrays().multiply(weighted_, 1, tile_.weights(), own.latent.slopes + k * n_, n_);
+      arrays().cross(1, weighted_, x, own.covariates[k], &out(0, column), x.columns);
+    }
   }
 
   // The second derivatives in the dependence's parameters and column c of that projection.
@@ -118,10 +130,10 @@ class TileSums {
   // Unit i's derivative of slot s in its margin's parameters.
   void slot_derivative(Index s, Index i, double* out) const {
     const LatentTile::SlotArrays& own = tile_.slot(s);
-    for (Index c = 0; c < own.shape.columns; ++c)
-      *out++ = -own.latent.a[i] * own.shape.column(c)[i];
-    for (Index c = 0; c < own.scale.columns; ++c)
-      *out++ = -own.latent.d[i] / 2 * own.scale.column(c)[i];
+    for (Index k = 0; k < parameters_; ++k) {
+      for (Index c = 0; c < model_.terms[k]; ++c)
+        *out++ = own.latent.slopes[k * n_ + i] * own.covariates[k].column(c)[i];
+    }
   }
 
   // A weighted, symmetric second derivative in one margin's parameters.
@@ -137,41 +149,49 @@ class TileSums {
 
  private:
   Index position(Index margin, Index c) const {
-    return c < model_.shape_terms ? model_.shape_at(margin) + c
-                                  : model_.scale_at(margin) + c - model_.shape_terms;
+    Index k = 0;
+    for (; c >= model_.terms[k]; ++k) c -= model_.terms[k];
+    return model_.place(k, margin) + c;
   }
 
   bool is_constant(Rows<const double> covariates) const { return covariates.first == tile_.ones(); }
 
-  double* terms_by_row() {
-    const LatentTile::SlotArrays& any = tile_.slot(0);
-    const bool needed = by_unit_ || !is_constant(any.shape) || !is_constant(any.scale);
-    if (needed && !by_row_) by_row_ = tile_.scratch(kChainTerms);
-    return by_row_;
+  ChainTerms terms() {
+    const auto& any = tile_.slot(0).covariates;
+    for (Index k = 0; k < parameters_ && !by_row_; ++k) {
+      if (by_unit_ || !is_constant(any[k]))
+        by_row_ = tile_.scratch(parameters_ * (parameters_ + 1));
+    }
+    return {tile_.weights(), n_, sums_.data(), by_row_};
   }
 
+  // Within one slot, the terms above the diagonal repeat those below it.
   void add_blocks(double factor, Index s, Index r) {
-    const Index j = tile_.pattern().slots[s].margin;
-    const Index k = tile_.pattern().slots[r].margin;
-    const LatentTile::SlotArrays& x = tile_.slot(s);
-    const LatentTile::SlotArrays& y = tile_.slot(r);
-    const auto add = [&](ChainTerm term, double times, Rows<const double> left, Index row,
-                         Rows<const double> right, Index column) {
-      double* out = &total_.hessian(row, column);
-      if (is_constant(left) && is_constant(right)) {
-        *out += times * sums_[term];
-      } else {
-        arrays().cross(times, by_row_ + term * n_, left, right, out, total_.hessian.rows());
+    for (Index k = 0; k < parameters_; ++k) {
+      for (Index l = 0; l < (s == r ? k + 1 : parameters_); ++l) {
+        // The kernel is quickest with the wider design on its left, which is usually the later.
+        const Index term = k * parameters_ + l;
+        l > k ? add_block(term, factor, r, l, s, k)
+              : add_block(term, s == r && k == l ? factor / 2 : factor, s, k, r, l);
       }
-    };
-    add(kAlphaAlpha, factor, x.shape, model_.shape_at(j), y.shape, model_.shape_at(k));
-    add(kMuMu, factor, x.scale, model_.scale_at(j), y.scale, model_.scale_at(k));
-    add(kMuAlpha, s == r ? 2 * factor : factor, x.scale, model_.scale_at(j), y.shape,
-        model_.shape_at(k));
-    if (s != r) add(kAlphaMu, factor, y.scale, model_.scale_at(k), x.shape, model_.shape_at(j));
+    }
   }
 
-  void add_first(ChainTerm term, Rows<const double> covariates, Index at) {
+  // For slot s's parameter k and slot r's parameter l.
+  void add_block(Index term, double factor, Index s, Index k, Index r, Index l) {
+    const Rows<const double> left = tile_.slot(s).covariates[k];
+    const Rows<const double> right = tile_.slot(r).covariates[l];
+    const std::vector<Slot>& slots = tile_.pattern().slots;
+    double* out =
+        &total_.hessian(model_.place(k, slots[s].margin), model_.place(l, slots[r].margin));
+    if (is_constant(left) && is_constant(right)) {
+      *out += factor * sums_[term];
+    } else {
+      arrays().cross(factor, by_row_ + term * n_, left, right, out, total_.hessian.rows());
+    }
+  }
+
+  void add_first(Index term, Rows<const double> covariates, Index at) {
     for (Index c = 0; c < covariates.columns; ++c) {
       total_.gradient[at + c] += is_constant(covariates)
                                      ? sums_[term]
@@ -190,10 +210,11 @@ class TileSums {
   const LatentTile& tile_;
   const Model& model_;
   Index n_;
+  Index parameters_;  // of a margin
   Derivatives& total_;
   const UnitResults* by_unit_;
   double* values_;
-  std::array<double, kChainTerms> sums_{};
+  std::array<double, std::size_t{kMostParameters} * (kMostParameters + 1)> sums_;
   double* by_row_ = nullptr;
   double* weighted_ = nullptr;
   Matrix projected_;

@@ -31,7 +31,7 @@ class EdgeChart {
     active_.clear();
     if (probes_.size() < edges_.size()) find_groups();
     for (Index e = 0; e < count(edges_); ++e) {
-      if (probes_[e].empty() || model_.log_alpha(sample_, theta, probes_[e][0].cell) < 0) continue;
+      if (probes_[e].empty() || model_.log_shape(sample_, theta, probes_[e][0].cell) < 0) continue;
       if (probes_[e].size() == 1) add_probes(e);
       std::array<double, 2> logs{-kInf, -kInf};
       for (const Probe& probe : probes_[e]) {
@@ -165,7 +165,7 @@ class EdgeChart {
         const Cell at = sample_.cell(i, k);
         if (at.margin != edge.margin || is_missing(sample_.limits(at))) continue;
         const Index term = edge.scale - model_.scale_at(edge.margin);
-        if (sample_.covariate(sample_.scale, at, term) != 0 && !visit(at)) return;
+        if (sample_.covariate(sample_.predictors[kScale], at, term) != 0 && !visit(at)) return;
       }
     }
   }

@@ -101,7 +101,7 @@ class Newton {
   // no maximum.
   bool has_collapsed(const Vector& theta) const {
     const Model& model = objective_.likelihood().model();
-    return model.shape_terms == 1 && std::any_of(moving_.begin(), moving_.end(), [&](Index k) {
+    return model.terms[kShape] == 1 && std::any_of(moving_.begin(), moving_.end(), [&](Index k) {
              return k < model.scale_at(0) && theta[k] < std::log(kEpsilon) - 3 && step_[k] < 0;
            });
   }

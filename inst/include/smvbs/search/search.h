@@ -52,7 +52,7 @@ class Search {
     if (!std::isfinite(state_.centre.value)) return 0;
     if (sample_.entry) try_late_scales();
     problem_.strategy->explore(state_);
-    if (model_.has_cusp() && sample_.scale.constant()) try_neighbouring_cusps();
+    if (model_.has_cusp() && sample_.predictors[kScale].constant()) try_neighbouring_cusps();
     const Index before = objective_.evaluations();
     const auto goes_on = [&](int tried, int idle) {
       if (problem_.starts > 0) return tried < problem_.starts;
@@ -87,7 +87,7 @@ class Search {
     if (own == 0) return 0;
     if (state_.is_calm() && !model_.has_cusp() && !has_heavy_tails()) return 2;
     const double per_term = std::min(state_.total_weight, static_cast<double>(sample_.units)) /
-                            static_cast<double>(model_.scale_terms + model_.shape_terms - 1);
+                            static_cast<double>(model_.margin_size() - 1);
     const double rugged = all_normal(model_.generators) && !sample_.has_covariates() ? 1 : 3;
     const bool joins = model_.dependence->coordinates() > 1 && model_.dependence->size() > 0;
     const double least = joins && sample_.has_few_joint_observations() ? 40 : 2;

@@ -15,7 +15,8 @@ struct Shift {
 
   static Shift of_shape(const Problem& problem, const Sample& sample, Index coordinate) {
     const Index margin = sample.is_long() ? 0 : coordinate;
-    return {problem, sample, sample.shape, problem.model.shape_at(margin), margin, coordinate};
+    return {problem, sample,    sample.predictors[kShape], problem.model.shape_at(margin),
+            margin,  coordinate};
   }
 
   static Shift of_scale(const Problem& problem, const Sample& sample, Index coordinate) {
@@ -24,7 +25,8 @@ struct Shift {
 
   static Shift of_scale(const Problem& problem, const Sample& sample, Index margin,
                         Index coordinate) {
-    return {problem, sample, sample.scale, problem.model.scale_at(margin), margin, coordinate};
+    return {problem, sample,    sample.predictors[kScale], problem.model.scale_at(margin),
+            margin,  coordinate};
   }
 
   void apply(double amount, Vector& theta) const {

@@ -1,5 +1,4 @@
-// Starting values: moment estimates under the normal generator, and medians under the others,
-// whose moments may not exist.
+// Starting values, from medians and least squares, which any margin and generator have.
 #pragma once
 
 #include <algorithm>
@@ -7,33 +6,10 @@
 #include <utility>
 #include <vector>
 
+#include "smvbs/search/bs_moments.h"
 #include "smvbs/search/strategy.h"
 
 namespace smvbs {
-
-// Sets margin j's NaN entries to the modified moment estimates. Needs complete data, no covariates.
-inline void fill_moment_estimates(const Model& model, const Sample& sample, Index j,
-                                  double variance, Vector& theta) {
-  const double* times = sample.lower + j * sample.rows;
-  double above = 0;
-  double below = 0;
-  double total = 0;
-  sample.for_each_cell(j, [&](Cell at, double weight) {
-    above += weight * (times[at.row] / model.origin[j]);
-    below += weight * (model.origin[j] / times[at.row]);
-    total += weight;
-  });
-  const double shift = (std::log(above) - std::log(below)) / 2;
-  const double beta = model.origin[j] * std::exp(shift);
-  // This equals 2 (sqrt(mean / harmonic mean) - 1), which would cancel for a small alpha.
-  double spread = 0;
-  sample.for_each_cell(j, [&](Cell at, double weight) {
-    const double t = times[at.row];
-    spread += weight * ((t - beta) / t) * ((t - beta) / beta);
-  });
-  if (std::isnan(theta[j])) theta[j] = std::log(spread / total / variance) / 2;
-  if (std::isnan(theta[model.scale_at(j)])) theta[model.scale_at(j)] = shift;
-}
 
 // Sets a margin's NaN coefficients to those that bring the predictor, with the others as they are,
 // nearest to target(cell). Cells whose target is NaN do not count.
@@ -76,55 +52,61 @@ inline double median(WeightedValues values) {
   return 0;
 }
 
-inline WeightedValues residuals(const Model& model, const Sample& sample, const Vector& theta,
-                                Index j) {
+// value(cell) for each of margin j's cells that is not missing.
+template <class Value>
+WeightedValues cell_values(const Sample& sample, Index j, const Value& value) {
   WeightedValues values;
   values.reserve(sample.rows);
   sample.for_each_cell(j, [&](Cell at, double weight) {
-    const double residual = model.log_residual(sample, theta, at);
-    if (!std::isnan(residual)) values.emplace_back(residual, weight);
+    if (!is_missing(sample.limits(at))) values.emplace_back(value(at), weight);
   });
   return values;
 }
 
 inline void fill_scale(const Model& model, const Sample& sample, Index j, Vector& theta) {
   double* coefficients = &theta[model.scale_at(j)];
-  if (!sample.scale.constant()) {
-    const auto log_time = [&](Cell at) { return model.log_time(sample, at); };
-    fill_least_squares(sample, sample.scale, j, log_time, coefficients);
+  const auto log_time = [&](Cell at) { return model.log_time(sample, at); };
+  if (!sample.predictors[kScale].constant()) {
+    fill_least_squares(sample, sample.predictors[kScale], j, log_time, coefficients);
   } else if (std::isnan(*coefficients)) {
-    *coefficients = 0;
-    *coefficients = median(residuals(model, sample, theta, j));
+    *coefficients = median(cell_values(sample, j, log_time));
   }
 }
 
-inline double log_alpha(const Generator& generator, WeightedValues values) {
+// From the sizes that the scores have at a shape of 1.
+inline double log_shape(const Generator& generator, WeightedValues values) {
   double weight = 0;
   double squares = 0;
   double largest = 0;
-  for (auto& value : values) {
-    value.first = std::abs(2 * std::sinh(value.first / 2));
+  for (const auto& value : values) {
     weight += value.second;
     squares += value.second * square(value.first);
     largest = std::max(largest, value.first);
   }
-  double alpha = generator.is_normal() ? 0 : median(values) / generator.tail_quantile(-2 * kLog2);
-  if (!(alpha > 0)) alpha = std::sqrt(squares / weight);
+  double shape = generator.is_normal() ? 0 : median(values) / generator.tail_quantile(-2 * kLog2);
+  if (!(shape > 0)) shape = std::sqrt(squares / weight);
   // In a light tail, one value far out would swamp the start.
   if (generator.tail_index() == kInf)
-    alpha = std::max(alpha, largest / generator.tail_quantile(-200));
-  return alpha > 0 && alpha < kInf ? std::log(alpha) : 0;
+    shape = std::max(shape, largest / generator.tail_quantile(-200));
+  return shape > 0 && shape < kInf ? std::log(shape) : 0;
 }
 
 inline void fill_shape(const Model& model, const Sample& sample, Index j, Vector& theta) {
-  auto coefficients = theta.segment(model.shape_at(j), model.shape_terms);
+  auto coefficients = theta.segment(model.shape_at(j), model.terms[kShape]);
   if (std::isfinite(coefficients.sum())) return;
-  const double typical = log_alpha(*model.generators[j], residuals(model, sample, theta, j));
-  if (sample.shape.constant()) {
+  CellMargin standard = model.cell(sample, theta, {0, j, j});
+  const auto size = [&](Cell at) {
+    if (sample.has_covariates()) standard = model.cell(sample, theta, at);
+    standard.parameters[kShape] = 0;
+    standard.shape = 1;
+    return std::abs(standard.score(sample.rough_time(at)));
+  };
+  const double typical = log_shape(*model.generators[j], cell_values(sample, j, size));
+  if (sample.predictors[kShape].constant()) {
     coefficients[0] = typical;
   } else {
     fill_least_squares(
-        sample, sample.shape, j, [&](Cell) { return typical; }, coefficients.data());
+        sample, sample.predictors[kShape], j, [&](Cell) { return typical; }, coefficients.data());
   }
 }
 
@@ -134,8 +116,11 @@ inline Vector starting_values(const Problem& problem, const Sample& sample) {
   const Model& model = problem.model;
   Vector theta = problem.start;
   const bool moments = sample.complete() && !sample.has_covariates();
+  for (Index k = model.scale_at(model.margins()); k < model.dependence_at(); ++k)
+    theta[k] = std::isnan(theta[k]) ? 0 : theta[k];
   for (Index j = 0; j < model.margins(); ++j) {
-    if (moments && model.generators[j]->is_normal() && std::isnan(theta[model.scale_at(j)])) {
+    if (moments && model.families[j]->is_birnbaum_saunders() && model.generators[j]->is_normal() &&
+        std::isnan(theta[model.scale_at(j)])) {
       fill_moment_estimates(model, sample, j, 1, theta);
     }
     start::fill_scale(model, sample, j, theta);

@@ -8,7 +8,6 @@
 #include <utility>
 #include <vector>
 
-#include "smvbs/lanes/transform.h"
 #include "smvbs/likelihood/model.h"
 #include "smvbs/simulation/censoring.h"
 
@@ -30,18 +29,9 @@ class Simulator {
  public:
   Simulator(const Model& model, const Sample& sample, const Vector& natural,
             std::optional<Censoring> censoring = std::nullopt)
-      : model_(model),
-        sample_(sample),
-        censoring_(std::move(censoring)),
-        natural_(natural),
-        alphas_(sample.rows, sample.margins),
-        betas_(sample.rows, sample.margins) {
-    for (Index j = 0; j < sample.margins; ++j) {
-      sample.for_each_cell(j, [&](Cell at, double) {
-        alphas_(at.row, j) = std::exp(model.log_alpha(sample, natural, at));
-        betas_(at.row, j) = model.origin[j] * std::exp(model.log_scale(sample, natural, at));
-      });
-    }
+      : model_(model), sample_(sample), censoring_(std::move(censoring)), natural_(natural) {
+    for (Index j = 0; j < sample.margins && !sample.has_covariates(); ++j)
+      common_.push_back(model.cell(sample, natural, {0, j, j}));
   }
 
   // Data that are truncated as the sample is, and censored if there is a scheme.
@@ -70,8 +60,7 @@ class Simulator {
         for (Index i = 0; i < z.rows(); ++i) {
           for (Index k = 0; k < sample_.size_of(first + i); ++k) {
             const Cell at = sample_.cell(first + i, k);
-            const Index place = sample_.place(at);
-            draws(place) = lanes::lifetime(z(i, at.coordinate), alphas_(place), betas_(place));
+            draws(sample_.place(at)) = margin(at).time(z(i, at.coordinate));
           }
         }
       }
@@ -80,6 +69,10 @@ class Simulator {
   }
 
  private:
+  CellMargin margin(Cell at) const {
+    return common_.empty() ? model_.cell(sample_, natural_, at) : common_[at.margin];
+  }
+
   // Redraws a unit until it would have been seen. Independent margins need one draw.
   void outlast_entries(Index unit, std::uint64_t key, Matrix& times) const {
     constexpr Index kTries = 16;
@@ -95,9 +88,7 @@ class Simulator {
       }
       for (Index k = 0; k < sample_.size_of(unit); ++k) {
         const Cell at = sample_.cell(unit, k);
-        const Index place = sample_.place(at);
-        times(place) =
-            lanes::lifetime(z(attempt % kTries, at.coordinate), alphas_(place), betas_(place));
+        times(sample_.place(at)) = margin(at).time(z(attempt % kTries, at.coordinate));
       }
     }
   }
@@ -116,12 +107,9 @@ class Simulator {
       const Index place = sample_.place(at);
       const double entry = sample_.entry[place];
       const Generator& generator = *model_.generators[at.margin];
-      const double least = 2 * std::sinh(std::log(entry / betas_(place)) / 2) / alphas_(place);
-      const double log_tail = generator.log_cdf(-least) + std::log(uniform_draw(key, k));
-      const double z = log_tail < -kLog2 ? generator.tail_quantile(log_tail)
-                                         : -generator.tail_quantile(log_complement(log_tail));
-      times(place) =
-          std::max(lanes::lifetime(z, alphas_(place), betas_(place)), std::nextafter(entry, kInf));
+      const CellMargin own = margin(at);
+      const double log_tail = generator.log_cdf(-own.score(entry)) + std::log(uniform_draw(key, k));
+      times(place) = std::max(own.time(-generator.quantile(log_tail)), std::nextafter(entry, kInf));
     }
   }
 
@@ -129,8 +117,7 @@ class Simulator {
   const Sample& sample_;
   std::optional<Censoring> censoring_;
   Vector natural_;
-  Matrix alphas_;
-  Matrix betas_;
+  std::vector<CellMargin> common_;  // for each margin, unless its cells differ
 };
 
 }  // namespace smvbs

@@ -110,7 +110,7 @@ class CommonFactor {
     double* by_slot = tile_.zeros(kSlotTerms * slots_);
     Matrix spread = Matrix::Zero(size_, size_);
     for (Index i = 0; i < tile_.units(); ++i) {
-      for (Index s = 0; s < slots_; ++s) sums_.slot_derivative(s, i, &derivatives_(0, s));
+      for (Index s = 0; s < slots_; ++s) sums_.slot_derivative(s, i, derivatives_.col(s).data());
       values[i] = integrate(i);
       const double scale = 1 / total_.weight;
       const double weight = tile_.weights()[i];

@@ -125,9 +125,7 @@ class GaussianStrategy : public Strategy {
       a.setZero();
       for (Index k = 0; k < sample.size_of(i); ++k) {
         const Cell at = sample.cell(i, k);
-        const double residual = model.log_residual(sample, theta, at);
-        if (std::isnan(residual)) continue;
-        a[at.coordinate] = std::sinh(residual / 2) * std::exp(-model.log_alpha(sample, theta, at));
+        if (!is_missing(sample.limits(at))) a[at.coordinate] = model.rough_score(sample, theta, at);
       }
       for (Index j = 0; j < p_; ++j) {
         for (Index k = j; k < p_; ++k) cross(k, j) += sample.weight(i) * a[j] * a[k];

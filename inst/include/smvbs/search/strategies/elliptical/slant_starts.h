@@ -27,14 +27,13 @@ class SlantStarts {
     factor_ = Cholesky(correlation_).factor().triangularView<Eigen::Lower>();
     const Index stride = 1 + sample.units / kMostUnits;
     Matrix latent = Matrix::Zero(p_, (sample.units + stride - 1) / stride);
-    alphas_ = Vector::Ones(p_);
+    margins_.assign(p_, {model.families[0], {}, 1});
     for (Index i = 0; i < sample.units; i += stride) {
       for (Index k = 0; k < sample.size_of(i); ++k) {
         const Cell at = sample.cell(i, k);
-        const double residual = model.log_residual(sample, symmetric, at);
-        alphas_[at.coordinate] = std::exp(model.log_alpha(sample, symmetric, at));
-        if (!std::isnan(residual))
-          latent(at.coordinate, i / stride) = 2 * std::sinh(residual / 2) / alphas_[at.coordinate];
+        margins_[at.coordinate] = model.cell(sample, symmetric, at);
+        if (!is_missing(sample.limits(at)))
+          latent(at.coordinate, i / stride) = margins_[at.coordinate].score(sample.rough_time(at));
       }
     }
     solve_lower(factor_, latent);
@@ -104,10 +103,13 @@ class SlantStarts {
         theta[problem_.model.dependence_at() + place] = value;
     };
     for (Index j = 0; j < p_; ++j) {
-      // A latent value is 2 sinh(log(t / beta) / 2) / alpha, which is steeper away from beta.
-      const double half_move = std::asinh(std::min(alphas_[j], 2.0) * offset[j] / 2);
-      shapes_[j].apply(std::log(spread[j] * std::cosh(half_move)), theta);
-      scales_[j].apply(-2 * half_move, theta);
+      // The scale moves to the time with that score, and the shape allows for the slope there.
+      const CellMargin& margin = margins_[j];
+      const double time = margin.time(offset[j] * std::min(1.0, 2 / margin.shape));
+      const double move = std::log(time / margin.scale);
+      const double steeper = margin.log_jacobian(time) + move - margin.log_jacobian(margin.scale);
+      shapes_[j].apply(std::log(spread[j]) + steeper, theta);
+      scales_[j].apply(-move, theta);
       set(layout_.slant_at() + j,
           std::asinh(size * slant[j] * spread[j] / std::sqrt(1 + distance * distance)));
       for (Index k = j + 1; k < p_; ++k) {
@@ -127,8 +129,8 @@ class SlantStarts {
   Index p_;
   Matrix correlation_;
   Matrix factor_;
-  Matrix whitened_;  // units by coordinates
-  Vector alphas_;
+  Matrix whitened_;                  // units by coordinates
+  std::vector<CellMargin> margins_;  // of one cell of each coordinate
   std::vector<Shift> shapes_;
   std::vector<Shift> scales_;
 };

@@ -28,7 +28,7 @@ class SeparationExplorer {
     if (complete.cells.empty()) return;
     climb_from_each(shifted_starts(search_, complete, from, budget(gain_), most_));
     // Far from the ceiling, too many units have the wrong sign for any slopes to mend.
-    const bool sloped = problem_.model.scale_terms > 1 || sample_.is_long();
+    const bool sloped = problem_.model.terms[kScale] > 1 || sample_.is_long();
     if (sloped && search_.climber.may_escape() &&
         budget(gain_) < 15 + 2 * static_cast<double>(problem_.model.size())) {
       climb_from_each(

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "smvbs/distribution/margin.h"
+#include "smvbs/distribution/gbs.h"
 #include "smvbs/likelihood/model.h"
 
 namespace smvbs {
@@ -47,12 +47,12 @@ struct LimitGain {
  private:
   static double mean_sign(const Model& model, const Sample& sample, const Vector& theta, Cell at) {
     const Interval cell = sample.limits(at);
-    const double beta = model.origin[at.margin] * std::exp(model.log_scale(sample, theta, at));
-    if (cell.lower >= beta || cell.upper <= beta) return cell.lower >= beta ? 1 : -1;
-    const Margin margin{model.generators[at.margin].get(),
-                        std::exp(model.log_alpha(sample, theta, at)), beta};
-    const double below = std::exp(margin.generator->log_cdf(margin.latent(cell.lower)));
-    const double above = std::exp(margin.generator->log_cdf(-margin.latent(cell.upper)));
+    const CellMargin margin = model.cell(sample, theta, at);
+    const Interval scores{margin.score(cell.lower), margin.score(cell.upper)};
+    if (scores.lower >= 0 || scores.upper <= 0) return scores.lower >= 0 ? 1 : -1;
+    const Generator& generator = *model.generators[at.margin];
+    const double below = std::exp(generator.log_cdf(scores.lower));
+    const double above = std::exp(generator.log_cdf(-scores.upper));
     return (below - above) / std::max(1 - below - above, 1e-300);
   }
 };

@@ -70,7 +70,7 @@ inline std::vector<SeparatedStart> shifted_starts(const SearchState& search,
     double log_lambda = std::isfinite(found.least_product) ? std::log(4 / found.least_product) : 0;
     for (Index j = 0; j < p; ++j) {
       shifts[j].apply(found.shifts[j], theta);
-      log_lambda += model.log_alpha(sample, theta, complete.cells[j]);
+      log_lambda += model.log_shape(sample, theta, complete.cells[j]);
     }
     theta[at] = found.sign * std::max(kLog2 + log_lambda, 1.0);
     starts.push_back({found.cost, theta});

@@ -52,7 +52,7 @@ class SkewStrategy final : public Strategy {
   // Peaks multiply with coordinates and slopes.
   double patience(const SearchState& search) const override {
     const auto p = static_cast<double>(std::min<Index>(p_, 8));
-    return 4 * square(p - 1) * static_cast<double>(search.problem.model.scale_terms);
+    return 4 * square(p - 1) * static_cast<double>(search.problem.model.terms[kScale]);
   }
 
   void explore(SearchState& search) const override {
@@ -71,7 +71,7 @@ class SkewStrategy final : public Strategy {
       for (Index k = 0; k < sample.size_of(i); ++k) {
         const Cell at = sample.cell(i, k);
         const double beta =
-            sample.scale.constant()
+            sample.predictors[kScale].constant()
                 ? betas[at.margin]
                 : model.origin[at.margin] * std::exp(model.log_scale(sample, theta, at));
         const Interval cell = sample.limits(at);

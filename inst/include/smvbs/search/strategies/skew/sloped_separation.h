@@ -60,7 +60,7 @@ class SlopedSeparation {
   // A random change of margin j's slopes, with a cost up to the bound.
   Vector slope_move(Index j, const Vector& shift, Index number) const {
     const Index at = problem_.model.scale_at(j);
-    Vector move(sample_.scale.terms);
+    Vector move(sample_.predictors[kScale].terms);
     kernels().draw(stream(0x510be5, j), number * move.size(), move.size(), move.data());
     for (Index c = 0; c < move.size(); ++c) move[c] *= problem_.is_free(at + c) ? 1 : 0;
     move -= move.dot(shift) / std::max(shift.dot(shift), 1e-300) * shift;
@@ -80,16 +80,18 @@ class SlopedSeparation {
     std::unordered_map<std::uint64_t, Index> place;
     std::vector<std::pair<double, Index>> sorted(n);
     Vector move;
-    const Index samples =
-        std::min(300 * sample_.scale.terms * (sample_.scale.terms - 1) + 1, 200000 / (n + 1));
+    const Index samples = std::min(
+        300 * sample_.predictors[kScale].terms * (sample_.predictors[kScale].terms - 1) + 1,
+        200000 / (n + 1));
     for (Index number = 0; number < samples; ++number) {
       poll_interrupt();
       const Vector slopes = slope_move(j, shift, number);
       for (Index k = 0; k < n; ++k) {
         const Index own = j + k * spacing;
         sorted[k] = {complete_.residuals(own), own / complete_.coordinates};
-        for (Index c = 0; c < sample_.scale.terms; ++c)
-          sorted[k].first -= sample_.covariate(sample_.scale, complete_.cells[own], c) * slopes[c];
+        for (Index c = 0; c < sample_.predictors[kScale].terms; ++c)
+          sorted[k].first -=
+              sample_.covariate(sample_.predictors[kScale], complete_.cells[own], c) * slopes[c];
       }
       std::sort(sorted.begin(), sorted.end());
       std::uint64_t hash = 0;
@@ -135,9 +137,9 @@ class SlopedSeparation {
     Vector theta = base_;
     double least = kInf;
     for (Index j = 0; j < sample_.margins; ++j) {
-      for (Index c = 0; c < sample_.scale.terms; ++c)
+      for (Index c = 0; c < sample_.predictors[kScale].terms; ++c)
         theta[problem_.model.scale_at(j) + c] += chosen_[j]->move[c];
-      least = std::min(least, chosen_[j]->clearance * std::exp(-problem_.model.log_alpha(
+      least = std::min(least, chosen_[j]->clearance * std::exp(-problem_.model.log_shape(
                                                           sample_, theta, complete_.cells[j])));
     }
     theta[problem_.model.dependence_at()] =

@@ -4,11 +4,11 @@
 #include <cmath>
 
 #include "smvbs/generators/generator.h"
-#include "smvbs/lanes/transform.h"
+#include "smvbs/lanes/margins/birnbaum_saunders.h"
 
 namespace smvbs {
 
-struct Margin {
+struct Gbs {
   const Generator* generator;
   double alpha;
   double beta;

@@ -1,0 +1,92 @@
+// A margin takes a lifetime and its own parameters to a latent score, which rises with the time.
+// Its first parameter is the log of a shape, which is about the scatter of log time, and its second
+// the log of a scale over the origin. Any others range over the whole real line.
+#pragma once
+
+#include <string>
+
+#include "smvbs/generators/generator.h"
+
+namespace smvbs {
+
+class Margin;
+
+// A time whose log is beyond this is zero or infinite.
+inline constexpr double kLogTimeReach = 750;
+
+// The margin of one cell, with its parameters.
+struct CellMargin {
+  const Margin* margin;
+  std::array<double, kMostParameters> parameters;
+  double origin;
+  // Unless it is zero, the parameters stand for that one of the margin's limiting laws.
+  int side = 0;
+  double shape = std::exp(parameters[kShape]);
+  double scale = origin * std::exp(parameters[kScale]);
+
+  double score(double t) const;
+  double time(double z) const;
+  double log_jacobian(double t) const;
+};
+
+// The derivative of the score in t, in units of the origin. A margin either multiplies it into
+// `product`, which then takes one logarithm for several cells, or adds its log to `log`.
+struct JacobianArrays {
+  double* product;
+  double* log;
+};
+
+class Margin {
+ public:
+  virtual ~Margin() = default;
+
+  virtual Index size() const = 0;
+  // Then a fit may use its fused kernel and its moment estimates.
+  virtual bool is_birnbaum_saunders() const { return false; }
+
+  // For a likelihood, on padded arrays.
+
+  // How many arrays ScoreArrays::own must hold.
+  virtual Index own_arrays() const = 0;
+  // `jacobian` is null for a censoring limit.
+  virtual void transform(const double* t, const MarginValues& at, Index n, ScoreArrays out,
+                         const JacobianArrays* jacobian) const = 0;
+  // Adds the log of what transform() multiplied into a product that went out of range.
+  virtual void add_log_factors(const double* /*t*/, double /*origin*/, ScoreArrays /*x*/,
+                               Index /*n*/, double* /*out*/) const {}
+  // The chain rule for a log-likelihood's slope and curvature in a score, and for the log Jacobian
+  // if the time is `observed`.
+  virtual void chain(ScoreArrays x, const double* slope, const double* curvature, bool observed,
+                     ChainTerms out) const = 0;
+
+  // For one cell, without derivatives.
+
+  virtual double score(const CellMargin& cell, double t) const = 0;
+  virtual double time(const CellMargin& cell, double z) const = 0;
+  // For a positive, finite t.
+  virtual double log_jacobian(const CellMargin& cell, double t) const = 0;
+
+  // Closed forms for a score that follows a generator, or NaN where there is none.
+
+  // At a time of zero or infinity.
+  virtual double log_end_hazard(const CellMargin& /*cell*/, const Generator& /*generator*/,
+                                double /*t*/) const {
+    return kNaN;
+  }
+  // log(mean / scale) with its derivatives in the log shape, from the generator's variance.
+  virtual LogShape log_relative_mean(const CellMargin& /*cell*/, double /*variance*/) const {
+    return {kNaN};
+  }
+
+  // A log time that stays well determined as the parameters approach a limiting law.
+  virtual double anchor(const CellMargin& cell) const { return std::log(cell.scale); }
+};
+
+inline double CellMargin::score(double t) const { return margin->score(*this, t); }
+inline double CellMargin::time(double z) const { return margin->time(*this, z); }
+inline double CellMargin::log_jacobian(double t) const { return margin->log_jacobian(*this, t); }
+
+// The registry, in src/margins.cpp.
+const Margin& find_margin(const std::string& name);
+
+}  // namespace smvbs

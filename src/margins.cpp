@@ -1,0 +1,91 @@
+// The registry of margins, and all that a margin gets from its formula.
+#include <stdexcept>
+
+#include "smvbs/lanes/margins/formulas.h"
+#include "smvbs/margins/birnbaum_saunders.h"
+
+namespace smvbs {
+namespace {
+
+class FormulaMargin final : public Margin {
+ public:
+  using Scalar = lanes::Transformed<double> (*)(const double&, const double*);
+
+  // `place` is the formula's among the kernels.
+  FormulaMargin(Index place, Index size, Scalar scalar)
+      : place_(place), size_(size), pairs_(size * (size + 1) / 2), scalar_(scalar) {}
+
+  Index size() const override { return size_; }
+  Index own_arrays() const override { return size_ + 2 * pairs_; }
+
+  void transform(const double* t, const MarginValues& at, Index n, ScoreArrays out,
+                 const JacobianArrays* jacobian) const override {
+    arrays().formulas[place_](t, at, n, out, jacobian ? jacobian->log : nullptr);
+  }
+
+  void chain(ScoreArrays x, const double* slope, const double* curvature, bool observed,
+             ChainTerms out) const override {
+    const auto of_jacobian = [&](Index k) {
+      return observed ? x.own + (pairs_ + k) * out.n : nullptr;
+    };
+    for (Index k = 0, pair = 0; k < size_; ++k) {
+      const double* own = x.slopes + k * out.n;
+      arrays().chain_term({nullptr, nullptr, nullptr, slope, own, of_jacobian(k)},
+                          size_ * size_ + k, out);
+      for (Index l = 0; l <= k; ++l, ++pair) {
+        arrays().chain_term({curvature, own, x.slopes + l * out.n, slope, x.own + pair * out.n,
+                             of_jacobian(size_ + pair)},
+                            k * size_ + l, out);
+      }
+    }
+  }
+
+  double score(const CellMargin& cell, double t) const override {
+    if (t <= 0 || t == kInf) return t <= 0 ? -kInf : kInf;
+    return at(cell, std::log(t)).score;
+  }
+
+  double time(const CellMargin& cell, double z) const override {
+    if (std::isinf(z)) return z < 0 ? 0 : kInf;
+    const auto gap = [&](double log_time) {
+      const lanes::Transformed<double> found = at(cell, log_time);
+      return ValueAndSlope{std::asinh(found.score) - std::asinh(z),
+                           std::exp(found.log_slope) / std::hypot(1, found.score)};
+    };
+    return std::exp(increasing_root(gap, std::log(cell.scale), -kLogTimeReach, kLogTimeReach));
+  }
+
+  double log_jacobian(const CellMargin& cell, double t) const override {
+    return at(cell, std::log(t)).log_slope - std::log(t);
+  }
+
+ private:
+  lanes::Transformed<double> at(const CellMargin& cell, double log_time) const {
+    return scalar_(log_time - std::log(cell.origin), cell.parameters.data());
+  }
+
+  Index place_;
+  Index size_;
+  Index pairs_;
+  Scalar scalar_;
+};
+
+template <class... Formula>
+const Margin& find_formula(const std::string& name, lanes::FormulaList<Formula...> /*list*/) {
+  Index place = 0;
+  static const std::pair<const char*, FormulaMargin> known[] = {
+      {Formula::kName, {place++, Formula::kParameters, Formula::template transform<double>}}...};
+  for (const auto& [own_name, margin] : known) {
+    if (name == own_name) return margin;
+  }
+  throw std::invalid_argument("Unknown margin: " + name);
+}
+
+}  // namespace
+
+const Margin& find_margin(const std::string& name) {
+  static const BirnbaumSaunders tuned;
+  return name == "bs" ? tuned : find_formula(name, lanes::Formulas());
+}
+
+}  // namespace smvbs

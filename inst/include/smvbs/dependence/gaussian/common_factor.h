@@ -145,13 +145,13 @@ class CommonFactor {
 
   // Sums over the nodes.
   struct Totals {
+    Matrix slots;
+    Vector score;  // in the margin's parameters
+    Matrix outer;
     double weight = 0;
     double even_weight = 0;
     double first = 0;  // derivatives in rho
     double second = 0;
-    Matrix slots;
-    Vector score;  // in the margin's parameters
-    Matrix outer;
   };
 
   Index cell_of(Index s) const { return tile_.pattern().slots[s].cell; }
@@ -174,13 +174,7 @@ class CommonFactor {
     const Number width = std::sqrt(Number(rho_ / information));
     for (double step = 0.55;; step /= 2) {
       poll_interrupt();
-      total_ = {0,
-                0,
-                0,
-                0,
-                Matrix::Zero(kSlotTerms, slots_),
-                Vector::Zero(size_),
-                Matrix::Zero(size_, size_)};
+      total_ = {Matrix::Zero(kSlotTerms, slots_), Vector::Zero(size_), Matrix::Zero(size_, size_)};
       double last = 0;
       Index most = 0;
       // On the imaginary path the two sides are conjugate.

@@ -54,10 +54,9 @@ class SampledNormalUnit {
     }
     for (Index s = 0; s < slots_; ++s) {
       const Slot& slot = pattern_.slots[s];
-      if (slot.side == 0) terms.gradient[s] = gradient_[slot.cell] + by_shift[slot.cell];
-      if (slot.side != 0)
-        terms.gradient[s] =
-            slot.side < 0 ? by_limit[slot.censored].lower : by_limit[slot.censored].upper;
+      terms.gradient[s] = slot.side == 0  ? gradient_[slot.cell] + by_shift[slot.cell]
+                          : slot.side < 0 ? by_limit[slot.censored].lower
+                                          : by_limit[slot.censored].upper;
     }
     Matrix spread(k_, p_);
     multiply(lattice_.covariance_slopes(), moves, spread);

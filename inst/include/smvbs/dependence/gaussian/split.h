@@ -30,12 +30,6 @@ struct CellPair {
   Index place;
 };
 
-inline std::vector<Index> cell_coordinates(const Pattern& pattern) {
-  std::vector<Index> coordinates(pattern.cells);
-  for (const Slot& slot : pattern.slots) coordinates[slot.cell] = slot.coordinate;
-  return coordinates;
-}
-
 // The normal law of some coordinates, given the others. Each matrix has a row for every one.
 struct NormalSplit {
   Matrix precision;   // of the known coordinates, and zero elsewhere
@@ -80,16 +74,17 @@ struct NormalCells {
 
   NormalCells(const Pattern& pattern, Index p, const double* correlations)
       : correlation(Matrix::Identity(pattern.cells, pattern.cells)) {
-    const std::vector<Index> coordinates = cell_coordinates(pattern);
+    std::vector<Index> coordinates(pattern.cells);
+    std::vector<Index> observed;
+    for (const Slot& slot : pattern.slots) {
+      coordinates[slot.cell] = slot.coordinate;
+      if (slot.side == 0) observed.push_back(slot.cell);
+    }
     for (Index j = 0; j < pattern.cells; ++j) {
       for (Index k = j + 1; k < pattern.cells; ++k) {
         pairs.push_back({j, k, pair_place(p, coordinates[j], coordinates[k])});
         correlation(j, k) = correlation(k, j) = correlations[pairs.back().place];
       }
-    }
-    std::vector<Index> observed;
-    for (const Slot& slot : pattern.slots) {
-      if (slot.side == 0) observed.push_back(slot.cell);
     }
     for (const CensoredCell& cell : pattern.censored)
       censored.push_back(pattern.slots[cell.first_slot()].cell);

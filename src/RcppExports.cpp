@@ -12,153 +12,6 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
-// cpp_likelihood
-SEXP cpp_likelihood(SEXP problem, SEXP theta, int threads);
-RcppExport SEXP _smvbs_cpp_likelihood(SEXP problemSEXP, SEXP thetaSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_likelihood(problem, theta, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_row_likelihood
-SEXP cpp_row_likelihood(SEXP problem, SEXP theta, int threads);
-RcppExport SEXP _smvbs_cpp_row_likelihood(SEXP problemSEXP, SEXP thetaSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_row_likelihood(problem, theta, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_fit
-SEXP cpp_fit(SEXP problem, int threads);
-RcppExport SEXP _smvbs_cpp_fit(SEXP problemSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_fit(problem, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_bootstrap
-SEXP cpp_bootstrap(SEXP problem, SEXP theta, SEXP key, int first, int number, int threads);
-RcppExport SEXP _smvbs_cpp_bootstrap(SEXP problemSEXP, SEXP thetaSEXP, SEXP keySEXP, SEXP firstSEXP, SEXP numberSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type key(keySEXP);
-    Rcpp::traits::input_parameter< int >::type first(firstSEXP);
-    Rcpp::traits::input_parameter< int >::type number(numberSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_bootstrap(problem, theta, key, first, number, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_replicate
-SEXP cpp_replicate(SEXP problem, SEXP theta, SEXP key, int number, int threads);
-RcppExport SEXP _smvbs_cpp_replicate(SEXP problemSEXP, SEXP thetaSEXP, SEXP keySEXP, SEXP numberSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type key(keySEXP);
-    Rcpp::traits::input_parameter< int >::type number(numberSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_replicate(problem, theta, key, number, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_monte_carlo_information
-SEXP cpp_monte_carlo_information(SEXP parameters, double draws, SEXP key, int threads);
-RcppExport SEXP _smvbs_cpp_monte_carlo_information(SEXP parametersSEXP, SEXP drawsSEXP, SEXP keySEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
-    Rcpp::traits::input_parameter< double >::type draws(drawsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type key(keySEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_monte_carlo_information(parameters, draws, key, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_joint_density
-SEXP cpp_joint_density(SEXP x, SEXP parameters, bool log, int threads);
-RcppExport SEXP _smvbs_cpp_joint_density(SEXP xSEXP, SEXP parametersSEXP, SEXP logSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
-    Rcpp::traits::input_parameter< bool >::type log(logSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_joint_density(x, parameters, log, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_joint_log_probability
-SEXP cpp_joint_log_probability(SEXP q, SEXP parameters, bool lower, int threads);
-RcppExport SEXP _smvbs_cpp_joint_log_probability(SEXP qSEXP, SEXP parametersSEXP, SEXP lowerSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type q(qSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
-    Rcpp::traits::input_parameter< bool >::type lower(lowerSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_joint_log_probability(q, parameters, lower, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_joint_draws
-SEXP cpp_joint_draws(double n, SEXP parameters, SEXP factor, SEXP key, bool as_matrix, int threads);
-RcppExport SEXP _smvbs_cpp_joint_draws(SEXP nSEXP, SEXP parametersSEXP, SEXP factorSEXP, SEXP keySEXP, SEXP as_matrixSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< double >::type n(nSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type factor(factorSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type key(keySEXP);
-    Rcpp::traits::input_parameter< bool >::type as_matrix(as_matrixSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_joint_draws(n, parameters, factor, key, as_matrix, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_skew_symmetric
-SEXP cpp_skew_symmetric(SEXP x, SEXP factors, SEXP generators, const std::string& what, bool lower, bool log, int threads);
-RcppExport SEXP _smvbs_cpp_skew_symmetric(SEXP xSEXP, SEXP factorsSEXP, SEXP generatorsSEXP, SEXP whatSEXP, SEXP lowerSEXP, SEXP logSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type factors(factorsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type generators(generatorsSEXP);
-    Rcpp::traits::input_parameter< const std::string& >::type what(whatSEXP);
-    Rcpp::traits::input_parameter< bool >::type lower(lowerSEXP);
-    Rcpp::traits::input_parameter< bool >::type log(logSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_skew_symmetric(x, factors, generators, what, lower, log, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_normal_log_box
-SEXP cpp_normal_log_box(SEXP lower, SEXP upper, SEXP covariance, int threads);
-RcppExport SEXP _smvbs_cpp_normal_log_box(SEXP lowerSEXP, SEXP upperSEXP, SEXP covarianceSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type lower(lowerSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type upper(upperSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type covariance(covarianceSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_normal_log_box(lower, upper, covariance, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_margin_density
 SEXP cpp_margin_density(SEXP x, SEXP alpha, SEXP beta, SEXP generator, bool log, int threads);
 RcppExport SEXP _smvbs_cpp_margin_density(SEXP xSEXP, SEXP alphaSEXP, SEXP betaSEXP, SEXP generatorSEXP, SEXP logSEXP, SEXP threadsSEXP) {
@@ -263,6 +116,153 @@ BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type generator(generatorSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_has_cusp(generator));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_joint_density
+SEXP cpp_joint_density(SEXP x, SEXP parameters, bool log, int threads);
+RcppExport SEXP _smvbs_cpp_joint_density(SEXP xSEXP, SEXP parametersSEXP, SEXP logSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
+    Rcpp::traits::input_parameter< bool >::type log(logSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_joint_density(x, parameters, log, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_joint_log_probability
+SEXP cpp_joint_log_probability(SEXP q, SEXP parameters, bool lower, int threads);
+RcppExport SEXP _smvbs_cpp_joint_log_probability(SEXP qSEXP, SEXP parametersSEXP, SEXP lowerSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type q(qSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
+    Rcpp::traits::input_parameter< bool >::type lower(lowerSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_joint_log_probability(q, parameters, lower, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_joint_draws
+SEXP cpp_joint_draws(double n, SEXP parameters, SEXP factor, SEXP key, bool as_matrix, int threads);
+RcppExport SEXP _smvbs_cpp_joint_draws(SEXP nSEXP, SEXP parametersSEXP, SEXP factorSEXP, SEXP keySEXP, SEXP as_matrixSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< double >::type n(nSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type factor(factorSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type key(keySEXP);
+    Rcpp::traits::input_parameter< bool >::type as_matrix(as_matrixSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_joint_draws(n, parameters, factor, key, as_matrix, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_skew_symmetric
+SEXP cpp_skew_symmetric(SEXP x, SEXP factors, SEXP generators, const std::string& what, bool lower, bool log, int threads);
+RcppExport SEXP _smvbs_cpp_skew_symmetric(SEXP xSEXP, SEXP factorsSEXP, SEXP generatorsSEXP, SEXP whatSEXP, SEXP lowerSEXP, SEXP logSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type factors(factorsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type generators(generatorsSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type what(whatSEXP);
+    Rcpp::traits::input_parameter< bool >::type lower(lowerSEXP);
+    Rcpp::traits::input_parameter< bool >::type log(logSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_skew_symmetric(x, factors, generators, what, lower, log, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_normal_log_box
+SEXP cpp_normal_log_box(SEXP lower, SEXP upper, SEXP covariance, int threads);
+RcppExport SEXP _smvbs_cpp_normal_log_box(SEXP lowerSEXP, SEXP upperSEXP, SEXP covarianceSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type lower(lowerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type upper(upperSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type covariance(covarianceSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_normal_log_box(lower, upper, covariance, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_likelihood
+SEXP cpp_likelihood(SEXP problem, SEXP theta, int threads);
+RcppExport SEXP _smvbs_cpp_likelihood(SEXP problemSEXP, SEXP thetaSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_likelihood(problem, theta, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_row_likelihood
+SEXP cpp_row_likelihood(SEXP problem, SEXP theta, int threads);
+RcppExport SEXP _smvbs_cpp_row_likelihood(SEXP problemSEXP, SEXP thetaSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_row_likelihood(problem, theta, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fit
+SEXP cpp_fit(SEXP problem, int threads);
+RcppExport SEXP _smvbs_cpp_fit(SEXP problemSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit(problem, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_bootstrap
+SEXP cpp_bootstrap(SEXP problem, SEXP theta, SEXP key, int first, int number, int threads);
+RcppExport SEXP _smvbs_cpp_bootstrap(SEXP problemSEXP, SEXP thetaSEXP, SEXP keySEXP, SEXP firstSEXP, SEXP numberSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type key(keySEXP);
+    Rcpp::traits::input_parameter< int >::type first(firstSEXP);
+    Rcpp::traits::input_parameter< int >::type number(numberSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_bootstrap(problem, theta, key, first, number, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_replicate
+SEXP cpp_replicate(SEXP problem, SEXP theta, SEXP key, int number, int threads);
+RcppExport SEXP _smvbs_cpp_replicate(SEXP problemSEXP, SEXP thetaSEXP, SEXP keySEXP, SEXP numberSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type key(keySEXP);
+    Rcpp::traits::input_parameter< int >::type number(numberSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_replicate(problem, theta, key, number, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_monte_carlo_information
+SEXP cpp_monte_carlo_information(SEXP parameters, double draws, SEXP key, int threads);
+RcppExport SEXP _smvbs_cpp_monte_carlo_information(SEXP parametersSEXP, SEXP drawsSEXP, SEXP keySEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
+    Rcpp::traits::input_parameter< double >::type draws(drawsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type key(keySEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_monte_carlo_information(parameters, draws, key, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -443,17 +443,6 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
-    {"_smvbs_cpp_likelihood", (DL_FUNC) &_smvbs_cpp_likelihood, 3},
-    {"_smvbs_cpp_row_likelihood", (DL_FUNC) &_smvbs_cpp_row_likelihood, 3},
-    {"_smvbs_cpp_fit", (DL_FUNC) &_smvbs_cpp_fit, 2},
-    {"_smvbs_cpp_bootstrap", (DL_FUNC) &_smvbs_cpp_bootstrap, 6},
-    {"_smvbs_cpp_replicate", (DL_FUNC) &_smvbs_cpp_replicate, 5},
-    {"_smvbs_cpp_monte_carlo_information", (DL_FUNC) &_smvbs_cpp_monte_carlo_information, 4},
-    {"_smvbs_cpp_joint_density", (DL_FUNC) &_smvbs_cpp_joint_density, 4},
-    {"_smvbs_cpp_joint_log_probability", (DL_FUNC) &_smvbs_cpp_joint_log_probability, 4},
-    {"_smvbs_cpp_joint_draws", (DL_FUNC) &_smvbs_cpp_joint_draws, 6},
-    {"_smvbs_cpp_skew_symmetric", (DL_FUNC) &_smvbs_cpp_skew_symmetric, 7},
-    {"_smvbs_cpp_normal_log_box", (DL_FUNC) &_smvbs_cpp_normal_log_box, 4},
     {"_smvbs_cpp_margin_density", (DL_FUNC) &_smvbs_cpp_margin_density, 6},
     {"_smvbs_cpp_margin_hazard", (DL_FUNC) &_smvbs_cpp_margin_hazard, 6},
     {"_smvbs_cpp_margin_probability", (DL_FUNC) &_smvbs_cpp_margin_probability, 7},
@@ -462,6 +451,17 @@ static const R_CallMethodDef CallEntries[] = {
     {"_smvbs_cpp_generator", (DL_FUNC) &_smvbs_cpp_generator, 3},
     {"_smvbs_cpp_tail_index", (DL_FUNC) &_smvbs_cpp_tail_index, 1},
     {"_smvbs_cpp_has_cusp", (DL_FUNC) &_smvbs_cpp_has_cusp, 1},
+    {"_smvbs_cpp_joint_density", (DL_FUNC) &_smvbs_cpp_joint_density, 4},
+    {"_smvbs_cpp_joint_log_probability", (DL_FUNC) &_smvbs_cpp_joint_log_probability, 4},
+    {"_smvbs_cpp_joint_draws", (DL_FUNC) &_smvbs_cpp_joint_draws, 6},
+    {"_smvbs_cpp_skew_symmetric", (DL_FUNC) &_smvbs_cpp_skew_symmetric, 7},
+    {"_smvbs_cpp_normal_log_box", (DL_FUNC) &_smvbs_cpp_normal_log_box, 4},
+    {"_smvbs_cpp_likelihood", (DL_FUNC) &_smvbs_cpp_likelihood, 3},
+    {"_smvbs_cpp_row_likelihood", (DL_FUNC) &_smvbs_cpp_row_likelihood, 3},
+    {"_smvbs_cpp_fit", (DL_FUNC) &_smvbs_cpp_fit, 2},
+    {"_smvbs_cpp_bootstrap", (DL_FUNC) &_smvbs_cpp_bootstrap, 6},
+    {"_smvbs_cpp_replicate", (DL_FUNC) &_smvbs_cpp_replicate, 5},
+    {"_smvbs_cpp_monte_carlo_information", (DL_FUNC) &_smvbs_cpp_monte_carlo_information, 4},
     {"_smvbs_cpp_profile_limits", (DL_FUNC) &_smvbs_cpp_profile_limits, 5},
     {"_smvbs_cpp_quantity_limits", (DL_FUNC) &_smvbs_cpp_quantity_limits, 5},
     {"_smvbs_cpp_critical_roots", (DL_FUNC) &_smvbs_cpp_critical_roots, 5},

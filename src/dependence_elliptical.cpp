@@ -82,7 +82,7 @@ void Elliptical::score(const double* natural, const LatentTile& tile, TileSums& 
   });
 }
 
-double Elliptical::cost(const Pattern& pattern) const {
+Work Elliptical::cost(const Pattern& pattern) const {
   if (has_closed_form(pattern))
     return (layout_.slanted ? 150 : 50) + square(static_cast<double>(pattern.cells + size())) / 4;
   const Pattern inner = layout_.slanted ? with_hidden_cell(pattern, layout_.p) : pattern;

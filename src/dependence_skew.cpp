@@ -185,7 +185,7 @@ void Skew::score(const double* natural, const LatentTile& tile, TileSums& sums) 
   const bool complete = tile.pattern().censored.empty();
   const Generator& skewing = *generators().back();
   if (const double* products =
-          complete && std::abs(*natural) < 1e100 ? latent_products(tile) : nullptr) {
+          complete && std::abs(*natural) < kLargestLambda ? latent_products(tile) : nullptr) {
     return score_complete_skew(tile, margins, products, *natural, skewing, sums);
   }
   SkewUnits units(tile, margins, *natural, skewing, all_normal(generators()),
@@ -194,7 +194,7 @@ void Skew::score(const double* natural, const LatentTile& tile, TileSums& sums) 
                   [&](Index i, const double* a, UnitTerms& terms) { units.score(i, a, terms); });
 }
 
-double Skew::cost(const Pattern& pattern) const {
+Work Skew::cost(const Pattern& pattern) const {
   const bool normal = all_normal(generators());
   if (pattern.cells < coordinates()) return margin_cost(pattern, normal);
   const auto censored = static_cast<double>(pattern.censored.size());

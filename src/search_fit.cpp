@@ -2,11 +2,17 @@
 // only the peaks found there are climbed on all the units.
 #include "smvbs/search/fit.h"
 
-#include "smvbs/search/search.h"
+#include "smvbs/search/multistart.h"
 
 namespace smvbs {
 
 namespace {
+
+// A subsample is a share of the units, but large enough to have the whole sample's peaks.
+constexpr Index kSubsampling = 16, kLeastSubsample = 800;
+constexpr Index kLeastSaving = 3;      // the factor in size that repays fitting twice
+constexpr Index kMostCoarsePeaks = 4;  // since each costs a climb on all the units
+constexpr double kFlatVariance = 1e4;  // of a logarithm, which the data then say nothing of
 
 // One unit from each of `size` equal strata, so that neither order nor period biases the choice.
 std::vector<Index> spread_units(Index units, Index size) {
@@ -41,12 +47,13 @@ class Fitter {
   }
 
  private:
-  const Peak& best() { return peaks_.all()[0]; }
+  const Peak& best() { return peaks_.best(); }
 
-  // Returns how many there were.
+  // Climbs from a subsample's peaks, and returns their number.
   Index climb_coarse_peaks() {
-    const Index units = std::max({sample_.units / 16, Index{800}, 20 * model_.size()});
-    if (sample_.units <= 3 * units || !problem_.search) return 0;
+    const Index units = std::max(
+        {sample_.units / kSubsampling, kLeastSubsample, SearchState::kManyUnits * model_.size()});
+    if (sample_.units <= kLeastSaving * units || !problem_.search) return 0;
     Problem subsampled = problem_;
     subsampled.known.clear();
     const Fit coarse = maximize(
@@ -56,10 +63,10 @@ class Fitter {
     fit_.near_independence = coarse.near_independence && !sample_.complete();
     Index climbed = 0;
     for (const Peak& peak : coarse.peaks) {
-      if (coarse.best().outcome != Outcome::kConverged || peak.value < coarse.best().value - 10)
+      if (coarse.best().outcome != Outcome::kConverged || peak.value < coarse.best().value - kFar)
         break;
-      if (peak.outcome != Outcome::kConverged || count(peaks_.all()) >= 4) continue;
-      peaks_.climb_from(peak.theta, 0, 0.05);
+      if (peak.outcome != Outcome::kConverged || count(peaks_.all()) >= kMostCoarsePeaks) continue;
+      peaks_.climb_from(peak.theta, kTight, rounding::kSubsample);
       ++climbed;
     }
     return climbed;
@@ -73,29 +80,30 @@ class Fitter {
     const bool suggested = std::all_of(problem_.free.begin(), problem_.free.end(),
                                        [&](Index k) { return std::isnan(problem_.start[k]); });
     if (smaller.empty() || !suggested)
-      peaks_.climb_from(starting_values(problem_, sample_), 0, 0.3);
+      peaks_.climb_from(starting_values(problem_, sample_), kTight, rounding::kCold);
     ++fit_.starts;
     Vector first_contained;
     for (const Contained& contained : smaller) {
       Vector theta = climb_from_contained(contained);
       if (first_contained.size() == 0) first_contained = std::move(theta);
     }
-    if (!Search::is_needed(problem_, sample_)) return;
-    Search search(problem_, objective_, climber_, peaks_, first_contained, threads_);
+    if (!Multistart::is_needed(problem_, sample_)) return;
+    Multistart search(problem_, objective_, climber_, peaks_, first_contained, threads_);
     fit_.starts += search.run();
-    if (search.state().affordable > 100 && is_in_doubt()) climb_from_fewer_terms();
-    const double lead = Search::has_simple_margins(problem_, sample_) ? 1e-3 : 10;
+    if (search.state().affordable > kAmpleClimbs && is_in_doubt()) climb_from_fewer_terms();
+    // The centre is the highest peak of independent margins only if they are simple.
+    const double lead = Multistart::has_simple_margins(problem_, sample_) ? kRough : kFar;
     fit_.near_independence = smaller.empty() && problem_.frees_dependence() &&
                              !(best().value > search.state().centre.value + lead);
   }
 
   bool is_in_doubt() {
     return best().outcome != Outcome::kConverged ||
-           (count(peaks_.all()) > 1 && peaks_.all()[1].value > best().value - 5);
+           (count(peaks_.all()) > 1 && peaks_.all()[1].value > best().value - kRival);
   }
 
-  // A fit must not end below a model that it contains. These three fit such a model, and climb on
-  // from it if it is higher. Each does the same in turn.
+  // A fit must not end below a model that it contains. The functions from here on fit such a
+  // model, whose fit does the same in turn, and climb on from its peak.
 
   // A contained model's best peak, in this model's parameters, with NaN for those that it lacks.
   Peak contained_peak(const Contained& contained) const {
@@ -125,7 +133,7 @@ class Fitter {
     return peak;
   }
 
-  // Returns its peak, in this model's parameters.
+  // Returns the contained model's peak, in this model's parameters.
   Vector climb_from_contained(const Contained& contained) {
     Peak peak = contained_peak(contained);
     // One start leaves the new parameters to the dependence, and the other has them at zero.
@@ -134,20 +142,20 @@ class Fitter {
     peak.theta = seeded.start.unaryExpr([](double x) { return std::isnan(x) ? 0 : x; });
     Vector theta = starting_values(seeded, sample_);
     problem_.strategy->retreat(problem_, theta);
-    peaks_.climb_from(std::move(theta), 0, 0.3);
-    if (!(best().value > peak.value + 1e-7)) peaks_.resume(peak);
+    peaks_.climb_from(std::move(theta), kTight, rounding::kCold);
+    if (!(best().value > peak.value + kNoGain)) peaks_.resume(peak);
     return peak.theta;
   }
 
   bool climb_from_independence() {
     Peak peak = maximize(without_dependence(problem_), sample_, threads_).best();
-    if (peak.value < best().value - 1e-7) return false;
+    if (peak.value < best().value - kNoGain) return false;
     Vector theta = problem_.start;
     theta.head(peak.theta.size()) = peak.theta;
     for (const Index k : problem_.free) {
       if (k >= model_.dependence_at()) theta[k] = 0;
     }
-    peaks_.climb_from(std::move(theta), 0, 1e-4);
+    peaks_.climb_from(std::move(theta), kTight, rounding::kPeak);
     return true;
   }
 
@@ -173,16 +181,15 @@ class Fitter {
     }
     if (smaller.free.size() == problem_.free.size()) return;
     const Peak peak = maximize(smaller, sample_, threads_).best();
-    if (peak.value > best().value - 2) peaks_.resume(peak);
+    if (peak.value > best().value - kNear) peaks_.resume(peak);
   }
 
-  // Newton's state has to describe the best peak, not the last one climbed.
+  // With `stale`, the climber's derivatives may be those of another peak than the best.
   void describe_best(bool stale) {
     Peak& best = fit_.peaks[0];
-    Newton& newton = climber_.newton();
     if (best.outcome != Outcome::kBoundary && stale) {
-      objective_.set_rounding(1e-10);
-      const Peak again = newton.maximize(best.theta, problem_.free, {kInf, 0});
+      objective_.set_rounding(rounding::kLast);
+      const Peak again = climber_.newton_steps(best.theta, kInf, 0);
       if (best.outcome == Outcome::kConverged) best.outcome = again.outcome;
     }
     // The curvature may leave some margin's parameter all but undetermined. At an edge that is
@@ -190,9 +197,9 @@ class Fitter {
     for (const Index k : problem_.free) {
       if (k >= model_.dependence_at() || best.outcome != Outcome::kConverged || !best.edges.empty())
         break;
-      if (!(newton.variance(k) < 1e4)) best.outcome = Outcome::kFlat;
+      if (!(climber_.variance(k) < kFlatVariance)) best.outcome = Outcome::kFlat;
     }
-    fit_.at_best = newton.current();
+    fit_.at_best = climber_.current();
     fit_.penalty = objective_.penalty(best.theta);
   }
 

@@ -71,6 +71,11 @@ class Cholesky {
 
   Matrix inverse() const;
 
+  // For a covariance matrix, the least variance of a coordinate given the others; zero if singular.
+  double least_conditional_variance() const {
+    return positive_ ? 1 / inverse().diagonal().maxCoeff() : 0;
+  }
+
  private:
   Matrix factor_;
   bool positive_ = false;

@@ -2,9 +2,7 @@
 // pieces for threads or processes without changing it.
 #pragma once
 
-#include <cmath>
 #include <cstdint>
-#include <vector>
 
 #include "smvbs/distribution/sampling.h"
 #include "smvbs/likelihood/likelihood.h"
@@ -31,8 +29,11 @@ inline std::vector<Peak> bootstrap(const Problem& problem, const Sample& sample,
   // interruptible.
   const Likelihood likelihood(problem.model, sample, 1);
   const int inner = likelihood.is_large() ? threads : 1;
+  // Tiny refits go in batches, which repay handing out a task.
+  constexpr Work kTinyWork = 1e3;
+  constexpr Index kBatch = 8;
   std::vector<Peak> results(number);
-  Blocks(number, likelihood.cost() < 1e3 ? 8 : 1)
+  Blocks(number, likelihood.cost() < kTinyWork ? kBatch : 1)
       .run(inner > 1 ? 1 : threads, [&](Index, Index begin, Index end) {
         for (Index r = begin; r < end; ++r) {
           const std::uint64_t own_key = stream(key, first + r);

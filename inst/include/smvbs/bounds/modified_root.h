@@ -1,12 +1,9 @@
-// The modified likelihood root r* = r + log(u / r) / r, which is normal to a higher order than r.
+// The modified likelihood root r* = r + log(u / r) / r (Barndorff-Nielsen, 1986), which is normal
+// to a higher order than r.
 //
-// u needs derivatives in the sample space. Skovgaard's approximation puts covariances of scores in
-// their place, and Severini's takes those from the units, so it needs no model of the censoring.
+// u needs derivatives in the sample space. Skovgaard (1996) puts covariances of scores in their
+// place, and Severini (1999) takes those from the units, so it needs no model of the censoring.
 #pragma once
-
-#include <algorithm>
-#include <cmath>
-#include <vector>
 
 #include "smvbs/bounds/quantity_profile.h"
 
@@ -128,14 +125,14 @@ class ModifiedRoot {
 
   // log(u / r). Bordered determinants give u without a parametrization that contains the quantity.
   double correction(QuantityProfile& profile, const ProfilePoint& point) const {
-    if (point.peak.outcome != Outcome::kConverged || !std::isfinite(point.pull)) return kNaN;
+    if (point.peak.outcome != Outcome::kConverged || !std::isfinite(point.multiplier)) return kNaN;
     const QuantityProfile::Curvature at = profile.curvature(point);
     Matrix units = by_unit(at.theta, 1);
     units.col(size_) -= units_.col(size_);
     Matrix mixed = covariances(units);
     for (Index a = 0; a < size_; ++a) mixed(size_, a) = at.plain_normal[problem_.free[a]];
     const double fall = top_ - profile.unrestrained(point.peak.theta).value;
-    return log_constant_ + log_determinant(mixed, point.pull) -
+    return log_constant_ + log_determinant(mixed, point.multiplier) -
            log_determinant(bordered(at.hessian, at.normal), -1) / 2 - std::log(2 * fall) / 2;
   }
 

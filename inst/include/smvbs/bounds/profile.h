@@ -1,12 +1,6 @@
 // A profile likelihood, as a curve whose branches are followed by refits from warm starts.
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <optional>
-#include <utility>
-#include <vector>
-
 #include "smvbs/bounds/limits.h"
 #include "smvbs/search/fit.h"
 #include "smvbs/search/peaks.h"
@@ -18,9 +12,9 @@ struct ProfilePoint {
   double position = 0;
   Peak peak;
   double slope = kNaN;  // of the profile in the position, where it is known
-  Vector tangent{};     // in the parameter
+  Vector tangent{};     // how the peak moves with a held parameter
   double error = 0;
-  double pull = kNaN;  // the Lagrange multiplier that holds a prediction
+  double multiplier = kNaN;  // Lagrange's, of the constraint on a quantity
 };
 
 struct ProfileLimit : Limit {
@@ -35,7 +29,7 @@ class Profile : private Curve {
         threads_(threads),
         objective_(problem_, sample, threads),
         climber_(problem_, objective_) {
-    problem_.tolerance = std::max(problem_.tolerance, 1e-9 / objective_.total_weight());
+    problem_.tolerance = std::max(problem_.tolerance, kFine / objective_.total_weight());
     problem_.slack = 0;
   }
   Profile(const Profile&) = delete;
@@ -58,8 +52,8 @@ class Profile : private Curve {
 
   Peak climb_from(Vector theta) {
     Peaks peaks(climber_, 0);
-    peaks.climb_from(std::move(theta), 0, 0.01);
-    return std::move(peaks.all()[0]);
+    peaks.climb_from(std::move(theta), kTight, rounding::kWarm);
+    return std::move(peaks.best());
   }
 
   Problem problem_;
@@ -85,15 +79,12 @@ class Profile : private Curve {
   std::vector<Point> points_;  // by their labels
 };
 
-// A position is the parameter, or the atanh of its place in a finite range.
 class ParameterProfile final : public Profile {
  public:
-  // The parameter at `place` is not free in `problem`.
-  ParameterProfile(Problem problem, const Sample& sample, Index place, Interval range, int threads)
-      : Profile(std::move(problem), sample, threads), place_(place), range_(range) {}
+  ParameterProfile(Problem problem, const Sample& sample, HeldParameter held, int threads)
+      : Profile(std::move(problem), sample, threads), place_(held.place), range_(held.range) {}
 
-  // The profile at positions that lead away from `from`. With `rugged`, each gets a global search;
-  // otherwise the last does, and then all if that finds something.
+  // As for profile_values().
   std::vector<double> values(const Vector& from, const std::vector<double>& positions,
                              bool rugged) {
     Point last{position_of(from[place_]), {from}};
@@ -102,7 +93,8 @@ class ParameterProfile final : public Profile {
       Point point = refit(last, position);
       if (rugged || position == positions.back()) {
         Point searched = search_from(point);
-        const bool higher = searched.peak.value > point.peak.value + 1e-6 + 3 * point.error;
+        const bool higher =
+            searched.peak.value > point.peak.value + kSlightGain + kErrors * point.error;
         if (higher && !rugged) return values(from, positions, true);
         if (higher) point = std::move(searched);
       }
@@ -130,25 +122,21 @@ class ParameterProfile final : public Profile {
     return starting_values(problem_, sample_);
   }
 
-  Peak climb(const Vector& theta, double position, bool cautious) {
-    return climb_from(held_start(theta, position, cautious));
-  }
-
   Point refit(const Point& from, double position) override {
     poll_interrupt();
     Point point{position, {}};
     if (from.tangent.size() > 0) {
-      point.peak =
-          climb(from.peak.theta + (parameter_at(position) - from.peak.theta[place_]) * from.tangent,
-                position, false);
+      const double move = parameter_at(position) - from.peak.theta[place_];
+      point.peak = climb_from(held_start(from.peak.theta + move * from.tangent, position, false));
     }
-    if (!point.peak.is_maximum()) point.peak = climb(from.peak.theta, position, true);
+    if (!point.peak.is_maximum())
+      point.peak = climb_from(held_start(from.peak.theta, position, true));
     highest_ = std::max(highest_, point.peak.value);
     if (point.peak.outcome != Outcome::kConverged) return point;
-    const Derivatives& at = climber_.newton().current();
+    const Derivatives& at = climber_.current();
     point.error = std::sqrt(at.squared_error);
     if (problem_.model.has_cusp()) return point;
-    point.tangent = climber_.newton().tangent(place_);
+    point.tangent = climber_.tangent(place_);
     point.slope = at.gradient.dot(point.tangent) *
                   (bounded() ? half_range() / square(std::cosh(position)) : 1);
     return point;

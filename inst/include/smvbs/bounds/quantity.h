@@ -8,8 +8,10 @@
 
 namespace smvbs {
 
-// To be at a position is to have a measure of some level. Most quantities are their own measure,
-// but a quantile is at t when the probability of failing by t has the right value.
+// A profile holds a quantity at a position by the constraint measure(theta) = target. For most
+// quantities the measure is the quantity itself, and the target is the position. A quantile has no
+// closed form, so its measure is the probability of failing by the position's time, and its target
+// is the quantile's probability.
 class Quantity {
  public:
   virtual ~Quantity() = default;
@@ -17,13 +19,13 @@ class Quantity {
   // Whether `theta` holds natural parameters, and not the optimiser's.
   virtual bool is_natural() const { return true; }
   virtual void measure(const Model& model, const Vector& theta, Derivatives& out) = 0;
-  // Returns the level.
+  // Returns the target.
   virtual double move_to(double position) { return position; }
-  // The derivative of the level less the measure in the position, given the measure's `value`.
+  // The derivative of the target less the measure in the position, given the measure's `value`.
   virtual double rate(const Model& /*model*/, const Vector& /*theta*/, double /*value*/) {
     return 1;
   }
-  // For a time, the position about which an infinite alpha leaves it well determined.
+  // For a time, a finite position near the data, even if the fit is at an edge; otherwise NaN.
   virtual double anchor(const Model& /*model*/, const Vector& /*theta*/) const { return kNaN; }
 };
 

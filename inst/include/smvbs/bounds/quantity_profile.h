@@ -1,14 +1,12 @@
-// The profile likelihood of any quantity, by the method of multipliers: a spring pulls the
-// quantity's measure towards its level. The climb is then an ordinary one, so it can reach an edge,
-// a ridge or a singular correlation, and have a global search.
+// The profile likelihood of any quantity, by the augmented Lagrangian method (Hestenes, 1969;
+// Powell, 1969). The constraint becomes the term -stiffness (measure - shifted target)^2 / 2, whose
+// shift carries the Lagrange multiplier. The climb is then an ordinary one, so it can reach an
+// edge, a ridge or a singular correlation, and have a global search.
 #pragma once
-
-#include <algorithm>
-#include <cmath>
-#include <utility>
 
 #include "smvbs/bounds/profile.h"
 #include "smvbs/bounds/quantity.h"
+#include "smvbs/search/bs_edge_chart.h"
 
 namespace smvbs {
 
@@ -21,16 +19,14 @@ class QuantityProfile final : public Profile, private Restraint {
     problem_.restraint = this;
   }
 
-  // The limit at which the signed root of twice the fall is `root`, in units of the sample's
-  // weight. It starts from a peak at the position `origin`, which may be infinite, and NaN if the
-  // quantity is its own measure. `near` is a guess at the limit, or NaN.
+  // As for quantity_limit(). `near` is a guess at the limit, or NaN.
   ProfileLimit limit_at(double root, const Vector& from, double origin, double near = kNaN) {
     const double side = std::copysign(1.0, root);
     if (origin == side * kInf) return {{origin}};
     from_ = from;
     root_ = std::abs(root);
     const double anchor = quantity_.anchor(problem_.model, from);
-    Walk walk{origin, side, anchor, 1, 0, std::isinf(origin), 1e-5};
+    Walk walk{origin, side, anchor, 1, 0, std::isinf(origin), kResolution};
     if (walk.inward) {
       walk.origin = anchor - side * kInwardReach;
     } else {
@@ -39,13 +35,13 @@ class QuantityProfile final : public Profile, private Restraint {
       if (std::isnan(origin)) walk.origin = measure_.value;
       const double error = standard_error();
       if (error == 0) return {{walk.origin}};
-      walk.step = std::min(error * root_, 1.0);
+      walk.step = std::min(error * root_, kLongestStep);
       walk.first = walk.origin + side * walk.step;
     }
     if (std::isfinite(near) && side * (near - walk.origin) > 0) walk.first = near;
     walk.end = walk.origin + side * kReach;
     if (!problem_.edges.empty() && std::isfinite(anchor))
-      walk.end = side * std::max(side * walk.first + 2, side * anchor + kEdgeReach);
+      walk.end = side * std::max(side * walk.first + kPastFirst, side * anchor + kEdgeReach);
     rising_ = side > 0;
     endless_ = false;
     ProfileLimit found = limit(from, walk, top_, root * root / 2);
@@ -62,13 +58,13 @@ class QuantityProfile final : public Profile, private Restraint {
 
   Curvature curvature(const ProfilePoint& point) {
     Curvature result{point.peak.theta, {}, {}, {}};
-    EdgeChart chart(problem_, sample_);
+    BsEdgeChart chart(problem_, sample_);
     chart.admit(result.theta);
     chart.locate(result.theta);
     quantity_.move_to(point.position);
     Derivatives at = unrestrained(result.theta);
     measure(problem_, result.theta);
-    add_function({0, -point.pull, 0}, measure_, at);
+    add_function({0, -point.multiplier, 0}, measure_, at);
     result.plain_normal = measure_.gradient;
     chart.transform(at);
     chart.transform(measure_);
@@ -86,10 +82,28 @@ class QuantityProfile final : public Profile, private Restraint {
   }
 
  private:
-  static constexpr double kReach = 200;
-  // Further from its anchor than this, a time is past what the floor of an edge can resolve.
-  static constexpr double kEdgeReach = 18;
-  static constexpr double kInwardReach = 10;
+  // Distances between positions, which are logarithms or probits.
+  static constexpr double kLongestStep = 1;  // at first, since a standard error can be wild
+  static constexpr double kReach = 200;      // which counts as infinite, well short of overflow
+  static constexpr double kEdgeReach = 18;  // from the anchor, beyond what an edge's floor resolves
+  static constexpr double kPastFirst = 2;   // the least room for a walk from its first point
+  static constexpr double kInwardReach =
+      10;  // from the anchor, where an inward walk has its origin
+  static constexpr double kResolution =
+      1e-5;  // of a jump, since the constraint is met only roughly
+  // The first standard error.
+  static constexpr double kNoGradient = 1e-20;  // a squared length that is zero but for rounding
+  static constexpr double kLeastInformation = 1e-8, kMostInformation = 100;  // from each unit
+  // Stiffnesses, as multiples of the profile's own curvature. A high one makes a narrow, curved
+  // valley, so refits start low. A search has only one round, so it starts higher.
+  static constexpr double kFirstStiffness = 10, kStiffening = 20, kSearchStiffness = 100;
+  static constexpr int kMostRounds = 9;  // after which rounding would swamp the likelihood
+  static constexpr double kLeastSpan = 1e-9,
+                          kMostSpan = 2;        // of the measure, to keep that curvature sane
+  static constexpr double kMostMultiplier = 3;  // times that of a quadratic profile at its limit
+  static constexpr double kFarOutside =
+      10;  // squared roots, as a fall that needs no more precision
+  static constexpr Index kMostRefitted = 3;  // of the best peaks that a search finds
 
   // Sets `measure_`, with derivatives in the optimiser's parameters.
   void measure(const Problem& problem, const Vector& theta) {
@@ -116,28 +130,21 @@ class QuantityProfile final : public Profile, private Restraint {
     if (measure_.value == kInf && rising_ && &problem == &problem_ &&
         top_ - out.value < square(root_) / 2)
       endless_ = true;
-    const double stretch = measure_.value - rest_;
-    add_function({-stiffness_ * stretch * stretch / 2, -stiffness_ * stretch, -stiffness_},
-                 measure_, out);
+    const double gap = measure_.value - shifted_target_;
+    add_function({-stiffness_ * gap * gap / 2, -stiffness_ * gap, -stiffness_}, measure_, out);
   }
 
   // Of the position, roughly, from `measure_` at the peak.
   double standard_error() {
-    const Matrix hessian = unrestrained(from_).hessian;
-    const Index size = count(problem_.free);
-    Matrix information(size, size);
-    Vector gradient(size);
-    for (Index b = 0; b < size; ++b) {
-      gradient[b] = measure_.gradient[problem_.free[b]];
-      for (Index a = 0; a < size; ++a)
-        information(a, b) = -hessian(problem_.free[a], problem_.free[b]);
-    }
+    Vector gradient(count(problem_.free));
+    for (Index a = 0; a < gradient.size(); ++a) gradient[a] = measure_.gradient[problem_.free[a]];
     // Fixed parameters can leave a quantity with no freedom.
-    if (gradient.squaredNorm() < 1e-20) return 0;
+    if (gradient.squaredNorm() < kNoGradient) return 0;
     const double weight = objective_.total_weight();
-    const Cholesky factor(information, 1e-8 * weight);
-    // At a boundary the curvature is that of a wall.
-    double variance = 0.01 * gradient.squaredNorm() / weight;
+    const Cholesky factor(problem_.information(unrestrained(from_).hessian),
+                          kLeastInformation * weight);
+    // At a boundary the curvature can be far higher than that of the profile.
+    double variance = 1 / kMostInformation * gradient.squaredNorm() / weight;
     if (factor.positive_definite()) {
       Vector solved = gradient;
       factor.solve_in_place(solved.data());
@@ -147,23 +154,24 @@ class QuantityProfile final : public Profile, private Restraint {
     return std::isfinite(error) ? error : 1;
   }
 
-  // Moves to a position, and returns how far its level is from the peak's measure.
+  // Moves to a position, and returns how far its target is from the peak's measure.
   double distance_at(double position) {
-    level_ = quantity_.move_to(position);
+    target_ = quantity_.move_to(position);
     measure(problem_, from_);
-    return level_ - measure_.value;
+    return target_ - measure_.value;
   }
 
-  // The limit is about root_ standard errors away, which gives the spring its scale.
-  double natural_stiffness(double distance) const {
-    const double span = std::isfinite(distance) ? std::clamp(std::abs(distance), 1e-9, 2.0) : 2;
+  // The profile's curvature in the measure, if it is quadratic and its limit is at that distance.
+  double profile_curvature(double distance) const {
+    const double span =
+        std::isfinite(distance) ? std::clamp(std::abs(distance), kLeastSpan, kMostSpan) : kMostSpan;
     return square(root_ / span);
   }
 
-  // At a cliff in the profile the pull has no bound, and would throw the next climb far off.
-  double modest(double pull, double natural) const {
-    const double most = 3 * root_ * std::sqrt(natural);
-    return std::isnan(pull) ? 0 : std::clamp(pull, -most, most);
+  // At a cliff in the profile the multiplier has no bound, and would throw the next climb far off.
+  double bounded(double multiplier, double bend) const {
+    const double most = kMostMultiplier * root_ * std::sqrt(bend);
+    return std::isnan(multiplier) ? 0 : std::clamp(multiplier, -most, most);
   }
 
   Point refit(const Point& from, double position) override {
@@ -171,60 +179,61 @@ class QuantityProfile final : public Profile, private Restraint {
     if (endless_) return {position, from.peak};
     const double distance = distance_at(position);
     Point point{position, from.peak};
-    const double natural = natural_stiffness(distance);
-    point.pull = modest(std::isfinite(from.pull) ? from.pull : -square(root_) / distance, natural);
+    const double bend = profile_curvature(distance);
+    point.multiplier =
+        bounded(std::isfinite(from.multiplier) ? from.multiplier : -square(root_) / distance, bend);
     double previous = kInf;
-    for (int round = 0; round < 9 && !endless_; ++round) {
-      // A stiff spring makes a narrow, curved valley, so it starts soft.
-      stiffness_ = 10 * natural * std::pow(20, round);
-      rest_ = level_ - point.pull / stiffness_;
+    for (int round = 0; round < kMostRounds && !endless_; ++round) {
+      stiffness_ = kFirstStiffness * bend * std::pow(kStiffening, round);
+      shifted_target_ = target_ - point.multiplier / stiffness_;
       const bool warm = point.peak.outcome == Outcome::kConverged;
       point.peak = climb_from(warm ? point.peak.theta : climber_.eased(point.peak.theta));
       measure(problem_, point.peak.theta);
       if (!std::isfinite(point.peak.value + measure_.value)) break;
-      const double miss = level_ - measure_.value;
-      // At an edge the peak's value is extrapolated, which a stiff spring spoils.
+      const double miss = target_ - measure_.value;
+      // At an edge the peak's value is extrapolated, which a high stiffness spoils.
       const double attained =
           point.peak.edges.empty()
-              ? point.peak.value + stiffness_ * square(measure_.value - rest_) / 2
+              ? point.peak.value + stiffness_ * square(measure_.value - shifted_target_) / 2
               : unrestrained(point.peak.theta).value;
       highest_ = std::max(highest_, attained);
-      point.pull = stiffness_ * (measure_.value - rest_);
-      point.peak.value = attained + point.pull * miss;
-      point.error = std::sqrt(climber_.newton().current().squared_error);
-      // It is far outside the cutoff already, short of the level.
-      if (top_ - attained > 10 * square(root_) && distance * miss > 0)
+      point.multiplier = stiffness_ * (measure_.value - shifted_target_);
+      point.peak.value = attained + point.multiplier * miss;
+      point.error = std::sqrt(climber_.current().squared_error);
+      // It is far outside the cutoff already, short of the target.
+      if (top_ - attained > kFarOutside * square(root_) && distance * miss > 0)
         return {position, {point.peak.theta, attained}};
-      if (natural * miss * miss < 1e-9 + square(point.error)) {
-        point.slope = point.pull * rate(point.peak.theta);
+      if (bend * miss * miss < kFine + square(point.error)) {
+        point.slope = point.multiplier * rate(point.peak.theta);
         return point;
       }
       if (!point.peak.edges.empty() && round > 1 && std::abs(miss) > previous / 2) {
-        // The level lies between an edge and its floor, where the profile no longer changes.
+        // The target lies between an edge and its floor, where the profile no longer changes.
         return {position, from.peak};
       }
       previous = std::abs(miss);
     }
-    // No parameters reach the level.
+    // No parameters reach the target.
     return {position, {from.peak.theta}};
   }
 
   Point search_from(const Point& point) override {
-    if (!problem_.search || !std::isfinite(point.pull)) return point;
-    const double natural = natural_stiffness(distance_at(point.position));
-    const double pull = modest(point.pull, natural);
-    stiffness_ = 100 * natural;
-    rest_ = level_ - pull / stiffness_;
-    const double known = point.peak.value - square(pull) / (2 * stiffness_);
+    if (!problem_.search || !std::isfinite(point.multiplier)) return point;
+    const double bend = profile_curvature(distance_at(point.position));
+    const double multiplier = bounded(point.multiplier, bend);
+    stiffness_ = kSearchStiffness * bend;
+    shifted_target_ = target_ - multiplier / stiffness_;
+    const double known = point.peak.value - square(multiplier) / (2 * stiffness_);
     problem_.start = climber_.eased(point.peak.theta);
     Point best = point;
     const Fit found = maximize(problem_, sample_, threads_);
-    for (Index k = 0; k < std::min<Index>(count(found.peaks), 3); ++k) {
-      if (!(found.peaks[k].value > known + 1e-6 + 3 * point.error)) break;
+    for (Index k = 0; k < std::min(count(found.peaks), kMostRefitted); ++k) {
+      if (!(found.peaks[k].value > known + kSlightGain + kErrors * point.error)) break;
       Point other = point;
       other.peak = found.peaks[k];
       other = refit(other, point.position);
-      if (other.peak.value > best.peak.value && std::isfinite(other.pull)) best = std::move(other);
+      if (other.peak.value > best.peak.value && std::isfinite(other.multiplier))
+        best = std::move(other);
     }
     return best;
   }
@@ -233,11 +242,11 @@ class QuantityProfile final : public Profile, private Restraint {
   double top_;
   Vector from_;
   double root_ = 1;
-  bool rising_ = false;
-  bool endless_ = false;
-  double level_ = 0;
+  bool rising_ = false;   // whether the walk is to an upper limit
+  bool endless_ = false;  // whether an infinite measure was met within the cutoff
+  double target_ = 0;
   double stiffness_ = 0;
-  double rest_ = 0;  // the measure at which the spring is slack
+  double shifted_target_ = 0;
   Links links_;
   Derivatives measure_;
 };

@@ -55,10 +55,10 @@ class EstimatedDf final : public Dependence {
     sums.add_total_mixed(own_, (beside[1].gradient - beside[0].gradient) / (2 * kTailWeightStep));
   }
 
-  double cost(const Pattern& pattern) const override { return 4 * inner_->cost(pattern); }
-  // Skewed boxes need new tables for each new generator.
-  double setup_cost(bool complete_data) const override {
-    return own_ > 0 && !complete_data ? 3e6 : 0;
+  // Three scores, under generators that are slower than normal ones.
+  Work cost(const Pattern& pattern) const override { return 4 * inner_->cost(pattern); }
+  Work setup_cost(bool complete_data) const override {
+    return own_ > 0 && !complete_data ? kTablesWork : 0;
   }
 
   void draw(const double* natural, std::uint64_t key, Index first, Rows<double> z) const override {
@@ -70,10 +70,13 @@ class EstimatedDf final : public Dependence {
   }
 
  private:
-  // Each tile of an evaluation asks for the same three.
+  static constexpr Index kMostVariants = 24;  // enough for several threads' evaluations
+  static constexpr Work kTablesWork = 3e6;    // that censored skewed units need for a new generator
+
+  // The dependence at a tail weight. Each tile of an evaluation asks for the same three.
   std::shared_ptr<const Dependence> variant(double weight) const {
     const std::lock_guard<std::mutex> lock(making_);
-    if (recent_.size() > 24) recent_.clear();
+    if (count(recent_) > kMostVariants) recent_.clear();
     auto& known = recent_[std::abs(weight)];
     if (known) return known;
     const double df = degrees_of_freedom(weight);

@@ -17,7 +17,7 @@ class Independent final : public Dependence {
     MarginTerms(tile).add_to(sums);
   }
 
-  double cost(const Pattern& pattern) const override {
+  Work cost(const Pattern& pattern) const override {
     return margin_cost(pattern, all_normal(generators()));
   }
 

@@ -3,9 +3,6 @@
 // A likelihood is smooth and even in w, so infinite df is the ordinary point w = 0.
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-
 #include "smvbs/likelihood/dependence.h"
 
 namespace smvbs {
@@ -25,10 +22,13 @@ inline DependenceSettings with_generators(DependenceSettings settings, Generator
   return settings;
 }
 
-inline double degrees_of_freedom(double weight) { return 1 / std::max(weight * weight, 1e-16); }
+inline constexpr double kLeastSquaredWeight = 1e-16;  // below which a t law is normal to rounding
+inline constexpr double kMostTailWeight = 30;         // beyond which a latent quantile overflows
 
-// Beyond this, a quantile of the latent values overflows.
-inline bool is_feasible_tail_weight(double weight) { return std::abs(weight) < 30; }
+inline double degrees_of_freedom(double weight) {
+  return 1 / std::max(weight * weight, kLeastSquaredWeight);
+}
+inline bool is_feasible_tail_weight(double weight) { return std::abs(weight) < kMostTailWeight; }
 
 // From the values at one step below, at the point, and at one step above.
 inline LogShape central_differences(double below, double at, double above) {

@@ -33,6 +33,11 @@ struct Derivatives {
   }
 };
 
+// An estimate of effort, in nominal nanoseconds: counts of operations, times what each takes on a
+// typical core. It sizes the blocks that threads share, and limits the starts of a search. No clock
+// is read, so results do not depend on the machine. It need only be right to a factor of about two.
+using Work = double;
+
 // A quicker way to the whole likelihood, for data of a special form.
 class Shortcut {
  public:
@@ -70,10 +75,10 @@ class Dependence {
   virtual bool is_feasible(const double* /*natural*/) const { return true; }
   // Gives `sums` the log-likelihood of the tile's latent values, with its derivatives.
   virtual void score(const double* natural, const LatentTile& tile, TileSums& sums) const = 0;
-  // Roughly the nanoseconds that score() spends on a unit. It only sizes blocks and budgets.
-  virtual double cost(const Pattern& pattern) const = 0;
-  // And those that each evaluation spends on tables, however few its units.
-  virtual double setup_cost(bool /*complete_data*/) const { return 0; }
+  // What score() spends on a unit.
+  virtual Work cost(const Pattern& pattern) const = 0;
+  // What each evaluation spends on tables, however few its units.
+  virtual Work setup_cost(bool /*complete_data*/) const { return 0; }
   virtual std::unique_ptr<Shortcut> shortcut(const Model& /*model*/, const Sample& /*sample*/,
                                              int /*threads*/) const {
     return nullptr;

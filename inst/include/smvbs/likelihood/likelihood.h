@@ -24,8 +24,8 @@ class Likelihood {
   const Model& model() const { return model_; }
   const Sample& sample() const { return sample_; }
 
-  // Roughly the nanoseconds of one evaluation.
-  double cost() const { return units_cost() + model_.dependence->setup_cost(sample_.complete()); }
+  // Of one evaluation.
+  Work cost() const { return units_cost() + model_.dependence->setup_cost(sample_.complete()); }
   // Whether threads are better spent within each evaluation than on several fits at once.
   bool is_large() const { return units_cost() > kLargeWork; }
 
@@ -73,9 +73,8 @@ class Likelihood {
 
  private:
   static constexpr double kNarrow = 1e-5;
-  // Nanoseconds of work that repay waking a thread.
-  static constexpr double kLeastWork = 4e4;
-  static constexpr double kLargeWork = 1e6;  // and that keep many threads busy
+  static constexpr Work kLeastWork = 4e4;  // that repays waking a thread
+  static constexpr Work kLargeWork = 1e6;  // that keeps many threads busy
 
   struct Span {
     Index group;
@@ -83,7 +82,7 @@ class Likelihood {
     Index end;
   };
 
-  double units_cost() const {
+  Work units_cost() const {
     return shortcut_ ? static_cast<double>(model_.size() * sample_.rows) : cost_;
   }
 

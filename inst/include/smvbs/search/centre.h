@@ -1,7 +1,8 @@
-// The fit of independent margins, around which the search looks.
+// The centre: a rough fit of independent margins, around which the multistart looks.
 #pragma once
 
-#include "smvbs/search/newton.h"
+#include "smvbs/search/bs_edge_chart.h"
+#include "smvbs/search/climber.h"
 #include "smvbs/search/start.h"
 
 namespace smvbs {
@@ -9,13 +10,11 @@ namespace smvbs {
 // The same margins, taken as independent.
 inline Problem without_dependence(const Problem& problem) {
   Problem margins = problem;
-  const Index size = problem.model.dependence_at();
   Generators generators = problem.model.dependence->generators();
   generators.back() = generators[0];  // The dependence's own generator plays no part.
   margins.replace_dependence({"independent", std::move(generators)});
-  margins.start = problem.start.head(size);
-  margins.free.erase(std::lower_bound(margins.free.begin(), margins.free.end(), size),
-                     margins.free.end());
+  margins.start = problem.start.head(problem.model.dependence_at());
+  margins.free = problem.free_in_margins();
   for (const Index k : margins.free) margins.start[k] = kNaN;
   margins.slack = 0;
   margins.known.clear();
@@ -23,6 +22,8 @@ inline Problem without_dependence(const Problem& problem) {
 }
 
 struct Centre {
+  static constexpr double kLeastCurvature = 0.25;  // so that no standard error is more than 2
+
   Vector theta;  // of the margins
   double value;
   Matrix curvature;
@@ -33,20 +34,16 @@ struct Centre {
     margins.model.take_generators(
         problem.model.dependence->generators_at(problem.model.dependence_part(near)));
     Objective objective(margins, sample, threads);
-    objective.set_rounding(0.3);
-    Newton newton(margins, objective);
-    const Peak peak = newton.maximize(starting_values(margins, sample), margins.free, {1e-4, 50});
+    objective.set_rounding(rounding::kCold);
+    Climber climber(margins, objective);
+    const Peak peak =
+        climber.newton_steps(starting_values(margins, sample), kTolerance, kMostIterations);
     theta = peak.theta;
-    // From an edge itself, no start would find its way back.
-    if (!peak.edges.empty()) EdgeChart(margins, sample).admit(theta, 0.1);
+    if (!peak.edges.empty()) BsEdgeChart(margins, sample).admit(theta, kOffEdge);
     value = peak.value;
-    curvature = -newton.current().hessian;
+    curvature = -climber.current().hessian;
     free_ = margins.free;
-    Matrix own(count(free_), count(free_));
-    for (Index b = 0; b < own.cols(); ++b) {
-      for (Index a = 0; a < own.rows(); ++a) own(a, b) = curvature(free_[a], free_[b]);
-    }
-    free_curvature_.compute(own, 0.25);
+    free_curvature_.compute(margins.information(climber.current().hessian), kLeastCurvature);
     if (!margins.model.has_cusp()) return;
     Derivatives exact;
     objective.set_rounding(0);
@@ -76,6 +73,12 @@ struct Centre {
   }
 
  private:
+  // Starts scatter by whole standard errors, so the centre need not be exact.
+  static constexpr double kTolerance = 1e-4;
+  static constexpr int kMostIterations = 50;
+  static constexpr double kOffEdge =
+      0.1;  // a floor, since no start finds its way back from an edge
+
   std::vector<Index> free_;
   Cholesky free_curvature_;
 };

@@ -1,26 +1,21 @@
-// A safeguarded Newton method: the Hessian is shifted until it is negative definite, the step is
-// bounded, and a line search insists on progress.
+// Newton's method with a line search. A multiple of the identity is added to an indefinite Hessian
+// (Nocedal and Wright, 2006, sections 3.1 and 3.4), and the step's length is bounded.
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <utility>
-#include <vector>
-
-#include "smvbs/search/edge_chart.h"
+#include "smvbs/search/bs_edge_chart.h"
 #include "smvbs/search/objective.h"
 
 namespace smvbs {
 
+// When to give up with kEscaped: a parameter grows past a size, or the clearance falls too low.
+struct Escape {
+  Index place = 0;
+  double size = kInf;
+  double clearance = 0;
+};
+
 class Newton {
  public:
-  // When to give up with kEscaped: a parameter grows past a size, or the clearance falls too low.
-  struct Escape {
-    Index place = 0;
-    double size = kInf;
-    double clearance = 0;
-  };
-
   struct Settings {
     double tolerance;  // on twice the gain that the next step promises
     int max_iterations;
@@ -47,10 +42,10 @@ class Newton {
         return peak;
       };
       const double error = std::sqrt(current_.squared_error);
-      if (promise_ < std::max(settings.tolerance, 1e-3 * error)) {
+      if (promise_ < std::max(settings.tolerance, kErrorShare * error)) {
         if (!concave) return stop(Outcome::kStalled);
         // So small a step needs no check, unless the surface is flat or walled in.
-        if (length_ < 1e-4 && promise_ < 1e-7 && !objective_.has_walls(theta)) {
+        if (length_ < kShortStep && promise_ < kNoGain && !objective_.has_walls(theta)) {
           chart_.move(step_, chart_.longest(step_), theta);
           current_.value += promise_ / 2;
         }
@@ -60,10 +55,12 @@ class Newton {
       if (has_collapsed(theta)) return stop(Outcome::kStalled);
       const Escape& escape = settings.escape;
       // A leap to the end of the feasible set would leave the other parameters behind.
-      const double least_clearance = escape.clearance > 0 ? objective_.clearance(theta) / 30 : 0;
-      if (!line_search(theta, objective_.noise(current_.value) + 3 * error, least_clearance)) {
-        return stop(concave && promise_ < 1e-6 + 3 * error ? Outcome::kConverged
-                                                           : Outcome::kStalled);
+      const double least_clearance =
+          escape.clearance > 0 ? objective_.clearance(theta) / kMostApproach : 0;
+      if (!line_search(theta, objective_.noise(current_.value) + kErrors * error,
+                       least_clearance)) {
+        return stop(concave && promise_ < kSlightGain + kErrors * error ? Outcome::kConverged
+                                                                        : Outcome::kStalled);
       }
       if (std::abs(theta[escape.place]) > escape.size ||
           (escape.clearance > 0 && objective_.clearance(theta) < escape.clearance)) {
@@ -91,18 +88,43 @@ class Newton {
   }
 
  private:
-  static constexpr double kLongestStep = 2;
+  static constexpr double kLongestStep =
+      2;  // in a logarithm, beyond which a quadratic means little
+  static constexpr double kShortStep = 1e-4;            // within which it is all but exact
+  static constexpr double kLongestExtrapolation = 0.5;  // to an edge, for first order to hold
+  static constexpr double kErrorShare =
+      1e-3;  // of a value's error, as a gain that is not worth seeking
+  static constexpr double kMostApproach = 30;  // the factor by which one step may cut the clearance
+  static constexpr double kCollapseDepth = 3;  // of a log shape, below the rounding of the data
+  static constexpr double kLeastCurvature = 1e-200;  // whose square root can still be divided by
+  // Shifts of the Hessian, once that is scaled to have 1 or -1 on its diagonal.
+  static constexpr double kRoundingShift = 1e-13;  // which mends only rounding
+  static constexpr double kFirstShift = 1e-3, kFirstShiftIfNegative = 1.1;
+  static constexpr double kShiftMargin =
+      1.5;  // since one that only just succeeds gives a wild step
+  // The line search.
+  static constexpr int kMostTrials = 40;   // which take any step down to rounding
+  static constexpr double kArmijo = 1e-4;  // the share of the expected gain that a step must make
+  static constexpr double kLeastCut = 0.15, kMostCut = 0.5;  // bounds on quadratic interpolation
+  static constexpr double kInfeasibleCut = 0.7;  // gentle, since such a trial needs no evaluation
+  static constexpr double kDrowned = 10, kHopeless = 100;  // ratios of a gain to noise, and back
+
+  // Shifts near 1 matter most, so they are tried most closely.
+  static double next_shift(double shift) {
+    return shift * (shift < 0.01 ? 30 : shift < 100 ? 3 : 1e3);
+  }
 
   static bool usable(const Derivatives& at) {
     return std::isfinite(at.value + at.gradient.sum() + at.hessian.sum());
   }
 
-  // An alpha that still falls when it is below the rounding of the data has found tied values, and
+  // A shape that still falls when it is below the rounding of the data has found tied values, and
   // no maximum.
   bool has_collapsed(const Vector& theta) const {
     const Model& model = objective_.likelihood().model();
     return model.terms[kShape] == 1 && std::any_of(moving_.begin(), moving_.end(), [&](Index k) {
-             return k < model.scale_at(0) && theta[k] < std::log(kEpsilon) - 3 && step_[k] < 0;
+             return k < model.scale_at(0) && theta[k] < std::log(kEpsilon) - kCollapseDepth &&
+                    step_[k] < 0;
            });
   }
 
@@ -132,22 +154,22 @@ class Newton {
     scale_.resize(size);
     scaled_.setZero(size, size);
     for (Index k = 0; k < size; ++k) {
-      scale_[k] = 1 / std::sqrt(std::max(std::abs(hessian(moving_[k], moving_[k])), 1e-200));
+      scale_[k] =
+          1 / std::sqrt(std::max(std::abs(hessian(moving_[k], moving_[k])), kLeastCurvature));
     }
     double least_diagonal = 1;
     for (Index k = 0; k < size; ++k) {
       for (Index m = k; m < size; ++m)
         scaled_(m, k) = -hessian(moving_[m], moving_[k]) * scale_[m] * scale_[k];
-      // A parameter that has stopped mattering keeps its place.
+      // A parameter with no curvature has stopped mattering, and is not moved.
       if (std::abs(scaled_(k, k)) < 0.5) scaled_(k, k) = 1;
       least_diagonal = std::min(least_diagonal, scaled_(k, k));
     }
     const auto shifted = [&](double shift) { return cholesky_.compute(scaled_, shift); };
-    if (least_diagonal > 0 && (shifted(0) || shifted(1e-13))) return true;
-    double shift = least_diagonal > 0 ? 1e-3 : 1.1;
-    while (!shifted(shift) && shift < 1e200) shift *= shift < 0.01 ? 30 : (shift < 100 ? 3 : 1e3);
-    // A shift that only just succeeds would give a wild step.
-    shifted(1.5 * shift);
+    if (least_diagonal > 0 && (shifted(0) || shifted(kRoundingShift))) return true;
+    double shift = least_diagonal > 0 ? kFirstShift : kFirstShiftIfNegative;
+    while (!shifted(shift) && shift < 1 / kLeastCurvature) shift = next_shift(shift);
+    shifted(kShiftMargin * shift);
     return false;
   }
 
@@ -160,7 +182,7 @@ class Newton {
     for (Index k = 0; k < count(moving_); ++k) x[moving_[k]] = packed_[k] * scale_[k];
   }
 
-  // From the floors to the edges themselves, to first order.
+  // From the floors of the chart to the edges themselves, to first order.
   void extrapolate(Peak& peak) {
     step_.setZero();
     chart_.reach_edges(peak, [&](Index place) {
@@ -168,36 +190,38 @@ class Newton {
       step_ -= charted_.hessian.col(place);
     });
     solve(step_);
-    if (step_.cwiseAbs().maxCoeff() < 0.5) chart_.move(step_, 1, peak.theta);
+    if (step_.cwiseAbs().maxCoeff() < kLongestExtrapolation) chart_.move(step_, 1, peak.theta);
   }
 
   bool line_search(Vector& theta, double noise, double least_clearance) {
     double fraction = std::min(chart_.longest(step_), radius_ / length_);
-    for (int attempt = 0; attempt < 40; ++attempt) {
+    for (int attempt = 0; attempt < kMostTrials; ++attempt) {
       chart_.move(step_, fraction, candidate_ = theta);
       if (candidate_ == theta) return false;
       if (least_clearance > 0 && !(objective_.clearance(candidate_) > least_clearance)) {
-        fraction *= 0.7;
+        fraction *= kInfeasibleCut;
         continue;
       }
       objective_.evaluate(candidate_, trial_);
       const double gain = usable(trial_) ? trial_.value - current_.value : -kInf;
       const double expected = fraction * promise_;
       // Near the top the gain drowns in noise, while the derivatives still point the way.
-      if (gain > 1e-4 * expected || (fraction == 1 && promise_ < 10 * noise && gain > -noise)) {
+      if (gain > kArmijo * expected ||
+          (fraction == 1 && promise_ < kDrowned * noise && gain > -noise)) {
         theta.swap(candidate_);
         std::swap(current_, trial_);
+        // The next step may be twice one that was cut, and otherwise the bound grows faster.
         radius_ = std::min(kLongestStep, attempt > 0 ? 2 * fraction * length_ : 4 * radius_);
         return true;
       }
-      if (expected < noise / 100) return false;
-      fraction *= std::clamp(expected / (2 * (expected - gain)), 0.15, 0.5);
+      if (expected < noise / kHopeless) return false;
+      fraction *= std::clamp(expected / (2 * (expected - gain)), kLeastCut, kMostCut);
     }
     return false;
   }
 
   Objective& objective_;
-  EdgeChart chart_;
+  BsEdgeChart chart_;
   Derivatives current_;
   Derivatives charted_;
   Derivatives trial_;
@@ -208,9 +232,9 @@ class Newton {
   Vector packed_;
   Vector step_;
   Vector candidate_;
-  double promise_ = 0;
-  double length_ = 0;
-  double radius_ = kLongestStep;
+  double promise_ = 0;            // twice the gain that a quadratic predicts for the step
+  double length_ = 0;             // of the step
+  double radius_ = kLongestStep;  // the bound on that
 };
 
 }  // namespace smvbs

@@ -24,7 +24,7 @@ class Objective {
 
   // Far up a ridge, the likelihood falls off a cliff where a latent value changes sign.
   bool has_walls(const Vector& theta) const {
-    return ridge_ && std::abs(theta[at_ + ridge_->place]) > 8;
+    return ridge_ && std::abs(theta[at_ + ridge_->place]) > kWalledHeight;
   }
 
   double clearance(const Vector& theta) { return strategy_.clearance(natural_part(theta)); }
@@ -36,7 +36,8 @@ class Objective {
 
   // How much of a value may be rounding or quadrature error.
   double noise(double value) const {
-    return 1e-14 * std::abs(value) + (likelihood_.sample().complete() ? 1e-13 : 1e-11) * weight_;
+    return kRelativeNoise * std::abs(value) +
+           (likelihood_.sample().complete() ? kUnitNoise : kCensoredNoise) * weight_;
   }
 
   void evaluate(const Vector& theta, Derivatives& out) {
@@ -53,6 +54,12 @@ class Objective {
   }
 
  private:
+  static constexpr double kWalledHeight =
+      8;  // where a cliff is narrower than a step that seems short
+  static constexpr double kRelativeNoise = 1e-14;  // from rounding a long sum
+  static constexpr double kUnitNoise = 1e-13;      // from each unit's special functions
+  static constexpr double kCensoredNoise = 1e-11;  // or from its quadrature
+
   using Addition = void (Strategy::*)(const double*, double, Index, Derivatives&) const;
 
   const double* natural_part(const Vector& theta) {

@@ -1,11 +1,6 @@
 // The distinct local maxima found so far, best first.
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <utility>
-#include <vector>
-
 #include "smvbs/search/climber.h"
 
 namespace smvbs {
@@ -15,31 +10,32 @@ class Peaks {
   Peaks(Climber& climber, double slack) : climber_(climber), slack_(slack) {}
 
   std::vector<Peak>& all() { return peaks_; }
+  Peak& best() { return peaks_[0]; }
   double best_value() const { return peaks_.empty() ? -kInf : peaks_[0].value; }
 
   // Climbs from a start, and returns whether it led to a new peak near the best.
-  bool climb_from(Vector theta, double tolerance, double rounding) {
-    Peak peak = climber_.climb(std::move(theta), std::max(tolerance, climber_.tight()), rounding);
+  bool climb_from(Vector theta, double tolerance, double cusp_width) {
+    Peak peak = climber_.climb(std::move(theta), std::max(tolerance, climber_.tight()), cusp_width);
     const bool rough = tolerance > climber_.tight();
     if (rough && peak.outcome != Outcome::kEscaped && peak.outcome != Outcome::kCornered) {
       if (peak.value < best_value() - slack_ - kNear || is_known(peak, 2 * tolerance)) return false;
       const int iterations = peak.iterations;
-      peak = climber_.climb(std::move(peak.theta), climber_.tight(), 1e-4);
+      peak = climber_.climb(std::move(peak.theta), climber_.tight(), rounding::kPeak);
       peak.iterations += iterations;
     }
     if (peak.outcome == Outcome::kCornered) return follow_corner(std::move(peak));
     if (peak.outcome != Outcome::kEscaped) return add(std::move(peak));
     // Every ridge is entered at the same height, so that a known one can be recognised.
-    double& psi = peak.theta[climber_.ridge_at()];
-    if (std::abs(psi) < climber_.ridge_start() + 2.5)
-      psi = std::copysign(climber_.ridge_start(), psi);
+    double& height = peak.theta[climber_.ridge_at()];
+    if (std::abs(height) < climber_.ridge_start() + kOvershoot)
+      height = std::copysign(climber_.ridge_start(), height);
     return follow_from(std::move(peak.theta));
   }
 
   // The same from a start high on the ridge, where it stays at first.
   bool follow_from(Vector theta) {
-    const Peak stage = climber_.across_ridge(std::move(theta), 1e-9);
-    if (!is_new_path(stage, 1e-7)) return false;
+    const Peak stage = climber_.holding(std::move(theta), climber_.ridge_at(), kFine);
+    if (!is_new_path(stage, kNoGain)) return false;
     return add(stage.value == -kInf ? stage : climber_.follow_ridge(stage));
   }
 
@@ -57,33 +53,35 @@ class Peaks {
   // Climbs on from a peak of a smaller model.
   void resume(const Peak& peak) {
     const bool on_ridge = peak.outcome == Outcome::kBoundary && climber_.may_escape();
-    on_ridge ? follow_from(peak.theta) : climb_from(peak.theta, 0, 1e-4);
+    on_ridge ? follow_from(peak.theta) : climb_from(peak.theta, kTight, rounding::kPeak);
   }
 
  private:
-  static constexpr double kNear = 2;
-  static constexpr int kLowBarrier = 2;
+  static constexpr double kOvershoot = 2.5;  // of a ridge's start, a little more than one step
+  static constexpr double kSamePlace =
+      0.1;                               // in each parameter, for peaks that have the same value
+  static constexpr int kLowBarrier = 2;  // the stage whose barrier leaves a narrow basin alone
 
-  // Every path to a boundary has the same first stage, whose value names it.
-  bool is_new_path(const Peak& stage, double within) {
-    const auto same = [&](double value) { return std::abs(value - stage.value) < within; };
-    if (std::any_of(paths_.begin(), paths_.end(), same)) return false;
-    paths_.push_back(stage.value);
+  // Climbs that lead to the same point of a boundary have the same first stage.
+  bool is_new_path(const Peak& first, double within) {
+    if (find_stage(stages_, {0, first.value}, within)) return false;
+    stages_.push_back({0, first.value});
     return true;
   }
 
   bool follow_corner(Peak first) {
     const Peak stage = climber_.behind_barrier(first);
-    // Lowering the barrier gains less than 1.
-    const bool hopeless = std::max(stage.value + 1, first.value) < best_value() - slack_ - kNear;
-    if (hopeless || (!is_new_path(stage, 1e-3) && first.value < best_value())) return false;
+    const bool hopeless =
+        std::max(stage.value + kBarrierGain, first.value) < best_value() - slack_ - kNear;
+    if (hopeless || (!is_new_path(stage, kRough) && first.value < best_value())) return false;
     Peak peak = climber_.follow_barrier(stage, 0, stages_);
     // The first barrier can push a climb out of a narrow basin.
-    if (peak.value < first.value - 1e-6)
+    if (peak.value < first.value - kSlightGain)
       peak = climber_.follow_barrier(std::move(first), kLowBarrier, stages_);
     return add(std::move(peak));
   }
 
+  // Without the sign that makes no difference.
   Vector folded(Vector theta) const {
     const Model& model = climber_.problem().model;
     if (const auto place = climber_.problem().strategy->even_place())
@@ -97,12 +95,12 @@ class Peaks {
                              ? climber_.problem().model.dependence_at()
                              : peak.theta.size();
       return std::abs(known.value - peak.value) < within &&
-             distance(folded(known.theta), folded(peak.theta), size) < 0.1;
+             distance(folded(known.theta), folded(peak.theta), size) < kSamePlace;
     });
   }
 
   bool add(Peak peak) {
-    if (is_known(peak, 1e-6)) return false;
+    if (is_known(peak, kSlightGain)) return false;
     const bool near = peak.value > best_value() - kNear;
     const auto worse = [&](const Peak& known) { return known.value < peak.value; };
     peaks_.insert(std::find_if(peaks_.begin(), peaks_.end(), worse), std::move(peak));
@@ -112,8 +110,7 @@ class Peaks {
   Climber& climber_;
   double slack_;
   std::vector<Peak> peaks_;
-  std::vector<double> paths_;
-  std::vector<BarrierStage> stages_;
+  std::vector<Stage> stages_;
 };
 
 }  // namespace smvbs

@@ -2,24 +2,34 @@
 #pragma once
 
 #include <algorithm>
+#include <memory>
+#include <utility>
 #include <vector>
 
 #include "smvbs/likelihood/model.h"
 
 namespace smvbs {
 
-// A shape and a scale coefficient, both free, that act alike on one group of cells and on no other.
-// The group's alpha may be infinite.
+// A group of cells whose Birnbaum-Saunders alpha may be infinite: it has a free shape and a free
+// scale coefficient, which act alike on it and on no other cells.
 struct Edge {
   Index margin;
   Index shape;
   Index scale;
 };
 
-// The R side knows these by their numbers. kBoundary is the dependence's.
-enum class Outcome { kConverged, kBoundary, kIterationLimit, kStalled, kFlat, kEscaped, kCornered };
+// How a climb ended. R knows the first five by their numbers.
+enum class Outcome {
+  kConverged,
+  kBoundary,  // at the boundary of the dependence's parameters
+  kIterationLimit,
+  kStalled,
+  kFlat,      // converged, with a margin's parameter all but undetermined
+  kEscaped,   // on its way up a ridge
+  kCornered,  // on its way to the end of the feasible set
+};
 
-// Values are in units of Sample::weight_unit.
+// Values count in multiples of Sample::weight_unit.
 struct Peak {
   Vector theta;
   double value = -kInf;
@@ -75,6 +85,18 @@ struct Problem {
 
   bool is_free(Index k) const { return std::binary_search(free.begin(), free.end(), k); }
   bool frees_dependence() const { return !free.empty() && free.back() >= model.dependence_at(); }
+  std::vector<Index> free_in_margins() const {
+    return {free.begin(), std::lower_bound(free.begin(), free.end(), model.dependence_at())};
+  }
+
+  // Minus a Hessian, in the free parameters.
+  Matrix information(const Matrix& hessian) const {
+    Matrix result(count(free), count(free));
+    for (Index b = 0; b < count(free); ++b) {
+      for (Index a = 0; a < count(free); ++a) result(a, b) = -hessian(free[a], free[b]);
+    }
+    return result;
+  }
 
   void replace_dependence(const DependenceSettings& settings) {
     model.dependence = make_dependence(settings);

@@ -1,4 +1,4 @@
-// What a search has to work with, which a dependence may use for starts of its own.
+// What the multistart works with, which a strategy may use for starts of its own.
 #pragma once
 
 #include "smvbs/search/centre.h"
@@ -7,6 +7,12 @@
 namespace smvbs {
 
 struct SearchState {
+  static constexpr Index kManyUnits =
+      20;  // for each parameter, which make a likelihood near quadratic
+  // A ridge has walls, with peaks between them, above this multiple of its typical value. A calm
+  // peak is so many standard errors below that.
+  static constexpr double kWalled = 6, kErrorsBelowWalls = 4;
+
   const Problem& problem;
   const Sample& sample;
   Climber& climber;
@@ -14,25 +20,25 @@ struct SearchState {
   Centre centre;
   const Vector& first_contained;  // the peak of the first contained dependence, if there is one
   double total_weight;
-  double affordable;  // climbs
+  double affordable;  // the climbs that the budget pays for
 
   // Whether there are many units for each parameter, and so far one smooth peak well above any
   // other.
-  bool is_calm(Index units_for_each = 20) const {
+  bool is_calm(Index units_for_each = kManyUnits) const {
     const std::vector<Peak>& found = peaks.all();
-    // High on a ridge the likelihood has walls, with peaks between them.
     const auto ridge = problem.strategy->ridge();
-    if (ridge && std::abs(found[0].theta[climber.ridge_at()]) + 4 * found[0].ridge_error >
-                     std::asinh(6 * ridge->typical))
+    if (ridge &&
+        std::abs(found[0].theta[climber.ridge_at()]) + kErrorsBelowWalls * found[0].ridge_error >
+            std::asinh(kWalled * ridge->typical))
       return false;
     return problem.starts == 0 && sample.units >= units_for_each * problem.model.size() &&
            found[0].outcome == Outcome::kConverged &&
-           (count(found) == 1 || found[1].value < found[0].value - 10 - problem.slack);
+           (count(found) == 1 || found[1].value < found[0].value - kFar - problem.slack);
   }
 
   // The centre's margins with the best peak's dependence.
   Vector base() const {
-    Vector theta = peaks.all()[0].theta;
+    Vector theta = peaks.best().theta;
     theta.head(centre.theta.size()) = centre.theta;
     return theta;
   }

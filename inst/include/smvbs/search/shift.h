@@ -1,8 +1,6 @@
-// The change in a margin's free coefficients that comes nearest to adding one to the log alpha or
-// log beta of one coordinate, or of all if that is negative, and nothing to the others'.
+// The change in a margin's free coefficients that comes nearest to adding one to the log shape or
+// log scale of one coordinate, and nothing to the others'. A negative coordinate stands for all.
 #pragma once
-
-#include <cmath>
 
 #include "smvbs/search/start.h"
 
@@ -34,6 +32,8 @@ struct Shift {
   }
 
  private:
+  static constexpr double kExact = 1e-6;  // a residual that least squares alone could leave
+
   Shift(const Problem& problem, const Sample& sample, Predictor predictor, Index first,
         Index margin, Index coordinate)
       : at(first), direction(predictor.terms) {
@@ -50,7 +50,7 @@ struct Shift {
     fill_least_squares(sample, predictor, margin, target, direction.data());
     sample.for_each_cell(margin, [&](Cell cell, double) {
       exact = exact &&
-              std::abs(sample.predict(predictor, cell, direction.data()) - target(cell)) < 1e-6;
+              std::abs(sample.predict(predictor, cell, direction.data()) - target(cell)) < kExact;
     });
   }
 };

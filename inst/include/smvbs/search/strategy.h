@@ -8,10 +8,13 @@
 #include <optional>
 
 #include "smvbs/search/problem.h"
+#include "smvbs/search/thresholds.h"
 
 namespace smvbs {
 
 struct SearchState;
+
+inline constexpr double kLeastPatience = 2;  // so that one unlucky start does not end a search
 
 // A parameter along which the likelihood may rise for ever. The optimiser holds its asinh.
 struct Ridge {
@@ -57,12 +60,12 @@ class Strategy {
     for (Index k = problem.model.dependence_at(); k < theta.size(); ++k)
       theta[k] = std::isnan(theta[k]) ? 0 : theta[k];
   }
-  // Moves the free parameters back to a clearance of about a hundredth, if they have less.
+  // Moves the free parameters back to about kSafeClearance, if they have less.
   virtual void retreat(const Problem& /*problem*/, Vector& /*theta*/) const {}
   // Chooses the free parameters for scattered start `number`, whose margins are set.
   virtual void scatter(const SearchState& /*search*/, int /*number*/, Vector& /*theta*/) const {}
   // How many scattered starts in a row may find nothing new in a small sample.
-  virtual double patience(const SearchState& /*search*/) const { return 2; }
+  virtual double patience(const SearchState& /*search*/) const { return kLeastPatience; }
   // Climbs from starts that scattering would miss.
   virtual void explore(SearchState& /*search*/) const {}
 };

@@ -34,9 +34,7 @@ class Elliptical final : public Dependence {
       : Dependence(settings),
         layout_{coordinates(), slanted, tailed},
         fine_(!settings.numbers("fine").empty()) {
-    // So that a fit which ends at infinite df is exactly the normal one, without the mixture's
-    // error.
-    if (!fine_) layout_.least_weight = 1e-4;
+    if (!fine_) layout_.least_weight = kNormalWeight;
   }
 
   Index size() const override { return layout_.size(); }
@@ -48,7 +46,7 @@ class Elliptical final : public Dependence {
 
   void score(const double* natural, const LatentTile& tile, TileSums& sums) const override;
 
-  double cost(const Pattern& pattern) const override;
+  Work cost(const Pattern& pattern) const override;
 
   // A normal draw changes sign where noise exceeds its product with the slant.
   void draw(const double* natural, std::uint64_t key, Index first, Rows<double> z) const override {
@@ -71,6 +69,9 @@ class Elliptical final : public Dependence {
   }
 
  private:
+  // Tails this light count as normal, so that a fit at infinite df has no error of quadrature.
+  static constexpr double kNormalWeight = 1e-4;
+
   bool has_closed_form(const Pattern& pattern) const {
     return pattern.censored.empty() && (!layout_.slanted || pattern.cells == layout_.p);
   }

@@ -141,8 +141,8 @@ class ScaleMixture {
 
   // One over the least standard deviation of a censored cell, given all the others.
   static double sharpness(const NormalCells& cells) {
-    const Cholesky factor(censored_covariance(cells));
-    return factor.positive_definite() ? std::sqrt(factor.inverse().diagonal().maxCoeff()) : 1;
+    const double variance = Cholesky(censored_covariance(cells)).least_conditional_variance();
+    return variance > 0 ? 1 / std::sqrt(variance) : 1;
   }
 
   double score_node(const double* a, double y, std::uint64_t key) {

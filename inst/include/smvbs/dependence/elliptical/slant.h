@@ -1,9 +1,8 @@
-// A slant, as correlations with a hidden coordinate that is known to be positive.
+// A slant, as correlations with a hidden coordinate that is known to be positive (Azzalini and
+// Dalla Valle, 1996). R is the correlation matrix.
 //
 // Derivatives are in the correlations and then the slant.
 #pragma once
-
-#include <cmath>
 
 #include "smvbs/dependence/gaussian/split.h"
 #include "smvbs/likelihood/dependence.h"

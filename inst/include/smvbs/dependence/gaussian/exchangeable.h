@@ -24,7 +24,7 @@ class Exchangeable final : public Dependence {
     score_common_factor(*natural, tile, sums);
   }
 
-  double cost(const Pattern& pattern) const override {
+  Work cost(const Pattern& pattern) const override {
     return pattern.cells <= 2 ? normal_unit_cost(pattern)
                               : 1500 * static_cast<double>(pattern.slots.size());
   }

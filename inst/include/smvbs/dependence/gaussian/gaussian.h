@@ -20,7 +20,7 @@ class Gaussian final : public Dependence {
     score_normal(coordinates(), natural, tile, sums);
   }
 
-  double cost(const Pattern& pattern) const override { return normal_unit_cost(pattern); }
+  Work cost(const Pattern& pattern) const override { return normal_unit_cost(pattern); }
 
   void draw(const double* natural, std::uint64_t key, Index first, Rows<double> z) const override {
     draw_latent_tile(generators(), 0, key, first, z);

@@ -1,5 +1,5 @@
-// The skewed dependence of Lemonte, Martinez-Florez and Moreno-Arenas: 2 F(lambda prod z) prod
-// f(z).
+// The skewed dependence of Lemonte, Martinez-Florez and Moreno-Arenas (2012), whose density is
+// 2 F(lambda prod z) prod f(z).
 #pragma once
 
 #include <memory>
@@ -22,7 +22,7 @@ class Skew final : public Dependence {
 
   void score(const double* natural, const LatentTile& tile, TileSums& sums) const override;
 
-  double cost(const Pattern& pattern) const override;
+  Work cost(const Pattern& pattern) const override;
 
   std::unique_ptr<Shortcut> shortcut(const Model& model, const Sample& sample,
                                      int threads) const override {
@@ -35,6 +35,8 @@ class Skew final : public Dependence {
   }
 
  private:
+  static constexpr double kLargestLambda = 1e100;  // whose products with latent values stay finite
+
   const Grids& grids() const;
 
   mutable std::once_flag tabulated_;

@@ -7,11 +7,13 @@
 
 namespace smvbs {
 
-inline constexpr double kUsualTailWeight = 0.4;
+inline constexpr double kUsualTailWeight = 0.4;  // about 6 degrees of freedom
 
-// For scattered start `number`. Zero is a stationary point, from which no climb would move.
+// For scattered start `number`.
 inline double scattered_tail_weight(double best, int number) {
-  return number % 3 == 1 ? 0.8 : std::max(std::abs(best), 0.25);
+  constexpr double kHeavy = 0.8;   // near the Cauchy law
+  constexpr double kLight = 0.25;  // clear of zero, a stationary point that no climb leaves
+  return number % 3 == 1 ? kHeavy : std::max(std::abs(best), kLight);
 }
 
 class EstimatedDfStrategy final : public Strategy {

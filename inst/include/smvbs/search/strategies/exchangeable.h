@@ -1,7 +1,7 @@
 // The search over one correlation that all pairs share.
 #pragma once
 
-#include "smvbs/search/search_state.h"
+#include "smvbs/search/strategies/gaussian.h"
 
 namespace smvbs {
 
@@ -29,24 +29,25 @@ class ExchangeableStrategy final : public Strategy {
 
   void start(const Problem& problem, const Sample& /*sample*/, Vector& theta) const override {
     const Index at = problem.model.dependence_at();
-    if (problem.is_free(at) && !(clearance(&theta[at]) > 0)) theta[at] = 0.3;
+    if (problem.is_free(at) && !(clearance(&theta[at]) > 0)) theta[at] = kUsual;
   }
 
   void retreat(const Problem& problem, Vector& theta) const override {
     const Index at = problem.model.dependence_at();
-    if (problem.is_free(at) && clearance(&theta[at]) < 0.01) theta[at] *= 0.99;
+    if (problem.is_free(at) && clearance(&theta[at]) < kSafeClearance) theta[at] *= kRetreat;
   }
 
   void scatter(const SearchState& search, int number, Vector& theta) const override {
     const Index at = search.problem.model.dependence_at();
     if (!search.problem.is_free(at)) return;
     retreat(search.problem, theta);
-    if (number % 3 < 2 && search.sample.has_few_joint_observations()) {
-      theta[at] = number % 3 == 0 ? 0.9 : -0.9 / std::max(others_, 1.0);
-    }
+    if (number % 3 < 2 && search.sample.has_few_joint_observations())
+      theta[at] = scattered_correlation(number, others_);
   }
 
  private:
+  static constexpr double kUsual = 0.3;  // positive, so feasible for units of any size
+
   double others_;  // coordinates of the largest unit, less one
 };
 

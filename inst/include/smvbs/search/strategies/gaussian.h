@@ -6,7 +6,14 @@
 
 namespace smvbs {
 
-// The correlations of `p` coordinates, which are the first of a dependence's parameters.
+// Where few units are observed whole, the likelihood may peak at either sign of correlation. So two
+// scattered starts in three are near an end of the range of a correlation that all pairs share.
+inline double scattered_correlation(int number, double others) {
+  constexpr double kStrong = 0.9;
+  return number % 3 == 0 ? kStrong : -kStrong / std::max(others, 1.0);
+}
+
+// The correlations are the first of a dependence's parameters.
 class GaussianStrategy : public Strategy {
  public:
   explicit GaussianStrategy(const DependenceSettings& settings)
@@ -14,10 +21,8 @@ class GaussianStrategy : public Strategy {
 
   bool may_end_at_boundary(bool complete_data) const override { return !complete_data; }
 
-  // The least variance of a coordinate given the others.
   double clearance(const double* values) const override {
-    const Cholesky factor = cholesky(values);
-    return factor.positive_definite() ? 1 / factor.inverse().diagonal().maxCoeff() : 0;
+    return cholesky(values).least_conditional_variance();
   }
 
   // The log determinant. The correlations start at `at` in `out`.
@@ -38,8 +43,7 @@ class GaussianStrategy : public Strategy {
     double* values = theta.data() + problem.model.dependence_at();
     if (std::any_of(values, values + pairs(), [](double x) { return std::isnan(x); })) {
       const Matrix cross = latent_scatter(problem.model, sample, theta);
-      // Limits stand in for censored values, and they can be more alike than those.
-      const double shrink = sample.upper ? 0.8 : 1 - 1e-9;
+      const double shrink = sample.upper ? kCensoredShrink : kCompleteShrink;
       for_each_pair([&](Index j, Index k, Index a) {
         const double estimate =
             shrink * cross(k, j) / std::sqrt(cross(j, j)) / std::sqrt(cross(k, k));
@@ -51,13 +55,12 @@ class GaussianStrategy : public Strategy {
 
   void retreat(const Problem& problem, Vector& theta) const override {
     double* values = theta.data() + problem.model.dependence_at();
-    if (GaussianStrategy::clearance(values) > 0.01) return;
+    if (GaussianStrategy::clearance(values) > kSafeClearance) return;
     for (Index a = 0; a < pairs(); ++a)
-      values[a] *= problem.is_free(problem.model.dependence_at() + a) ? 0.99 : 1;
+      values[a] *= problem.is_free(problem.model.dependence_at() + a) ? kRetreat : 1;
     make_feasible(problem, values);
   }
 
-  // Where few units are observed whole, the likelihood may peak at either sign of correlation.
   void scatter(const SearchState& search, int number, Vector& theta) const override {
     const Problem& problem = search.problem;
     if (!search.sample.complete()) GaussianStrategy::retreat(problem, theta);
@@ -65,7 +68,7 @@ class GaussianStrategy : public Strategy {
     double* values = theta.data() + problem.model.dependence_at();
     for (Index a = 0; a < pairs(); ++a) {
       if (!problem.is_free(problem.model.dependence_at() + a)) continue;
-      values[a] = number % 3 == 0 ? 0.9 : -0.9 / static_cast<double>(p_ - 1);
+      values[a] = scattered_correlation(number, static_cast<double>(p_ - 1));
     }
     make_feasible(problem, values);
   }
@@ -73,16 +76,26 @@ class GaussianStrategy : public Strategy {
   // Where few units are observed whole, a valley can hide a peak at a singular correlation.
   void explore(SearchState& search) const override {
     if (!search.sample.has_few_joint_observations()) return;
-    const Vector best = search.peaks.all()[0].theta;
+    const Vector best = search.peaks.best().theta;
     double climbs = 0;
     for (Index j = 0; j < p_; ++j) {
-      for (Index k = j + 1; k < p_ && climbs < search.affordable; ++k, climbs += 6) {
+      for (Index k = j + 1; k < p_ && climbs < search.affordable; ++k, climbs += 2 * count(kGaps)) {
         for (const double sign : {-1, 1}) tighten_pair(search, best, j, k, sign);
       }
     }
   }
 
  private:
+  // Factors on sample correlations. Limits stand in for censored values, and can be more alike.
+  static constexpr double kCompleteShrink = 1 - 1e-9, kCensoredShrink = 0.8;
+  static constexpr std::array<double, 3> kGaps{1e-2, 1e-3, 1e-4};  // of a held correlation, from 1
+  static constexpr double kLastGain = 0.5;  // the most that closing the last gap is likely to add
+  static constexpr int kMostSweeps =
+      100;  // after which the fixed correlations are taken to conflict
+  static constexpr double kLeastEigenvalue = 1e-12;  // safely above rounding
+  // A shift is cut only if a smaller one would do, so the shifted matrix is never near singular.
+  static constexpr double kShiftCut = 0.8, kTrialShift = 0.7;
+
   Index pairs() const { return p_ * (p_ - 1) / 2; }
   Cholesky cholesky(const double* values, double shift = 0) const {
     return Cholesky(correlation_matrix(p_, values), shift);
@@ -94,7 +107,7 @@ class GaussianStrategy : public Strategy {
     const Index held = at + pair_place(p_, j, k);
     if (!search.problem.is_free(held)) return;
     Peak stage{from};
-    for (const double gap : {1e-2, 1e-3, 1e-4}) {
+    for (const double gap : kGaps) {
       stage.theta[held] = sign * (1 - gap);
       // The second coordinate all but repeats the first.
       for (Index m = 0; m < p_; ++m) {
@@ -105,7 +118,7 @@ class GaussianStrategy : public Strategy {
           stage.theta[place(k)] = stage.theta[held] * stage.theta[place(j)];
       }
       stage = search.climber.holding(std::move(stage.theta), held);
-      if (!search.peaks.is_in_reach(stage, gap > 1e-4 ? 5 : 0.5)) return;
+      if (!search.peaks.is_in_reach(stage, gap > kGaps.back() ? kRival : kLastGain)) return;
     }
     search.peaks.follow_to_end(std::move(stage));
   }
@@ -119,7 +132,7 @@ class GaussianStrategy : public Strategy {
 
   // In the lower triangle.
   Matrix latent_scatter(const Model& model, const Sample& sample, const Vector& theta) const {
-    Matrix cross = 1e-300 * Matrix::Identity(p_, p_);
+    Matrix cross = kTinyDivisor * Matrix::Identity(p_, p_);
     Vector a(p_);
     for (Index i = 0; i < sample.units; ++i) {
       a.setZero();
@@ -135,15 +148,18 @@ class GaussianStrategy : public Strategy {
   }
 
   // Moves the free correlations until, with the fixed ones, they make a correlation matrix, if they
-  // can. Sweeps raise the determinant of the matrix plus a ridge, which shrinks as they succeed.
+  // can. Sweeps raise the determinant of the matrix with a shifted diagonal, and the shift
+  // shrinks as they succeed.
   void make_feasible(const Problem& problem, double* values) const {
-    auto ridge = static_cast<double>(p_);
-    for (int sweep = 0; sweep < 100 && !cholesky(values, -1e-12).positive_definite(); ++sweep) {
-      while (ridge > 1e-12 && cholesky(values, 0.7 * ridge).positive_definite()) ridge *= 0.8;
+    auto shift = static_cast<double>(p_);
+    for (int sweep = 0;
+         sweep < kMostSweeps && !cholesky(values, -kLeastEigenvalue).positive_definite(); ++sweep) {
+      while (shift > kLeastEigenvalue && cholesky(values, kTrialShift * shift).positive_definite())
+        shift *= kShiftCut;
       for_each_pair([&](Index j, Index k, Index a) {
         if (!problem.is_free(problem.model.dependence_at() + a)) return;
         poll_interrupt();
-        const Matrix precision = cholesky(values, ridge).inverse();
+        const Matrix precision = cholesky(values, shift).inverse();
         values[a] +=
             precision(j, k) / (precision(j, j) * precision(k, k) - square(precision(j, k)));
       });

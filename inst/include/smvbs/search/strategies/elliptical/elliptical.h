@@ -26,7 +26,8 @@ class EllipticalStrategy final : public GaussianStrategy {
   // law.
   void add_penalty(const double* natural, double weight, Index at,
                    Derivatives& out) const override {
-    Slant(layout_.p, natural).add_log_strength(-0.875913 * weight, 0.856250, at, out);
+    constexpr double kFactor = 0.875913, kInner = 0.856250;
+    Slant(layout_.p, natural).add_log_strength(-kFactor * weight, kInner, at, out);
   }
 
   double clearance(const double* natural) const override {
@@ -49,7 +50,7 @@ class EllipticalStrategy final : public GaussianStrategy {
     return layout_.tailed ? std::optional(layout_.tail_at()) : std::nullopt;
   }
 
-  // The one without a slant comes first.
+  // The one without a slant comes first, since scatter() and explore() start from its peak.
   std::vector<Contained> contained(const Dependence& law) const override {
     std::vector<Contained> smaller;
     const auto add = [&](bool slanted, bool tailed) {
@@ -78,7 +79,7 @@ class EllipticalStrategy final : public GaussianStrategy {
     for (Index k = at; k < theta.size(); ++k) theta[k] = std::isnan(theta[k]) ? 0 : theta[k];
     if (!whole || !is_feasible(problem, theta)) return;
     const SlantStarts starts(problem, sample, layout_, theta);
-    theta = starts.start(starts.skewed_direction(), 1.5);
+    theta = starts.start(starts.skewed_direction(), kFirstSlant);
     GaussianStrategy::start(problem, sample, theta);
   }
 
@@ -87,7 +88,7 @@ class EllipticalStrategy final : public GaussianStrategy {
     if (!layout_.slanted) return;
     const Vector natural = natural_parameters(problem, theta);
     const double shrink =
-        100 / std::sqrt(Slant(layout_.p, problem.model.dependence_part(natural)).strength());
+        kSafeSlant / std::sqrt(Slant(layout_.p, problem.model.dependence_part(natural)).strength());
     for (const Index k : problem.free) {
       if (shrink < 1 && is_slant(k - problem.model.dependence_at()))
         theta[k] = std::asinh(shrink * natural[k]);
@@ -109,54 +110,79 @@ class EllipticalStrategy final : public GaussianStrategy {
     const SlantStarts starts(search.problem, search.sample, layout_, theta);
     // Opposite directions come in turn.
     const Vector direction = (number % 2 == 0 ? 1 : -1) * starts.random_direction(number / 2);
-    theta = starts.start(direction, std::exp(0.5 + 2 * uniform_draw(0x51ac7, number)));
+    theta = starts.start(direction,
+                         std::exp(kLeastLogSlant + kLogSlantRange * uniform_draw(0x51ac7, number)));
     GaussianStrategy::start(search.problem, search.sample, theta);
   }
 
   double patience(const SearchState& search) const override {
     if (trusts_normal_search(search)) return 0;
-    return frees_slant(search.problem) ? 4 * static_cast<double>(std::min<Index>(layout_.p, 6)) : 2;
+    return frees_slant(search.problem)
+               ? kStartsEach * static_cast<double>(std::min(layout_.p, kMostCounted))
+               : kLeastPatience;
   }
 
-  // Each face of the data's hull can hold an infinite slant.
+  // The likelihood can peak at an infinite slant across each face of the data's convex hull.
   void explore(SearchState& search) const override {
     if (!frees_slant(search.problem) || trusts_normal_search(search) ||
         !is_feasible(search.problem, search.first_contained))
       return;
     const SlantStarts starts(search.problem, search.sample, layout_, search.first_contained);
-    const auto most = static_cast<Index>(
-        std::clamp(search.affordable / 4, 1.0, 4.0 * static_cast<double>(layout_.p)));
-    const bool thorough = search.affordable > 100;
+    const auto most = static_cast<Index>(std::clamp(search.affordable / kClimbsForPlane, 1.0,
+                                                    kStartsEach * static_cast<double>(layout_.p)));
+    const bool thorough = search.affordable > kAmpleClimbs;
     for (const Vector& direction : starts.nearest_planes(most)) {
-      // Cutting the law off gains log 2 for each unit, and moving its origin loses this.
+      // Cutting the law off gains log 2 for each unit, and moving its origin loses some.
       const double depth = starts.depth(direction);
       const double gain = search.total_weight * (kLog2 - 0.5 * std::log1p(depth * depth));
-      if (gain < -kPlaneAllowance * (10 + std::sqrt(search.total_weight)) - search.problem.slack)
+      if (gain < -kPlaneAllowance * (kFar + std::sqrt(search.total_weight)) - search.problem.slack)
         break;
-      search.peaks.climb_from(feasible(search, starts.start(direction, 15, depth)), 1e-3, 0);
-      // A free climb smooths neighbouring faces into one.
-      if (!thorough || penalized_ || search.peaks.all()[0].outcome != Outcome::kBoundary) continue;
-      const double size = std::max(15.0, search.total_weight / 5);
+      search.peaks.climb_from(feasible(search, starts.start(direction, kSteepSlant, depth)), kRough,
+                              0);
+      // A free climb passes over the peaks of neighbouring faces, so the slant is held high too.
+      if (!thorough || penalized_ || search.peaks.best().outcome != Outcome::kBoundary) continue;
+      const double size = std::max(kSteepSlant, search.total_weight / kUnitsNearPlane);
       raise_slant(search, {feasible(search, starts.start(direction, size, depth)), kInf});
     }
     for (Index number = 0; number < 2 * layout_.p && thorough && search.is_calm(); ++number) {
-      const Vector direction = starts.random_direction(1000 + number);
-      search.peaks.climb_from(feasible(search, starts.start(direction, 2)), 1e-3, 0);
+      const Vector direction = starts.random_direction(kUnusedDirections + number);
+      search.peaks.climb_from(feasible(search, starts.start(direction, kModerateSlant)), kRough, 0);
     }
     const std::vector<Peak> found = search.peaks.all();
-    for (Index k = 0; k < std::min({count(found), most, Index{3}}) && !penalized_; ++k) {
+    for (Index k = 0; k < std::min({count(found), most, kMostRaised}) && !penalized_; ++k) {
       if (found[k].outcome == Outcome::kConverged) raise_slant(search, found[k]);
     }
   }
 
  private:
-  // The loss is reckoned for normal data and small alpha, and can be much less.
+  // Sizes of a slant, sqrt(slant' R slant).
+  static constexpr double kLeastSlant = 0.5;  // whose direction means something
+  static constexpr double kFirstSlant = 1.5,
+                          kModerateSlant = 2;  // clear of the level part near zero
+  static constexpr double kLeastLogSlant = 0.5, kLogSlantRange = 2;  // of scattered starts
+  static constexpr double kSteepSlant = 15;  // that all but cuts the law off at a plane
+  static constexpr double kSafeSlant = 1 / kSafeClearance;
+  static constexpr double kUnitsNearPlane = 5;  // a slant of n / this feels only so many units
+  static constexpr double kSharpSlant = 20;  // times n, it feels none, and is as good as infinite
+  // Numbers of starts.
+  static constexpr double kStartsEach = 4;          // for each coordinate, as each adds directions
+  static constexpr Index kMostCounted = 6;          // coordinates, to bound the time
+  static constexpr double kClimbsForPlane = 4;      // what the start at one plane costs
+  static constexpr Index kUnusedDirections = 1000;  // numbers that scattered starts seldom reach
+  // A plane's loss is reckoned for normal data and a small shape, and can be much less.
   static constexpr double kPlaneAllowance = 3;
+  // Raising a slant.
+  static constexpr Index kMostRaised = 3;  // of the best finite peaks
+  static constexpr double kRaise = 5;  // the factor in each stage, which a climb can still follow
+  static constexpr int kMostStages = 12;  // enough to make any slant sharp
+  // Moving the plane clear of the nearest units costs each unit about 3 / size, which a larger
+  // slant wins back. These leave a margin.
+  static constexpr double kGainForUnit = 4, kLeastGain = 0.02;
 
   // Heavy tails make censored units slow, so a calm fit relies on the search without them.
   bool trusts_normal_search(const SearchState& search) const {
-    return layout_.tailed && search.sample.upper && search.affordable < 100 &&
-           search.is_calm(layout_.slanted ? 20 : 10);
+    return layout_.tailed && search.sample.upper && search.affordable < kAmpleClimbs &&
+           search.is_calm(SearchState::kManyUnits / (layout_.slanted ? 1 : 2));
   }
 
   // No slant is infeasible, so links make no difference.
@@ -173,20 +199,20 @@ class EllipticalStrategy final : public GaussianStrategy {
   // crosses the valley in stages, each of which holds the largest slant.
   void raise_slant(SearchState& search, Peak stage) const {
     const Index at = search.problem.model.dependence_at();
-    for (int number = 0; number < 12; ++number) {
+    for (int number = 0; number < kMostStages; ++number) {
       const Vector natural = natural_parameters(search.problem, stage.theta);
       const double size = std::sqrt(Slant(layout_.p, &natural[at]).strength());
-      // Moving the plane until it is clear of the nearest units costs each unit about 3 / size.
-      const double gain = 0.02 + 4 * search.total_weight / size;
-      if (!(size > 0.5) || !search.peaks.is_in_reach(stage, number == 0 ? 5 : gain)) return;
-      if (size > 20 * search.total_weight) {
+      const double gain = kLeastGain + kGainForUnit * search.total_weight / size;
+      if (!(size > kLeastSlant) || !search.peaks.is_in_reach(stage, number == 0 ? kRival : gain))
+        return;
+      if (size > kSharpSlant * search.total_weight) {
         search.peaks.follow_to_end(std::move(stage));
         return;
       }
       Index largest = -1;
       for (const Index k : search.problem.free) {
         if (!is_slant(k - at)) continue;
-        stage.theta[k] = std::asinh(natural[k] * std::max(5.0, 15 / size));
+        stage.theta[k] = std::asinh(natural[k] * std::max(kRaise, kSteepSlant / size));
         if (largest < 0 || std::abs(natural[k]) > std::abs(natural[largest])) largest = k;
       }
       stage = search.climber.holding(std::move(stage.theta), largest);

@@ -5,11 +5,6 @@
 // pass outside every unit: the nearer to the centre, the better the fit.
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <utility>
-#include <vector>
-
 #include "smvbs/dependence/elliptical/elliptical.h"
 #include "smvbs/distribution/sampling.h"
 #include "smvbs/search/shift.h"
@@ -44,7 +39,7 @@ class SlantStarts {
     }
   }
 
-  // Directions are unit vectors for the whitened latent values.
+  // Directions have length 1, in the space of the whitened latent values.
 
   Vector random_direction(Index number) const {
     Vector direction(p_);
@@ -52,7 +47,7 @@ class SlantStarts {
     return direction.normalized();
   }
 
-  // That of the skewness, with far units held in.
+  // That of the skewness. Units count by their squared distance, since cubes would favour outliers.
   Vector skewed_direction() const {
     Vector sum = Vector::Zero(p_);
     for (Index i = 0; i < whitened_.rows(); ++i) {
@@ -69,7 +64,9 @@ class SlantStarts {
   // The directions of the nearest planes, nearest first, with those alike left out.
   std::vector<Vector> nearest_planes(Index most) const {
     std::vector<std::pair<double, Vector>> tried;
-    for (Index number = 0; number < (p_ == 1 ? 8 : 150 * std::min<Index>(p_ * p_, 25)); ++number) {
+    for (Index number = 0;
+         number < (p_ == 1 ? kBothSigns : std::min(kDirections * p_ * p_, kMostDirections));
+         ++number) {
       Vector direction = random_direction(number);
       tried.emplace_back(depth(direction), std::move(direction));
     }
@@ -78,7 +75,7 @@ class SlantStarts {
     std::vector<Vector> kept;
     for (const auto& [unused, direction] : tried) {
       const auto is_alike = [&, &own = direction](const Vector& other) {
-        return other.dot(own) > (p_ > 2 ? 0.85 : 0.95);
+        return other.dot(own) > (p_ > 2 ? kAlike : kAlikeInPlane);
       };
       if (count(kept) < most && std::none_of(kept.begin(), kept.end(), is_alike))
         kept.push_back(direction);
@@ -105,7 +102,7 @@ class SlantStarts {
     for (Index j = 0; j < p_; ++j) {
       // The scale moves to the time with that score, and the shape allows for the slope there.
       const CellMargin& margin = margins_[j];
-      const double time = margin.time(offset[j] * std::min(1.0, 2 / margin.shape));
+      const double time = margin.time(offset[j] * std::min(1.0, kWidestShape / margin.shape));
       const double move = std::log(time / margin.scale);
       const double steeper = margin.log_jacobian(time) + move - margin.log_jacobian(margin.scale);
       shapes_[j].apply(std::log(spread[j]) + steeper, theta);
@@ -121,7 +118,12 @@ class SlantStarts {
   }
 
  private:
-  static constexpr Index kMostUnits = 1000;
+  static constexpr Index kMostUnits = 1000;  // enough to show the shape of their hull
+  // Random directions to try: for each p^2, at most, and for one coordinate.
+  static constexpr Index kDirections = 150, kMostDirections = 3750, kBothSigns = 8;
+  // Cosines above which two directions lead to one peak. Faces are closer in two dimensions.
+  static constexpr double kAlike = 0.85, kAlikeInPlane = 0.95;
+  static constexpr double kWidestShape = 2;  // beyond which a start would move the scale too far
 
   const Problem& problem_;
   EllipticalLayout layout_;

@@ -2,11 +2,7 @@
 // log(1 + sign(lambda) times the mean sign of its product of latent values).
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-
-#include "smvbs/distribution/gbs.h"
-#include "smvbs/likelihood/model.h"
+#include "smvbs/search/strategy.h"
 
 namespace smvbs {
 
@@ -53,7 +49,7 @@ struct LimitGain {
     const Generator& generator = *model.generators[at.margin];
     const double below = std::exp(generator.log_cdf(scores.lower));
     const double above = std::exp(generator.log_cdf(-scores.upper));
-    return (below - above) / std::max(1 - below - above, 1e-300);
+    return (below - above) / std::max(1 - below - above, kTinyDivisor);
   }
 };
 

@@ -1,16 +1,11 @@
-// Finds the shifts of log beta that give every row's product of latent scores one sign. There the
+// Finds the shifts of log scale that give every unit's product of latent scores one sign. There the
 // likelihood at infinite lambda is the independent one plus n log 2.
 //
-// Branch and bound: for some row of the wrong sign, one beta must cross that row's value. Each
-// branch crosses in one column and forbids the crossing in the columns tried before it.
+// Branch and bound: for some unit of the wrong sign, one scale must cross that unit's value. Each
+// branch crosses in one coordinate, and forbids the crossing in those tried before it.
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <vector>
-
-#include "smvbs/linear_algebra.h"
-#include "smvbs/runner.h"
+#include "smvbs/search/strategy.h"
 
 namespace smvbs {
 
@@ -18,13 +13,13 @@ struct Separation {
   double cost;  // of the shifts, in independent log-likelihood
   double sign;
   std::vector<double> shifts;
-  double least_product;  // the smallest |prod (residual - shift)|, rows on a tie apart
+  double least_product;  // the smallest |prod (residual - shift)|, leaving out units on a tie
 };
 
 class SeparationSearch {
  public:
-  // `residuals` is columns by rows. `errors` are the standard errors of the shifts, and zero where
-  // beta is fixed.
+  // `residuals` is coordinates by units. `errors` are the standard errors of the shifts, and zero
+  // where a scale is fixed.
   SeparationSearch(const Matrix& residuals, const Vector& errors, double total_weight)
       : residuals_(residuals), errors_(errors), costs_(residuals.rows(), residuals.cols()) {
     for (Index i = 0; i < residuals.cols(); ++i) {
@@ -42,7 +37,7 @@ class SeparationSearch {
     for (const double sign : signs) {
       sign_ = sign;
       cuts_.assign(residuals_.rows(), Cut{});
-      work_ = 0;
+      cells_seen_ = 0;
       explore(0);
     }
     const auto beyond = [&](const Separation& found) { return found.cost > bound_; };
@@ -58,12 +53,15 @@ class SeparationSearch {
     return total_weight / 2 * std::log(1 + information / total_weight);
   }
 
-  // Costs are approximate, so every comparison leaves this much room.
-  static double with_margin(double cost) { return 1.15 * cost + 0.25; }
+  // For comparing costs, which are approximate.
+  static double with_margin(double cost) { return kCostFactor * cost + kCostMargin; }
 
  private:
   // The cells that the search may look at for either sign, before it gives up.
-  static constexpr Index kMostWork = 20000000;
+  static constexpr Index kMostCells = 20000000;
+  static constexpr double kCostFactor = 1.15, kCostMargin = 0.25;  // room for the error of a cost
+  static constexpr double kMostStray =
+      0.1;  // standard errors past a crossed value, which cost little
 
   // A latent score is positive where the residual is at least `threshold`.
   struct Cut {
@@ -71,10 +69,10 @@ class SeparationSearch {
     double least = -kInf;
     double most = kInf;
     double cost = 0;
-    double tie = kNaN;  // the value that beta is pinned on
+    double tie = kNaN;  // the value that the scale is pinned on
   };
 
-  static double above(double x) { return x + 4 * kEpsilon * std::abs(x) + 1e-300; }
+  static double above(double x) { return x + 4 * kEpsilon * std::abs(x) + kTinyDivisor; }
 
   double crossing_cost(Index j, Index i) const {
     const Cut& cut = cuts_[j];
@@ -92,7 +90,7 @@ class SeparationSearch {
     return negative;
   }
 
-  // Whether a different row shares the value, so that neither side of it may suit both.
+  // Whether a different unit shares the value, so that neither side of it may suit both.
   bool is_tied(Index j, Index i) const {
     const double* row = &residuals_(0, i);
     for (Index other = 0; other < residuals_.cols(); ++other) {
@@ -103,8 +101,8 @@ class SeparationSearch {
     return false;
   }
 
-  // The row of the wrong sign that costs most to mend; -1 if none; -2 if one is past the bound.
-  Index hardest_row(double cost) const {
+  // The unit of the wrong sign that costs most to mend; -1 if none; -2 if one is past the bound.
+  Index hardest_unit(double cost) const {
     Index hardest = -1;
     double most = -1;
     for (Index i = 0; i < residuals_.cols(); ++i) {
@@ -119,9 +117,9 @@ class SeparationSearch {
   }
 
   void explore(double cost) {
-    work_ += residuals_.size();
-    if (work_ > kMostWork) return;
-    const Index i = hardest_row(cost);
+    cells_seen_ += residuals_.size();
+    if (cells_seen_ > kMostCells) return;
+    const Index i = hardest_unit(cost);
     if (i == -1) record(cost);
     if (i < 0) return;
     const std::vector<Cut> entry = cuts_;
@@ -139,7 +137,7 @@ class SeparationSearch {
       cuts_[j] = {threshold, upward ? threshold : before.least, upward ? before.most : threshold,
                   costs_(j, i)};
       explore(crossed);
-      // Tied rows of opposite signs cannot both gain, so pinning loses log 2 at least.
+      // Tied units of opposite signs cannot both gain, so pinning loses log 2 at least.
       if (crossed + kLog2 <= bound_ && is_tied(j, i)) {
         cuts_[j] = {threshold, threshold, threshold, costs_(j, i), residual};
         explore(crossed + kLog2);
@@ -155,8 +153,8 @@ class SeparationSearch {
     bool pinned = false;
     for (Index j = 0; j < residuals_.rows(); ++j) {
       const Cut& cut = cuts_[j];
-      double lower = cut.threshold - 0.1 * errors_[j];
-      double upper = cut.threshold + 0.1 * errors_[j];
+      double lower = cut.threshold - kMostStray * errors_[j];
+      double upper = cut.threshold + kMostStray * errors_[j];
       for (Index i = 0; i < residuals_.cols(); ++i) {
         const double residual = residuals_(j, i);
         residual < cut.threshold ? lower = std::max(lower, residual)
@@ -183,7 +181,7 @@ class SeparationSearch {
   double sign_ = 1;
   double bound_ = 0;
   double slack_ = 0;
-  Index work_ = 0;
+  Index cells_seen_ = 0;
 };
 
 }  // namespace smvbs

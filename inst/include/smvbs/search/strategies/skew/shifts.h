@@ -1,9 +1,6 @@
 // Turns a model into a SeparationSearch, and what it finds into starting values.
 #pragma once
 
-#include <cmath>
-#include <vector>
-
 #include "smvbs/search/search_state.h"
 #include "smvbs/search/shift.h"
 #include "smvbs/search/strategies/skew/separation.h"
@@ -12,7 +9,7 @@ namespace smvbs {
 
 struct SeparatedStart {
   double cost;
-  Vector theta;  // with a lambda so large that no unit would rather cross back
+  Vector theta;  // with a lambda so large that a climb keeps every unit on its side
 };
 
 // The cells of the units that have every coordinate observed, with their log residuals.
@@ -41,8 +38,8 @@ struct CompleteUnits {
   }
 };
 
-// Those reached from `from` that lose at most `budget` of independent log-likelihood, cheapest
-// first, and at most `most` of them.
+// The separations reached from `from` that lose at most `budget` of independent log-likelihood,
+// cheapest first, and at most `most` of them.
 inline std::vector<SeparatedStart> shifted_starts(const SearchState& search,
                                                   const CompleteUnits& complete, const Vector& from,
                                                   double budget, Index most) {
@@ -67,7 +64,9 @@ inline std::vector<SeparatedStart> shifted_starts(const SearchState& search,
   for (const Separation& found : separations.run(signs, budget, problem.slack)) {
     if (count(starts) == most) break;
     Vector theta = from;
-    double log_lambda = std::isfinite(found.least_product) ? std::log(4 / found.least_product) : 0;
+    constexpr double kSaturated = 4;  // a skewing argument whose cdf is all but 1
+    double log_lambda =
+        std::isfinite(found.least_product) ? std::log(kSaturated / found.least_product) : 0;
     for (Index j = 0; j < p; ++j) {
       shifts[j].apply(found.shifts[j], theta);
       log_lambda += model.log_shape(sample, theta, complete.cells[j]);

@@ -17,7 +17,7 @@ class SkewStrategy final : public Strategy {
       const double log_quartile = std::log(settings.generators[j]->tail_quantile(-2 * kLog2));
       log_typical += j < p_ ? -log_quartile : log_quartile;
     }
-    typical_ = std::exp(std::clamp(log_typical, -200.0, 200.0));
+    typical_ = std::exp(std::clamp(log_typical, -kMostLog, kMostLog));
   }
 
   LogShape link(Index /*place*/, double parameter) const override { return sinh_link(parameter); }
@@ -37,22 +37,24 @@ class SkewStrategy final : public Strategy {
   // A heavy-tailed censored unit's likelihood has no derivative at lambda = 0.
   void start(const Problem& problem, const Sample& sample, Vector& theta) const override {
     double& psi = theta[problem.model.dependence_at()];
-    if (std::isnan(psi)) psi = sample.complete() ? 0 : 0.01 * std::min(typical_, 1.0);
+    if (std::isnan(psi)) psi = sample.complete() ? 0 : kOffZero * std::min(typical_, 1.0);
   }
 
   void scatter(const SearchState& search, int number, Vector& theta) const override {
     const Problem& problem = search.problem;
     if (!problem.is_free(problem.model.dependence_at())) return;
     const double size =
-        typical_ * std::exp(search.is_calm() ? 0 : 0.5 + 3 * uniform_draw(0x1a3bda, number));
+        typical_ * std::exp(search.is_calm()
+                                ? 0
+                                : kLeastLogSize + kLogSizeRange * uniform_draw(0x1a3bda, number));
     theta[problem.model.dependence_at()] =
         std::asinh(favoured_sign(problem.model, search.sample, theta) * size);
   }
 
   // Peaks multiply with coordinates and slopes.
   double patience(const SearchState& search) const override {
-    const auto p = static_cast<double>(std::min<Index>(p_, 8));
-    return 4 * square(p - 1) * static_cast<double>(search.problem.model.terms[kScale]);
+    const auto p = static_cast<double>(std::min(p_, kMostCounted));
+    return kPatience * square(p - 1) * static_cast<double>(search.problem.model.terms[kScale]);
   }
 
   void explore(SearchState& search) const override {
@@ -60,7 +62,14 @@ class SkewStrategy final : public Strategy {
   }
 
  private:
-  // The sign that the units' products lean to.
+  static constexpr double kMostLog = 200;  // of a typical lambda, so that its ridge cannot overflow
+  static constexpr double kOffZero = 0.01;  // of a typical lambda, as a start that is all but zero
+  // Scattered starts have from about 2 to 30 times a typical lambda, where peaks are many.
+  static constexpr double kLeastLogSize = 0.5, kLogSizeRange = 3;
+  static constexpr double kPatience = 4;    // for two coordinates: about a start for each quadrant
+  static constexpr Index kMostCounted = 8;  // coordinates, to bound the time
+
+  // The sign of lambda that the data favour, from bounded stand-ins for their latent values.
   static double favoured_sign(const Model& model, const Sample& sample, const Vector& theta) {
     std::vector<double> betas(model.margins());
     for (Index j = 0; j < model.margins(); ++j)

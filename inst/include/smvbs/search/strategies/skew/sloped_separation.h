@@ -1,16 +1,13 @@
-// Separations that need other slopes, which shifting log beta alone cannot reach.
+// Separations that need other slopes, which shifting the log scale alone cannot reach.
 //
-// Each margin's coefficients give its rows a pattern of signs. Patterns are collected margin by
-// margin, from sampled slopes and every shift, and hashed so that XOR multiplies them. A separation
-// is then one pattern from each margin, with a product that has one sign throughout.
+// Each margin's coefficients give the units a pattern of signs. Patterns are collected margin by
+// margin, from sampled slopes and every shift, and hashed so that XOR multiplies them (Zobrist
+// hashing). A separation is then one pattern from each margin, with a product that has one sign
+// throughout.
 #pragma once
 
-#include <algorithm>
-#include <cmath>
 #include <cstdint>
 #include <unordered_map>
-#include <utility>
-#include <vector>
 
 #include "smvbs/distribution/sampling.h"
 #include "smvbs/search/strategies/skew/shifts.h"
@@ -46,8 +43,8 @@ class SlopedSeparation {
   struct Pattern {
     double cost;
     std::uint64_t hash;
-    double clearance;  // of the nearest row, on the log scale
-    Vector move;       // of the margin's coefficients
+    double distance;  // of the nearest unit, on the log scale
+    Vector move;      // of the margin's coefficients
   };
 
   static std::uint64_t unit_hash(Index k) { return stream(0x2ab7157, k); }
@@ -63,9 +60,9 @@ class SlopedSeparation {
     Vector move(sample_.predictors[kScale].terms);
     kernels().draw(stream(0x510be5, j), number * move.size(), move.size(), move.data());
     for (Index c = 0; c < move.size(); ++c) move[c] *= problem_.is_free(at + c) ? 1 : 0;
-    move -= move.dot(shift) / std::max(shift.dot(shift), 1e-300) * shift;
+    move -= move.dot(shift) / std::max(shift.dot(shift), kTinyDivisor) * shift;
     const double information = centre_.information_along(move, at);
-    const double reach = information > 1e-12 ? std::sqrt(2 * bound_ / information) : 0;
+    const double reach = information > kNoInformation ? std::sqrt(2 * bound_ / information) : 0;
     return reach * uniform_draw(0xfa12, number) * move;
   }
 
@@ -81,8 +78,8 @@ class SlopedSeparation {
     std::vector<std::pair<double, Index>> sorted(n);
     Vector move;
     const Index samples = std::min(
-        300 * sample_.predictors[kScale].terms * (sample_.predictors[kScale].terms - 1) + 1,
-        200000 / (n + 1));
+        kSlopeDraws * sample_.predictors[kScale].terms * (sample_.predictors[kScale].terms - 1) + 1,
+        kMostSorted / (n + 1));
     for (Index number = 0; number < samples; ++number) {
       poll_interrupt();
       const Vector slopes = slope_move(j, shift, number);
@@ -100,16 +97,17 @@ class SlopedSeparation {
         const double below = sorted[k].first;
         const double above = sorted[k + 1].first;
         if (below == above || (!shifts && below * above >= 0)) continue;
-        const double level =
-            shifts ? std::clamp(0.0, 0.9 * below + 0.1 * above, 0.1 * below + 0.9 * above) : 0;
-        move = slopes + level * shift;
+        const double amount = shifts ? std::clamp(0.0, (1 - kInGap) * below + kInGap * above,
+                                                  kInGap * below + (1 - kInGap) * above)
+                                     : 0;
+        move = slopes + amount * shift;
         const double cost = cost_of(j, move);
         if (!(cost <= bound_)) continue;
         const auto [known, added] = place.try_emplace(hash, count(patterns));
         if (added) patterns.push_back({kInf, hash, 0, move});
         Pattern& pattern = patterns[known->second];
         if (cost < pattern.cost)
-          pattern = {cost, hash, std::min(level - below, above - level), move};
+          pattern = {cost, hash, std::min(amount - below, above - amount), move};
       }
     }
     std::stable_sort(patterns.begin(), patterns.end(),
@@ -119,7 +117,7 @@ class SlopedSeparation {
   void combine(Index j, std::uint64_t hash, double cost) {
     if (j + 1 < sample_.margins) {
       for (const Pattern& pattern : margins_[j]) {
-        if (cost + pattern.cost > bound_ || ++work_ > kMostWork) return;
+        if (cost + pattern.cost > bound_ || ++combined_ > kMostCombined) return;
         chosen_[j] = &pattern;
         combine(j + 1, hash ^ pattern.hash, cost + pattern.cost);
       }
@@ -139,16 +137,23 @@ class SlopedSeparation {
     for (Index j = 0; j < sample_.margins; ++j) {
       for (Index c = 0; c < sample_.predictors[kScale].terms; ++c)
         theta[problem_.model.scale_at(j) + c] += chosen_[j]->move[c];
-      least = std::min(least, chosen_[j]->clearance * std::exp(-problem_.model.log_shape(
-                                                          sample_, theta, complete_.cells[j])));
+      least = std::min(least, chosen_[j]->distance * std::exp(-problem_.model.log_shape(
+                                                         sample_, theta, complete_.cells[j])));
     }
     theta[problem_.model.dependence_at()] =
-        sign * std::asinh(30 * problem_.strategy->ridge()->typical / least);
+        sign * std::asinh(kSaturated * problem_.strategy->ridge()->typical / least);
     found_.push_back({cost, theta});
-    bound_ = std::min(bound_, SeparationSearch::with_margin(cost + problem_.slack) + 0.5);
+    bound_ =
+        std::min(bound_, SeparationSearch::with_margin(cost + problem_.slack) + kSamplingError);
   }
 
-  static constexpr Index kMostWork = 2000000;
+  static constexpr Index kSlopeDraws = 300;  // for each ordered pair of terms
+  static constexpr Index kMostSorted = 200000, kMostCombined = 2000000;  // to bound the time
+  static constexpr double kNoInformation = 1e-12;  // in a move that is zero but for rounding
+  static constexpr double kInGap =
+      0.1;  // the share of a gap between units that a scale keeps from each
+  static constexpr double kSaturated = 30;  // typical skewing arguments, whose cdf is all but 1
+  static constexpr double kSamplingError = 0.5;  // of a cost, since slopes are only sampled
 
   const Problem& problem_;
   const Sample& sample_;
@@ -162,7 +167,7 @@ class SlopedSeparation {
   std::vector<SeparatedStart> found_;
   std::uint64_t all_negative_ = 0;
   double bound_ = 0;
-  Index work_ = 0;
+  Index combined_ = 0;
 };
 
 }  // namespace smvbs

@@ -1,10 +1,6 @@
-// The deterministic global search: the dependence's own starts, then scattered ones around the fit
-// of independent margins, until they stop finding new peaks.
+// A deterministic multistart: the strategy's own starts, and then ones scattered around the fit of
+// independent margins, until they stop finding new peaks.
 #pragma once
-
-#include <algorithm>
-#include <cmath>
-#include <vector>
 
 #include "smvbs/distribution/sampling.h"
 #include "smvbs/search/search_state.h"
@@ -12,10 +8,10 @@
 
 namespace smvbs {
 
-class Search {
+class Multistart {
  public:
-  Search(const Problem& problem, const Objective& objective, Climber& climber, Peaks& peaks,
-         const Vector& first_contained, int threads)
+  Multistart(const Problem& problem, const Objective& objective, Climber& climber, Peaks& peaks,
+             const Vector& first_contained, int threads)
       : problem_(problem),
         objective_(objective),
         model_(problem.model),
@@ -24,10 +20,10 @@ class Search {
                sample_,
                climber,
                peaks,
-               Centre(problem, peaks.all()[0].theta, sample_, threads),
+               Centre(problem, peaks.best().theta, sample_, threads),
                first_contained,
                objective.total_weight(),
-               kBudget / (10 * objective.likelihood().cost())} {}
+               kBudget / (kEvaluationsInClimb * objective.likelihood().cost())} {}
 
   // Independent normal margins without covariates or truncation have one peak.
   static bool has_simple_margins(const Problem& problem, const Sample& sample) {
@@ -57,58 +53,74 @@ class Search {
     const auto goes_on = [&](int tried, int idle) {
       if (problem_.starts > 0) return tried < problem_.starts;
       // Where the likelihood has no maximum, a climb takes many times its share of the budget.
-      const double spent =
-          std::max<double>(tried, static_cast<double>(objective_.evaluations() - before) / 60);
-      return idle < patience() && (tried < 2 || (tried < 2000 && spent < state_.affordable));
+      const double spent = std::max<double>(
+          tried, static_cast<double>(objective_.evaluations() - before) / kEvaluationsInLongClimb);
+      return idle < patience() &&
+             (tried < kLeastPatience || (tried < kMostStarts && spent < state_.affordable));
     };
     int tried = 0;
     for (int idle = 0; goes_on(tried, idle); ++tried) {
       poll_interrupt();
-      const bool found =
-          state_.peaks.climb_from(scattered_start(tried), 1e-3, 0.5 / state_.total_weight);
+      const bool found = state_.peaks.climb_from(scattered_start(tried), kRough,
+                                                 kRoundingOverUnits / state_.total_weight);
       idle = found ? 0 : idle + 1;
     }
     return tried;
   }
 
  private:
-  // Nanoseconds, as Likelihood::cost counts them.
-  static constexpr double kBudget = 2e8;
+  static constexpr Work kBudget = 2e8;                   // a wait that a user hardly notices
+  static constexpr double kEvaluationsInClimb = 10;      // typically
+  static constexpr double kEvaluationsInLongClimb = 60;  // beyond which it counts as more than one
+  static constexpr int kMostStarts = 2000;               // however cheap they are
+  static constexpr double kRoundingOverUnits =
+      0.5;                                 // so that it is less than the gaps between data
+  static constexpr double kHeavyTail = 3;  // a tail index, below which outliers are common
+  static constexpr double kOnCusp = 1e-7;  // a log residual that is zero but for the climb's error
+  // Patience.
+  static constexpr double kRugged = 3;  // its factor for each sign that there may be several peaks
+  static constexpr double kVaguePatience =
+      40;  // its least where the data say little of the dependence
+  static constexpr double kSmallSample = 100;  // units for each coefficient, beyond which it falls
+  // Starts scatter by one of three multiples of a standard error, from close by to well outside.
+  static constexpr double kLeastSpread = 0.8, kSpreadStep = 0.5;
 
   // An outlier can then hold a peak of its own.
   bool has_heavy_tails() const {
     return std::any_of(model_.generators.begin(), model_.generators.end(),
-                       [](const auto& generator) { return generator->tail_index() < 3; });
+                       [](const auto& generator) { return generator->tail_index() < kHeavyTail; });
   }
 
   // How many starts in a row may find nothing new. Peaks fade as units outnumber coefficients.
   double patience() const {
     const double own = problem_.strategy->patience(state_);
     if (own == 0) return 0;
-    if (state_.is_calm() && !model_.has_cusp() && !has_heavy_tails()) return 2;
+    if (state_.is_calm() && !model_.has_cusp() && !has_heavy_tails()) return kLeastPatience;
     const double per_term = std::min(state_.total_weight, static_cast<double>(sample_.units)) /
                             static_cast<double>(model_.margin_size() - 1);
-    const double rugged = all_normal(model_.generators) && !sample_.has_covariates() ? 1 : 3;
+    const double rugged = all_normal(model_.generators) && !sample_.has_covariates() ? 1 : kRugged;
     const bool joins = model_.dependence->coordinates() > 1 && model_.dependence->size() > 0;
-    const double least = joins && sample_.has_few_joint_observations() ? 40 : 2;
-    const double troubled = count(state_.peaks.all()) > 1 ? 3 : 1;
-    return std::max(
-        2.0, std::max(least, own * rugged * troubled) * std::min(1.0, square(100 / per_term)));
+    const double least =
+        joins && sample_.has_few_joint_observations() ? kVaguePatience : kLeastPatience;
+    const double troubled = count(state_.peaks.all()) > 1 ? kRugged : 1;
+    return std::max(kLeastPatience, std::max(least, own * rugged * troubled) *
+                                        std::min(1.0, square(kSmallSample / per_term)));
   }
 
   Vector scattered_start(int number) const {
     Vector theta = state_.base();
     Vector noise(theta.size());
     kernels().draw(0x5eed, number * theta.size(), theta.size(), noise.data());
-    const double spread = 0.8 + 0.5 * (number % 3);
+    const double spread = kLeastSpread + kSpreadStep * (number % 3);
     for (const Index k : problem_.free) {
       if (k < model_.scale_at(0) || k >= model_.dependence_at()) continue;
-      theta[k] += spread * noise[k] / std::sqrt(std::max(state_.centre.curvature(k, k), 0.25));
+      theta[k] += spread * noise[k] /
+                  std::sqrt(std::max(state_.centre.curvature(k, k), Centre::kLeastCurvature));
     }
-    // Censoring lets alpha and beta trade off, which moves of beta alone would not explore.
+    // Censoring lets shape and scale trade off, which moves of the scale alone would not explore.
     if (!sample_.complete() && number % 2 == 1 && !state_.is_calm()) {
-      // Peaks at a boundary come in clusters.
-      const Peak& best = state_.peaks.all()[0];
+      // Peaks at a boundary come in clusters, so some starts are around the best of those.
+      const Peak& best = state_.peaks.best();
       const bool hop = number % 4 == 3 && best.outcome == Outcome::kBoundary && best.edges.empty();
       theta.head(model_.dependence_at()) =
           state_.centre.draw(hop ? best.theta : theta, number, spread);
@@ -118,8 +130,8 @@ class Search {
     return theta;
   }
 
-  // Truncation gives the likelihood a peak where beta is below the entries, and perhaps another
-  // among the failures.
+  // Truncation gives the likelihood a peak with the scale below the entries, and perhaps another
+  // among the failures. These starts go half and all of the way to the latest.
   void try_late_scales() {
     const Vector naive = starting_values(without_dependence(problem_), sample_);
     for (const double share : {0.5, 1.0}) {
@@ -133,7 +145,7 @@ class Search {
         Shift::of_scale(problem_, sample_, j, -1).apply(share * latest, theta);
         Shift::of_shape(problem_, sample_, sample_.is_long() ? -1 : j).apply(-share, theta);
       }
-      state_.peaks.climb_from(std::move(theta), 1e-3, 0.1);
+      state_.peaks.climb_from(std::move(theta), kRough, rounding::kShifted);
     }
   }
 
@@ -141,18 +153,18 @@ class Search {
   void try_neighbouring_cusps() {
     for (Index j = 0; j < model_.margins(); ++j) {
       if (!problem_.is_free(model_.scale_at(j))) continue;
-      const Vector best = state_.peaks.all()[0].theta;
+      const Vector best = state_.peaks.best().theta;
       Interval nearest{-kInf, kInf};
       sample_.for_each_cell(j, [&](Cell at, double) {
         const double residual = model_.log_residual(sample_, best, at);
-        if (residual < -1e-7) nearest.lower = std::max(nearest.lower, residual);
-        if (residual > 1e-7) nearest.upper = std::min(nearest.upper, residual);
+        if (residual < -kOnCusp) nearest.lower = std::max(nearest.lower, residual);
+        if (residual > kOnCusp) nearest.upper = std::min(nearest.upper, residual);
       });
       for (const double shift : {nearest.lower, nearest.upper}) {
         if (std::isinf(shift)) continue;
         Vector theta = best;
         theta[model_.scale_at(j)] += shift;
-        state_.peaks.climb_from(theta, 0, 1e-5);
+        state_.peaks.climb_from(theta, kTight, rounding::kOnCusp);
       }
     }
   }

@@ -1,4 +1,5 @@
-// Coordinates in which an infinite alpha is an ordinary point.
+// Coordinates in which an infinite Birnbaum-Saunders alpha is an ordinary point. This is all that
+// the search knows of that boundary, and it does nothing for a problem without edges.
 //
 // A latent value is u sqrt(t) - v / sqrt(t), with u = 1 / (alpha sqrt(beta)) and
 // v = sqrt(beta) / alpha. Where alpha is large, Newton's method takes its steps in the relative
@@ -9,19 +10,15 @@
 // climb stops at a floor, and the last short stretch is extrapolated.
 #pragma once
 
-#include <algorithm>
 #include <array>
-#include <cmath>
-#include <utility>
-#include <vector>
 
 #include "smvbs/search/problem.h"
 
 namespace smvbs {
 
-class EdgeChart {
+class BsEdgeChart {
  public:
-  EdgeChart(const Problem& problem, const Sample& sample)
+  BsEdgeChart(const Problem& problem, const Sample& sample)
       : model_(problem.model), sample_(sample), edges_(problem.edges) {}
 
   // Whether any edge's coordinates are in use at the point last located.
@@ -81,7 +78,7 @@ class EdgeChart {
     return any;
   }
 
-  // How much a unit step in a coordinate means.
+  // The relative change in latent values that a step of 1 in a coordinate makes.
   double metric(Index place) const {
     for (const Coordinate& own : active_) {
       if (own.place == place) return std::min(own.share, 1.0);
@@ -93,7 +90,7 @@ class EdgeChart {
   double longest(const Vector& step) const {
     double fraction = 1;
     for (const Coordinate& own : active_) {
-      const double room = own.share < 1 ? 1 - kFloor / own.share : 0.8;
+      const double room = own.share < 1 ? 1 - kFloor / own.share : kMostFall;
       if (step[own.place] < 0) fraction = std::min(fraction, room / -step[own.place]);
     }
     return fraction;
@@ -128,10 +125,12 @@ class EdgeChart {
   }
 
  private:
-  // Of the smaller term of the latent values, as a share of the larger.
-  static constexpr double kFloor = 1e-5;
-  static constexpr double kLimit = 1e-18;
-  static constexpr Index kMostProbes = 128;
+  // Sizes of the smaller term of the latent values, as a share of the larger.
+  static constexpr double kFloor = 1e-5;    // below which the derivatives cancel
+  static constexpr double kLimit = 1e-18;   // which rounding makes the same as zero
+  static constexpr double kMostFall = 0.8;  // of a term that still matters, in one step
+  static constexpr Index kMostProbes =
+      128;  // cells of a group, enough to tell the range of its times
 
   // u, with sign 1, or v.
   struct Coordinate {
@@ -180,7 +179,7 @@ class EdgeChart {
     }
   }
 
-  // Some more tell how far its beta lies from its data.
+  // More cells tell how far its beta lies from its data.
   void add_probes(Index e) {
     const Index stride = 1 + sample_.rows / (kMostProbes * count(edges_) / sample_.margins + 1);
     for_each_cell(edges_[e], stride,

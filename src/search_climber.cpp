@@ -1,0 +1,250 @@
+#include "smvbs/search/climber.h"
+#include "smvbs/search/newton.h"
+
+namespace smvbs {
+namespace {
+
+// A ridge. Heights are in its parameter's asinh, so they are close to logarithms.
+constexpr double kRidgeStart = 300;  // typical values, beyond any peak of an ordinary sample
+constexpr double kNearRidge = 3;  // a climb that fails this close below the start was on its way up
+constexpr double kVagueHeight = 4;  // a standard error at which the height has stopped mattering
+constexpr Index kMostRidgeStages =
+    40;  // and one more for each coordinate, which slows the approach
+constexpr double kLeastRatio = 0.1, kMostRatio = 0.5;  // of the others' moves in successive stages
+constexpr double kAtRest = 1e-7;    // a move so short that a fall after it is a loss of precision
+constexpr double kLastGain = 2e-9;  // in a stage, which leaves far less than kNoGain to the limit
+// Heights above the start that count as infinite, for a peak and for a climb that failed.
+constexpr double kInfiniteHeight = 16, kInfiniteIfFailed = 8;
+
+// Clearances from the end of the feasible set.
+constexpr double kCorner = 1e-3;  // within which Newton's method crawls, and the barrier takes over
+constexpr double kClose =
+    1e-6;  // within which a bounded likelihood has all but reached its supremum
+constexpr double kResolved = 1e-8;  // above which a clearance that stops falling shows a peak
+constexpr double kLeastClearance = 1e-10;  // below which the likelihood's digits are lost
+constexpr double kSettled = 0.995;         // the share of its clearance that a stage then keeps
+constexpr double kLooseErrors = 10;  // clearances, as a standard error that leaves the end in reach
+
+// The barrier.
+constexpr double kFirstBarrier = 0.3;  // lowering it to nothing then gains less than kBarrierGain
+constexpr int kLowStage = 6, kLastStage = 9;  // where its weight falls below kSlightGain and kFine
+constexpr double kStageTolerance = 1e-7, kSameStage = 1e-3;  // as shares of its weight
+constexpr double kLeastStageTolerance = 1e-13;               // the rounding of a value
+// The rest of the way to the end is sought between these multiples of the last stage's move.
+constexpr double kLongestRest = 1e6, kShortestRest = 1e-12;
+constexpr double kEndTolerance = 1e-10;  // since the likelihood is noisy there
+
+// A cusp.
+constexpr double kNarrowing = 8;  // of the rounding, by which one climb still starts near its peak
+constexpr double kRoundedTolerance = 1e-3;  // of the width, since the next narrowing moves the peak
+
+double barrier_at(int number) { return kFirstBarrier * std::pow(0.1, number); }
+
+}  // namespace
+
+Climber::Climber(const Problem& problem, Objective& objective)
+    : problem_(problem),
+      objective_(objective),
+      newton_(std::make_unique<Newton>(problem, objective)),
+      cusp_(problem.model.has_cusp()),
+      may_corner_(problem.frees_dependence() && problem.strategy->may_end_at_boundary(
+                                                    objective.likelihood().sample().complete())) {
+  if (const auto ridge = problem.strategy->ridge()) {
+    ridge_at_ = problem.model.dependence_at() + ridge->place;
+    ridge_start_ = std::asinh(kRidgeStart * ridge->typical);
+    may_escape_ = problem.is_free(ridge_at_) && !problem.strategy->is_penalized();
+  }
+}
+
+Climber::~Climber() = default;
+
+Peak Climber::newton_steps(Vector theta, double tolerance, int most) {
+  return newton_->maximize(std::move(theta), problem_.free, {tolerance, most});
+}
+const Derivatives& Climber::current() const { return newton_->current(); }
+double Climber::variance(Index place) { return newton_->variance(place); }
+Vector Climber::tangent(Index place) { return newton_->tangent(place); }
+
+Peak Climber::climb(Vector theta, double tolerance, double cusp_width) {
+  const double size = may_escape_ ? std::max(ridge_start_, std::abs(theta[ridge_at_]) + 1) : kInf;
+  Peak peak = maximize(std::move(theta), problem_.free, tolerance,
+                       {ridge_at_, size, may_corner_ ? kCorner : 0}, cusp_width);
+  if (peak.value == -kInf) return peak;
+  if (is_cornered(peak)) peak.outcome = Outcome::kCornered;
+  if (!may_escape_ || peak.outcome == Outcome::kEscaped || peak.outcome == Outcome::kCornered)
+    return peak;
+  const bool large = std::abs(peak.theta[ridge_at_]) > ridge_start_ - kNearRidge;
+  if (peak.outcome == Outcome::kConverged) peak.ridge_error = std::sqrt(variance(ridge_at_));
+  if (peak.outcome == Outcome::kConverged ? peak.ridge_error > kVagueHeight : large)
+    peak.outcome = Outcome::kEscaped;
+  return peak;
+}
+
+Vector Climber::eased(Vector theta) const {
+  if (may_escape_)
+    theta[ridge_at_] = std::clamp(theta[ridge_at_], 1 - ridge_start_, ridge_start_ - 1);
+  problem_.strategy->retreat(problem_, theta);
+  return theta;
+}
+
+Peak Climber::holding(Vector theta, Index place, double tolerance) {
+  return maximize(std::move(theta), all_but(problem_.free, place), tolerance, {});
+}
+
+Peak Climber::follow_ridge(Peak stage) {
+  const double stride = std::copysign(std::log(10.0), stage.theta[ridge_at_]);
+  const auto further_up = [&](Vector guess) {
+    guess[ridge_at_] += stride;
+    return holding(std::move(guess), ridge_at_, kFinest);
+  };
+  Vector move = Vector::Zero(stage.theta.size());
+  double moved = 0;
+  double ratio = kLeastRatio;
+  for (Index number = 0; number < kMostRidgeStages + problem_.model.dependence->coordinates();
+       ++number) {
+    // The other parameters close in on their limit geometrically.
+    Peak next = further_up(stage.theta + ratio * move);
+    if (next.value < stage.value && number > 0) next = further_up(stage.theta);
+    next.iterations += stage.iterations;
+    const double gain = next.value - stage.value;
+    if (gain < -kNoGain - objective_.noise(stage.value)) {
+      if (number > 0 && moved < kAtRest) break;
+      return peak_near(stage);
+    }
+    move = next.theta - stage.theta;
+    move[ridge_at_] = 0;
+    const double previous = std::exchange(moved, move.cwiseAbs().maxCoeff());
+    if (previous > 0) ratio = std::clamp(moved / previous, kLeastRatio, kMostRatio);
+    if (gain >= 0) stage = std::move(next);
+    if (gain < kLastGain + objective_.noise(stage.value)) break;
+  }
+  stage.outcome = Outcome::kBoundary;
+  return stage;
+}
+
+// A fall on a ridge suggests a finite peak. If the climb to it only goes up the ridge again, the
+// fall was an error.
+Peak Climber::peak_near(const Peak& stage) {
+  Peak peak = refined(stage);
+  const double height = std::abs(peak.theta[ridge_at_]) - ridge_start_;
+  if (height > (peak.outcome == Outcome::kConverged ? kInfiniteHeight : kInfiniteIfFailed))
+    peak.outcome = Outcome::kBoundary;
+  return peak;
+}
+
+// Near the end of the feasible set, or where nothing seems to keep the fit from it.
+bool Climber::is_cornered(const Peak& peak) {
+  if (!may_corner_) return false;
+  const double clearance = objective_.clearance(peak.theta);
+  if (peak.outcome != Outcome::kConverged || clearance < kCorner) return true;
+  return std::any_of(problem_.free.begin(), problem_.free.end(), [&](Index k) {
+    // A parameter with no curvature at all is at rest, as the tail weight is at zero.
+    return k >= problem_.model.dependence_at() && current().hessian(k, k) != 0 &&
+           variance(k) > square(kLooseErrors) * square(clearance);
+  });
+}
+
+Peak Climber::behind_barrier(Peak from) {
+  problem_.strategy->retreat(problem_, from.theta);
+  return behind_barrier(from, barrier_at(0), kClose);
+}
+
+// Its value is the likelihood's, without the barrier.
+Peak Climber::behind_barrier(const Peak& from, double weight, double least_clearance) {
+  objective_.set_barrier(weight);
+  const double tolerance = std::max(kStageTolerance * weight, kLeastStageTolerance);
+  Peak stage = maximize(from.theta, problem_.free, tolerance, {0, kInf, least_clearance});
+  if (stage.value > -kInf) stage.value -= objective_.barrier(stage.theta);
+  objective_.set_barrier(0);
+  stage.iterations += from.iterations;
+  return stage;
+}
+
+Peak Climber::follow_barrier(Peak stage, int number, std::vector<Stage>& known) {
+  const int first = number + 1;
+  const Index known_before = count(known);
+  const auto finish = [&](Peak end) {
+    for (Index k = known_before; k < count(known); ++k) known[k].end = end;
+    return end;
+  };
+  Vector before = stage.theta;
+  // The value when the path first came within kClose of the end. A likelihood that rises much above
+  // it has no bound, and so no supremum to report.
+  double when_close = objective_.clearance(stage.theta) < kClose ? stage.value : kInf;
+  while (number < kLastStage) {
+    const double clearance = objective_.clearance(stage.theta);
+    if (clearance < kLeastClearance) break;
+    // Less than the barrier's weight is left to gain, and Newton's method would crawl for it.
+    if (clearance < kClose && (stage.outcome == Outcome::kStalled || number >= kLowStage)) break;
+    before = stage.theta;
+    stage =
+        behind_barrier(stage, barrier_at(++number), when_close == kInf ? kClose : kLeastClearance);
+    const double after = objective_.clearance(stage.theta);
+    if (after < kClose) when_close = std::min(when_close, stage.value);
+    // Far from the end, it is not the barrier that keeps a climb from its peak.
+    if (stage.outcome == Outcome::kIterationLimit &&
+        after > std::max(kSafeClearance, clearance / 2))
+      break;
+    if (stage.outcome == Outcome::kStalled && stage.theta == before) break;
+    if (stage.outcome != Outcome::kConverged) continue;
+    const Stage own{number, stage.value};
+    if (const Stage* met = find_stage(known, own, kSameStage * barrier_at(number)))
+      return finish(met->end);
+    known.push_back(own);
+    if (number > first && clearance > kResolved && after > kSettled * clearance)
+      return finish(refined(stage));
+  }
+  const bool reached =
+      objective_.clearance(stage.theta) < kSafeClearance && stage.value < when_close + kBarrierGain;
+  stage.outcome = reached ? Outcome::kBoundary : Outcome::kStalled;
+  if (reached) go_to_end(stage, before);
+  return finish(std::move(stage));
+}
+
+// A likelihood that has levelled off loses nothing on the rest of the way to the end of the
+// feasible set. The margins are then fitted there.
+void Climber::go_to_end(Peak& stage, const Vector& before) {
+  Vector onward = stage.theta - before;
+  onward.head(problem_.model.dependence_at()).setZero();
+  Vector end = stage.theta;
+  for (double length = kLongestRest;
+       length > kShortestRest && objective_.clearance(end) > 10 * kLeastClearance; length /= 2) {
+    if (objective_.clearance(end + length * onward) > kLeastClearance) end += length * onward;
+  }
+  for (const Vector& theta : {end, Vector(stage.theta)}) {
+    Peak there = maximize(theta, problem_.free_in_margins(), std::max(tight(), kEndTolerance), {});
+    if (!(there.value > stage.value - kNoGain)) continue;
+    there.outcome = stage.outcome;
+    there.iterations += stage.iterations;
+    stage = std::move(there);
+    return;
+  }
+}
+
+// The peak that a stage leads to, with nothing held and no barrier.
+Peak Climber::refined(const Peak& stage) {
+  Peak peak = maximize(stage.theta, problem_.free, tight(), {});
+  peak.iterations += stage.iterations;
+  return peak;
+}
+
+// A cusp is rounded off over `cusp_width`, and then over less and less.
+Peak Climber::maximize(Vector theta, const std::vector<Index>& free, double tolerance,
+                       const Escape& escape, double cusp_width) {
+  if (!cusp_)
+    return newton_->maximize(std::move(theta), free, {tolerance, problem_.max_iterations, escape});
+  const double finest = std::max(tolerance / 10, rounding::kLast);
+  Peak peak{std::move(theta)};
+  for (double width = cusp_width;; width /= kNarrowing) {
+    const int before = peak.iterations;
+    objective_.set_rounding(std::max(width, finest));
+    const double needed =
+        std::max({tolerance, kFinest, width > finest ? kRoundedTolerance * width : 0});
+    peak =
+        newton_->maximize(std::move(peak.theta), free, {needed, problem_.max_iterations, escape});
+    peak.iterations += before;
+    if (width <= finest || peak.outcome == Outcome::kEscaped || peak.value == -kInf) return peak;
+  }
+}
+
+}  // namespace smvbs

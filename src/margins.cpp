@@ -3,6 +3,7 @@
 
 #include "smvbs/lanes/margins/formulas.h"
 #include "smvbs/margins/birnbaum_saunders.h"
+#include "smvbs/numerics/root.h"
 
 namespace smvbs {
 namespace {

@@ -3,6 +3,7 @@
 // the log of a scale over the origin. Any others range over the whole real line.
 #pragma once
 
+#include <array>
 #include <string>
 
 #include "smvbs/generators/generator.h"

@@ -33,6 +33,12 @@ constexpr double kLeastStageTolerance = 1e-13;               // the rounding of 
 // The rest of the way to the end is sought between these multiples of the last stage's move.
 constexpr double kLongestRest = 1e6, kShortestRest = 1e-12;
 constexpr double kEndTolerance = 1e-10;  // since the likelihood is noisy there
+// Quadrature can fail at the very end, and its error must not pass for a gain. Its square may
+// grow by this factor, and this much.
+constexpr double kErrorGrowth = 100, kNoSquaredError = 1e-12;
+constexpr double kLevel = 1e-5;                  // a change within which a likelihood is level
+constexpr double kReversedBarrier = kLevel / 3;  // too slight to move a true peak by more than that
+constexpr double kLeastApproach = 4;  // the factor in clearance that shows a climb drawn to the end
 
 // A cusp.
 constexpr double kNarrowing = 8;  // of the rounding, by which one climb still starts near its peak
@@ -137,10 +143,11 @@ bool Climber::is_cornered(const Peak& peak) {
   if (!may_corner_) return false;
   const double clearance = objective_.clearance(peak.theta);
   if (peak.outcome != Outcome::kConverged || clearance < kCorner) return true;
+  const Index at = problem_.model.dependence_at();
   return std::any_of(problem_.free.begin(), problem_.free.end(), [&](Index k) {
-    // A parameter with no curvature at all is at rest, as the tail weight is at zero.
-    return k >= problem_.model.dependence_at() && current().hessian(k, k) != 0 &&
-           variance(k) > square(kLooseErrors) * square(clearance);
+    // The tail weight is at rest at zero, where it has no curvature.
+    const bool at_rest = problem_.strategy->even_place() == k - at && current().hessian(k, k) == 0;
+    return k >= at && !at_rest && variance(k) > square(kLooseErrors) * square(clearance);
   });
 }
 
@@ -152,7 +159,7 @@ Peak Climber::behind_barrier(Peak from) {
 // Its value is the likelihood's, without the barrier.
 Peak Climber::behind_barrier(const Peak& from, double weight, double least_clearance) {
   objective_.set_barrier(weight);
-  const double tolerance = std::max(kStageTolerance * weight, kLeastStageTolerance);
+  const double tolerance = std::max(kStageTolerance * std::abs(weight), kLeastStageTolerance);
   Peak stage = maximize(from.theta, problem_.free, tolerance, {0, kInf, least_clearance});
   if (stage.value > -kInf) stage.value -= objective_.barrier(stage.theta);
   objective_.set_barrier(0);
@@ -192,13 +199,29 @@ Peak Climber::follow_barrier(Peak stage, int number, std::vector<Stage>& known) 
       return finish(met->end);
     known.push_back(own);
     if (number > first && clearance > kResolved && after > kSettled * clearance)
-      return finish(refined(stage));
+      return finish(end_if_level(refined(stage)));
   }
   const bool reached =
       objective_.clearance(stage.theta) < kSafeClearance && stage.value < when_close + kBarrierGain;
   stage.outcome = reached ? Outcome::kBoundary : Outcome::kStalled;
   if (reached) go_to_end(stage, before);
-  return finish(std::move(stage));
+  return finish(reached || when_close < kInf ? std::move(stage) : end_if_level(std::move(stage)));
+}
+
+// A likelihood can be level all the way to the end of the feasible set, and then any barrier stops
+// a climb short. A slight one of the opposite sign draws it there, and leaves a true peak.
+Peak Climber::end_if_level(Peak peak) {
+  if (peak.value == -kInf) return peak;
+  const double close = std::min(kClose, objective_.clearance(peak.theta) / kLeastApproach);
+  Peak drawn = behind_barrier(peak, -kReversedBarrier, close);
+  if (objective_.clearance(drawn.theta) < close && drawn.value < peak.value + kBarrierGain) {
+    drawn.outcome = Outcome::kBoundary;
+    go_to_end(drawn, peak.theta);
+    if (drawn.value > peak.value - kLevel) return drawn;
+  }
+  // Callers read the curvature at the peak from Newton's state.
+  newton_steps(peak.theta, kInf, 0);
+  return peak;
 }
 
 // A likelihood that has levelled off loses nothing on the rest of the way to the end of the
@@ -211,9 +234,11 @@ void Climber::go_to_end(Peak& stage, const Vector& before) {
        length > kShortestRest && objective_.clearance(end) > 10 * kLeastClearance; length /= 2) {
     if (objective_.clearance(end + length * onward) > kLeastClearance) end += length * onward;
   }
+  const double most_squared_error = kErrorGrowth * current().squared_error + kNoSquaredError;
   for (const Vector& theta : {end, Vector(stage.theta)}) {
     Peak there = maximize(theta, problem_.free_in_margins(), std::max(tight(), kEndTolerance), {});
-    if (!(there.value > stage.value - kNoGain)) continue;
+    if (!(there.value > stage.value - kNoGain) || current().squared_error > most_squared_error)
+      continue;
     there.outcome = stage.outcome;
     there.iterations += stage.iterations;
     stage = std::move(there);

@@ -59,6 +59,7 @@ class Climber {
 
  private:
   Peak behind_barrier(const Peak& from, double weight, double least_clearance);
+  Peak end_if_level(Peak peak);
   Peak refined(const Peak& stage);
   Peak peak_near(const Peak& stage);
   bool is_cornered(const Peak& peak);

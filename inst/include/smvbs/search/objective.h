@@ -48,7 +48,7 @@ class Objective {
     if (strategy_.is_penalized()) {
       strategy_.add_penalty(natural.data() + at_, 1 / likelihood_.sample().weight_unit, at_, out);
     }
-    if (barrier_ > 0) strategy_.add_barrier(natural.data() + at_, barrier_, at_, out);
+    if (barrier_ != 0) strategy_.add_barrier(natural.data() + at_, barrier_, at_, out);
     links_.apply_chain_rule(out);
     if (problem_.restraint) problem_.restraint->add(problem_, theta, out);
   }

@@ -65,7 +65,7 @@ double log_determinant(const Matrix& matrix, double sign) {
     sum += std::log(std::abs(lu.matrixLU()(k, k)));
     if (lu.matrixLU()(k, k) < 0) sign = -sign;
   }
-  return sign > 0 ? sum : kNaN;
+  return sign > 0 ? sum : -kInf;
 }
 
 bool Cholesky::compute(const Matrix& matrix, double shift) {

@@ -35,7 +35,7 @@ void multiply_transposed(const MatrixView& a, const MatrixView& b, Eigen::Ref<Ma
 void solve_lower(const Matrix& factor, Matrix& x);
 void solve_lower_transposed(const Matrix& factor, Vector& x);
 
-// The log of a determinant times `sign`; NaN if that is negative.
+// The log of a determinant times `sign`; minus infinity if that is not positive.
 double log_determinant(const Matrix& matrix, double sign);
 
 class Cholesky {

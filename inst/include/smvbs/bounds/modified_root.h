@@ -26,13 +26,16 @@ class ModifiedRoot {
       for (Index i = 0; i < sample.units; ++i)
         weighted_(i, k) = sample.weight(i) * (weighted_(i, k) - sum / objective.total_weight());
     }
-    const Matrix information = bordered(at.hessian, at.gradient).topLeftCorner(size_, size_);
+    const Matrix information = problem.information(at.hessian);
     const Matrix scatter = covariances(units_).topLeftCorner(size_, size_);
-    // The least eigenvalue of a sample's covariance falls short of the truth by about this factor.
-    // Far below it, the scores are all but collinear, and the correction would be noise.
+    // The least eigenvalue of a sample's covariance falls short of the truth by about this factor
+    // (Marchenko and Pastur, 1967). Far below it, the scores are all but collinear, and the
+    // correction would be noise.
     const double units = objective.total_weight() * sample.weight_unit;
     const double shortfall = square(1 - std::sqrt(static_cast<double>(size_) / units));
     most_shift_ = 1 + 2 * static_cast<double>(size_) / std::sqrt(units);
+    // In a normal linear model, r* rises with r at about this square root.
+    least_slope_ = kSlopeMargin * std::sqrt(1 - static_cast<double>(size_) / units);
     const Cholesky factor(information);
     if (factor.positive_definite() && units > static_cast<double>(size_) &&
         Cholesky(scatter - kLeastScatter * shortfall * information).positive_definite() &&
@@ -41,50 +44,67 @@ class ModifiedRoot {
   }
 
   // The value of r where r* is `target`, or NaN if r* is not regular. `origin` is as for
-  // limit_at().
+  // quantity_limit().
+  //
+  // In a small sample either determinant in u can pass through zero, and r* turns back or runs off
+  // on the way. So it is followed out from the estimate in fixed strides, with a bounded slope in
+  // each. That leaves a regular r* as it is, and makes any other rise, and vary continuously.
   double critical_root(Quantity& quantity, double origin, double target, int threads) const {
     if (std::isnan(log_constant_) || std::isinf(origin)) return kNaN;
     Problem local = problem_;
     local.search = false;
     QuantityProfile profile(local, sample_, quantity, top_, threads);
-    const double scale = std::sqrt(sample_.weight_unit);
-    double root = target;
-    double near = kNaN;
-    double result = kNaN;
-    double last_root = kNaN;
-    double regular_within = kInf;
-    for (int attempt = 0; attempt < 20; ++attempt) {
-      // At the estimate itself, the correction is zero divided by zero.
-      root = std::copysign(std::clamp(std::abs(root), kLeastRoot, regular_within), root);
-      if (root == last_root) break;
-      const ProfileLimit limit = profile.limit_at(root / scale, problem_.start, origin, near);
-      if (limit.last.peak.theta.size() == 0) return limit.converged ? target : kNaN;
-      const double reached = scale * std::sqrt(2 * std::max(top_ - limit.last.peak.value, 0.0));
-      const bool regular =
-          std::isfinite(limit.position) && std::abs(reached - std::abs(root)) < 0.01;
-      const double shift = regular ? correction(profile, limit.last) / root : kNaN;
-      if (!(std::abs(shift) < most_shift_)) {
-        // The correction changes slowly, so one from further in will serve.
-        regular_within = 0.7 * std::min(std::abs(root), reached > 0 ? reached : kInf);
-        if (regular_within < kLeastRoot) break;
-        near = kNaN;
-        continue;
+    Reading last = read(profile, origin, std::copysign(kStride / 2, target), {});
+    if (last.limit.last.peak.theta.size() == 0) return last.limit.converged ? target : kNaN;
+    if (!(std::abs(last.modified - last.root) < most_shift_)) return kNaN;
+    const double stride = std::copysign(kStride, target - last.modified);
+    for (;;) {
+      Reading next = read(profile, origin, last.root + stride, last);
+      double slope = (next.modified - last.modified) / stride;
+      // Where there is no correction, as past a plateau of the profile, the last one serves.
+      slope = std::isnan(slope) ? 1 : std::clamp(slope, least_slope_, 1 / least_slope_);
+      next.modified = last.modified + slope * stride;
+      const double share = (target - last.modified) / (slope * stride);
+      if (!(share > 1)) {
+        // One short step from the chord. Solving exactly could leap from one root to another.
+        const double root = last.root + share * stride;
+        const double step = (target - read(profile, origin, root, last).modified) / slope;
+        const double longest = kMostBow * kStride * share * (1 - share);
+        return root + (std::isnan(step) ? 0 : std::clamp(step, -longest, longest));
       }
-      const double slope = (target - shift - result) / (root - last_root);
-      result = target - shift;
-      last_root = root;
-      near = limit.position;
-      if (std::abs(result - root) < 1e-4) break;
-      root += (result - root) / (std::isnan(slope) ? 1 : 1 - std::clamp(slope, -3.0, 0.5));
-      if (std::isfinite(limit.last.slope))
-        near -= (root - last_root) * last_root / (scale * scale * limit.last.slope);
+      last = std::move(next);
     }
-    return result;
   }
 
  private:
-  static constexpr double kLeastRoot = 0.05;
-  static constexpr double kLeastScatter = 0.03;
+  static constexpr double kLeastRoot = 0.05;  // nearer the estimate, the correction tends to 0 / 0
+  static constexpr double kLeastScatter = 0.03;  // of the scores, as a share of what chance allows
+  static constexpr double kStride = 0.5;  // in r, over which a regular r* is all but straight
+  static constexpr double kSlopeMargin =
+      0.75;  // so that the bounds on its slope leave a regular r* alone
+  static constexpr double kMostBow =
+      0.4;  // of the last step, so that the result still rises with the target
+  static constexpr double kOnRoot = 0.01;  // a miss in r that shows a jump in the profile
+
+  // r and r* at a point of the profile.
+  struct Reading {
+    double root = 0;
+    double modified = kNaN;
+    ProfileLimit limit{{kNaN}};
+  };
+
+  Reading read(QuantityProfile& profile, double origin, double root, const Reading& last) const {
+    const double own = std::copysign(std::max(std::abs(root), kLeastRoot), root);
+    const double weight = sample_.weight_unit;
+    const double near =
+        last.limit.position - (own - last.root) * last.root / (weight * last.limit.last.slope);
+    ProfileLimit limit = profile.limit_at(own / std::sqrt(weight), problem_.start, origin, near);
+    const double reached = std::sqrt(2 * weight * (top_ - limit.last.peak.value));
+    const bool regular =
+        std::isfinite(limit.position) && std::abs(reached - std::abs(own)) < kOnRoot;
+    const double shift = regular ? correction(profile, limit.last) / own : kNaN;
+    return {root, root + shift, std::move(limit)};
+  }
 
   // A row for each unit: its scores in the free parameters, and then its log-likelihood.
   Matrix by_unit(const Vector& theta, int threads) const {
@@ -116,10 +136,9 @@ class ModifiedRoot {
   // Minus a Hessian, with a gradient as its last row and column.
   Matrix bordered(const Matrix& hessian, const Vector& gradient) const {
     Matrix result = Matrix::Zero(size_ + 1, size_ + 1);
-    for (Index b = 0; b < size_; ++b) {
+    result.topLeftCorner(size_, size_) = problem_.information(hessian);
+    for (Index b = 0; b < size_; ++b)
       result(b, size_) = result(size_, b) = gradient[problem_.free[b]];
-      for (Index a = 0; a < size_; ++a) result(a, b) = -hessian(problem_.free[a], problem_.free[b]);
-    }
     return result;
   }
 
@@ -144,6 +163,7 @@ class ModifiedRoot {
   Matrix weighted_;  // its centred scores, times the weights
   double log_constant_ = kNaN;
   double most_shift_ = 0;  // several times what the nuisance parameters can account for
+  double least_slope_ = 1;
 };
 
 }  // namespace smvbs

@@ -1,3 +1,4 @@
+// The thresholds and stages of a climb. search/climber.h says what each method does.
 #include "smvbs/search/climber.h"
 #include "smvbs/search/newton.h"
 
@@ -8,8 +9,7 @@ namespace {
 constexpr double kRidgeStart = 300;  // typical values, beyond any peak of an ordinary sample
 constexpr double kNearRidge = 3;  // a climb that fails this close below the start was on its way up
 constexpr double kVagueHeight = 4;  // a standard error at which the height has stopped mattering
-constexpr Index kMostRidgeStages =
-    40;  // and one more for each coordinate, which slows the approach
+constexpr Index kMostRidgeStages = 40;  // plus one for each coordinate, as they slow it
 constexpr double kLeastRatio = 0.1, kMostRatio = 0.5;  // of the others' moves in successive stages
 constexpr double kAtRest = 1e-7;    // a move so short that a fall after it is a loss of precision
 constexpr double kLastGain = 2e-9;  // in a stage, which leaves far less than kNoGain to the limit
@@ -18,11 +18,11 @@ constexpr double kInfiniteHeight = 16, kInfiniteIfFailed = 8;
 
 // Clearances from the end of the feasible set.
 constexpr double kCorner = 1e-3;  // within which Newton's method crawls, and the barrier takes over
-constexpr double kClose =
-    1e-6;  // within which a bounded likelihood has all but reached its supremum
-constexpr double kResolved = 1e-8;  // above which a clearance that stops falling shows a peak
-constexpr double kLeastClearance = 1e-10;  // below which the likelihood's digits are lost
-constexpr double kSettled = 0.995;         // the share of its clearance that a stage then keeps
+constexpr double kClose = 1e-6;   // where a bounded likelihood is at its supremum
+constexpr double kLeastClearance = 1e-10;        // below which the likelihood's digits are lost
+constexpr double kAtEnd = 10 * kLeastClearance;  // as near as a path needs to come
+// A stage that keeps this share of its clearance shows a peak inside, if that is resolved.
+constexpr double kSettled = 0.995, kResolved = 1e-8;
 constexpr double kLooseErrors = 10;  // clearances, as a standard error that leaves the end in reach
 
 // The barrier.
@@ -42,6 +42,7 @@ constexpr double kLeastApproach = 4;  // the factor in clearance that shows a cl
 
 // A cusp.
 constexpr double kNarrowing = 8;  // of the rounding, by which one climb still starts near its peak
+constexpr double kWithinTolerance = 10;     // the last width, and so its error, is that much less
 constexpr double kRoundedTolerance = 1e-3;  // of the width, since the next narrowing moves the peak
 
 double barrier_at(int number) { return kFirstBarrier * std::pow(0.1, number); }
@@ -230,8 +231,8 @@ void Climber::go_to_end(Peak& stage, const Vector& before) {
   Vector onward = stage.theta - before;
   onward.head(problem_.model.dependence_at()).setZero();
   Vector end = stage.theta;
-  for (double length = kLongestRest;
-       length > kShortestRest && objective_.clearance(end) > 10 * kLeastClearance; length /= 2) {
+  for (double length = kLongestRest; length > kShortestRest && objective_.clearance(end) > kAtEnd;
+       length /= 2) {
     if (objective_.clearance(end + length * onward) > kLeastClearance) end += length * onward;
   }
   const double most_squared_error = kErrorGrowth * current().squared_error + kNoSquaredError;
@@ -258,7 +259,7 @@ Peak Climber::maximize(Vector theta, const std::vector<Index>& free, double tole
                        const Escape& escape, double cusp_width) {
   if (!cusp_)
     return newton_->maximize(std::move(theta), free, {tolerance, problem_.max_iterations, escape});
-  const double finest = std::max(tolerance / 10, rounding::kLast);
+  const double finest = std::max(tolerance / kWithinTolerance, rounding::kLast);
   Peak peak{std::move(theta)};
   for (double width = cusp_width;; width /= kNarrowing) {
     const int before = peak.iterations;

@@ -79,12 +79,10 @@ class ModifiedRoot {
  private:
   static constexpr double kLeastRoot = 0.05;  // nearer the estimate, the correction tends to 0 / 0
   static constexpr double kLeastScatter = 0.03;  // of the scores, as a share of what chance allows
-  static constexpr double kStride = 0.5;  // in r, over which a regular r* is all but straight
-  static constexpr double kSlopeMargin =
-      0.75;  // so that the bounds on its slope leave a regular r* alone
-  static constexpr double kMostBow =
-      0.4;  // of the last step, so that the result still rises with the target
-  static constexpr double kOnRoot = 0.01;  // a miss in r that shows a jump in the profile
+  static constexpr double kStride = 0.5;        // in r, over which a regular r* is all but straight
+  static constexpr double kSlopeMargin = 0.75;  // which leaves a regular r* within its bounds
+  static constexpr double kMostBow = 0.4;       // so that the result still rises with the target
+  static constexpr double kOnRoot = 0.01;       // a miss in r that shows a jump in the profile
 
   // r and r* at a point of the profile.
   struct Reading {

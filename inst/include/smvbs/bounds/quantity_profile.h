@@ -87,10 +87,8 @@ class QuantityProfile final : public Profile, private Restraint {
   static constexpr double kReach = 200;      // which counts as infinite, well short of overflow
   static constexpr double kEdgeReach = 18;  // from the anchor, beyond what an edge's floor resolves
   static constexpr double kPastFirst = 2;   // the least room for a walk from its first point
-  static constexpr double kInwardReach =
-      10;  // from the anchor, where an inward walk has its origin
-  static constexpr double kResolution =
-      1e-5;  // of a jump, since the constraint is met only roughly
+  static constexpr double kInwardReach = 10;   // from the anchor to an inward walk's origin
+  static constexpr double kResolution = 1e-5;  // of a jump, as the constraint is inexact
   // The first standard error.
   static constexpr double kNoGradient = 1e-20;  // a squared length that is zero but for rounding
   static constexpr double kLeastInformation = 1e-8, kMostInformation = 100;  // from each unit
@@ -98,12 +96,10 @@ class QuantityProfile final : public Profile, private Restraint {
   // valley, so refits start low. A search has only one round, so it starts higher.
   static constexpr double kFirstStiffness = 10, kStiffening = 20, kSearchStiffness = 100;
   static constexpr int kMostRounds = 9;  // after which rounding would swamp the likelihood
-  static constexpr double kLeastSpan = 1e-9,
-                          kMostSpan = 2;        // of the measure, to keep that curvature sane
+  static constexpr double kLeastSpan = 1e-9, kMostSpan = 2;  // which keep that curvature finite
   static constexpr double kMostMultiplier = 3;  // times that of a quadratic profile at its limit
-  static constexpr double kFarOutside =
-      10;  // squared roots, as a fall that needs no more precision
-  static constexpr Index kMostRefitted = 3;  // of the best peaks that a search finds
+  static constexpr double kFarOutside = 10;     // times root^2: a fall that needs no precision
+  static constexpr Index kMostRefitted = 3;     // of the best peaks that a search finds
 
   // Sets `measure_`, with derivatives in the optimiser's parameters.
   void measure(const Problem& problem, const Vector& theta) {

@@ -126,11 +126,10 @@ class BsEdgeChart {
 
  private:
   // Sizes of the smaller term of the latent values, as a share of the larger.
-  static constexpr double kFloor = 1e-5;    // below which the derivatives cancel
-  static constexpr double kLimit = 1e-18;   // which rounding makes the same as zero
-  static constexpr double kMostFall = 0.8;  // of a term that still matters, in one step
-  static constexpr Index kMostProbes =
-      128;  // cells of a group, enough to tell the range of its times
+  static constexpr double kFloor = 1e-5;     // below which the derivatives cancel
+  static constexpr double kLimit = 1e-18;    // which rounding makes the same as zero
+  static constexpr double kMostFall = 0.8;   // of a term that still matters, in one step
+  static constexpr Index kMostProbes = 128;  // cells, enough to tell a group's range of times
 
   // u, with sign 1, or v.
   struct Coordinate {

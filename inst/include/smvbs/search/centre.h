@@ -76,8 +76,7 @@ struct Centre {
   // Starts scatter by whole standard errors, so the centre need not be exact.
   static constexpr double kTolerance = 1e-4;
   static constexpr int kMostIterations = 50;
-  static constexpr double kOffEdge =
-      0.1;  // a floor, since no start finds its way back from an edge
+  static constexpr double kOffEdge = 0.1;  // a floor, since no start returns from an edge
 
   std::vector<Index> free_;
   Cholesky free_curvature_;

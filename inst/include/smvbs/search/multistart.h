@@ -73,15 +73,13 @@ class Multistart {
   static constexpr double kEvaluationsInClimb = 10;      // typically
   static constexpr double kEvaluationsInLongClimb = 60;  // beyond which it counts as more than one
   static constexpr int kMostStarts = 2000;               // however cheap they are
-  static constexpr double kRoundingOverUnits =
-      0.5;                                 // so that it is less than the gaps between data
+  static constexpr double kRoundingOverUnits = 0.5;      // less than the gaps between data
   static constexpr double kHeavyTail = 3;  // a tail index, below which outliers are common
   static constexpr double kOnCusp = 1e-7;  // a log residual that is zero but for the climb's error
   // Patience.
   static constexpr double kRugged = 3;  // its factor for each sign that there may be several peaks
-  static constexpr double kVaguePatience =
-      40;  // its least where the data say little of the dependence
-  static constexpr double kSmallSample = 100;  // units for each coefficient, beyond which it falls
+  static constexpr double kVaguePatience = 40;  // where data say little of the dependence
+  static constexpr double kSmallSample = 100;   // units for each coefficient, beyond which it falls
   // Starts scatter by one of three multiples of a standard error, from close by to well outside.
   static constexpr double kLeastSpread = 0.8, kSpreadStep = 0.5;
 
@@ -119,7 +117,7 @@ class Multistart {
     }
     // Censoring lets shape and scale trade off, which moves of the scale alone would not explore.
     if (!sample_.complete() && number % 2 == 1 && !state_.is_calm()) {
-      // Peaks at a boundary come in clusters, so some starts are around the best of those.
+      // Peaks at a boundary come in clusters, so one start in four is around the best of those.
       const Peak& best = state_.peaks.best();
       const bool hop = number % 4 == 3 && best.outcome == Outcome::kBoundary && best.edges.empty();
       theta.head(model_.dependence_at()) =

@@ -88,26 +88,25 @@ class Newton {
   }
 
  private:
-  static constexpr double kLongestStep =
-      2;  // in a logarithm, beyond which a quadratic means little
-  static constexpr double kShortStep = 1e-4;            // within which it is all but exact
+  static constexpr double kLongestStep = 2;   // of a logarithm, for a quadratic to hold at all
+  static constexpr double kShortStep = 1e-4;  // within which it is all but exact
   static constexpr double kLongestExtrapolation = 0.5;  // to an edge, for first order to hold
-  static constexpr double kErrorShare =
-      1e-3;  // of a value's error, as a gain that is not worth seeking
+  static constexpr double kErrorShare = 1e-3;  // of a value's error: a gain not worth seeking
   static constexpr double kMostApproach = 30;  // the factor by which one step may cut the clearance
   static constexpr double kCollapseDepth = 3;  // of a log shape, below the rounding of the data
   static constexpr double kLeastCurvature = 1e-200;  // whose square root can still be divided by
   // Shifts of the Hessian, once that is scaled to have 1 or -1 on its diagonal.
   static constexpr double kRoundingShift = 1e-13;  // which mends only rounding
   static constexpr double kFirstShift = 1e-3, kFirstShiftIfNegative = 1.1;
-  static constexpr double kShiftMargin =
-      1.5;  // since one that only just succeeds gives a wild step
+  static constexpr double kShiftMargin = 1.5;  // since the least shift gives a wild step
   // The line search.
   static constexpr int kMostTrials = 40;   // which take any step down to rounding
   static constexpr double kArmijo = 1e-4;  // the share of the expected gain that a step must make
   static constexpr double kLeastCut = 0.15, kMostCut = 0.5;  // bounds on quadratic interpolation
   static constexpr double kInfeasibleCut = 0.7;  // gentle, since such a trial needs no evaluation
-  static constexpr double kDrowned = 10, kHopeless = 100;  // ratios of a gain to noise, and back
+  static constexpr double kGrowth = 4, kGrowthAfterCut = 2;  // of the bound on the next step
+  // A gain below so many times the noise cannot be checked. One so many times smaller is none.
+  static constexpr double kDrowned = 10, kHopeless = 100;
 
   // Shifts near 1 matter most, so they are tried most closely.
   static double next_shift(double shift) {
@@ -161,7 +160,7 @@ class Newton {
     for (Index k = 0; k < size; ++k) {
       for (Index m = k; m < size; ++m)
         scaled_(m, k) = -hessian(moving_[m], moving_[k]) * scale_[m] * scale_[k];
-      // A parameter with no curvature has stopped mattering, and is not moved.
+      // This is 1 or -1, unless the parameter has no curvature. It is then given some.
       if (std::abs(scaled_(k, k)) < 0.5) scaled_(k, k) = 1;
       least_diagonal = std::min(least_diagonal, scaled_(k, k));
     }
@@ -210,8 +209,8 @@ class Newton {
           (fraction == 1 && promise_ < kDrowned * noise && gain > -noise)) {
         theta.swap(candidate_);
         std::swap(current_, trial_);
-        // The next step may be twice one that was cut, and otherwise the bound grows faster.
-        radius_ = std::min(kLongestStep, attempt > 0 ? 2 * fraction * length_ : 4 * radius_);
+        radius_ = std::min(kLongestStep,
+                           attempt > 0 ? kGrowthAfterCut * fraction * length_ : kGrowth * radius_);
         return true;
       }
       if (expected < noise / kHopeless) return false;

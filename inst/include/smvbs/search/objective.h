@@ -54,8 +54,7 @@ class Objective {
   }
 
  private:
-  static constexpr double kWalledHeight =
-      8;  // where a cliff is narrower than a step that seems short
+  static constexpr double kWalledHeight = 8;       // where a short step can cross a cliff
   static constexpr double kRelativeNoise = 1e-14;  // from rounding a long sum
   static constexpr double kUnitNoise = 1e-13;      // from each unit's special functions
   static constexpr double kCensoredNoise = 1e-11;  // or from its quadrature

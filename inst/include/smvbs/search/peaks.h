@@ -58,9 +58,8 @@ class Peaks {
 
  private:
   static constexpr double kOvershoot = 2.5;  // of a ridge's start, a little more than one step
-  static constexpr double kSamePlace =
-      0.1;                               // in each parameter, for peaks that have the same value
-  static constexpr int kLowBarrier = 2;  // the stage whose barrier leaves a narrow basin alone
+  static constexpr double kSamePlace = 0.1;  // in each parameter, for peaks of equal value
+  static constexpr int kLowBarrier = 2;      // the stage whose barrier leaves a narrow basin alone
 
   // Climbs that lead to the same point of a boundary have the same first stage.
   bool is_new_path(const Peak& first, double within) {

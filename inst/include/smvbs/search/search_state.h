@@ -7,8 +7,7 @@
 namespace smvbs {
 
 struct SearchState {
-  static constexpr Index kManyUnits =
-      20;  // for each parameter, which make a likelihood near quadratic
+  static constexpr Index kManyUnits = 20;  // for each parameter, for a quadratic peak
   // A ridge has walls, with peaks between them, above this multiple of its typical value. A calm
   // peak is so many standard errors below that.
   static constexpr double kWalled = 6, kErrorsBelowWalls = 4;

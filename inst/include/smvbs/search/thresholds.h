@@ -13,18 +13,15 @@ inline constexpr double kFinest = 1e-11;  // about the least that rounding allow
 // Differences between values.
 inline constexpr double kNoGain = 1e-7;      // what two tight climbs to one peak can differ by
 inline constexpr double kSlightGain = 1e-6;  // safely more than that
-inline constexpr double kBarrierGain =
-    1;  // the most that a bounded likelihood gains as a barrier is lowered
-inline constexpr double kNear = 2;   // within the cutoff of a 95% interval
-inline constexpr double kRival = 5;  // a lead that more climbing could overturn
-inline constexpr double kFar = 10;   // a lead that it could not
-inline constexpr double kErrors =
-    3;  // multiples of an approximate value's error that are no difference
+inline constexpr double kBarrierGain = 1;    // the most that lowering a barrier gains, if bounded
+inline constexpr double kNear = 2;           // within the cutoff of a 95% interval
+inline constexpr double kRival = 5;          // a lead that more climbing could overturn
+inline constexpr double kFar = 10;           // a lead that it could not
+inline constexpr double kErrors = 3;         // multiples of a value's error that mean nothing
 
 // Clearances from the end of the feasible set.
 inline constexpr double kSafeClearance = 0.01;  // from which a climb moves freely
-inline constexpr double kRetreat =
-    0.99;  // the factor on correlations that restores about that much
+inline constexpr double kRetreat = 0.99;        // the factor on correlations that restores it
 
 inline constexpr double kAmpleClimbs = 100;  // a budget that pays for the less promising starts too
 inline constexpr double kTinyDivisor = 1e-300;  // stands for zero in a denominator

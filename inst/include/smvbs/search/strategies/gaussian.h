@@ -90,8 +90,7 @@ class GaussianStrategy : public Strategy {
   static constexpr double kCompleteShrink = 1 - 1e-9, kCensoredShrink = 0.8;
   static constexpr std::array<double, 3> kGaps{1e-2, 1e-3, 1e-4};  // of a held correlation, from 1
   static constexpr double kLastGain = 0.5;  // the most that closing the last gap is likely to add
-  static constexpr int kMostSweeps =
-      100;  // after which the fixed correlations are taken to conflict
+  static constexpr int kMostSweeps = 100;   // after which fixed correlations must conflict
   static constexpr double kLeastEigenvalue = 1e-12;  // safely above rounding
   // A shift is cut only if a smaller one would do, so the shifted matrix is never near singular.
   static constexpr double kShiftCut = 0.8, kTrialShift = 0.7;

@@ -156,9 +156,8 @@ class EllipticalStrategy final : public GaussianStrategy {
 
  private:
   // Sizes of a slant, sqrt(slant' R slant).
-  static constexpr double kLeastSlant = 0.5;  // whose direction means something
-  static constexpr double kFirstSlant = 1.5,
-                          kModerateSlant = 2;  // clear of the level part near zero
+  static constexpr double kLeastSlant = 0.5;                      // whose direction means something
+  static constexpr double kFirstSlant = 1.5, kModerateSlant = 2;  // clear of the level part at 0
   static constexpr double kLeastLogSlant = 0.5, kLogSlantRange = 2;  // of scattered starts
   static constexpr double kSteepSlant = 15;  // that all but cuts the law off at a plane
   static constexpr double kSafeSlant = 1 / kSafeClearance;

@@ -40,18 +40,16 @@ class SeparationExplorer {
   static constexpr double kMostStarts = 20;  // since the cheapest separations are the likely ones
   static constexpr double kBudgetError = 1;  // since the centre is only a rough fit
   static constexpr double kSlopedBudget = 15, kBudgetForParameter = 2;  // what slopes can make up
-  static constexpr double kMovingGain = 3;  // what a climb may add to the gain at its start
-  static constexpr double kBelowRidge =
-      2;  // a start this far down a ridge can still find a finite peak
+  static constexpr double kMovingGain = 3;    // what a climb may add to the gain at its start
+  static constexpr double kBelowRidge = 2;    // from where a climb can still find a finite peak
   static constexpr double kLargeLambda = 20;  // times a typical one, where it cannot be infinite
   // The least that a unit's likelihood counts for, relative to independence: in a bound on the
   // gain, and in annealing, which has to feel a wrong sign.
   static constexpr double kHopefulRatio = 0.25, kAnnealedRatio = 0.05;
   // A run of annealing evaluates so many units, and tiny samples count as larger.
   static constexpr Index kUnitsInRun = 6000, kLeastUnits = 20;
-  static constexpr Index kMostRuns = 12;  // half of them for each sign
-  static constexpr double kFirstHeat =
-      1.2;  // the temperature, which falls by 1 and so stays positive
+  static constexpr Index kMostRuns = 12;     // half of them for each sign
+  static constexpr double kFirstHeat = 1.2;  // the temperature, which then falls by 1
 
   // How much independent log-likelihood a separation may lose, and still beat the best peak.
   double budget(double gain) const {

@@ -60,8 +60,7 @@ class SeparationSearch {
   // The cells that the search may look at for either sign, before it gives up.
   static constexpr Index kMostCells = 20000000;
   static constexpr double kCostFactor = 1.15, kCostMargin = 0.25;  // room for the error of a cost
-  static constexpr double kMostStray =
-      0.1;  // standard errors past a crossed value, which cost little
+  static constexpr double kMostStray = 0.1;  // standard errors past a crossed value: cheap
 
   // A latent score is positive where the residual is at least `threshold`.
   struct Cut {
@@ -72,6 +71,7 @@ class SeparationSearch {
     double tie = kNaN;  // the value that the scale is pinned on
   };
 
+  // The next value up that rounding can tell from x.
   static double above(double x) { return x + 4 * kEpsilon * std::abs(x) + kTinyDivisor; }
 
   double crossing_cost(Index j, Index i) const {

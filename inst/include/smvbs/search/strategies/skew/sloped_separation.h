@@ -150,8 +150,7 @@ class SlopedSeparation {
   static constexpr Index kSlopeDraws = 300;  // for each ordered pair of terms
   static constexpr Index kMostSorted = 200000, kMostCombined = 2000000;  // to bound the time
   static constexpr double kNoInformation = 1e-12;  // in a move that is zero but for rounding
-  static constexpr double kInGap =
-      0.1;  // the share of a gap between units that a scale keeps from each
+  static constexpr double kInGap = 0.1;     // of a gap between units, kept clear on each side
   static constexpr double kSaturated = 30;  // typical skewing arguments, whose cdf is all but 1
   static constexpr double kSamplingError = 0.5;  // of a cost, since slopes are only sampled
 

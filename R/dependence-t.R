@@ -69,7 +69,7 @@ infinite_slant_advice <- function(fit) {
       paste0(", in the direction (", toString(round(slant / sqrt(sum(slant^2)), 3)), ")")
     },
     ", so the slant is infinite and there are no standard errors. ",
-    "The fitted law is cut off at the edge of the data, and allows nothing beyond it. ",
+    "The fitted law is cut off at or past the edge of the data, and allows nothing beyond that. ",
     "Use method = \"penalized\" for a finite estimate, or confint() for profile intervals."
   )
 }

@@ -118,7 +118,7 @@ class Climber {
   // feasible set, so it starts well inside.
   Peak behind_barrier(Peak from) {
     problem_.model.dependence->retreat(problem_, from.theta);
-    return behind_barrier(from, 0, kClose);
+    return behind_barrier(from, barrier_at(0), kClose);
   }
 
   // Lowers the barrier tenfold in each stage, from one level below `level`. The peaks settle if the
@@ -139,7 +139,7 @@ class Climber {
       // Less than the barrier's weight is left to gain, and Newton's method would crawl for it.
       if (clearance < kClose && (stage.outcome == Outcome::kStalled || level >= kLowLevel)) break;
       before = stage.theta;
-      stage = behind_barrier(stage, ++level, close == kInf ? kClose : kLeastClearance);
+      stage = behind_barrier(stage, barrier_at(++level), close == kInf ? kClose : kLeastClearance);
       const double after = objective_.clearance(stage.theta);
       if (after < kClose) close = std::min(close, stage.value);
       // Far from the end, it is not the barrier that keeps a climb from its peak.
@@ -154,13 +154,13 @@ class Climber {
       if (number > 0 && clearance > 1e-8 && after > 0.995 * clearance) {
         Peak peak = maximize(stage.theta, problem_.free, tight(), 1e-3, {});
         peak.iterations += stage.iterations;
-        return finish(std::move(peak));
+        return finish(end_if_level(std::move(peak)));
       }
     }
     const bool reached = objective_.clearance(stage.theta) < 1e-2 && stage.value < close + 1;
     stage.outcome = reached ? Outcome::kBoundary : Outcome::kStalled;
     if (reached) go_to_end(stage, before);
-    return finish(std::move(stage));
+    return finish(reached || close < kInf ? std::move(stage) : end_if_level(std::move(stage)));
   }
 
  private:
@@ -168,19 +168,36 @@ class Climber {
   static constexpr int kLastLevel = 9;
   static constexpr double kClose = 1e-6;
   static constexpr double kLeastClearance = 1e-10;
+  // A likelihood that changes by less than this is level.
+  static constexpr double kLevel = 1e-5;
 
   static double barrier_at(int level) { return 0.3 * std::pow(0.1, level); }
 
   // Its value is the likelihood's, without the barrier.
-  Peak behind_barrier(const Peak& from, int level, double least_clearance) {
-    const double weight = barrier_at(level);
+  Peak behind_barrier(const Peak& from, double weight, double least_clearance) {
     objective_.set_barrier(weight);
-    Peak stage = maximize(from.theta, problem_.free, std::max(1e-7 * weight, 1e-13), 1e-3,
+    Peak stage = maximize(from.theta, problem_.free, std::max(1e-7 * std::abs(weight), 1e-13), 1e-3,
                           {0, kInf, least_clearance});
     if (stage.value > -kInf) stage.value -= objective_.barrier(stage.theta);
     objective_.set_barrier(0);
     stage.iterations += from.iterations;
     return stage;
+  }
+
+  // A likelihood can be level all the way to the end of the feasible set, and then any barrier
+  // stops a climb short. A slight one of the opposite sign draws it there, and leaves a true peak.
+  Peak end_if_level(Peak peak) {
+    if (peak.value == -kInf) return peak;
+    const double close = std::min(kClose, objective_.clearance(peak.theta) / 4);
+    Peak drawn = behind_barrier(peak, -kLevel / 3, close);
+    if (objective_.clearance(drawn.theta) < close && drawn.value < peak.value + 1) {
+      drawn.outcome = Outcome::kBoundary;
+      go_to_end(drawn, peak.theta);
+      if (drawn.value > peak.value - kLevel) return drawn;
+    }
+    // Callers read the curvature at the peak from Newton's state.
+    newton_.maximize(peak.theta, problem_.free, {kInf, 0});
+    return peak;
   }
 
   // The finite peak that a fall suggests. If the parameter only climbs again, the ridge was hard to
@@ -198,10 +215,12 @@ class Climber {
     if (!may_corner_) return false;
     const double clearance = objective_.clearance(peak.theta);
     if (peak.outcome != Outcome::kConverged || clearance < 1e-3) return true;
+    const Index at = problem_.model.dependence_at();
     return std::any_of(problem_.free.begin(), problem_.free.end(), [&](Index k) {
-      // A parameter with no curvature at all is at rest, as the tail weight is at zero.
-      return k >= problem_.model.dependence_at() && newton_.current().hessian(k, k) != 0 &&
-             newton_.variance(k) > 100 * square(clearance);
+      // The tail weight is at rest at zero, where it has no curvature.
+      const bool at_rest =
+          problem_.model.dependence->even_place() == k - at && newton_.current().hessian(k, k) == 0;
+      return k >= at && !at_rest && newton_.variance(k) > 100 * square(clearance);
     });
   }
 
@@ -218,9 +237,13 @@ class Climber {
     std::vector<Index> margins = problem_.free;
     margins.erase(std::lower_bound(margins.begin(), margins.end(), problem_.model.dependence_at()),
                   margins.end());
+    // Quadrature can fail at the very end, and its error must not pass for a gain.
+    const double most_squared_error = 100 * newton_.current().squared_error + 1e-12;
     for (const Vector& theta : {end, Vector(stage.theta)}) {
       Peak there = maximize(theta, margins, std::max(tight(), 1e-10), 1e-3, {});
-      if (!(there.value > stage.value - 1e-7)) continue;
+      if (!(there.value > stage.value - 1e-7) ||
+          newton_.current().squared_error > most_squared_error)
+        continue;
       there.outcome = stage.outcome;
       there.iterations += stage.iterations;
       stage = std::move(there);

@@ -79,7 +79,7 @@ class Objective {
       dependence_.add_penalty(natural_.data() + at_, 1 / likelihood_.sample().weight_unit, at_,
                               out);
     }
-    if (barrier_ > 0) dependence_.add_barrier(natural_.data() + at_, barrier_, at_, out);
+    if (barrier_ != 0) dependence_.add_barrier(natural_.data() + at_, barrier_, at_, out);
     through_links(links_, out);
     const Model& model = likelihood_.model();
     if (model.restraint) model.restraint->add(model, theta, out);

@@ -140,3 +140,40 @@ test_that("confint() gives one side by every method, and the end of the range on
     expect_identical(c(colnames(lower), colnames(upper)), c("5 %", "100 %", "0 %", "95 %"))
   }
 })
+
+# The logs of calibrated limits on B10, as a function of stress, from 26 units and five parameters.
+small_test_limits <- function(seed) {
+  set.seed(seed)
+  x <- seq(0, 1, length.out = 26)
+  life <- rgbs(26, exp(-0.2 - 1.3 * x), exp(5 - 5 * x + 2 * x^2))
+  rows <- data.frame(x, time = pmin(life, 120), failed = life < 120)
+  fit <- fit_smvbs(Surv(time, failed) ~ x + I(x^2), rows, shape = ~x)
+  function(x, ...) {
+    found <- predict(
+      fit, data.frame(x), "quantile", p = 0.1, interval = "confidence", method = "calibrated", ...
+    )
+    log(cbind(found$lower, found$upper))
+  }
+}
+
+test_that("limits are smooth in stress, and nested, where the modified root turns back", {
+  for (seed in c(5, 9)) {
+    limits <- small_test_limits(seed)
+    bends <- abs(diff(limits(seq(0, 1.1, 0.025)), differences = 2))
+    expect_lt(max(bends), 0.05)
+    worst <- 0.025 * row(bends)[which.max(bends)]
+    nested <- vapply(2 * pnorm(seq(0.2, 3, 0.2)) - 1, function(l) limits(worst, level = l), c(0, 0))
+    expect_true(all(diff(nested[1, ]) < 0 & diff(nested[2, ]) > 0))
+  }
+})
+
+test_that("a limit does not leap where the modified root has several solutions", {
+  limits <- small_test_limits(42)
+  between <- c(0.45, 0.55)
+  for (zoom in 1:3) {
+    grid <- seq(between[1], between[2], length.out = 11)
+    steps <- abs(diff(limits(grid)[, 1]))
+    between <- grid[which.max(steps) + 0:1]
+  }
+  expect_lt(max(steps), 0.005)
+})

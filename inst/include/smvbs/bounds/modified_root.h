@@ -37,6 +37,8 @@ class ModifiedRoot {
     const double units = objective.total_weight() * sample.weight_unit;
     const double shortfall = square(1 - std::sqrt(static_cast<double>(size_) / units));
     most_shift_ = 1 + 2 * static_cast<double>(size_) / std::sqrt(units);
+    // In a normal linear model, r* rises with r at about this square root.
+    least_slope_ = 0.75 * std::sqrt(1 - static_cast<double>(size_) / units);
     const Cholesky factor(information);
     if (factor.positive_definite() && units > static_cast<double>(size_) &&
         Cholesky(scatter - kLeastScatter * shortfall * information).positive_definite() &&
@@ -46,49 +48,61 @@ class ModifiedRoot {
 
   // The value of r where r* is `target`, or NaN if r* is not regular. `origin` is as for
   // limit_at().
+  //
+  // In a small sample either determinant in u can pass through zero, and r* turns back or runs off
+  // on the way. So it is followed out from the estimate in fixed strides, with a bounded slope in
+  // each. That leaves a regular r* as it is, and makes any other rise, and vary continuously.
   double critical_root(Quantity& quantity, double origin, double target, int threads) const {
     if (std::isnan(log_constant_) || std::isinf(origin)) return kNaN;
     Problem local = problem_;
     local.search = false;
     QuantityProfile profile(local, sample_, quantity, top_, threads);
-    const double scale = std::sqrt(sample_.weight_unit);
-    double root = target;
-    double near = kNaN;
-    double result = kNaN;
-    double last_root = kNaN;
-    double regular_within = kInf;
-    for (int attempt = 0; attempt < 20; ++attempt) {
-      // At the estimate itself, the correction is zero divided by zero.
-      root = std::copysign(std::clamp(std::abs(root), kLeastRoot, regular_within), root);
-      if (root == last_root) break;
-      const ProfileLimit limit = profile.limit_at(root / scale, problem_.start, origin, near);
-      if (limit.last.peak.theta.size() == 0) return limit.converged ? target : kNaN;
-      const double reached = scale * std::sqrt(2 * std::max(top_ - limit.last.peak.value, 0.0));
-      const bool regular =
-          std::isfinite(limit.position) && std::abs(reached - std::abs(root)) < 0.01;
-      const double shift = regular ? correction(profile, limit.last) / root : kNaN;
-      if (!(std::abs(shift) < most_shift_)) {
-        // The correction changes slowly, so one from further in will serve.
-        regular_within = 0.7 * std::min(std::abs(root), reached > 0 ? reached : kInf);
-        if (regular_within < kLeastRoot) break;
-        near = kNaN;
-        continue;
+    Reading last = read(profile, origin, std::copysign(kStride / 2, target), {});
+    if (last.limit.last.peak.theta.size() == 0) return last.limit.converged ? target : kNaN;
+    if (!(std::abs(last.modified - last.root) < most_shift_)) return kNaN;
+    const double stride = std::copysign(kStride, target - last.modified);
+    for (;;) {
+      Reading next = read(profile, origin, last.root + stride, last);
+      double slope = (next.modified - last.modified) / stride;
+      // Where there is no correction, as past a plateau of the profile, the last one serves.
+      slope = std::isnan(slope) ? 1 : std::clamp(slope, least_slope_, 1 / least_slope_);
+      next.modified = last.modified + slope * stride;
+      const double share = (target - last.modified) / (slope * stride);
+      if (!(share > 1)) {
+        // One short step from the chord. Solving exactly could leap from one root to another.
+        const double root = last.root + share * stride;
+        const double step = (target - read(profile, origin, root, last).modified) / slope;
+        const double longest = 0.4 * kStride * share * (1 - share);
+        return root + (std::isnan(step) ? 0 : std::clamp(step, -longest, longest));
       }
-      const double slope = (target - shift - result) / (root - last_root);
-      result = target - shift;
-      last_root = root;
-      near = limit.position;
-      if (std::abs(result - root) < 1e-4) break;
-      root += (result - root) / (std::isnan(slope) ? 1 : 1 - std::clamp(slope, -3.0, 0.5));
-      if (std::isfinite(limit.last.slope))
-        near -= (root - last_root) * last_root / (scale * scale * limit.last.slope);
+      last = std::move(next);
     }
-    return result;
   }
 
  private:
   static constexpr double kLeastRoot = 0.05;
   static constexpr double kLeastScatter = 0.03;
+  static constexpr double kStride = 0.5;
+
+  // r and r* at a point of the profile.
+  struct Reading {
+    double root = 0;
+    double modified = kNaN;
+    ProfileLimit limit{kNaN};
+  };
+
+  Reading read(QuantityProfile& profile, double origin, double root, const Reading& last) const {
+    // At the estimate itself, the correction is zero divided by zero.
+    const double own = std::copysign(std::max(std::abs(root), kLeastRoot), root);
+    const double unit = sample_.weight_unit;
+    const double near =
+        last.limit.position - (own - last.root) * last.root / (unit * last.limit.last.slope);
+    ProfileLimit limit = profile.limit_at(own / std::sqrt(unit), problem_.start, origin, near);
+    const double reached = std::sqrt(2 * unit * (top_ - limit.last.peak.value));
+    const bool regular = std::isfinite(limit.position) && std::abs(reached - std::abs(own)) < 0.01;
+    const double shift = regular ? correction(profile, limit.last) / own : kNaN;
+    return {root, root + shift, std::move(limit)};
+  }
 
   // A row for each unit: its scores in the free parameters, and then its log-likelihood.
   Matrix by_unit(const Vector& theta, int threads) const {
@@ -128,7 +142,7 @@ class ModifiedRoot {
     return result;
   }
 
-  // The log of a determinant times `sign`; NaN if that is negative.
+  // The log of a determinant times `sign`; minus infinity once that has fallen below zero.
   static double log_determinant(const Matrix& matrix, double sign) {
     const Eigen::PartialPivLU<Matrix> lu(matrix);
     sign *= static_cast<double>(lu.permutationP().determinant());
@@ -137,7 +151,7 @@ class ModifiedRoot {
       sum += std::log(std::abs(lu.matrixLU()(k, k)));
       if (lu.matrixLU()(k, k) < 0) sign = -sign;
     }
-    return sign > 0 ? sum : kNaN;
+    return sign > 0 ? sum : -kInf;
   }
 
   // log(u / r). Bordered determinants give u without a parametrization that contains the quantity.
@@ -161,6 +175,7 @@ class ModifiedRoot {
   Matrix weighted_;  // its centred scores, times the weights
   double log_constant_ = kNaN;
   double most_shift_ = 0;  // several times what the nuisance parameters can account for
+  double least_slope_ = 1;
 };
 
 }  // namespace smvbs

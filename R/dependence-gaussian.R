@@ -106,6 +106,7 @@ gaussian_conditional <- function(joint, latent) {
   list(
     generator = gen_normal(),
     log_density = function(z, rows = TRUE) dnorm(z, mean[rows], sd, log = TRUE),
+    log_cdf = function(z, rows = TRUE) pnorm(z, mean[rows], sd, log.p = TRUE),
     log_survival = function(z) pnorm(z, mean, sd, lower.tail = FALSE, log.p = TRUE),
     quantile = function(p, rows = TRUE) qnorm(p, mean[rows], sd)
   )

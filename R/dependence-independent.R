@@ -86,8 +86,8 @@ independence <- list(
   # function(joint, coordinates): a list of the blocks' values for those coordinates alone.
   marginal = nothing,
   # The law of the last score given the others, of which there may be none. It is a list of a
-  # `generator` with its tails and, unless that is the law, log_density(z, rows), log_survival(z)
-  # and quantile(p, rows).
+  # `generator` with its tails and, unless that is the law, log_density(z, rows), log_cdf(z, rows),
+  # log_survival(z) and quantile(p, rows).
   conditional = own_generator,
   log_density = independent_log_density,
   # The log of the probability that every score passes its limit; and that all but score j do, given

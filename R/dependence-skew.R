@@ -121,6 +121,7 @@ skew_conditional <- function(joint, latent) {
     log_density = function(z, rows = TRUE) {
       latent_log_density(generator, z) + skew_symmetric("factor", z, shapes(rows))
     },
+    log_cdf = function(z, rows = TRUE) skew_symmetric("log_probability", z, shapes(rows)),
     log_survival = function(z) skew_symmetric("log_probability", z, shapes(TRUE), lower = FALSE),
     quantile = function(p, rows = TRUE) skew_symmetric("quantile", p, shapes(rows))
   )
@@ -149,10 +150,8 @@ skew_others_log_survival <- function(joint, latent, j) {
 
 skew_rosenblatt <- function(joint, latent) {
   scores <- independence$rosenblatt(joint, latent)
-  if (joint$lambda == 0) return(scores)
   p <- joint$size
-  last <- last_skewed(joint, latent[, -p, drop = FALSE])
-  scores[, p] <- latent_quantile(gen_normal(), skew_symmetric("log_probability", latent[, p], last))
+  scores[, p] <- normal_deviates(latent[, p], skew_conditional(joint, latent[, -p, drop = FALSE]))
   scores
 }
 

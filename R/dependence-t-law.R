@@ -112,11 +112,12 @@ t_conditional <- function(joint, latent) {
   log_density <- function(z, rows) {
     t_log_density(joint, cbind(latent[rows, , drop = FALSE], z)) - (before[rows] %||% 0)
   }
+  log_tail <- function(sign) {
+    recycled(function(z, rows) t_log_beyond(law, cbind(z, deparse.level = 0), sign, rows))
+  }
   list(
     generator = generator, log_density = recycled(log_density),
-    log_survival = recycled(
-      function(z, rows) t_log_beyond(law, cbind(z, deparse.level = 0), 1, rows)
-    ),
+    log_cdf = log_tail(-1), log_survival = log_tail(1),
     quantile = recycled(function(p, rows) t_quantile(p, rows, law, log_density))
   )
 }

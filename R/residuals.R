@@ -50,9 +50,20 @@ residuals.smvbs_fit <- function(object, type = c("quantile", "rosenblatt", "late
 as_normal <- function(latent, law) by_coordinate(latent, law, normal_deviates)
 
 normal_deviates <- function(z, score) {
-  if (!is_plain_score(score)) return(-latent_quantile(gen_normal(), score$log_survival(z)))
+  if (!is_plain_score(score)) {
+    return(tail_deviates(score$log_survival(z), function(low) score$log_cdf(z[low], low)))
+  }
   if (score$generator$family == "normal") return(z)
   -sign(z) * latent_quantile(gen_normal(), latent_log_cdf(score$generator, -abs(z)))
+}
+
+# Normal deviates from the logs of their upper tails. A tail near 1 has lost the digits of its
+# complement, so log_cdf() gives the lower tails at those places.
+tail_deviates <- function(log_survival, log_cdf) {
+  deviates <- -latent_quantile(gen_normal(), pmin(log_survival, 0))
+  low <- which(log_survival > -0.01)
+  if (length(low) == 0) return(deviates)
+  replace(deviates, low, latent_quantile(gen_normal(), log_cdf(low)))
 }
 
 # The normal deviates of each cell's `lower` and `upper` limit, given that its unit was seen.
@@ -97,27 +108,33 @@ conditional_scores <- function(fit, sequential = FALSE) {
   place <- if (is.null(data$long)) col(data$lower) else row_coordinates(data$long)
   unit <- array(row_units(data), size)
   given <- list(lower = data$entry %||% array(0, size), upper = array(Inf, size))
-  log_survival <- list(lower = array(-Inf, size), upper = array(-Inf, size))
+  # The log of the chance that each of some cells lies between two limits.
+  log_share <- function(cells, lower, upper) {
+    box <- Map(replace, given, list(cells), list(lower, upper))
+    (log_probability(box) - base)[unit[cells]]
+  }
+  scores <- lapply(limits, function(x) ifelse(x > given$lower, Inf, -Inf))
   for (k in seq_len(coordinate_count(data))) {
     if (sequential || k == 1) base <- log_probability(given)
     for (side in names(limits)) {
-      own <- place == k & limits[[side]] < Inf & (side == "lower" | limits$upper > limits$lower)
-      if (!any(own)) next
-      beyond <- list(lower = replace(given$lower, own, limits[[side]][own]), upper = given$upper)
-      log_survival[[side]][own] <- (log_probability(beyond) - base)[unit[own]]
+      at <- limits[[side]]
+      own <- which(place == k & at > given$lower & at < Inf & (side == "lower" | at > limits$lower))
+      if (length(own) == 0) next
+      scores[[side]][own] <- tail_deviates(log_share(own, at[own], Inf), function(low) {
+        log_share(own[low], given$lower[own[low]], at[own[low]])
+      })
     }
     if (sequential) given <- Map(function(old, new) ifelse(place == k, new, old), given, limits)
   }
-  deviates <- function(x) array(-latent_quantile(gen_normal(), pmin(x, 0)), size)
-  lower <- deviates(log_survival$lower)
-  upper <- pmax(deviates(log_survival$upper), lower)
-  list(lower = lower, upper = ifelse(limits$upper > limits$lower, upper, lower))
+  lower <- unname(scores$lower)
+  list(lower = lower, upper = ifelse(limits$upper > limits$lower, pmax(scores$upper, lower), lower))
 }
 
 truncated_normal_mean <- function(lower, upper) {
   log_mass <- cpp_normal_log_box(cbind(lower), cbind(upper), diag(1), thread_count())
   mean <- exp(dnorm(lower, log = TRUE) - log_mass) - exp(dnorm(upper, log = TRUE) - log_mass)
-  pmin(pmax(mean, lower), upper)
+  # Limits that round to one value have no mass between them.
+  pmin(pmax(mean, lower, na.rm = TRUE), upper)
 }
 
 # Normal scores of each column given the observed ones before it.

@@ -40,6 +40,7 @@ test_that("the entries of each dependence agree with each other and with the cor
         predict_coordinate(second, "density", x[, 2]), row_likelihood(fit)$values, 1e-9
     )
     beyond <- predict_coordinate(second, "survival", x[, 2])
+    if (!is_plain_score(second)) expect_close(exp(second$log_cdf(z[, 2])), -expm1(beyond), 1e-7, 1)
     expect_close(dependence$others_log_survival(law$joint, z, 1), beyond, 1e-7, 1)
     expect_close(pnorm(-dependence$rosenblatt(law$joint, z)[, 2], log.p = TRUE), beyond, 1e-7, 1)
     running <- fit
@@ -53,6 +54,7 @@ test_that("a dependence whose medians are not beta needs no change to the method
     list(
       generator = gen_normal(), quantile = function(p, rows) qnorm(p, 0.5),
       log_density = function(z, rows) dnorm(z, 0.5, log = TRUE),
+      log_cdf = function(z, rows) pnorm(z - 0.5, log.p = TRUE),
       log_survival = function(z) pnorm(0.5 - z, log.p = TRUE)
     )
   }))

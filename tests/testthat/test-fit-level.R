@@ -80,7 +80,7 @@ test_that("so is one that is level out to the least exchangeable correlation", {
   }
   engines <- split(seats, seats$id)
   expect_level_boundary(
-    fit_smvbs(Surv(gap, status) ~ 1, seats, "gaussian", unit = id), "`rho` = -0.25", -0.25,
+    fit_smvbs(Surv(gap, status) ~ 1, seats, "gaussian", unit = id), "-0.25.*5 rows", -0.25,
     function(b) sum(vapply(engines, engine, 0, b))
   )
 })

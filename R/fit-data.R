@@ -122,6 +122,7 @@ finish_data <- function(data, na_action) {
     ranges <- limit_ranges(data)
   }
   if (!is.null(data$entry)) check_entries(data)
+  if (ncol(ranges) > 1) check_status_columns(data, ranges)
   data$ranges <- ranges
   data$origin <- if (is.null(data$design)) {
     sqrt(abs(ranges[1, ])) * sqrt(abs(ranges[2, ]))
@@ -231,6 +232,10 @@ is_complete <- function(data) is.null(data$upper) && is.null(data$entry)
 
 has_covariates <- function(data) !is.null(data$design) || !is.null(data$shape)
 
+formula_variables <- function(data) {
+  unique(c(all.vars(data$model$terms[[3]]), all.vars(data$shape$model$terms)))
+}
+
 # The `design`, `offset` and `model` of log alpha or of log beta.
 predictor_of <- function(data, role) if (role == "shape") data$shape else data
 
@@ -277,7 +282,8 @@ unit_repeats <- function(data, purpose) {
       weights[weights != round(weights)][1], "."
     )
   }
-  check_size(sum(weights), length(data$columns))
+  widths <- c(length(data$columns), term_count(data), term_count(data$shape))
+  check_size(sum(weights), max(widths), Inf)
   rep(seq_len(unit_count(data)), unit_weights(data))
 }
 

@@ -2,7 +2,7 @@
 data_from_formula <- function(formula, shape, call, data, na_action, env) {
   check_syntax(formula)
   if (is.object(data) && is.atomic(data)) data <- explained(as.data.frame(data), formula, data)
-  groupings <- find_groupings(call, data, environment(formula))
+  groupings <- find_groupings(call, data, formula)
   of_shape <- if (!is.null(shape)) shape_frame(shape, data, env)
   request <- call[c(1, match(c("subset", "weights"), names(call), 0))]
   for (name in names(groupings)) request[[name]] <- groupings[[name]]$codes
@@ -15,8 +15,10 @@ data_from_formula <- function(formula, shape, call, data, na_action, env) {
   frame <- drop_unused_levels(drop_unusable(frame, na_action))
   result <- frame_responses(frame)
   if (nrow(frame) == 0) return(finish_data(result, na_action))
+  check_frame_labels(frame, groupings)
   if (length(groupings) > 0) {
     check_one_response(result$columns)
+    check_spells(result, frame[["(unit)"]], groupings$unit$labels)
     result$long <- new_long(frame[["(unit)"]], frame[["(component)"]], groupings, result$rows)
   }
   if (!is.null(shape)) {
@@ -28,12 +30,12 @@ data_from_formula <- function(formula, shape, call, data, na_action, env) {
 }
 
 # Evaluates an expression that reads a formula, and says why if it fails.
-explained <- function(expression, formula, data) {
+explained <- function(expression, formula, data, subject = "The formula") {
   withCallingHandlers(expression, error = function(error) {
     if (inherits(error, "smvbs_error")) return()
     diagnose_formula_data(formula, data)
     abort(
-      "The formula could not be evaluated: ", conditionMessage(error),
+      subject, " could not be evaluated: ", conditionMessage(error),
       if (is.data.frame(data)) paste0(". The columns of `data` are ", quoted(names(data), 12), ".")
     )
   })
@@ -58,6 +60,7 @@ evaluated_frame <- function(formula, request, data, env) {
   request$na.action <- quote(stats::na.pass)
   frame <- explained(eval(request, list(data = readable$data), env), formula, data)
   check_unpenalized(frame)
+  attr(frame, "terms") <- anchored_terms(attr(frame, "terms"), readable$data)
   covariates <- covariate_columns(frame)
   units <- variable_units(c(covariates, variables[!names(variables) %in% names(covariates)]))
   list(frame = frame, units = units)
@@ -90,6 +93,18 @@ check_one_response <- function(columns) {
   }
 }
 
+# A variable that has several roles is looked at once.
+check_frame_labels <- function(frame, groupings) {
+  labels <- lapply(Filter(is_text, unclass(frame)), unique)
+  names(labels) <- sub("^[(]shape[)] ", "", names(labels))
+  for (name in names(groupings)) {
+    own <- groupings[[name]]
+    used <- tabulate(frame[[paste0("(", name, ")")]], length(own$labels)) > 0
+    labels[[if (is.name(own$variable)) as.character(own$variable) else name]] <- own$labels[used]
+  }
+  for (name in unique(names(labels))) check_labels(labels[[name]], name)
+}
+
 without_extras <- function(frame) {
   for (name in grep("^[(](shape|unit|component)[)]", names(frame), value = TRUE)) {
     frame[[name]] <- NULL
@@ -103,7 +118,7 @@ true_frame <- function(frame, response) {
 }
 
 true_covariates <- function(frame, skip = NULL) {
-  for (j in setdiff(which(vapply(frame, is.object, NA)), skip)) {
+  for (j in setdiff(which(vapply(frame, function(x) is.object(x) || is.character(x), NA)), skip)) {
     frame[[j]] <- true_covariate(frame[[j]], names(frame)[j])
   }
   frame
@@ -121,7 +136,7 @@ drop_unusable <- function(frame, na_action) {
 useless_rows <- function(frame) {
   absent <- is.na(frame[[1]])
   empty <- c(colSums(!absent) == 0, vapply(frame[-1], function(x) all(is.na(x)), NA))
-  if (any(empty)) abort_empty_column(names(empty)[empty][1])
+  if (any(empty)) abort_empty_column(sub("^[(](\\w+)[)]$", "\\1", names(empty)[empty][1]))
   useless <- rowSums(!absent) == 0
   if (ncol(frame) > 1) useless | !complete.cases(frame[-1]) else useless
 }
@@ -133,7 +148,7 @@ weightless_levels <- function(frame, usable) {
   if (!is.numeric(weights)) return(FALSE)
   zero <- usable & as.vector(unclass(weights)) %in% 0
   if (!any(zero) || all(zero == usable)) return(FALSE)
-  discrete <- vapply(frame, function(x) is.factor(x) || is.character(x), NA)
+  discrete <- vapply(frame, is_text, NA)
   grouping <- unclass(frame)[discrete | names(frame) == "(component)"]
   unit <- frame[["(unit)"]]
   if (!is.null(unit) && is.null(frame[["(component)"]])) {
@@ -148,6 +163,7 @@ linear_predictor <- function(frame, formula, units, data, parameter) {
   terms <- structure(attr(frame, "terms"), dataClasses = vapply(frame, .MFclass, ""))
   attr(frame, "terms") <- terms
   check_text_covariates(frame)
+  check_design_size(frame, length(data$columns), parameter)
   design <- with_context("The covariates could not be coded", model.matrix(terms, frame))
   written <- stats::formula(terms)
   if (length(formula) == 3) written[[2]] <- formula[[2]]
@@ -169,6 +185,30 @@ linear_predictor <- function(frame, formula, units, data, parameter) {
     predictor$design <- design
   }
   predictor
+}
+
+# Counts the columns of a design from its terms, since building it could exhaust the memory.
+check_design_size <- function(frame, margins, parameter) {
+  terms <- attr(frame, "terms")
+  coding <- attr(terms, "factors")
+  if (length(coding) == 0) return(invisible())
+  # Each variable's columns when it is absent from a term, coded by contrasts, and coded in full.
+  widths <- vapply(unclass(frame)[seq_len(nrow(coding))], function(x) {
+    if (is.logical(x)) return(c(1, 1, 2))
+    if (!is_text(x)) return(c(1, rep(ncol(x) %||% 1, 2)))
+    count <- if (is.factor(x)) nlevels(x) else length(unique(x))
+    c(1, ncol(attr(x, "contrasts")) %||% (count - 1), count)
+  }, numeric(3))
+  columns <- apply(coding, 2, function(own) prod(widths[cbind(own + 1, seq_along(own))]))
+  total <- sum(columns) + attr(terms, "intercept")
+  if (total * margins > limits$parameters) {
+    abort(
+      "The formula for ", parameter, " has ", counted(total * margins, "parameter"), ", past the ",
+      "limit of ", limits$parameters, ". Its largest term is `", names(which.max(columns)),
+      "`. Merge its levels, or convert it if it is a number that was read as text."
+    )
+  }
+  check_size(nrow(frame), total, Inf)
 }
 
 check_finite_covariates <- function(design, offset, rows) {
@@ -199,7 +239,7 @@ offset_matrix <- function(frame, p, parameter) {
 # A numeric covariate that was read as text would silently become a factor with many levels.
 check_text_covariates <- function(frame) {
   wrapped <- grepl("factor(", names(frame), fixed = TRUE)
-  for (j in which(!wrapped & vapply(frame, function(x) is.character(x) || is.factor(x), NA))) {
+  for (j in which(!wrapped & vapply(frame, is_text, NA))) {
     stray <- stray_text(frame[[j]])
     if (!is.null(stray)) {
       warn(

@@ -8,15 +8,21 @@
 # The functions that take `data` also serve wide data, where a row is a unit.
 
 # The `codes` and sorted `labels` of `unit` and `component`, before any row is dropped.
-find_groupings <- function(call, data, env) {
+find_groupings <- function(call, data, formula) {
+  env <- environment(formula)
   variables <- as.list(call)[intersect(c("unit", "component"), names(call))]
   found <- Map(function(expression, name) {
-    context <- paste0("`", name, "` could not be evaluated")
-    values <- with_context(context, eval(expression, data, env))
+    check_combined_labels(expression, name, data, env)
+    values <- explained(eval(expression, data, env), formula, data, paste0("`", name, "`"))
     if (is.character(expression) && length(expression) == 1) {
       abort("`", name, "` must have a label for each row. Name its column without quotes.")
     }
-    if (!is.null(values)) c(group_codes(values, name), list(variable = expression))
+    if (is.null(values)) return(NULL)
+    if (name == "component") expression <- anchored(expression, data, env)
+    c(
+      group_codes(values, name),
+      list(variable = without_constants(expression, length(values), data, env))
+    )
   }, variables, names(variables))
   found <- found[lengths(found) > 0]
   if (identical(names(found), "component")) {
@@ -25,16 +31,9 @@ find_groupings <- function(call, data, env) {
   found
 }
 
-group_codes <- function(values, name) {
-  # As doubles, long identifiers would run together.
-  values <- if (inherits(values, "integer64")) as.character(values) else true_values(values)
-  if (inherits(values, "haven_labelled")) values <- as.vector(unclass(values))
-  if (!is.atomic(values) || !is.null(dim(values))) {
-    abort("`", name, "` must be a vector of labels, but it is ", described(values), ".")
-  }
-  labels <- unique(values)
-  labels <- labels[order(labels, na.last = NA, method = "radix")]
-  list(codes = match(values, labels), labels = labels)
+# The column of new data that gives each row's "unit" or "component" directly.
+grouping_column <- function(data, name) {
+  if (name %in% formula_variables(data)) paste0(".", name) else name
 }
 
 check_unit_weights <- function(frame, labels) {
@@ -60,7 +59,7 @@ new_long <- function(unit, component, groupings, rows) {
   if (!is.null(component)) {
     used <- tabulate(component, length(groupings$component$labels)) > 0
     long$component <- cumsum(used)[component]
-    long$levels <- plain_text(groupings$component$labels[used])
+    long$levels <- label_text(groupings$component$labels[used])
   }
   long <- index_members(long)
   long$size <- if (is.null(component)) max(unit_sizes(long)) else length(long$levels)

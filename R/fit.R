@@ -77,6 +77,10 @@
 #'   units of any size, as a frailty model does. The skewed model needs units of one size.
 #'   The t, skew-normal and skew-t dependences need `component`.
 #'
+#' Each row must be a whole lifetime. Successive spells of one, as `survival::survSplit()` makes,
+#' are refused under `unit`. Rows that may only look like spells, since their ages are rounded, get
+#' a warning. `unit` is R code, not a formula, so write nested units as `paste(site, no)`.
+#'
 #' `subset` and `na.action` act on rows, and residuals and fitted values follow the rows. `weights`,
 #' [nobs()], scores and the bootstrap count units.
 #'
@@ -130,6 +134,7 @@ fit_smvbs <- function(x, data,
                       generator = gen_normal(), method = c("mle", "mme", "penalized"),
                       fixed = NULL, start = NULL, weights, subset, na.action,
                       control = smvbs_control(), ..., formula, shape = ~1, unit, component) {
+  check_foreign_arguments(...names())
   check_no_dots(...)
   call <- match.call()
   if (!missing(formula)) {

@@ -42,7 +42,7 @@ check_table_like <- function(x) {
 
 # A list of vectors, with any matrix or data frame among them taken apart.
 split_columns <- function(x, name = "") {
-  if (is.matrix(x) && !inherits(x, "Surv")) return(matrix_columns(true_values(x), name))
+  if (is.matrix(x) && !inherits(x, "Surv")) return(matrix_columns(x, name))
   table <- is.data.frame(x) || (is.list(x) && !nzchar(name) && !is_date(x))
   if (!table) return(setNames(list(x), name))
   x <- unclass(x)
@@ -51,7 +51,17 @@ split_columns <- function(x, name = "") {
   do.call(c, unname(Map(split_columns, x, labels)))
 }
 
+# Other packages' responses that are matrices, but not of lifetimes.
+event_classes <- c("Surv2", "Hist", "Event", "Ocens", "Recur", "Survr")
+
 matrix_columns <- function(x, name) {
+  if (inherits(x, event_classes)) {
+    abort(
+      "A response of class ", class(x)[1], " holds times and event codes, which would be fitted ",
+      "as separate lifetimes. Give each lifetime one row, and use Surv(time, status)."
+    )
+  }
+  x <- true_values(x)
   names <- colnames(x) %||% if (ncol(x) == 1) name else character(ncol(x))
   setNames(lapply(seq_len(ncol(x)), function(j) x[, j]), names)
 }
@@ -91,7 +101,7 @@ numeric_column <- function(column, name, allow_empty = FALSE) {
 is_blank <- function(column) is.null(column) || (is.atomic(column) && all(is.na(column)))
 
 abort_not_numeric <- function(column, name) {
-  if (is.character(column) || is.factor(column)) abort_text_column(column, name)
+  if (is_text(column)) abort_text_column(column, name)
   abort(
     "Column `", name, "` is of class ", class(column)[1], ", not numeric: its first value is ",
     toString(format(column[[1]]), 40), ". ",

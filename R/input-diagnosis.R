@@ -86,6 +86,17 @@ check_misreading <- function(x, values, columns) {
   if (length(columns) == 1) check_split_decimals(attr(x, "row.names"), x[[1]], columns)
 }
 
+# A status of 0 and 1 is refused for its zeros, but survival also codes one as 1 and 2.
+check_status_columns <- function(data, ranges) {
+  for (j in which(ranges[1, ] == 1 & ranges[2, ] == 2)) {
+    if (nrow(data$lower) < 4 || !all(data$lower[, j] %in% 0:2)) next
+    warn(
+      "input", "Column `", data$columns[j], "` holds only 1 and 2, and is being fitted as ",
+      "lifetimes. If it is a status, write the response as Surv(time, status)."
+    )
+  }
+}
+
 is_row_number <- function(values, name, columns) {
   if (length(values) < 4) return(FALSE)
   steps <- diff(values)
@@ -119,11 +130,23 @@ check_split_decimals <- function(row_names, values, name) {
 # What is wrong with the data that a formula failed on, if that can be told.
 diagnose_formula_data <- function(formula, data) {
   if (!is.data.frame(data)) return(invisible())
+  check_readable_names(formula, data)
+  if (ncol(data) == 1) check_split_decimals(attr(data, "row.names"), data[[1]], names(data))
   used <- if (ncol(data) == 1) names(data) else intersect(all.vars(formula), names(data))
   for (name in used) {
     column <- data[[name]]
-    text <- is.character(column) || is.factor(column)
-    if (text && (ncol(data) == 1 || !is.null(stray_text(column)))) abort_text_column(column, name)
+    if (!is_text(column)) next
+    if (ncol(data) == 1 || !is.null(stray_text(column))) abort_text_column(column, name)
+  }
+}
+
+check_readable_names <- function(formula, data) {
+  garbled <- names(data)[!validEnc(names(data))]
+  if (any(c(".", garbled) %in% all.vars(formula)) && length(garbled) > 0) {
+    abort(
+      "The column names ", quoted(garbled), " are not valid text in this locale. Read the file ",
+      "with its encoding, as in fileEncoding = \"latin1\"."
+    )
   }
 }
 

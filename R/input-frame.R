@@ -60,9 +60,10 @@ variable_units <- function(variables) {
 
 # A model frame's column in a form that model.matrix() reads rightly.
 true_covariate <- function(x, name) {
-  if (!is.object(x) || is.factor(x)) return(x)
+  if (inherits(x, "haven_labelled") && is.character(x)) x <- as.vector(unclass(true_values(x)))
+  if (is_text(x)) return(one_spelling(x))
+  if (!is.object(x)) return(x)
   if (is_censorable(x)) numeric_column(x, name)
-  if (inherits(x, "haven_labelled") && is.character(x)) return(as.vector(unclass(true_values(x))))
   if (!is_quantity(x) && !is_date(x)) return(x)
   with_unit(shaped_as(bare_numbers(x, name), x), unit_of(x))
 }

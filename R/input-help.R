@@ -22,6 +22,15 @@
 #' `Surv()` discards some classes, above all for `type = "interval2"`. So with classed times, call
 #' it in the formula, where its arguments are read first.
 #'
+#' @section Labels:
+#' A label of a unit, a component or a level is the same in any encoding, and a number is the same
+#' as an integer and as a double. Text that is not valid in the locale is shown as Latin-1. Labels
+#' that differ only in case or spaces are kept apart, with a warning; so are blank ones.
+#'
+#' A fit keeps what an expression took from a whole column, such as the mean in `I(x - mean(x))` or
+#' the levels in `relevel(factor(lot), "b")`, and reads new data with it. It cannot see into your
+#' own functions, nor into those that work by groups or in order, such as [ave()] and [rank()].
+#'
 #' @section Other packages' formulas:
 #' These are refused, since they would be fitted as ordinary covariates. Your own function of the
 #' same name is used as usual, and so is `I(a | b)`.

@@ -2,8 +2,15 @@
 
 ways <- c(
   unit = paste(
-    "For a frailty or a random effect, name the groups in `unit = `, with dependence =",
-    "\"gaussian\". For clustered standard errors alone, see sandwich::vcovCL()."
+    "For a frailty or a random effect among whole lifetimes, name the groups in `unit = `, with",
+    "dependence = \"gaussian\". For clustered standard errors alone, or if the rows are spells of",
+    "one lifetime, fit without the groups and see sandwich::vcovCL()."
+  ),
+  spells = paste(
+    "`unit` joins whole lifetimes, and there is no `id` argument to join spells as survival has.",
+    "Merge each lifetime's spells into one row. If covariates change between them, fit without",
+    "`unit`: each spell then enters late, with the hazard of its own covariates. For repeated",
+    "events, fit the gaps, as in Surv(stop - start, status)."
   ),
   strata = paste(
     "For a scatter of each stratum's own, use `shape = ~ terms`. For a median of its own, add it",
@@ -42,6 +49,19 @@ foreign_packages <- c(
   "eha", "timereg", "mets", "mgcv", "gam", "gamlss", "gamlss.add", "VGAM", "brms", "fixest", "INLA",
   "mboost", "quantreg", "glmmTMB", "stats", "dplyr", "future"
 )
+
+foreign_arguments <- list(
+  unit = c("id", "cluster", "clusters", "group", "groups", "subject", "random", "frailty"),
+  strata = "strata", shape = c("anc", "dispformula", "sigma.formula")
+)
+
+check_foreign_arguments <- function(names) {
+  for (way in names(foreign_arguments)) {
+    for (name in intersect(names, foreign_arguments[[way]])) {
+      abort("There is no argument `", name, "`. ", ways[[way]])
+    }
+  }
+}
 
 check_syntax <- function(formula) {
   if (length(formula) != 3) {

@@ -1,0 +1,102 @@
+# Expressions that give a value for each row: a formula's variables, `unit` and `component`.
+
+# Refuses a grouping such as site / no, which reads as nesting but is arithmetic, unless it happens
+# to keep the combinations apart. paste0() can run them together too.
+check_combined_labels <- function(expression, name, data, env) {
+  operands <- label_operands(expression)
+  if (length(operands) < 2) return(invisible())
+  value <- function(part) {
+    tryCatch(suppressWarnings(eval(part, data, env)), error = function(error) NULL)
+  }
+  parts <- lapply(operands, value)
+  columns <- lengths(parts) == max(lengths(parts), 2) & vapply(parts, is.atomic, NA)
+  barred <- called_name(expression) %in% c("|", "||")
+  if (sum(columns) < if (barred) 1 else 2) return(invisible())
+  codes <- do.call(cbind, lapply(unname(parts[columns]), function(x) match(x, x)))
+  known <- do.call(complete.cases, unname(parts[columns]))
+  combinations <- length(merged_rows(codes[known, , drop = FALSE], rep(1, sum(known)))$rows)
+  labels <- value(expression)
+  if (length(labels) == length(known) && length(unique(labels[known])) >= combinations) {
+    return(invisible())
+  }
+  written <- toString(vapply(operands[columns], deparse1, ""))
+  abort(
+    "`", name, " = ", deparse1(expression), "` is computed as R code, not read as a formula, and ",
+    "it does not keep the ", big_number(combinations), " groups of ", written, " apart. Write ",
+    name, " = ", if (sum(columns) > 1) paste0("paste(", written, ", sep = \"/\")") else written,
+    ". If the computation is meant, wrap it in I()."
+  )
+}
+
+label_operands <- function(expression) {
+  joiners <- c("+", "-", "*", "/", ":", "^", "(", "%in%", "|", "||", "&", "paste", "paste0")
+  if (!is.call(expression) || !called_name(expression) %in% joiners) return(list(expression))
+  unlist(lapply(as.list(expression)[-1], label_operands), recursive = FALSE)
+}
+
+# The functions whose value in one row depends on the other rows.
+whole_column <- list(
+  summary = c(
+    "mean", "weighted.mean", "median", "quantile", "min", "max", "range", "sum", "sd", "var", "mad",
+    "IQR"
+  ),
+  factor = c("factor", "as.factor", "ordered"), basis = c("scale", "poly", "ns", "bs")
+)
+
+# Writes into an expression what it takes from the data as a whole, as poly() keeps its basis. Then
+# x - mean(x) and as.integer(factor(x)) give a new row the same value alone as among others.
+anchored <- function(expression, data, env, outermost = TRUE) {
+  if (!is.call(expression) || called_name(expression) %in% c("function", "~", "with", "$")) {
+    return(expression)
+  }
+  for (k in setdiff(which(vapply(expression, is.call, NA)), 1)) {
+    expression[k] <- list(anchored(expression[[k]], data, env, FALSE))
+  }
+  value <- function(part) suppressWarnings(eval(part, data, env))
+  kind <- Position(function(names) called_name(expression) %in% names, whole_column)
+  # model.frame() keeps an outermost basis, and a bare factor is matched by its labels.
+  tryCatch(switch(names(whole_column)[kind],
+    summary = if (NROW(value(expression)) < NROW(value(expression[[2]]))) value(expression),
+    factor = if (!outermost || length(expression) > 2) with_fitted_levels(expression, value),
+    basis = if (!outermost) makepredictcall(value(expression), expression)
+  ), error = function(error) NULL) %||% expression
+}
+
+# A new value comes after the fitted levels, and so is still seen to be new.
+with_fitted_levels <- function(call, value) {
+  matched <- match.call(factor, call)
+  x <- value(matched$x)
+  if (!is.null(matched$levels) || (is.object(x) && !is.factor(x))) return(call)
+  if (called_name(call) == "as.factor") {
+    if (is.factor(x)) return(call)
+    matched[[1]] <- quote(factor)
+  }
+  levels <- as.vector(sort(unique(x)))
+  matched$x <- bquote(c(.(levels[0]), as.vector(.(matched$x))))
+  matched$levels <- bquote(base::union(.(levels), .(matched$x)))
+  matched
+}
+
+# The terms of a model frame, with their variables anchored to the `data` that made it.
+anchored_terms <- function(terms, data) {
+  variables <- attr(terms, "predvars")
+  if (!any(all.names(variables) %in% unlist(whole_column))) return(terms)
+  for (k in seq_along(variables)[-seq_len(1 + attr(terms, "response"))]) {
+    variables[[k]] <- anchored(variables[[k]], data, environment(terms))
+  }
+  `attr<-`(terms, "predvars", variables)
+}
+
+# The expression of a grouping with its constants written in, so that only columns are left to find.
+without_constants <- function(expression, size, data, env) {
+  if (!is.call(expression)) return(expression)
+  variables <- find_variables(all.vars(expression), data, env)
+  constants <- Filter(function(x) is.atomic(x) && NROW(x) != size, variables)
+  written <- function(part) {
+    if (is.name(part) && as.character(part) %in% names(constants)) {
+      return(constants[[as.character(part)]])
+    }
+    if (is.call(part)) as.call(c(part[[1]], lapply(as.list(part)[-1], written))) else part
+  }
+  if (length(constants) == 0 || "$" %in% all.names(expression)) expression else written(expression)
+}

@@ -1,0 +1,104 @@
+# Labels of units, components and levels. One label is the same in any encoding and any locale, and
+# a number is the same as an integer and as a double.
+
+is_text <- function(x) is.character(x) || is.factor(x)
+
+is_beyond_ascii <- function(text) grepl("[^ -~]", text, perl = TRUE, useBytes = TRUE)
+
+# A reader leaves text unmarked, whatever its encoding. What is neither UTF-8 nor in the locale's
+# encoding is taken for Latin-1, which keeps distinct labels distinct.
+utf8_text <- function(text) {
+  foreign <- which(is_beyond_ascii(text))
+  own <- text[foreign]
+  unmarked <- Encoding(own) != "latin1"
+  decoded <- iconv(own, "latin1", "UTF-8")
+  for (encoding in c("", "UTF-8")) {
+    found <- iconv(own, encoding, "UTF-8")
+    readable <- unmarked & !is.na(found)
+    decoded[readable] <- found[readable]
+  }
+  replace(text, foreign, decoded)
+}
+
+# Text or a factor in which each label has one spelling, which R can print. Anything else is kept.
+one_spelling <- function(x) {
+  if (!is_text(x)) return(x)
+  labels <- if (is.factor(x)) levels(x) else unique(as.vector(x))
+  if (!any(is_beyond_ascii(labels))) return(x)
+  text <- utf8_text(labels)
+  broken <- !validEnc(labels) | Encoding(labels) == "bytes"
+  if (!any(broken) && !anyDuplicated(text)) return(x)
+  spelt <- replace(labels, broken, text[broken])[match(text, text)]
+  if (is.factor(x)) `levels<-`(x, spelt) else replace(x, TRUE, spelt[match(x, labels)])
+}
+
+# Pasting would garble text that the locale cannot hold.
+label_text <- function(x) if (is_text(x)) as.character(x) else plain_text(x)
+
+# As match(). R writes 100000L as "100000" and the same double as "1e+05".
+match_labels <- function(x, table) {
+  labels <- unique(x)
+  if (length(labels) == 0) return(integer())
+  text <- replace(utf8_text(label_text(labels)), is.na(labels), NA)
+  table <- replace(utf8_text(label_text(table)), is.na(table), NA)
+  at <- match(text, table)
+  if (anyNA(at)) {
+    respelt <- function(text) {
+      number <- suppressWarnings(as.numeric(text))
+      ifelse(text == plain_text(number), sprintf("%.15g", number), text)
+    }
+    at[is.na(at)] <- match(respelt(text[is.na(at)]), respelt(table), incomparables = NA)
+  }
+  at[match(x, labels)]
+}
+
+# Warns of distinct `labels` that were probably meant as one, or as none.
+check_labels <- function(labels, name) {
+  if (is.double(labels) && !is.object(labels) && any(labels != round(labels))) {
+    alike <- duplicated(signif(labels, 14))
+    if (any(alike)) {
+      warn(
+        "input", "`", name, "` has labels near ", labels[alike][1], " that differ only by ",
+        "rounding error, and are kept apart. If they are one, round them."
+      )
+    }
+  }
+  if (!is_text(labels)) return(invisible())
+  text <- utf8_text(as.character(labels[!is.na(labels)]))
+  folded <- tolower(gsub("[\\h\\v]", "", text, perl = TRUE))
+  repeated <- unique(folded[duplicated(folded)])
+  if (length(repeated) > 0) {
+    sets <- vapply(utils::head(repeated, 3), function(one) {
+      paste(encodeString(text[folded == one], quote = "\""), collapse = " and ")
+    }, "")
+    warn(
+      "input", "`", name, "` has labels that differ only in case or spaces, and are kept apart: ",
+      paste(sets, collapse = "; "), if (length(repeated) > 3) "; and more",
+      ". If they are one, correct them, as with trimws() or tolower()."
+    )
+  }
+  if (!all(nzchar(folded))) {
+    warn(
+      "input", "`", name, "` has blank labels, whose rows are taken as one group. If they are ",
+      "unknown, set them to NA, as with na.strings = c(\"NA\", \"\") in read.csv()."
+    )
+  }
+}
+
+# The `codes` of some values, and their `labels` in an order that no locale changes.
+group_codes <- function(values, name) {
+  # As doubles, long identifiers would run together.
+  values <- if (inherits(values, "integer64")) as.character(values) else true_values(values)
+  if (inherits(values, "haven_labelled")) values <- as.vector(unclass(values))
+  if (!is.atomic(values) || !is.null(dim(values))) {
+    abort(
+      "`", name, "` must be a vector of labels, but it is ", described(values), ". Name one ",
+      "column, as in ", name, " = lot, or join several with paste()."
+    )
+  }
+  values <- one_spelling(values)
+  labels <- unique(values)
+  keys <- if (is.character(labels)) utf8_text(as.vector(labels)) else labels
+  labels <- labels[order(keys, na.last = NA, method = "radix")]
+  list(codes = match(values, labels), labels = labels)
+}

@@ -104,10 +104,12 @@ gaussian_marginal <- function(joint, coordinates) {
 gaussian_conditional <- function(joint, latent) {
   p <- joint$size
   if (p == 1) return(own_generator(joint, latent))
-  corr <- correlation_matrix(joint)
-  slopes <- solve(corr[-p, -p], corr[-p, p])
+  # One correlation needs no matrix, which a large cluster could not hold.
+  corr <- if (length(joint$rho) > 1) correlation_matrix(joint)
+  shared <- corr[-p, p] %||% rep(joint$rho, p - 1)
+  slopes <- if (is.null(corr)) shared / (1 + (p - 2) * joint$rho) else solve(corr[-p, -p], shared)
   mean <- drop(latent %*% slopes)
-  sd <- sqrt(1 - sum(slopes * corr[-p, p]))
+  sd <- sqrt(1 - sum(slopes * shared))
   list(
     generator = gen_normal(),
     log_density = function(z, rows = TRUE) dnorm(z, mean[rows], sd, log = TRUE),
@@ -146,12 +148,17 @@ exchangeable_log_survival <- function(joint, latent) {
 }
 
 gaussian_others_log_survival <- function(joint, latent, j) {
+  rho <- joint$rho
+  if (length(rho) == 1) {
+    limits <- (latent[, -j, drop = FALSE] - rho * latent[, j]) / sqrt(1 - rho^2)
+    rest <- list(size = joint$size - 1, rho = if (joint$size > 2) rho / (1 + rho) else numeric())
+    return(gaussian_log_survival(rest, limits))
+  }
   corr <- correlation_matrix(joint)
   slopes <- corr[-j, j]
   spread <- corr[-j, -j, drop = FALSE] - tcrossprod(slopes)
   limits <- t(t(latent[, -j, drop = FALSE] - outer(latent[, j], slopes)) / sqrt(diag(spread)))
   rho <- cov2cor(spread)[lower.tri(spread)]
-  if (length(joint$rho) == 1) rho <- utils::head(rho, 1)
   gaussian_log_survival(list(size = joint$size - 1, rho = rho), limits)
 }
 

@@ -51,6 +51,7 @@ long_units <- function(request, cells, data) {
 group_members <- function(group, request) {
   cells <- group_cells(group, request)
   size <- length(group$coordinates)
+  check_size(length(cells), size, Inf)
   where <- arrayInd(
     seq_len(size * length(cells)), c(size, length(request$at), nrow(group$rows), ncol(cells))
   )

@@ -1,12 +1,7 @@
 # The covariates of new data, as distribution_at() takes them, with NA in the rows that have one.
 new_covariates <- function(data, newdata) {
   covariates <- new_predictor(data, "scale", newdata)
-  if (is.null(data$shape)) return(covariates)
-  covariates$shape <- new_predictor(data, "shape", newdata)
-  if (covariates$shape$size != covariates$size) {
-    needed <- all.vars(data$shape$model$terms)
-    abort("`newdata` must have the variables of `shape`: ", quoted(needed), ".")
-  }
+  if (!is.null(data$shape)) covariates$shape <- new_predictor(data, "shape", newdata)
   covariates
 }
 
@@ -20,16 +15,19 @@ new_predictor <- function(data, role, newdata) {
     abort("`newdata` must be a data frame, but it is ", described(newdata), ".")
   }
   if (is.null(predictor$design)) {
-    return(list(size = nrow(as.data.frame(newdata)), rows = row_labels(newdata)))
+    return(list(size = row_count(newdata), rows = row_labels(newdata)))
   }
   terms <- delete.response(predictor$model$terms)
   unsuitable <- "`newdata` does not suit the formula"
   units <- model_units(predictor$model)
+  newdata <- with_fitted_names(newdata, all.vars(terms))
   variables <- find_variables(all.vars(terms), newdata, environment(terms))
   readable <- with_true_values(terms, in_fitted_units(newdata, units, all.vars(terms)), variables)
   frame <- with_context(
     unsuitable, model.frame(readable$formula, readable$data, na.action = na.pass)
   )
+  check_own_variables(frame, variables, newdata, nrow(data$lower), role)
+  check_size(nrow(frame), ncol(predictor$design), Inf)
   # A term's name is its text, which `scipen` may have changed since the fit.
   renamed <- function(x) {
     at <- match(names(x), names(covariate_columns(predictor$model$frame)))
@@ -55,6 +53,35 @@ new_predictor <- function(data, role, newdata) {
   )
 }
 
+row_count <- function(newdata) {
+  if (is.data.frame(newdata)) nrow(newdata) else max(vapply(newdata, NROW, 0L), 0L)
+}
+
+with_fitted_names <- function(newdata, names) {
+  if (all(names %in% names(newdata)) || length(names(newdata)) == 0) return(newdata)
+  at <- match_labels(names(newdata), names)
+  # A formula holds a name that the locale lacks in escaped form.
+  at[is.na(at)] <- match(enc2native(names(newdata)), names)[is.na(at)]
+  `names<-`(newdata, ifelse(is.na(at), names(newdata), names[at]))
+}
+
+# A formula finds in the workspace what `newdata` lacks. That is right only for a constant.
+check_own_variables <- function(frame, variables, newdata, fitted, role) {
+  absent <- variables[!names(variables) %in% names(newdata)]
+  sizes <- vapply(absent, NROW, 0L)
+  borrowed <- names(absent)[sizes == nrow(frame) & sizes >= fitted]
+  for (variable in as.list(attr(attr(frame, "terms"), "variables"))[-1]) {
+    if (!any(all.vars(variable) %in% names(newdata))) borrowed <- c(borrowed, all.vars(variable))
+  }
+  if (length(borrowed) > 0 || (is.data.frame(newdata) && nrow(frame) != nrow(newdata))) {
+    abort(
+      "`newdata` must have the variables of ", if (role == "shape") "`shape`" else "the formula",
+      ": ", quoted(if (length(borrowed) > 0) unique(borrowed) else names(frame)),
+      ". A formula must name them without `$`."
+    )
+  }
+}
+
 # Converts the named columns to the `units` that the fit had them in.
 in_fitted_units <- function(columns, units, names) {
   for (name in intersect(intersect(names, names(units)), names(columns))) {
@@ -71,12 +98,13 @@ as_fitted_type <- function(values, name, levels, fitted) {
     values <- with_unit(as.double(values), unit_of(fitted))
   }
   if (is.null(levels)) return(values)
-  unseen <- setdiff(as.character(values[!is.na(values)]), levels)
+  at <- match_labels(values, levels)
+  unseen <- utf8_text(label_text(unique(values[is.na(at) & !is.na(values)])))
   if (length(unseen) > 0) {
     abort(
       "`", name, "` has the new level ", quoted(unseen), " in `newdata`, which the fit has not ",
       "seen. Its levels are ", quoted(levels), "."
     )
   }
-  factor(as.character(values), levels, exclude = NULL, ordered = is.ordered(fitted))
+  factor(levels[at], levels, exclude = NULL, ordered = is.ordered(fitted))
 }

@@ -24,18 +24,28 @@
 #'
 #' @section Long data:
 #' Each row of `newdata` is one lifetime, as in the fit. For a system or with `given`, `newdata`
-#' must also have the variables of `unit` and `component`, or columns with those two names.
+#' must also have the variables of `unit` and `component`, or columns with those two names
+#' (`.unit` or `.component`, if a covariate has the name).
 #' * A system is the rows that share a unit, and the result has a row for each unit, in sorted
-#'   order.
+#'   order. Without `newdata`, it has every component, observed or not. It is `NA`, with a warning,
+#'   if the covariates of a missing one follow from neither its component nor its unit.
 #' * `given` has a value for each row under the response's name, with `NA` for the rows to predict.
 #'   Or it names components, as in `c(left = 30)`. Each row is predicted given the known rows of its
 #'   unit, and those get `NA`.
 #'
 #' Under truncation, predictions are for a new unit, from the start of its life.
 #'
+#' @section Values for each row or unit:
+#' `survived` and the columns of `given` are matched by their names, or by a table's row names, as
+#' in `survived = c(pump9 = 10, pump10 = 150)`. The names may be row names of `newdata`, or the
+#' labels in one of its columns; for a system of long data, or a given component, they are those of
+#' the units. Names that leave some out are refused. Values without names are taken in order, which
+#' for units is sorted order.
+#'
 #' @param object A fit from [fit_smvbs()].
-#' @param newdata Data frame of covariates, read as [predict.lm()] reads it. The default is the
-#'   fit's own rows, or a single row when it has no covariates and is not asked about units.
+#' @param newdata Data frame of covariates, read as [predict.lm()] reads it, except that only
+#'   constants are found in the workspace. The default is the fit's own rows, or a single row when
+#'   it has no covariates and is not asked about units.
 #' @param type String: what to predict. `"survival"` is the reliability.
 #' @param p Numeric vector of probabilities, for quantiles: 0.1 gives the B10 life.
 #' @param times Numeric vector or `difftime`: the times for `"survival"`, `"hazard"` and
@@ -86,13 +96,19 @@ predict.smvbs_fit <- function(object, newdata,
     type, "type", c("median", "mean", "quantile", "survival", "hazard", "density")
   )
   interval <- check_choice(interval, "interval", c("none", "confidence"))
-  request <- prediction_request(
-    fit, if (!missing(newdata)) newdata, if (!missing(given)) given, check_flag(system, "system")
-  )
+  if (missing(newdata)) newdata <- NULL
+  if (missing(given)) given <- NULL
+  request <- prediction_request(fit, newdata, given, check_flag(system, "system"))
   request$type <- type
-  request$at <- prediction_points(type, if (!missing(p)) p, if (!missing(times)) times)
-  if (!missing(survived)) request <- add_ages(request, fit, survived)
-  request <- add_units(request, fit$data, if (!missing(times)) times)
+  if (missing(times)) times <- NULL
+  request$at <- prediction_points(type, if (!missing(p)) p, times)
+  if (missing(survived)) {
+    check_no_ages(fit$data, newdata)
+  } else {
+    request <- add_ages(request, fit, survived)
+  }
+  check_prediction_size(request, fit, interval == "confidence")
+  request <- add_units(request, fit$data, times)
   if (interval == "confidence") {
     tails <- limit_tails(level, side)
     return(prediction_intervals(fit, request, tails, if (!missing(method)) method))
@@ -181,65 +197,71 @@ prediction_request <- function(fit, newdata, given, system) {
   }
   request <- list(covariates = covariates, size = covariates$size, system = system)
   request$responses <- if (system) "system" else columns
+  request$keys <- row_keys(fit, newdata, covariates$rows)
   if (system && !is.null(given)) {
     abort("`given` and system = TRUE cannot be combined. Use one of them.")
   }
   if (!is.null(fit$data$long)) return(long_request(request, fit, newdata, given))
   request$targets <- seq_along(columns)
-  if (is.null(given)) return(request)
-  request$given <- check_given(given, columns, fit$data$units)
-  request$responses <- setdiff(columns, colnames(request$given))
-  request$conditions <- match(colnames(request$given), columns)
-  request$targets <- match(request$responses, columns)
-  rows <- nrow(request$given)
-  if (covariates$size == 1 && rows != 1) {
-    request$size <- rows
-    request$covariates$rows <- rownames(request$given)
-  } else if (!rows %in% c(1, covariates$size)) {
+  if (is.null(given)) request else add_given(request, fit$data, given)
+}
+
+add_given <- function(request, data, given) {
+  columns <- given_columns(given, request$covariates$rows)
+  request$conditions <- given_positions(columns, data$columns)
+  if (!length(request$conditions) %in% seq_len(length(data$columns) - 1)) {
     abort(
-      "`given` must have 1 row or ", covariates$size, ", one for each prediction, but it has ",
-      rows, "."
+      "`given` must name some, but not all, of the responses ", quoted(data$columns),
+      ", but it names ", if (is.null(names(columns))) "none" else quoted(names(columns)), "."
+    )
+  }
+  request$targets <- seq_along(data$columns)[-request$conditions]
+  request$responses <- data$columns[request$targets]
+  first <- in_key_order(columns[[1]], request$keys, request$size, "given")
+  if (request$size == 1 && length(first) != 1) {
+    # One row serves every given value.
+    request$size <- length(first)
+    request$covariates$rows <- row_labels(given)
+    request$keys <- Filter(length, list(row = names(first) %||% row_labels(given)))
+  }
+  request$given <- given_values(columns, data$units[request$conditions], request$keys, request$size)
+  if (!nrow(request$given) %in% c(1, request$size)) {
+    abort(
+      "`given` must have 1 row or ", request$size, ", one for each prediction, but it has ",
+      nrow(request$given), "."
     )
   }
   request
 }
 
+# Every row is crossed with every point, and an interval keeps a value for each parameter.
+check_prediction_size <- function(request, fit, interval) {
+  lifetimes <- if (is.null(fit$data$long)) {
+    as.double(request$size) * length(fit$data$columns)
+  } else {
+    sum(vapply(request$groups, function(group) length(group$rows), 0))
+  }
+  each <- if (interval) as.double(request$size) * length(request$responses) * length(fit$kinds)
+  cells <- max(lifetimes, each) * length(request$at)
+  if (cells > limits$cells) {
+    abort(
+      "Predicting ", counted(request$size, "row"), " at each of ",
+      counted(length(request$at), "point"), if (interval) ", with intervals,", " takes ",
+      big_number(cells), " cells, past the limit of ", big_number(limits$cells), ". Each row of ",
+      "`newdata`, `given` or `survived` is crossed with all of `times` or `p`. Ask in parts."
+    )
+  }
+}
+
 # The fit's own covariates, with NA in the rows that na.exclude() set aside.
-restored_covariates <- function(fit) {
+restored_covariates <- function(fit, rows = restored_rows(fit)) {
   data <- fit$data
-  rows <- restored_rows(fit)
   restored <- function(predictor) select_parts(predictor[c("design", "offset")], rows)
   c(list(size = length(rows), rows = names(rows), shape = restored(data$shape)), restored(data))
 }
 
 restored_rows <- function(fit) {
   naresid(fit$na.action, setNames(seq_along(fit$data$rows), fit$data$rows))
-}
-
-check_given <- function(given, columns, units) {
-  given <- given_columns(given)
-  names <- if (is.list(given)) names(given) else colnames(given)
-  some <- length(names) %in% seq_len(length(columns) - 1)
-  if (!some || !all(names %in% columns) || anyDuplicated(names)) {
-    abort(
-      "`given` must name some, but not all, of the responses ", quoted(columns), ", but it names ",
-      if (is.null(names)) "none" else quoted(names), "."
-    )
-  }
-  given_values(given, units[match(names, columns)])
-}
-
-# A named vector is one row.
-given_columns <- function(given) {
-  if (!is.atomic(given) || !is.null(dim(given))) return(given)
-  values <- if (is_quantity(given)) bare_numbers(given, "given") else given
-  setNames(lapply(values, with_unit, unit_of(given)), names(given))
-}
-
-given_values <- function(given, units) {
-  values <- columns_in_units(numeric_columns(given, allow_empty = TRUE), units)
-  check_lifetime_values(list(lower = values, columns = colnames(values)))
-  values
 }
 
 # A matrix of the logs of the predictions, under the given coefficients.

@@ -21,7 +21,8 @@
 #' Errors have class `smvbs_error`. Warnings have class `smvbs_warning`, and one of:
 #' * `smvbs_boundary`: lambda, a slant or alpha is infinite, or a correlation matrix is singular.
 #' * `smvbs_convergence`: a fit, or a refit behind an interval or a test, is in doubt.
-#' * `smvbs_input`: the data look misread, as when a column holds row numbers.
+#' * `smvbs_input`: the data look misread, as when a column holds row numbers or two labels differ
+#'   only in case; or part of a request is not used.
 #' * `smvbs_nan`: an argument is out of range, and the result is `NaN`.
 #' * `smvbs_accuracy`: a probability, a log-likelihood or a Monte Carlo estimate has less than its
 #'   usual accuracy.
@@ -36,7 +37,8 @@
 #' | Columns in a distribution function | 500 |
 #' | Columns or components in a fit or a likelihood | 200, or 50 in a fit with correlations |
 #' | Parameters in a fit | 2,000 |
-#' | Cells (rows times columns) in data or draws | 1e9 |
+#' | Cells (rows times columns) in data, a design or draws | 1e9 |
+#' | Cells in a prediction, with one for each parameter if it has intervals | 1e9 |
 #' | Monte Carlo draws | 1e10 |
 #' | Bootstrap replicates | 1e7 |
 #' | Censored or truncated cells in one unit | 20, or 19 with a slant |

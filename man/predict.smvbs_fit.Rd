@@ -23,8 +23,9 @@
 \arguments{
 \item{object}{A fit from \code{\link[=fit_smvbs]{fit_smvbs()}}.}
 
-\item{newdata}{Data frame of covariates, read as \code{\link[=predict.lm]{predict.lm()}} reads it. The default is the
-fit's own rows, or a single row when it has no covariates and is not asked about units.}
+\item{newdata}{Data frame of covariates, read as \code{\link[=predict.lm]{predict.lm()}} reads it, except that only
+constants are found in the workspace. The default is the fit's own rows, or a single row when
+it has no covariates and is not asked about units.}
 
 \item{type}{String: what to predict. \code{"survival"} is the reliability.}
 
@@ -93,16 +94,27 @@ simulations.
 \section{Long data}{
 
 Each row of \code{newdata} is one lifetime, as in the fit. For a system or with \code{given}, \code{newdata}
-must also have the variables of \code{unit} and \code{component}, or columns with those two names.
+must also have the variables of \code{unit} and \code{component}, or columns with those two names
+(\code{.unit} or \code{.component}, if a covariate has the name).
 \itemize{
 \item A system is the rows that share a unit, and the result has a row for each unit, in sorted
-order.
+order. Without \code{newdata}, it has every component, observed or not. It is \code{NA}, with a warning,
+if the covariates of a missing one follow from neither its component nor its unit.
 \item \code{given} has a value for each row under the response's name, with \code{NA} for the rows to predict.
 Or it names components, as in \code{c(left = 30)}. Each row is predicted given the known rows of its
 unit, and those get \code{NA}.
 }
 
 Under truncation, predictions are for a new unit, from the start of its life.
+}
+
+\section{Values for each row or unit}{
+
+\code{survived} and the columns of \code{given} are matched by their names, or by a table's row names, as in
+\code{survived = c(pump9 = 10, pump10 = 150)}. The names may be row names of \code{newdata}, or the labels in
+one of its columns; for a system of long data, or a given component, they are those of the units.
+Names that leave some out are refused. Values without names are taken in order, which for units
+is sorted order.
 }
 
 \examples{

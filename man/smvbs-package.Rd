@@ -35,7 +35,8 @@ Errors have class \code{smvbs_error}. Warnings have class \code{smvbs_warning}, 
 \itemize{
 \item \code{smvbs_boundary}: lambda, a slant or alpha is infinite, or a correlation matrix is singular.
 \item \code{smvbs_convergence}: a fit, or a refit behind an interval or a test, is in doubt.
-\item \code{smvbs_input}: the data look misread, as when a column holds row numbers.
+\item \code{smvbs_input}: the data look misread, as when a column holds row numbers or two labels differ
+only in case; or part of a request is not used.
 \item \code{smvbs_nan}: an argument is out of range, and the result is \code{NaN}.
 \item \code{smvbs_accuracy}: a probability, a log-likelihood or a Monte Carlo estimate has less than its
 usual accuracy.
@@ -51,7 +52,8 @@ A request past these is refused before anything is allocated.\tabular{ll}{
    Columns in a distribution function \tab 500 \cr
    Columns or components in a fit or a likelihood \tab 200, or 50 in a fit with correlations \cr
    Parameters in a fit \tab 2,000 \cr
-   Cells (rows times columns) in data or draws \tab 1e9 \cr
+   Cells (rows times columns) in data, a design or draws \tab 1e9 \cr
+   Cells in a prediction, with one for each parameter if it has intervals \tab 1e9 \cr
    Monte Carlo draws \tab 1e10 \cr
    Bootstrap replicates \tab 1e7 \cr
    Censored or truncated cells in one unit \tab 20, or 19 with a slant \cr

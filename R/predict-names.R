@@ -1,0 +1,104 @@
+# Which value of `survived` or `given` goes to which row or unit.
+#
+# The `keys` of a request are a list of the ways to name what it predicts, each with a label for
+# every one: `row`, `unit` or `component`, or a column of `newdata`. Units alone have no order that
+# the user can see, so theirs come with the attribute "sorted".
+
+row_keys <- function(fit, newdata, rows) {
+  long <- fit$data$long
+  groupings <- lapply(setNames(nm = names(long$variables)), function(name) {
+    if (!is.null(newdata)) {
+      return(tryCatch(new_grouping(fit$data, name, newdata), smvbs_error = function(error) NULL))
+    }
+    own <- if (name == "unit") long$labels[long$unit] else long$levels[long$component]
+    if (!is.null(rows)) own[restored_rows(fit)]
+  })
+  text <- Filter(is_text, as.list(newdata))
+  Filter(length, c(list(row = rows), groupings, text))
+}
+
+unit_keys <- function(long, newdata) {
+  structure(list(unit = long$labels), sorted = is.null(newdata) || !is.unsorted(unique(long$unit)))
+}
+
+# `values` in the order of the `keys`, if they have names that those know. Otherwise as they are.
+in_key_order <- function(values, keys, size, argument) {
+  names <- names(values)
+  if (size == 0 || length(values) == 0) return(values)
+  if (is.null(names)) return(in_given_order(values, keys, size, argument))
+  keys <- with_row_numbers(keys, names, size)
+  places <- lapply(keys, match_labels, names)
+  complete <- !mapply(function(at, key) anyNA(at[!is.na(key)]), places, keys)
+  if (!any(complete)) {
+    check_names_unused(values, keys, places, size, argument)
+    return(values)
+  }
+  chosen <- which.max(vapply(places, function(at) length(unique(at)), 0) * complete)
+  first <- match(names, names)
+  if (identical(places[[chosen]], first)) return(values)
+  numbers <- as.vector(unclass(values))
+  if (!identical(numbers[first], numbers)) {
+    abort("`", argument, "` gives `", names[anyDuplicated(names)], "` more than one value.")
+  }
+  values[places[[chosen]]]
+}
+
+# Rows without labels go by their numbers, if the `names` are just those.
+with_row_numbers <- function(keys, names, size) {
+  unlabelled <- is.null(keys[["row"]]) && is.null(attr(keys, "sorted"))
+  if (unlabelled && size > 1 && setequal(names, seq_len(size))) keys$row <- seq_len(size)
+  keys
+}
+
+in_given_order <- function(values, keys, size, argument) {
+  if (isFALSE(attr(keys, "sorted")) && length(values) == size && length(unique(values)) > 1) {
+    warn(
+      "input", "`", argument, "` has no names, so its values go to the units in sorted order (",
+      quoted(keys$unit, 4), "), which is not their order in `newdata`. Name them by their units."
+    )
+  }
+  values
+}
+
+# Names that fit nothing may be those of something else, such as the quantiles that gave the values.
+check_names_unused <- function(values, keys, places, size, argument) {
+  matches <- vapply(places, function(at) sum(!is.na(at)), 0)
+  of_units <- !is.null(attr(keys, "sorted")) && min(length(values), size) > 1
+  if (!any(matches > 0) && !of_units) return(invisible())
+  best <- which.max(matches)
+  abort(
+    "`", argument, "` has the names ", quoted(names(values)), ", but no value for the ",
+    names(keys)[best], " ", quoted(unique(keys[[best]][is.na(places[[best]])])),
+    ". Name a value for each, or remove the names to give them in order."
+  )
+}
+
+# `given` as a list of columns, each with its own names or the table's. A named vector is one row.
+given_columns <- function(given, rows) {
+  if (is.atomic(given) && is.null(dim(given))) {
+    values <- if (is_quantity(given)) bare_numbers(given, "given") else given
+    return(setNames(lapply(unname(values), with_unit, unit_of(given)), names(given)))
+  }
+  check_table_like(given)
+  labels <- row_labels(given)
+  # Row numbers that subsetting has left are names only beside the same ones in `newdata`.
+  numbered <- is.data.frame(given) && is.integer(attr(given, "row.names"))
+  if (numbered && !setequal(labels, rows)) labels <- NULL
+  columns <- split_columns(given)
+  if (is.null(labels)) columns else lapply(columns, `names<-`, labels)
+}
+
+# The positions among the `choices` of the columns of `given`; NULL unless each has its own.
+given_positions <- function(given, choices) {
+  if (is.null(names(given))) return(NULL)
+  at <- match_labels(names(given), choices)
+  at[is.na(at)] <- match(column_labels(names(given), length(given)), choices)[is.na(at)]
+  if (length(at) > 0 && !anyNA(at) && !anyDuplicated(at)) at
+}
+
+given_values <- function(given, units, keys, size) {
+  given <- lapply(given, in_key_order, keys, size, "given")
+  values <- columns_in_units(numeric_columns(given, allow_empty = TRUE), units)
+  check_lifetime_values(list(lower = values, columns = colnames(values)))
+  values
+}

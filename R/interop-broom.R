@@ -72,7 +72,7 @@ augment.smvbs_fit <- function(x, data = NULL, newdata = NULL, ...) {
     setNames(as.data.frame(unname(values[, , drop = FALSE])), paste0(prefix, fit$data$columns))
   }
   if (!is.null(newdata)) {
-    return(as_tidy(cbind(newdata, labelled(".fitted.", predict(fit, newdata)))))
+    return(as_tidy(with_columns(newdata, labelled(".fitted.", predict(fit, newdata)))))
   }
   data <- data %||% held_data(fit)
   dropped <- fit$na.action
@@ -82,12 +82,18 @@ augment.smvbs_fit <- function(x, data = NULL, newdata = NULL, ...) {
   if (nrow(data) != nrow(residuals)) {
     abort("`data` has ", counted(nrow(data), "row"), ", but the fit has ", nrow(residuals), ".")
   }
-  result <- cbind(data, labelled(".fitted.", fitted(fit)), labelled(".resid.", residuals))
+  result <- cbind(labelled(".fitted.", fitted(fit)), labelled(".resid.", residuals))
   censored <- attr(residuals, "censored")
-  as_tidy(if (is.null(censored)) result else cbind(result, labelled(".censored.", censored)))
+  if (!is.null(censored)) result <- cbind(result, labelled(".censored.", censored))
+  as_tidy(with_columns(data, result))
 }
 
 # nolint end
+
+# Columns that an earlier augment() added give way to the new ones.
+with_columns <- function(data, added) {
+  cbind(if (is.list(data)) data[!names(data) %in% names(added)] else data, added)
+}
 
 coefficient_tests <- function(fit, errors) {
   statistic <- fit$coefficients / errors
@@ -110,17 +116,19 @@ held_data <- function(fit) {
   responses <- setNames(as.data.frame(unname(replace(values, values == Inf, NA))), data$columns)
   if (is.null(data$model)) return(responses)
   result <- cbind(responses, data$model$frame[-1])
-  others <- c(data$shape$model$frame, grouping_columns(data$long))
+  others <- c(data$shape$model$frame, grouping_columns(data))
   for (name in setdiff(names(others), names(result))) result[[name]] <- others[[name]]
   result
 }
 
-grouping_columns <- function(long) {
+grouping_columns <- function(data) {
+  long <- data$long
   columns <- list(unit = long$labels[long$unit], component = long$levels[long$component])
   columns <- columns[names(long$variables)]
-  named <- vapply(long$variables, is.name, NA)
-  names(columns)[named] <- vapply(long$variables[named], as.character, "")
-  columns
+  setNames(columns, vapply(names(columns), function(name) {
+    variable <- long$variables[[name]]
+    if (is.name(variable)) as.character(variable) else grouping_column(data, name)
+  }, ""))
 }
 
 as_tidy <- function(table) {

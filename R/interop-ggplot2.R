@@ -69,7 +69,10 @@ ggplot_layers <- function(shapes) {
       ggplot2::geom_segment, shapes$arrows, coloured(xend = "xend", yend = "yend"),
       linewidth = 0.35, arrow = grid::arrow(length = grid::unit(0.05 * shapes$size, "inches"))
     ),
-    layer(ggplot2::geom_text, shapes$labels, mapped(label = "label"), vjust = -0.8, size = 2.8)
+    layer(
+      ggplot2::geom_text, shapes$labels, mapped(label = "label"),
+      vjust = ifelse(shapes$labels$below, 1.8, -0.8), size = 2.8
+    )
   )
   c(
     layer(

@@ -110,7 +110,8 @@ draw_marks <- function(shapes) {
   }
   labels <- shapes$labels
   if (!is.null(labels)) {
-    graphics::text(labels$x, labels$y, labels$label, pos = 3, offset = 0.4, cex = 0.7)
+    side <- ifelse(labels$below, 1, 3)
+    graphics::text(labels$x, labels$y, labels$label, pos = side, offset = 0.4, cex = 0.7)
   }
 }
 

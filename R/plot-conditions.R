@@ -12,7 +12,7 @@ fitted_conditions <- function(fit, source) {
     kept <- intersect(names, names(model$frame))
     sought <- original_variables(fit, setdiff(names, kept), source, environment(model$terms))
     values <- c(unclass(model$frame)[kept], sought)
-    for (name in intersect(names, names(values))) found[[name]] <- values[[name]]
+    for (name in intersect(names, names(values))) found[[name]] <- one_spelling(values[[name]])
   }
   # In reverse, so that a variable which the formula finds elsewhere does not pass.
   rows <- rev(seq_len(nrow(found)))
@@ -84,9 +84,10 @@ cell_parameters <- function(law, cells) list(alpha = law$alpha[cells], beta = la
 # columns of wide data.
 quantile_source <- function(fit, settings) {
   known <- list()
+  levels <- fit$data$long$levels
+  if (!is.null(levels)) fit$data$long$variables$component <- NULL
   function(k, conditions, p) {
-    levels <- fit$data$long$levels
-    if (!is.null(levels)) conditions$component <- levels[k]
+    if (!is.null(levels)) conditions[[grouping_column(fit$data, "component")]] <- levels[k]
     request <- list(conditions, p)
     same <- Position(function(entry) identical(entry$request, request), known)
     if (is.na(same)) {
@@ -123,18 +124,51 @@ with_bands <- function(panel, curves, found, settings) {
   panel
 }
 
-# `newdata`, with the value in `reference` of each variable that it lacks.
-further_conditions <- function(newdata, reference, needed) {
-  if (is.null(newdata)) return(NULL)
+# For each coordinate, the rows of `newdata` that its panels show, with the fit's `conditions` that
+# they set. A row that names a component belongs to that one alone.
+further_conditions <- function(fit, newdata, conditions) {
+  data <- fit$data
+  coordinates <- seq_along(coordinate_cells(data))
+  if (is.null(newdata)) return(lapply(coordinates, function(k) NULL))
+  needed <- names(conditions)
+  if (is.data.frame(newdata)) newdata <- with_fitted_names(newdata, needed)
   if (!is.data.frame(newdata) || nrow(newdata) == 0 || !any(needed %in% names(newdata))) {
     abort(
       "`newdata` must be a data frame with values of ",
       if (length(needed) == 0) "the fit's covariates, which has none" else quoted(needed), "."
     )
   }
-  result <- reference[rep(1, nrow(newdata)), , drop = FALSE]
-  given <- intersect(names(reference), names(newdata))
-  if (anyNA(newdata[given])) abort("`newdata` has an NA, which gives no line to draw.")
-  result[given] <- newdata[given]
+  further <- as.data.frame(with_fitted_units(fit, newdata))[intersect(needed, names(newdata))]
+  if (anyNA(further)) abort("`newdata` has an NA, which gives no line to draw.")
+  component <- plotted_components(data, newdata, needed)
+  lapply(coordinates, function(k) {
+    own <- further[(component %||% k) == k, , drop = FALSE]
+    if (nrow(own) > 0) own
+  })
+}
+
+# The component of each row of `newdata`, if it says. Any other column but the `variables` is
+# probably a misspelt one, for which a picture would put a tested value.
+plotted_components <- function(data, newdata, variables) {
+  long <- data$long
+  sources <- if (!is.null(long$levels)) {
+    list(all.vars(long$variables$component), grouping_column(data, "component"))
+  }
+  source <- Find(function(names) length(names) > 0 && all(names %in% names(newdata)), sources)
+  recorded <- c(all.vars(data$model$terms[[2]]), all.vars(long$variables$unit))
+  unused <- setdiff(names(newdata), c(variables, source, recorded))
+  if (length(unused) > 0) {
+    warn(
+      "input", "The picture cannot use ", quoted(unused), " of `newdata`, since the model's ",
+      "variables are ", quoted(variables), ".", suggestion(unused[1], variables)
+    )
+  }
+  if (!is.null(source)) new_components(data, newdata)
+}
+
+# Each row of `further`, with the value in the one row `reference` of each variable that it lacks.
+completed_conditions <- function(further, reference) {
+  result <- reference[rep(1, nrow(further)), , drop = FALSE]
+  result[names(further)] <- lapply(further, one_spelling)
   result
 }

@@ -32,7 +32,15 @@ plotted_data <- function(fit) {
 }
 
 cell_labels <- function(data) {
-  if (is.null(data$long$levels)) data$columns else paste0(data$columns, ": ", data$long$levels)
+  labels <- data$columns
+  # A response in intervals has the name of its lower limit, which is not what an axis shows.
+  for (call in calls_to(data$model$formula[[2]], "Surv")) {
+    given <- match.call(function(time, time2, event, type, origin, ...) NULL, call)
+    if (!is.character(given$type) || !startsWith(given$type, "i")) next
+    limits <- paste(deparse1(given[["time"]]), "to", deparse1(given[["time2"]]))
+    labels[labels == response_label(call)] <- paste0("Lifetime (", limits, ")")
+  }
+  if (is.null(data$long$levels)) labels else paste0(labels, ": ", data$long$levels)
 }
 
 # Kaplan-Meier curves allow for a lifetime's own entry, but not for those of others in its unit, nor

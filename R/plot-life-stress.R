@@ -4,17 +4,19 @@ life_stress_panels <- function(fit, settings) {
   stress <- stress_variable(conditions, settings$stress)
   if (length(settings$p) == 0) abort("`p` must have at least one probability.")
   p <- unique(vapply(settings$p, check_level, 0, "p"))
-  further <- further_conditions(settings$newdata, conditions[stress], stress)[[stress]]
+  further <- further_conditions(fit, settings$newdata, conditions)
   levels <- bare_numbers(conditions[[stress]], stress)
   unit <- unit_of(conditions[[stress]])
-  levels <- c(levels, if (!is.null(further)) in_unit(further, unit, stress))
+  for (own in Filter(length, lapply(further, `[[`, stress))) {
+    levels <- c(levels, check_numeric(own, stress, unit))
+  }
   y <- new_axis(stress, levels, min(levels) > 0 && max(levels) > 4 * min(levels))
   grid <- axis_grid(y, 25)
-  y$limits <- from_axis(y, c(0, 1.03))
+  y$limits <- from_axis(y, c(-0.03, 1.03))
   names <- ifelse(p == 0.5, "Median", plain_text("B", signif(100 * p, 6)))
   series <- rbind(
     new_series("Failure", colours$data, shape = 16),
-    new_series("Failure in an interval", colours$data, line = 1, width = 1),
+    new_series("Failure in an interval", colours$data, shape = 1, line = 1, width = 1),
     new_series("Run-out", colours$data, arrow = TRUE),
     new_series("Censored: lies this way", colours$data, arrow = TRUE),
     new_series(names, rep_len(colours$curves, length(p))[rank(-p)], line = (rank(-p) - 1) %% 6 + 1)
@@ -22,21 +24,22 @@ life_stress_panels <- function(fit, settings) {
   quantiles <- quantile_source(fit, settings)
   law <- distribution_at(fit)
   do.call(c, Map(function(own, k, label) {
-    lapply(stress_groups(conditions, stress, own, row_weights(data)), function(group) {
+    groups <- stress_groups(conditions, stress, own, row_weights(data))
+    lapply(c(groups, further_panels(groups, further[[k]], stress)), function(group) {
       at <- group$held[rep(1, length(grid)), , drop = FALSE]
       at[[stress]] <- with_unit(grid, unit)
       found <- quantiles(k, `row.names<-`(at, NULL), p)
       curves <- data.frame(series = names, p, y = rep(grid, each = length(p)))
-      marks <- stress_marks(fit, law, group, levels[group$rows])
-      seen <- range(marks$points$x, marks$lines$x)
+      marks <- if (!is.null(group$rows)) stress_marks(fit, law, group, levels[group$rows])
+      seen <- c(marks$points$x, marks$lines$x)
       # The curves may run far beyond what was seen.
-      reach <- if (is.null(further)) c(seen[1] / 10, seen[2] * 10) else c(0, Inf)
+      reach <- if (is.null(further[[k]])) c(min(seen) / 10, max(seen) * 10) else c(0, Inf)
       shown <- pmin(pmax(c(found$estimate, found$lower), reach[1]), reach[2])
       lines <- data.frame(series = names, piece = 0, x = found$estimate, y = curves$y)
       panel <- new_panel(
         new_axis(label, c(seen, shown), TRUE), y, series,
         points = marks$points, lines = rbind(lines[order(curves$p), ], marks$lines),
-        title = group$title
+        ends = marks$ends, title = group$title
       )
       with_bands(panel, curves, found, settings)
     })
@@ -75,7 +78,22 @@ stress_groups <- function(conditions, stress, own, weights) {
   })
 }
 
-# Failures and one-sided limits are `points`, and intervals are `lines`.
+# Groups without data, for the values of the other variables in `further` that no group has.
+further_panels <- function(groups, further, stress) {
+  set <- setdiff(names(further), stress)
+  if (length(set) == 0) return(list())
+  tested <- lapply(groups, function(group) group$held[1, , drop = FALSE])
+  held <- do.call(rbind, c(tested, lapply(tested, completed_conditions, further = further[set])))
+  others <- setdiff(names(held), stress)
+  shown <- others[others %in% set | vapply(held[others], function(x) NROW(unique(x)) > 1, NA)]
+  first <- sort(vapply(condition_groups(held[others]), min, 0))
+  lapply(first[first > length(groups)], function(row) {
+    title <- paste(condition_labels(held[row, shown, drop = FALSE]), "(predicted)")
+    list(held = held[row, , drop = FALSE], title = title)
+  })
+}
+
+# Every cell is among the `points`. An interval is also one of the `lines`, with two `ends`.
 stress_marks <- function(fit, law, group, levels) {
   data <- fit$data
   from <- to <- cell_parameters(law, group$cells)
@@ -93,17 +111,24 @@ stress_marks <- function(fit, law, group, levels) {
   between <- cells$lower < cells$upper & dx == 0
   censored <- if (any(dx < 0)) "Censored: lies this way" else "Run-out"
   points <- data.frame(
-    series = ifelse(dx == 0, "Failure", censored), x = ifelse(dx < 0, cells$upper, cells$lower),
-    y = cells$y, dx, count = cells$count
+    series = ifelse(dx != 0, censored, ifelse(between, "Failure in an interval", "Failure")),
+    x = ifelse(dx < 0, cells$upper, cells$lower), y = cells$y, dx, count = cells$count,
+    below = dx == 0
   )
-  several <- dx != 0 & cells$count > 1 & sum(dx != 0) <= 30
-  points$label <- ifelse(several, plain_text(signif(cells$count, 4)), NA)
+  points$x[between] <- (sqrt(cells$lower) * sqrt(cells$upper))[between]
+  several <- cells$count > 1
+  few <- ave(several, dx == 0, FUN = function(own) sum(own) <= 30)
+  counted <- few & (several | (between & sum(between) <= 30 & any(several)))
+  points$label <- ifelse(counted, plain_text(signif(cells$count, 4)), NA)
   spans <- cells[between, ]
   list(
-    points = points[!between, ],
+    points = points,
     lines = with_series("Failure in an interval", data.frame(
       piece = rep(seq_len(nrow(spans)), each = 2), x = c(rbind(spans$lower, spans$upper)),
       y = rep(spans$y, each = 2)
-    ))
+    )),
+    ends = with_series("Failure in an interval", unique(data.frame(
+      x = c(spans$lower, spans$upper), y = rep(spans$y, 2)
+    )))
   )
 }

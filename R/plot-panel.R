@@ -83,11 +83,13 @@ panel_shapes <- function(panel) {
   moved <- function(axis, at, by) from_axis(axis, to_axis(axis, at) + by)
   if (!is.null(points)) {
     reach <- 0.036 * size / pmax(sqrt(dx^2 + dy^2), 1)
+    points$below <- points$below %||% FALSE
     points$xend <- moved(panel$x, points$x, reach * dx)
     points$yend <- moved(panel$y, points$y, reach * dy)
   }
   shapes <- list(
-    bars = panel$bars, polygons = band_outlines(panel$bands), lines = panel$lines,
+    bars = panel$bars, polygons = band_outlines(panel$bands),
+    lines = if (is.null(panel$ends)) panel$lines else rbind(panel$lines, end_strokes(panel)),
     points = points[dx == 0 & dy == 0, ], arrows = points[dx != 0 | dy != 0, ],
     labels = joined_labels(points[!is.na(points$label), ], panel)
   )
@@ -102,15 +104,24 @@ panel_shapes <- function(panel) {
   c(shapes, size = size)
 }
 
+# A short upright line through each end of an interval.
+end_strokes <- function(panel) {
+  ends <- panel$ends[rep(seq_len(nrow(panel$ends)), each = 2), ]
+  ends$y <- from_axis(panel$y, to_axis(panel$y, ends$y) + c(-0.012, 0.012))
+  cbind(ends, piece = -rep(seq_len(nrow(panel$ends)), each = 2))
+}
+
 # Labels that would collide become one, over the highest of their points.
 joined_labels <- function(points, panel) {
   if (NROW(points) < 2) return(points)
-  points <- points[order(-points$y), ]
+  points <- points[order(-points$y, points$x), ]
   near <- function(side, by) {
     at <- to_axis(panel[[side]], points[[side]])
     abs(outer(at, at, `-`)) < by
   }
-  first <- max.col(near("x", 0.06) & near("y", 0.06), "first")
+  widths <- pmin(0.02 * nchar(points$label), 0.06)
+  beside <- near("x", outer(widths, widths, `+`) / 2) & outer(points$below, points$below, `==`)
+  first <- max.col(beside & near("y", 0.06), "first")
   points$label <- ave(points$label, first, FUN = toString)
   points[!duplicated(first), ]
 }

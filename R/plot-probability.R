@@ -7,7 +7,7 @@ probability_panels <- function(fit, settings) {
     probability_groups, present_rows(data), seq_along(coordinate_cells(data)),
     MoreArgs = list(data = data, conditions = conditions, law = law, scores = scores)
   )
-  sets <- lapply(sets, add_further_groups, settings$newdata)
+  sets <- Map(add_further_groups, sets, further_conditions(fit, settings$newdata, conditions))
   # The panels share their probabilities, and so their predictions, and each group's style.
   p <- unlist(lapply(sets, function(set) set$points$p))
   # They reach the B10 life, unless left censoring hides that part of the law.
@@ -64,13 +64,13 @@ probability_groups <- function(own, k, data, conditions, law, scores) {
     span = range(vapply(found, `[[`, numeric(2), "span")),
     points = do.call(rbind, Map(function(label, group) {
       data.frame(series = rep(label, nrow(group$steps)), x = group$steps$at, p = group$steps$p)
-    }, labels, found))
+    }, labels, found, USE.NAMES = FALSE))
   )
 }
 
 add_further_groups <- function(set, newdata) {
-  further <- further_conditions(newdata, set$conditions[1, , drop = FALSE], names(set$conditions))
-  if (is.null(further)) return(set)
+  if (is.null(newdata)) return(set)
+  further <- completed_conditions(newdata, set$conditions[1, , drop = FALSE])
   labels <- condition_labels(further[set$varying | names(further) %in% names(newdata)])
   fresh <- !labels %in% set$labels
   set$conditions <- rbind(set$conditions, further[fresh, , drop = FALSE])

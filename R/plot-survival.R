@@ -46,6 +46,7 @@ kaplan_meier <- function(lower, upper, weights, level, entry = 0) {
   } else if (all(lower == upper | upper == Inf)) {
     survival::Surv(lower, lower == upper)
   } else {
+    check_turnbull_size(lower, upper)
     survival::Surv(
       replace(lower, lower == 0, NA), replace(upper, upper == Inf, NA), type = "interval2"
     )
@@ -58,4 +59,16 @@ kaplan_meier <- function(lower, upper, weights, level, entry = 0) {
     weights = weights, conf.int = level, robust = FALSE,
     timefix = attr(response, "type") == "right"
   )
+}
+
+# survfit() builds a table of every interval against every time at which the curve may step.
+check_turnbull_size <- function(lower, upper) {
+  intervals <- sum(lower < upper & upper < Inf)
+  steps <- min(length(unique(lower)), length(unique(upper)))
+  if (as.double(intervals) * steps > limits$cells) {
+    abort(
+      "Turnbull's curve of ", counted(intervals, "distinct interval"), " is past the limit of ",
+      big_number(limits$cells), " cells. Use which = \"probability\"."
+    )
+  }
 }

@@ -26,7 +26,8 @@
 #' @param ... For `plot()`, graphical parameters for each panel. For `autoplot()`, the arguments
 #'   below.
 #' @param newdata Data frame of further conditions, such as those of use. Each row gets a line in
-#'   the probability plot, and the life-stress curves reach them.
+#'   the probability plot. The life-stress curves reach its stresses, and new values of the other
+#'   variables get panels of their own. A row that names a component is drawn for that one alone.
 #' @param stress String: the numeric variable on the life-stress plot's vertical axis. The default
 #'   is the first with more than two values.
 #' @param p Numeric vector of the probabilities whose quantiles are the life-stress curves.
@@ -63,7 +64,8 @@
 #' Up to eight distinct values of the covariates are groups. With more, each time is moved to the
 #' same quantile at one central value, which the legend names. Likewise, a life-stress plot has a
 #' panel for each of up to eight groups of its other variables, and moves the times to the medians
-#' of those that are continuous. A number above a run-out counts the units there.
+#' of those that are continuous. An interval is a line between two ticks, with a circle in its
+#' middle. A number above a run-out, or below a failure or an interval, counts the units there.
 #' @section Long data and weights:
 #' In long data each component has its panels. Exchangeable rows share one, and contours show each
 #' with the next row of its unit. Greenwood's band, and the envelope of uncensored data, take such
@@ -111,8 +113,9 @@ plot.smvbs_fit <- function(x, which = NULL, level = 0.95, ask = grDevices::dev.i
 #' | Data frame | Columns, besides `series` |
 #' |---|---|
 #' | `series` | Each one's style, such as its `colour`, and whether it is `listed` in the legend |
-#' | `points` | `x`, `y`; an arrow's direction `dx`, `dy`; a `label` |
+#' | `points` | `x`, `y`; an arrow's direction `dx`, `dy`; a `label`, and whether it goes `below` |
 #' | `lines` | `x`, `y`, and the `piece` if a series has several |
+#' | `ends` | `x`, `y` of the ticks that end intervals |
 #' | `bands` | `x`, `ymin`, `ymax`; or `y`, `xmin`, `xmax` |
 #' | `bars` | `xmin`, `xmax`, `y` |
 #'
@@ -141,6 +144,7 @@ pictures_smvbs <- function(fit, which = NULL, level = 0.95, ..., newdata = NULL,
     influence = influence_panels
   )
   which <- check_pictures(which %||% default_pictures(fit), names(builders))
+  check_settings_used(settings, which)
   if (any(which %in% c("probability", "life-stress"))) {
     settings$method <- settings$method %||% default_band_method(fit)
   }
@@ -154,6 +158,19 @@ check_pictures <- function(which, choices) {
   if (length(which) == 0) abort("`which` must name at least one of ", quoted(choices), ".")
   if (is.numeric(which) && all(which %in% seq_along(choices))) return(choices[which])
   vapply(which, check_first_choice, "", "which", choices, USE.NAMES = FALSE)
+}
+
+check_settings_used <- function(settings, which) {
+  given <- c(
+    newdata = !is.null(settings$newdata) && !"probability" %in% which,
+    stress = !is.null(settings$stress), p = !identical(settings$p, c(0.1, 0.5))
+  )
+  if (any(given) && !"life-stress" %in% which) {
+    warn(
+      "input", "The pictures ", quoted(which), " do not use ", quoted(names(given)[given]),
+      ". See which = \"life-stress\"", if (given[["newdata"]]) " or \"probability\"", "."
+    )
+  }
 }
 
 default_band_method <- function(fit) {

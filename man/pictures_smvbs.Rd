@@ -37,8 +37,9 @@ A panel is a list of its \code{title}, its axes \code{x} and \code{y} (each with
 it is \code{log}, and any special \code{ticks}), and these data frames, where it has them:\tabular{ll}{
    Data frame \tab Columns, besides \code{series} \cr
    \code{series} \tab Each one's style, such as its \code{colour}, and whether it is \code{listed} in the legend \cr
-   \code{points} \tab \code{x}, \code{y}; an arrow's direction \code{dx}, \code{dy}; a \code{label} \cr
+   \code{points} \tab \code{x}, \code{y}; an arrow's direction \code{dx}, \code{dy}; a \code{label}, and whether it goes \code{below} \cr
    \code{lines} \tab \code{x}, \code{y}, and the \code{piece} if a series has several \cr
+   \code{ends} \tab \code{x}, \code{y} of the ticks that end intervals \cr
    \code{bands} \tab \code{x}, \code{ymin}, \code{ymax}; or \code{y}, \code{xmin}, \code{xmax} \cr
    \code{bars} \tab \code{xmin}, \code{xmax}, \code{y} \cr
 }

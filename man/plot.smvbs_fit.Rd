@@ -51,7 +51,8 @@ below.}
 \item{ask}{Logical: whether to wait before each new page.}
 
 \item{newdata}{Data frame of further conditions, such as those of use. Each row gets a line in
-the probability plot, and the life-stress curves reach them.}
+the probability plot. The life-stress curves reach its stresses, and new values of the other
+variables get panels of their own. A row that names a component is drawn for that one alone.}
 
 \item{stress}{String: the numeric variable on the life-stress plot's vertical axis. The default
 is the first with more than two values.}
@@ -106,7 +107,8 @@ time when five units are first at risk; any earlier failure is counted in the ax
 Up to eight distinct values of the covariates are groups. With more, each time is moved to the
 same quantile at one central value, which the legend names. Likewise, a life-stress plot has a
 panel for each of up to eight groups of its other variables, and moves the times to the medians
-of those that are continuous. A number above a run-out counts the units there.
+of those that are continuous. An interval is a line between two ticks, with a circle in its
+middle. A number above a run-out, or below a failure or an interval, counts the units there.
 }
 
 \section{Long data and weights}{

@@ -131,3 +131,38 @@ test_that("a very short stay after entry counts in the survival curve", {
   curve <- kaplan_meier(times, times, rep(1, 3), 0.95, entry = c(1, 0.5, 0.5))
   expect_close(curve$surv[1:2], c(2, 1) / 3, 1e-12)
 })
+
+test_that("every column of `newdata` reaches the life-stress plot", {
+  two <- fit_smvbs(life ~ log(load) + lot + size, test)
+  use <- data.frame(load = 5, size = 2)
+  panels <- pictures_smvbs(two, "life-stress", newdata = use, method = "none")
+  expect_identical(panels[[4]]$title, "lot = b, size = 2 (predicted)")
+  medians <- vapply(panels[3:4], function(panel) subset(panel$lines, series == "Median")$x[1], 0)
+  expect_close(medians, predict(two, cbind(use, lot = c("a", "b"))), 1e-9)
+  expect_length(pictures_smvbs(two, 6, newdata = data.frame(lot = "a"), method = "none"), 2)
+  expect_warning(
+    one(two, 5, newdata = data.frame(load = 5, sise = 2), method = "none"),
+    "cannot use `sise`.*mean `size`", class = "smvbs_input"
+  )
+  expect_warning(one(two, "qq", newdata = use), "do not use `newdata`", class = "smvbs_input")
+  long <- fit_smvbs(life ~ load, test, "gaussian", unit = rep(1:18, each = 2), component = lot)
+  panels <- pictures_smvbs(long, 5, newdata = data.frame(load = 5, lot = "b"), method = "none")
+  drawn <- vapply(panels, function(panel) "load = 5" %in% panel$lines$series, NA)
+  expect_identical(unname(drawn), c(FALSE, TRUE))
+})
+
+test_that("failures between inspections are drawn as intervals, with their counts", {
+  inspected <- data.frame(
+    load = rep(1:2, each = 3), from = c(4, 8, 16, 2, 4, 8), to = c(8, 16, NA, 4, 8, NA),
+    count = c(1, 5, 14, 6, 11, 3)
+  )
+  grouped <- fit_smvbs(Surv(from, to, type = "interval2") ~ load, inspected, weights = count)
+  panel <- one(grouped, "life-stress", method = "none")
+  expect_identical(panel$x$label, "Lifetime (from to to)")
+  expect_identical(panel$points$label, as.character(inspected$count))
+  expect_equal(panel$points$x, with(inspected, ifelse(is.na(to), from, sqrt(from * to))))
+  expect_setequal(paste(panel$ends$x, panel$ends$y), paste(inspected$from, inspected$load))
+  expect_identical(nrow(panel_shapes(panel)$labels), 6L)
+  repeated <- update(grouped, data = inspected[rep(1:6, inspected$count), ], weights = NULL)
+  expect_equal(one(repeated, "life-stress", method = "none")$points, panel$points)
+})

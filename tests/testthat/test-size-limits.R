@@ -1,0 +1,43 @@
+test_that("a design past the limits is refused before it is built", {
+  many <- data.frame(t = 1:2e5, g = factor(1:2e5), a = gl(400, 500), b = gl(500, 1, 2e5))
+  expect_refused(fit_smvbs(t ~ g, many), "beta has 200,000 parameters.*`g`")
+  expect_refused(fit_smvbs(t ~ 1, many, shape = ~g), "alpha has 200,000 parameters")
+  expect_refused(fit_smvbs(t ~ a * b, many), "200,000 parameters.*`a:b`")
+  expect_refused(fit_smvbs(t ~ 0 + a:as.character(b), many), "200,000 parameters")
+  expect_refused(fit_smvbs(cbind(t, t, t, t, t) ~ b, many), "2,500 parameters")
+  expect_refused(fit_smvbs(t ~ 1, many, unit = a, component = g), "past the limit of 200")
+  expect_refused(fit_smvbs(t ~ g, data.frame(t = 1:6e5, g = gl(1800, 1, 6e5))), "cells")
+  expect_length(coef(fit_smvbs(t ~ . - g, many[1:3000, c("t", "g")])), 2)
+})
+
+test_that("so is every crossing in a prediction", {
+  many <- 1:1e5
+  fit <- fit_smvbs(cbind(mpg, qsec) ~ wt, mtcars, "independent")
+  crossed <- "100,000 rows at each of 100,000 points"
+  one <- data.frame(wt = 3)
+  expect_refused(predict(fit, data.frame(wt = many), "survival", times = many), crossed)
+  expect_refused(predict(fit, one, "survival", times = many, survived = many), crossed)
+  expect_refused(predict(fit, one, "quantile", 1 / many, given = list(mpg = many)), crossed)
+  expect_refused(
+    predict(fit, data.frame(wt = many), "hazard", times = 1:2000, interval = "confidence"),
+    "with intervals"
+  )
+  long <- fit_smvbs(life ~ 1, long_units(10), "gaussian", unit = id)
+  cluster <- data.frame(id = rep(1, 1e5))
+  expect_refused(predict(long, cluster, "survival", times = many, system = TRUE), "past the limit")
+  expect_refused(predict(long, data.frame(id = c(many, 0 * many)), system = TRUE), "past the limit")
+})
+
+test_that("so are repeated rows, draws and curves", {
+  heavy <- fit_smvbs(mpg ~ wt + hp + qsec, mtcars, weights = rep(2e7, 32))
+  expect_refused(bootstrap_smvbs(heavy), "past the limit")
+  expect_refused(simulate(fit_smvbs(rivers), 1e7), "past the limit")
+  expect_refused(kaplan_meier(1:1e5, 1:1e5 + 0.5, rep(1, 1e5), 0.95), "Turnbull.*probability")
+})
+
+test_that("a row is predicted from the rest of a cluster of any size", {
+  fit <- fit_smvbs(life ~ 1, long_units(10), "gaussian", unit = id)
+  found <- predict(fit, data.frame(id = rep(1, 1e5)), given = list(life = c(NA, rep(9, 1e5 - 1))))
+  # So many rows reveal the common factor, and the median is then theirs.
+  expect_close(found[1], 9, 1e-3)
+})

@@ -165,8 +165,9 @@ units of any size, as a frailty model does. The skewed model needs units of one 
 The t, skew-normal and skew-t dependences need \code{component}.
 }
 
-Each row must be a whole lifetime. Successive spells of one, as \code{survival::survSplit()} makes, are
-refused under \code{unit}. \code{unit} is R code and no formula, so name nested units by \code{paste(site, no)}.
+Each row must be a whole lifetime. Successive spells of one, as \code{survival::survSplit()} makes,
+are refused under \code{unit}. Rows that may only look like spells, since their ages are rounded, get
+a warning. \code{unit} is R code, not a formula, so write nested units as \code{paste(site, no)}.
 
 \code{subset} and \code{na.action} act on rows, and residuals and fitted values follow the rows. \code{weights},
 \code{\link[=nobs]{nobs()}}, scores and the bootstrap count units.

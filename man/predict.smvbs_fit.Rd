@@ -110,11 +110,11 @@ Under truncation, predictions are for a new unit, from the start of its life.
 
 \section{Values for each row or unit}{
 
-\code{survived} and the columns of \code{given} are matched by their names, or by a table's row names, as in
-\code{survived = c(pump9 = 10, pump10 = 150)}. The names may be row names of \code{newdata}, or the labels in
-one of its columns; for a system of long data, or a given component, they are those of the units.
-Names that leave some out are refused. Values without names are taken in order, which for units
-is sorted order.
+\code{survived} and the columns of \code{given} are matched by their names, or by a table's row names, as
+in \code{survived = c(pump9 = 10, pump10 = 150)}. The names may be row names of \code{newdata}, or the
+labels in one of its columns; for a system of long data, or a given component, they are those of
+the units. Names that leave some out are refused. Values without names are taken in order, which
+for units is sorted order.
 }
 
 \examples{

@@ -36,8 +36,8 @@ as an integer and as a double. Text that is not valid in the locale is shown as 
 that differ only in case or spaces are kept apart, with a warning; so are blank ones.
 
 A fit keeps what an expression took from a whole column, such as the mean in \code{I(x - mean(x))} or
-the levels in \code{relevel(factor(lot), "b")}, and reads new data with it. It cannot see into your own
-functions, nor into those that work by groups or in order, such as \code{\link[=ave]{ave()}} and \code{\link[=rank]{rank()}}.
+the levels in \code{relevel(factor(lot), "b")}, and reads new data with it. It cannot see into your
+own functions, nor into those that work by groups or in order, such as \code{\link[=ave]{ave()}} and \code{\link[=rank]{rank()}}.
 }
 
 \section{Other packages' formulas}{

@@ -46,10 +46,13 @@ lrtest.smvbs_fit <- function(object, ..., name = NULL) {
   given <- Filter(is_own_fit, list(check_fit(object), ...))
   for (k in seq_along(given)[-1]) {
     pair <- given[k - 1:0]
+    check_same_data(pair, "lrtest()")
     pair <- pair[order(vapply(pair, function(fit) sum(fit$free), 0))]
     refuse_irregular(pair[[1]], pair[[2]], "lrtest()")
   }
-  if (is.null(object$data$long)) return(NextMethod())
+  if (is.null(object$data$long)) {
+    return(lmtest::lrtest.default(keeping_rows(object), ..., name = name))
+  }
   fits <- changed_fits(object, list(...), parent.frame())
   check_same_data(fits, "lrtest()")
   do.call(lmtest::lrtest.default, c(fits, list(name = name %||% model_label)))
@@ -83,7 +86,7 @@ changed_fit <- function(fit, change, env) {
     only_drops <- all(labels(new) %in% labels, offsets(new) %in% offsets(formula(fit))) &&
       identical(new[[2]], formula(fit)[[2]]) &&
       attr(new, "intercept") == attr(terms(fit), "intercept")
-    if (!only_drops) return(eval(update(fit, change, evaluate = FALSE), env))
+    if (!only_drops) return(do.call(update, list(fit, change), envir = env))
     change <- setdiff(labels, labels(new))
   }
   numbers <- match(change, if (is.numeric(change)) seq_along(labels) else labels)

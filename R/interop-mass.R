@@ -3,10 +3,14 @@
 addterm.smvbs_fit <- function(object, ...) { # nolint: object_name_linter.
   table <- NextMethod()
   for (term in row.names(table)[is.na(table$AIC)]) {
-    call <- update(object, paste("~ . +", term), evaluate = FALSE)
-    tryCatch(eval(call, environment(formula(object))), error = function(error) {
+    tryCatch(update(object, paste("~ . +", term)), error = function(error) {
       abort("The term `", term, "` cannot be added. ", conditionMessage(error))
     })
   }
   table
+}
+
+#' @exportS3Method MASS::dropterm
+dropterm.smvbs_fit <- function(object, ...) { # nolint: object_name_linter.
+  utils::getS3method("dropterm", "default", envir = asNamespace("MASS"))(keeping_rows(object), ...)
 }

@@ -69,7 +69,9 @@ prepare_sandwich_call <- function(fit, caller, frame) {
   }
   # A bandwidth's default looks for the score that equals a vector of residuals.
   if (startsWith(name, "bw")) frame$weights <- frame$weights %||% 1
-  if (!has_plain_rows(fit)) align_arguments(fit, frame, name %in% c("meatCL", "meatPL"))
+  looked_up <- inherits(frame$cluster, "formula") && !is.null(fit$data$model)
+  clustered <- name %in% c("meatCL", "meatPL")
+  if (looked_up || !has_plain_rows(fit)) align_arguments(fit, frame, clustered)
 }
 
 align_arguments <- function(fit, frame, clustered) {
@@ -115,11 +117,18 @@ for_each_score <- function(fit, values, name = "cluster") {
   values[readings[[1]], , drop = FALSE]
 }
 
-# The variables of a formula, in the rows that were given to the fit.
+# The variables of a formula, in the rows that were given to the fit or in those that it holds.
 given_frame <- function(fit, formula) {
   env <- environment(formula) <- environment(formula(fit))
+  source <- fitted_source(fit)
+  if (is.null(source)) {
+    held <- held_data(fit)
+    lacking <- setdiff(all.vars(formula), names(held))
+    if (length(lacking) > 0) refuse_lost_data(quoted(lacking), ". Give the values, not a formula.")
+    return(model.frame(formula, held, na.action = na.pass))
+  }
   eval(bquote(stats::model.frame(
-    .(formula), data = .(fit$call$data), subset = .(fit$call$subset), na.action = stats::na.pass
+    .(formula), data = .(source$data), subset = .(fit$call$subset), na.action = stats::na.pass
   )), env)
 }
 

@@ -2,7 +2,7 @@
 #'
 #' @param object,x,formula A fit from [fit_smvbs()].
 #' @param formula. Formula: a change to the fit's formula, as in [update.formula()].
-#' @param evaluate Logical: `FALSE` returns the new call instead of fitting it.
+#' @param evaluate Logical: `FALSE` returns a call that makes the new fit.
 #' @param data Data frame to use in place of the rows that were fitted. The fit's `subset` and
 #'   `weights` are not applied to it.
 #' @param na.action Function for the rows of `data` with `NA`. The default drops them.
@@ -26,8 +26,15 @@
 #' * `simulate()` gives a data frame with a matrix column for each simulation, as for a multivariate
 #'   [lm()]. The draws are at the fit's covariates, one for each row whatever its weight, and by
 #'   default they are complete lifetimes. The rows of one unit are drawn together.
-#' * `update()` gives a new fit. It reuses the data that the fit holds, unless the formula or the
-#'   data change. In a new `shape`, a dot stands for the old terms.
+#' * `update()` gives a new fit. In a new `shape`, a dot stands for the old terms.
+#' @section Refits:
+#' Whatever `update()` is not given comes from the fit, even if the variables in its call have
+#' changed since. Its data are looked up again only for a change of formula, rows or weights, and
+#' are used only if they still give what was fitted. Otherwise the fit's own rows and variables
+#' serve, and a refit that needs more is refused. To fit data that have changed, give `data`.
+#'
+#' [drop1()] and [step()] keep the fit's rows when they drop a term that has missing values. The
+#' rows of long data, drawn with repeats, are refused as new `data`: a bootstrap must draw units.
 #' @seealso [summary.smvbs_fit()], [vcov.smvbs_fit()], [confint.smvbs_fit()],
 #'   [residuals.smvbs_fit()], [predict.smvbs_fit()], [plot.smvbs_fit()], [lr_test()],
 #'   [smvbs-interop]

@@ -184,7 +184,11 @@ test_that("fits of the same rows are compared across their groupings", {
   expect_identical(ranking$dependence[1], "gaussian")
   expect_match(ranking$note[ranking$dependence == "skew"], "units of one size")
   rows$x[5] <- NA
-  expect_error(drop1(fit_smvbs(life ~ x, rows, "gaussian", unit = id)), "rows in use has changed")
+  expect_error(add1(fit_smvbs(life ~ 1, rows, "gaussian", unit = id), ~x), "rows in use has")
+  expect_close(
+    drop1(fit_smvbs(life ~ x, rows, "gaussian", unit = id))$AIC[2],
+    AIC(fit_smvbs(life ~ 1, rows[-5, ], "gaussian", unit = id)), 1e-10
+  )
 })
 
 test_that("labels of any class name the same units", {

@@ -38,7 +38,7 @@ test_that("stepwise selection finds the best of all subsets, in both directions"
       expect_close(AIC(select(fit_of(case$terms), trace = 0)), min(aic), 1e-9)
       expect_close(AIC(select(fit_of(NULL), scope, trace = 0)), min(aic), 1e-9)
     }
-    if (case$rich) expect_error(step(case$fit, trace = 0), "number of rows")
+    expect_close(AIC(step(case$fit, trace = 0)), min(aic), 1e-9)
   }
   unchanged <- step(fit_smvbs(mpg ~ wt, mtcars), trace = 0)
   expect_printed(AIC(unchanged), 156.42, 2)

@@ -1,0 +1,153 @@
+# The data of a refit: from the workspace if that still has them, or else from the fit.
+# `data$former`, where there is one, is the data of the fit that this one was cut down from.
+
+# A list of the arguments of the fit's call that hold its data, evaluated in `env` or where its
+# formula was written. NULL if neither gives the data that were fitted.
+fitted_source <- function(fit, env = NULL) {
+  fitted <- fit$data$former %||% fit$data
+  places <- unique(c(env, environment(fitted$model$formula)))
+  # add1() reads where the formula was written, and step() must then read the same.
+  for (place in if (is.null(fit$data$former)) places else rev(places)) {
+    # The fit has given any warnings already, and an error means that the data are out of reach.
+    found <- tryCatch(
+      suppressWarnings(read_again(fit$call, fitted, place)), error = function(error) NULL
+    )
+    if (!is.null(found) && same_observations(found$data, fitted)) return(found$source)
+  }
+}
+
+read_again <- function(call, fitted, env) {
+  na_action <- if ("na.action" %in% names(call)) eval(call$na.action, env) %||% na.pass
+  if (!is.null(fitted$model)) {
+    source <- if (is.null(call$data)) list() else list(data = eval(call$data, env))
+    formulas <- lapply(list(fitted$model, fitted$shape$model), `[[`, "formula")
+    data <- data_from_formula(formulas[[1]], formulas[[2]], call, source$data, na_action, env)
+  } else {
+    source <- list(x = eval(call$x, env))
+    column <- function(name) {
+      if (!is.null(call[[name]])) within_columns(source$x, call, name, eval(call[[name]], env), env)
+    }
+    x <- without_weights(source$x, call$weights)
+    data <- data_from_columns(x, column("weights"), column("subset"), na_action)
+  }
+  list(source = source, data = data)
+}
+
+# However they are coded. A formula's functions may round differently where a saved fit is opened.
+same_observations <- function(first, second) {
+  read <- function(data) {
+    values <- c(
+      list(data$lower, data$upper, data$entry, data$weights, data$long$unit, data$long$component),
+      covariate_columns(data$model$frame), data$shape$model$frame
+    )
+    lapply(unname(values), function(x) as.vector(if (is.factor(x)) x else unclass(x)))
+  }
+  isTRUE(all.equal(read(first), read(second), tolerance = 1e-12))
+}
+
+refuse_lost_data <- function(...) {
+  abort("The data of this fit have changed or are out of reach, and it does not hold ", ...)
+}
+
+# The `columns` of the fit's model frames, the `calls` that make them for new data, and `units`.
+held_variables <- function(fit) {
+  both <- function(data) list(data$model, data$shape$model)
+  models <- Filter(length, c(both(fit$data), both(fit$data$former)))
+  joined <- function(part) do.call(c, lapply(models, part))
+  listed <- function(terms, name) as.list(attr(terms, name))[-1]
+  names <- joined(function(model) variable_names(model$terms))
+  list(
+    columns = setNames(joined(function(model) {
+      as.list(model$frame)[seq_along(listed(model$terms, "variables"))]
+    }), names),
+    calls = setNames(joined(function(model) listed(model$terms, "predvars")), names),
+    units = joined(model_units)
+  )
+}
+
+variable_names <- function(terms) vapply(as.list(attr(terms, "variables"))[-1], deparse1, "")
+
+keeps_response <- function(fit, formula) {
+  is.null(formula) || (length(formula) == 3 && identical(formula[[2]], formula(fit)[[2]]))
+}
+
+# `formulas` is a list of a new `x`, a new `shape`, or both; NULL if more than those has changed.
+holds_terms <- function(fit, formulas) {
+  used <- lapply(Filter(length, formulas), function(x) variable_names(delete.response(terms(x))))
+  !is.null(formulas) && keeps_response(fit, formulas$x) &&
+    all(unlist(used) %in% names(held_variables(fit)$columns))
+}
+
+# The fit's own data, under those formulas.
+with_formulas <- function(fit, formulas) {
+  if (is.null(formulas) || !keeps_response(fit, formulas$x)) {
+    refuse_lost_data("all that this refit needs. Give update() the data.")
+  }
+  held <- held_variables(fit)
+  data <- keeping_rows(fit)$data
+  predictor <- function(formula, parameter) {
+    frame <- held_frame(formula, held, fit$data$model)
+    units <- held$units[intersect(names(held$units), c(names(frame), all.vars(formula)))]
+    linear_predictor(frame, formula, units, data, parameter)
+  }
+  if ("shape" %in% names(formulas)) {
+    data$shape <- if (!is.null(check_shape(formulas$shape))) predictor(formulas$shape, "alpha")
+  }
+  if (is.null(formulas$x)) return(data)
+  check_syntax(formulas$x)
+  data[c("model", "design", "offset")] <- NULL
+  finish_data(c(data, predictor(formulas$x, "beta")), na.pass)
+}
+
+held_frame <- function(formula, held, model) {
+  # The fitted terms may spell the response in another way, and have functions of their own for it.
+  if (length(formula) == 3) {
+    formula[[2]] <- model$terms[[2]]
+    environment(formula) <- environment(model$terms)
+  }
+  terms <- terms(formula)
+  variables <- as.list(attr(terms, "variables"))[-1]
+  names <- variable_names(terms)
+  new <- !names %in% names(held$columns)
+  lacking <- setdiff(unlist(lapply(variables[new], all.vars)), names(held$columns))
+  if (length(lacking) > 0) refuse_lost_data(quoted(lacking), ". Give update() the data.")
+  values <- held$columns[names]
+  calls <- held$calls[names]
+  values[new] <- lapply(variables[new], eval, held$columns, environment(formula))
+  calls[new] <- Map(makepredictcall, values[new], variables[new])
+  attr(terms, "predvars") <- as.call(c(quote(list), unname(values)))
+  frame <- drop_unused_levels(model.frame(terms, na.action = na.pass))
+  attr(attr(frame, "terms"), "predvars") <- as.call(c(quote(list), unname(calls)))
+  if (length(formula) == 3) frame[["(weights)"]] <- model.weights(model$frame)
+  structure(frame, row.names = attr(model$frame, "row.names"))
+}
+
+# The formulas' variables as they were before any transformation, in the rows that were fitted,
+# beside the other columns of the data. A fit holds only the transformed ones.
+fitted_variables <- function(fit) {
+  source <- fitted_source(fit)
+  if (!is.null(source)) return(with_fitted_units(fit, variables_of_call(fit, source$data)))
+  held <- held_data(fit)
+  needed <- c(all.vars(delete.response(terms(fit))), all.vars(shape_formula(fit)))
+  if (all(needed %in% names(held))) return(held)
+  refuse_lost_data(
+    quoted(setdiff(needed, names(held))), ". Refit it, or pass the data: `data` in emmeans, ",
+    "set_modeldata() in marginaleffects."
+  )
+}
+
+variables_of_call <- function(fit, data) {
+  formula <- formula(fit)
+  env <- environment(formula)
+  data <- true_values(if (is.object(data) && is.atomic(data)) as.data.frame(data) else data)
+  used <- unlist(lapply(c(formula, shape_formula(fit), fit$data$long$variables), all.vars))
+  values <- find_variables(union(if (is.data.frame(data)) names(data), used), data, env)
+  # Constants, such as a spline's knots, are not columns.
+  size <- NROW(eval(formula[[2]], data, env))
+  values <- Filter(function(value) NROW(value) == size, values)
+  rows <- if (is.data.frame(data)) attr(data, "row.names") else seq_len(size)
+  frame <- structure(values, class = "data.frame", row.names = rows)
+  chosen <- eval(fit$call$subset, data, env)
+  if (!is.null(chosen)) frame <- frame[chosen, , drop = FALSE]
+  frame[setdiff(seq_len(nrow(frame)), fit$na.action), , drop = FALSE]
+}

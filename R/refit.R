@@ -1,0 +1,123 @@
+# Refits. A fit's call names things in the workspace, which may have changed since. So the model
+# comes from the fit, and the workspace is read only once it is shown to give the fit's data still.
+
+#' @rdname smvbs_fit
+#' @export
+update.smvbs_fit <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name_linter.
+  fit <- check_fit(object)
+  env <- parent.frame()
+  changes <- as.list(match.call(expand.dots = FALSE)$...)
+  if (!missing(formula.)) changes$x <- update(formula(fit), formula.)
+  if ("shape" %in% names(changes)) changes["shape"] <- list(new_shape(fit, changes$shape, env))
+  call <- changed_call(fit$call, changes)
+  if (evaluate) return(refit(fit, call, changes, env))
+  # step() gives its change as text, and evaluates the call wherever it was itself called.
+  stepping <- !missing(formula.) && is.character(formula.)
+  if (stepping) fit <- keeping_rows(fit)
+  plain <- brings_data(fit, changes) ||
+    (is.null(fit$data$former) && !is.null(fitted_source(fit, if (is.null(fit$data$model)) env)))
+  if (plain) return(with_held_model(call, fit, changes, env))
+  as.call(c(quote(stats::update), list(fit), changes))
+}
+
+#' @export
+drop1.smvbs_fit <- function(object, scope, ...) {
+  utils::getS3method("drop1", "default")(keeping_rows(object), scope, ...)
+}
+
+# A fit whose refits keep its rows and variables, even those of terms that they drop.
+keeping_rows <- function(fit) {
+  fit <- check_fit(fit)
+  fit$data$former <- fit$data$former %||% fit$data
+  fit
+}
+
+changed_call <- function(call, changes) {
+  if (sum(nzchar(names(changes))) < length(changes)) {
+    abort("Each change in update() must be named, as in update(fit, dependence = \"gaussian\").")
+  }
+  call[[1]] <- quote(smvbs::fit_smvbs)
+  # step() writes the terms into the call, beside the formula that is there already.
+  call$formula <- NULL
+  # A start names the old coefficients.
+  if (!all(names(changes) %in% c("data", "subset", "weights"))) call$start <- NULL
+  for (name in names(changes)) {
+    if (!is.null(changes[[name]]) || name %in% names(call)) call[[name]] <- changes[[name]]
+  }
+  call
+}
+
+new_shape <- function(fit, expression, env) {
+  shape <- eval(expression, env)
+  if (!inherits(shape, "formula") || !"." %in% all.vars(shape)) return(shape)
+  old <- shape_formula(fit) %||% `environment<-`(~1, environment(formula(fit)))
+  update(old, shape)
+}
+
+brings_data <- function(fit, changes) {
+  (if (is.null(fit$data$model)) "x" else "data") %in% names(changes)
+}
+
+# The call is evaluated anew if it has data to read; otherwise the fit's own data are fitted.
+refit <- function(fit, call, changes, env) {
+  settings <- list(
+    dependence = fit$dependence, generator = fit$generators, method = fit$method,
+    control = fit$control, fixed = fit$fixed, start = NULL
+  )
+  others <- setdiff(names(changes), names(settings))
+  formulas <- if (!is.null(fit$data$model) && all(others %in% c("x", "shape"))) {
+    lapply(changes[others], eval, env)
+  }
+  held <- length(others) == 0 || (!is.null(fit$data$former) && holds_terms(fit, formulas))
+  source <- if (brings_data(fit, changes)) list() else if (!held) fitted_source(fit, env)
+  if (!is.null(source)) {
+    request <- with_held_model(call, fit, changes, env)
+    for (name in names(source)) request[[name]] <- source[[name]]
+    new <- eval(request, env)
+    refuse_resampled_rows(fit$data, new$data)
+    return(replace(new, "call", list(call)))
+  }
+  data <- if (length(others) == 0) fit$data else with_formulas(fit, formulas)
+  changed <- setdiff(names(changes), others)
+  settings[changed] <- lapply(changes[changed], eval, env)
+  model <- check_model(
+    data, settings$dependence, settings$generator, settings$method, settings$control
+  )
+  fit_checked(data, model, settings$fixed, settings$start, call)
+}
+
+# The call, with the fit's own values in place of the expressions that gave its model.
+with_held_model <- function(call, fit, changes = NULL, env = emptyenv()) {
+  generators <- unique(fit$generators)
+  held <- list(
+    x = fit$data$model$formula %||% call$x, shape = shape_formula(fit),
+    dependence = asked_dependence(fit, env), method = fit$method, control = fit$control,
+    generator = if (length(generators) == 1) generators[[1]] else fit$generators, fixed = fit$fixed
+  )
+  given <- c(names(Filter(is.language, as.list(call))), if (length(fit$fixed) > 0) "fixed")
+  for (name in setdiff(intersect(names(held), given), names(changes))) call[[name]] <- held[[name]]
+  call
+}
+
+# With one coordinate, a fit holds only what its dependence reduces to. A refit may have more.
+asked_dependence <- function(fit, env) {
+  asked <- tryCatch(check_dependence(eval(fit$call$dependence, env)), error = function(error) NULL)
+  reduced <- coordinate_count(fit$data) == 1 && !is.null(asked) &&
+    dependences[[asked]]$for_one == fit$dependence
+  if (reduced) asked else fit$dependence
+}
+
+# A bootstrap of rows would take the copies of a lifetime for more lifetimes of its unit.
+refuse_resampled_rows <- function(old, new) {
+  if (is.null(old$long) || is.null(new$long) || nrow(new$lower) != nrow(old$lower)) return()
+  units <- lapply(list(old$long, new$long), function(long) plain_text(long$labels)[long$unit])
+  before <- paste(units[[1]], old$lower)
+  after <- paste(units[[2]], new$lower)
+  drawn <- all(after %in% before) && !identical(sort(after), sort(before))
+  if (drawn && !identical(units[[1]], units[[2]])) {
+    abort(
+      "The new data are the fit's rows, drawn with repeats, but the rows of a unit are dependent. ",
+      "Use bootstrap_smvbs(), or draw whole units and give each draw a label of its own."
+    )
+  }
+}

@@ -41,7 +41,7 @@ tidy.smvbs_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ..., exponent
   if (check_flag(conf.int, "conf.int")) {
     table[c("conf.low", "conf.high")] <- unname(confint(fit, names(fit$kinds), conf.level, ...))
   } else {
-    check_no_dots(...)
+    passed_on(list(...))
   }
   if (check_flag(exponentiate, "exponentiate")) {
     logs <- coefficient_roles(fit)$logarithmic
@@ -54,6 +54,7 @@ tidy.smvbs_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ..., exponent
 #' @rdname tidiers
 #' @exportS3Method generics::glance
 glance.smvbs_fit <- function(x, ...) {
+  passed_on(list(...), theirs = table_arguments(list(...)))
   fit <- check_fit(x)
   as_tidy(data.frame(
     dependence = fit$dependence, generator = generator_label(used_generators(fit)),
@@ -66,7 +67,7 @@ glance.smvbs_fit <- function(x, ...) {
 #' @rdname tidiers
 #' @exportS3Method generics::augment
 augment.smvbs_fit <- function(x, data = NULL, newdata = NULL, ...) {
-  check_no_dots(...)
+  passed_on(list(...))
   fit <- check_fit(x)
   labelled <- function(prefix, values) {
     setNames(as.data.frame(unname(values[, , drop = FALSE])), paste0(prefix, fit$data$columns))

@@ -5,14 +5,13 @@
 #' @exportS3Method car::Anova
 Anova.smvbs_fit <- function(mod, type = "II", test.statistic = "Chisq", vcov. = NULL,
                             error.df = df.residual(mod), singular.ok = TRUE, ...) {
-  check_no_dots(...)
   fit <- check_fit(mod)
   third <- check_choice(as.character(type), "type", c("II", "III", "2", "3")) %in% c("III", "3")
   test <- check_choice(test.statistic, "test.statistic", c("Chisq", "Wald", "F", "LR"))
   intercept <- third && attr(terms(fit), "intercept") == 1 && test != "LR"
   tested <- lapply(margin_roles, term_labels, fit = fit)
   if (sum(lengths(tested)) == 0) abort("This fit has no terms to test.")
-  distance <- distance_from_zero(fit, test, vcov.)
+  distance <- distance_from_zero(fit, test, vcov., list(...))
   roles <- coefficient_roles(fit)
   one_test <- function(number, role) {
     positions <- function(numbers) which(roles$free & roles$role == role & roles$term %in% numbers)
@@ -41,7 +40,8 @@ Anova.smvbs_fit <- function(mod, type = "II", test.statistic = "Chisq", vcov. = 
 linearHypothesis.smvbs_fit <- function(model, hypothesis.matrix, rhs = NULL,
                                        test = c("Chisq", "F"), vcov. = NULL, ...,
                                        suppress.vcov.msg = is.null(vcov.), coef. = coef(model)) {
-  covariance <- wald_covariance(model, vcov., "linearHypothesis()")
+  theirs <- arguments_of("car", "linearHypothesis.default")
+  covariance <- wald_covariance(model, vcov., "linearHypothesis()", list(...), theirs)
   with_context(
     "The hypothesis cannot be tested; it must be about estimated coefficients, as coef() has them",
     car::linearHypothesis.default(
@@ -54,7 +54,8 @@ linearHypothesis.smvbs_fit <- function(model, hypothesis.matrix, rhs = NULL,
 #' @exportS3Method car::deltaMethod
 deltaMethod.smvbs_fit <- function(object, g., vcov. = NULL, ...,
                                   parameterNames = names(coef(object)), envir = parent.frame()) {
-  covariance <- wald_covariance(object, vcov., "deltaMethod()")
+  theirs <- arguments_of("car", "deltaMethod.default")
+  covariance <- wald_covariance(object, vcov., "deltaMethod()", list(...), theirs)
   if (length(parameterNames) != nrow(covariance)) {
     abort("`parameterNames` must name all ", nrow(covariance), " coefficients of coef().")
   }
@@ -65,7 +66,7 @@ deltaMethod.smvbs_fit <- function(object, g., vcov. = NULL, ...,
 
 #' @exportS3Method car::vif
 vif.smvbs_fit <- function(mod, ...) {
-  check_no_dots(...)
+  passed_on(list(...))
   roles <- coefficient_roles(check_fit(mod))
   scales <- roles$free & roles$role == "scale"
   slopes <- which(scales & roles$term > 0)
@@ -88,8 +89,8 @@ Confint.smvbs_fit <- function(object, estimate = TRUE, level = 0.95, vcov. = NUL
   limits <- if (is.null(vcov.)) {
     confint(object, level = level, ...)
   } else {
-    check_no_dots(...)
-    wald_limits(object, chosen_errors(check_fit(object), vcov.), level)[object$free, , drop = FALSE]
+    errors <- chosen_errors(check_fit(object), vcov., list(...))
+    wald_limits(object, errors, level)[object$free, , drop = FALSE]
   }
   if (estimate) cbind(Estimate = coef(object)[rownames(limits)], limits) else limits
 }
@@ -97,9 +98,12 @@ Confint.smvbs_fit <- function(object, estimate = TRUE, level = 0.95, vcov. = NUL
 #' @exportS3Method car::confidenceEllipse
 confidenceEllipse.smvbs_fit <- function(model, which.coef, vcov. = NULL, ...) {
   draw <- utils::getS3method("confidenceEllipse", "default", envir = asNamespace("car"))
-  covariance <- wald_covariance(model, vcov., "confidenceEllipse()")
-  if (missing(which.coef)) draw(model, vcov. = covariance, ...) else
-    draw(model, which.coef, covariance, ...)
+  # The rest may be any graphical parameters.
+  dots <- list(...)
+  drawn <- setdiff(names(dots), if (is.function(vcov.)) names(formals(vcov.)))
+  covariance <- wald_covariance(model, vcov., "confidenceEllipse()", dots, drawn)
+  chosen <- if (!missing(which.coef)) list(which.coef)
+  do.call(draw, c(list(model), chosen, list(vcov. = covariance), dots[drawn]), TRUE)
 }
 
 #' @exportS3Method car::Boot
@@ -116,12 +120,13 @@ Boot.smvbs_fit <- function(object, ...) {
 # nolint end
 
 # A function of some coefficients' positions: the chi-squared statistic for their all being zero.
-distance_from_zero <- function(fit, test, covariance) {
+distance_from_zero <- function(fit, test, covariance, arguments) {
   if (test != "LR") {
-    covariance <- wald_covariance(fit, covariance, "Anova()")
+    covariance <- wald_covariance(fit, covariance, "Anova()", arguments)
     return(function(at) wald_statistic(fit, covariance, at))
   }
   if (!is.null(covariance)) abort("A likelihood ratio test does not use `vcov.`. Leave it out.")
+  passed_on(arguments)
   function(at) if (length(at) == 0) 0 else likelihood_ratio(with_zeros(fit, at), fit)
 }
 

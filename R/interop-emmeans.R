@@ -3,10 +3,10 @@
 #' @exportS3Method emmeans::recover_data
 recover_data.smvbs_fit <- function(object, data = NULL, params = "pi", ...) {
   fit <- check_fit(object)
-  terms <- if (is.null(fit$data$design)) terms(~1) else delete.response(terms(fit))
+  terms <- median_terms(fit)
   weights <- NULL
   if (!is.null(data)) data <- with_fitted_units(fit, true_values(data))
-  if (is.null(data) && !is.null(fit$data$design)) {
+  if (is.null(data) && length(all.vars(terms)) > 0) {
     # emmeans hides an error here behind its own, but passes on a string.
     data <- tryCatch(fitted_variables(fit), smvbs_error = conditionMessage)
     if (is.character(data)) return(data)
@@ -27,29 +27,36 @@ recover_data.smvbs_fit <- function(object, data = NULL, params = "pi", ...) {
 }
 
 #' @exportS3Method emmeans::emm_basis
-emm_basis.smvbs_fit <- function(object, trms, xlev, grid, vcov. = NULL, ...) {
+emm_basis.smvbs_fit <- function(object, trms, xlev, grid, vcov. = NULL, mode = "link", ...) {
   fit <- check_fit(object)
+  check_choice(mode, "mode", "link")
   if (!is.null(fit$data$offset) && isTRUE(ncol(model.offset(model.frame(fit))) > 1)) {
     abort("emmeans cannot give each response its own offset. Use predict().")
   }
-  covariance <- wald_covariance(fit, vcov., "emmeans")
+  covariance <- wald_covariance(fit, vcov., "emmeans", list(...), emmeans_arguments(...names()))
   roles <- coefficient_roles(fit)
   at <- which(roles$role == "scale")
-  values <- unname(fit$coefficients[at])
-  slopes <- ifelse(roles$logarithmic[at], 1, 1 / values)
-  values[!roles$logarithmic[at]] <- log(values[!roles$logarithmic[at]])
+  log_scale <- function(values) {
+    values <- unname(values[at])
+    replace(values, !roles$logarithmic[at], log(values[!roles$logarithmic[at]]))
+  }
   responses <- unique(roles$response[at])
   misc <- list(tran = "log", inv.lbl = "response")
   if (length(responses) > 1) misc$ylevs <- list(rep.meas = responses)
   grid <- grid_in_units(fit, grid)
-  design <- new_predictor(fit$data, "scale", grid)$design %||% matrix(1, nrow(grid))
-  design <- kronecker(diag(length(responses)), design)
+  predictor <- new_predictor(fit$data, "scale", grid)
+  design <- kronecker(diag(length(responses)), predictor$design %||% matrix(1, nrow(grid)))
   # glht() finds the coefficients by these names.
   if (all(roles$logarithmic[at])) colnames(design) <- roles$name[at]
-  basis <- if (all(score_medians(distribution_at(fit)) == 0)) {
-    list(X = design, bhat = values, V = covariance[at, at, drop = FALSE] * tcrossprod(slopes))
+  basis <- if (has_shifted_medians(fit)) {
+    linear <- function(values) c(design %*% log_scale(values)) + c(predictor$offset %||% 0)
+    shifted_basis(fit, grid, covariance, design, log_scale, linear)
   } else {
-    median_basis(fit, grid, covariance)
+    slopes <- ifelse(roles$logarithmic[at], 1, 1 / fit$coefficients[at])
+    list(
+      X = design, bhat = log_scale(fit$coefficients),
+      V = covariance[at, at, drop = FALSE] * tcrossprod(slopes)
+    )
   }
   c(basis, list(nbasis = matrix(NA), dffun = function(k, dfargs) Inf, dfargs = list(), misc = misc))
 }
@@ -65,15 +72,54 @@ grid_in_units <- function(fit, grid) {
   grid
 }
 
-# Where beta is not the median, each log median of the grid is an estimate of its own.
-median_basis <- function(fit, grid, covariance) {
-  request <- c(prediction_request(fit, grid, NULL, FALSE), list(type = "median", at = 0.5))
-  request <- add_units(request, fit$data, NULL)
-  # emmeans adds the offset itself.
-  request$covariates$offset <- NULL
-  log_medians <- function(values) c(log_predictions(fit, request, values))
+# emmeans hands every argument to every step, and takes the settings of a grid among them.
+emmeans_arguments <- function(given) {
+  steps <- c(
+    "ref_grid", "emmeans", "emmeans.list", "emtrends", "joint_tests", "regrid", "contrast.emmGrid",
+    "summary.emmGrid", "test.emmGrid", "emmip.default", "emmip_ggplot", "emmip_lattice",
+    "recover_data.call", ls(asNamespace("emmeans"), pattern = "[.]emmc$")
+  )
+  settings <- get0(".valid.misc", asNamespace("emmeans"))
+  own <- c(arguments_of("emmeans", steps), settings, "misc", "use.contr")
+  shortened <- function(name) nchar(name) > 2 && any(startsWith(own, name))
+  # emtrends() adds each column of the data.
+  c(own, Filter(shortened, given), grep("^data[.]", given, value = TRUE))
+}
+
+# Whether a log median is more than the linear predictor, as it is with a slant.
+has_shifted_medians <- function(fit) any(score_medians(distribution_at(fit)) != 0)
+
+# The variables that such a shift depends on, as the formulas have them.
+shift_variables <- function(fit) {
+  if (!has_shifted_medians(fit)) return(list())
+  variables <- as.list(attr(fit$data$shape$model$terms, "variables"))[-1]
+  offsets <- attr(fit$data$shape$model$terms, "offset")
+  variables[offsets] <- lapply(variables[offsets], function(offset) call("I", offset[[2]]))
+  c(variables, lapply(all.vars(fit$data$long$variables$component), as.name))
+}
+
+# The shift is not additive in its variables, so they all interact.
+median_terms <- function(fit) {
+  terms <- if (is.null(fit$data$design)) terms(~1) else delete.response(terms(fit))
+  shifting <- shift_variables(fit)
+  if (length(shifting) == 0) return(terms)
+  crossed <- Reduce(function(left, right) call("*", left, right), shifting)
+  terms(as.formula(call("~", call("+", terms[[2]], crossed)), environment(formula(fit))))
+}
+
+# The design gains a column for each distinct shift, so that emmeans sees which effects add up.
+shifted_basis <- function(fit, grid, covariance, design, log_scale, linear) {
+  variables <- intersect(names(grid), unlist(lapply(shift_variables(fit), all.vars)))
+  kind <- do.call(paste, c(list(character(nrow(grid))), unname(as.list(grid[variables]))))
+  kind <- paste(rep(seq_along(fit$data$columns), each = nrow(grid)), kind)
+  estimates <- function(values) {
+    fit$coefficients[] <- values
+    c(log_scale(values), (c(log(predict(fit, grid))) - linear(values))[!duplicated(kind)])
+  }
   inverse <- inverse_jacobian(fit)
   working <- inverse %*% tcrossprod(covariance[fit$free, fit$free], inverse)
-  slopes <- do.call(cbind, delta_slopes(fit, working, log_medians))
-  list(X = diag(nrow(slopes)), bhat = log_medians(fit$coefficients), V = tcrossprod(slopes))
+  list(
+    X = unname(cbind(design, outer(kind, unique(kind), "=="))), bhat = estimates(fit$coefficients),
+    V = tcrossprod(do.call(cbind, delta_slopes(fit, working, estimates)))
+  )
 }

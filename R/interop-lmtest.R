@@ -17,10 +17,12 @@ coefci.smvbs_fit <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = In
 #' @exportS3Method lmtest::waldtest
 waldtest.smvbs_fit <- function(object, ..., vcov = NULL, test = c("Chisq", "F"), name = NULL) {
   test <- check_choice(test, "test", c("Chisq", "F"))
-  if (...length() > 1 && !is.null(vcov) && !is.function(vcov)) {
+  changes <- list(...)
+  options <- is_option(changes)
+  if (sum(!options) > 1 && !is.null(vcov) && !is.function(vcov)) {
     abort("To compare more than two models, `vcov` must be a function.")
   }
-  fits <- changed_fits(object, list(...), parent.frame())
+  fits <- changed_fits(object, changes[!options], parent.frame())
   check_same_data(fits, "waldtest()")
   size <- vapply(fits, function(fit) sum(fit$free), 0)
   residual <- vapply(fits, df.residual, 0)
@@ -28,7 +30,7 @@ waldtest.smvbs_fit <- function(object, ..., vcov = NULL, test = c("Chisq", "F"),
     pair <- fits[(k + 0:1)[order(size[k + 0:1])]]
     null <- nesting_constraint(pair[[1]], pair[[2]])
     at <- match(names(null), names(pair[[2]]$kinds))
-    wald_statistic(pair[[2]], chosen_covariance(pair[[2]], vcov), at, null)
+    wald_statistic(pair[[2]], chosen_covariance(pair[[2]], vcov, changes[options]), at, null)
   }, 0)
   error_df <- pmin(residual[-1], residual[-length(fits)])
   tests <- test_columns(c(NA, statistic), c(NA, abs(diff(size))), test, c(NA, error_df))
@@ -43,6 +45,7 @@ waldtest.smvbs_fit <- function(object, ..., vcov = NULL, test = c("Chisq", "F"),
 # null law to be chi-squared.
 #' @exportS3Method lmtest::lrtest
 lrtest.smvbs_fit <- function(object, ..., name = NULL) {
+  passed_on(list(...)[is_option(list(...))])
   given <- Filter(is_own_fit, list(check_fit(object), ...))
   for (k in seq_along(given)[-1]) {
     pair <- given[k - 1:0]
@@ -61,10 +64,14 @@ lrtest.smvbs_fit <- function(object, ..., name = NULL) {
 # nolint end
 
 estimated_covariance <- function(fit, covariance, ...) {
-  if (is.function(covariance)) covariance <- covariance(fit, ...)
-  covariance <- chosen_covariance(fit, covariance)
+  covariance <- chosen_covariance(fit, covariance, list(...))
   diag(covariance)[at_null_end(fit)] <- NA
   covariance[fit$free, fit$free, drop = FALSE]
+}
+
+# Which of lmtest's dots are no models. A formula with a name, such as `cluster`, is none.
+is_option <- function(dots) {
+  nzchar(names(dots) %||% character(length(dots))) & !vapply(dots, is.list, NA)
 }
 
 # A fit, and then the result of each change to the one before.

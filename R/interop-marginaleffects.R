@@ -1,9 +1,3 @@
-# marginaleffects takes only the classes that it knows, or that this option lists.
-.onLoad <- function(libname, pkgname) {
-  known <- getOption("marginaleffects_model_classes")
-  options(marginaleffects_model_classes = union(known, "smvbs_fit"))
-}
-
 # It differentiates in every coefficient that it is given, which an infinite df does not allow.
 is_movable <- function(fit) fit$boundary | is.finite(coef(fit))
 
@@ -21,7 +15,7 @@ set_coef.smvbs_fit <- function(model, coefs, ...) {
 #' @exportS3Method marginaleffects::get_vcov
 get_vcov.smvbs_fit <- function(model, vcov = NULL, ...) {
   if (isFALSE(vcov)) return(NULL)
-  covariance <- wald_covariance(model, requested_covariance(model, vcov), "marginaleffects")
+  covariance <- wald_covariance(model, requested_covariance(vcov), "marginaleffects")
   covariance[is_movable(model), is_movable(model), drop = FALSE]
 }
 
@@ -29,13 +23,12 @@ get_vcov.smvbs_fit <- function(model, vcov = NULL, ...) {
 get_predict.smvbs_fit <- function(model, newdata = insight::get_data(model), type = "response",
                                   ...) {
   type <- type %||% "response"
-  options <- list(...)
-  options <- options[intersect(names(options), c("p", "times", "given", "system"))]
-  if (length(c(options$p, options$times)) > 1) {
-    abort("marginaleffects takes one prediction for each row, so give one `p` or `times`.")
-  }
+  options <- prediction_arguments(list(...), c(
+    arguments_of("marginaleffects", c("get_predict", "predictions", "comparisons", "slopes")),
+    "modeldata", "internal_call", "conf.int", "conf.level"
+  ))
   options$type <- if (type %in% c("response", "link")) "median" else type
-  values <- do.call(predict, c(list(model, as.data.frame(newdata)), options))
+  values <- stacked_predictions(model, as.data.frame(newdata), options)
   result <- data.frame(estimate = c(if (type == "link") log(values) else values))
   if (ncol(values) > 1) {
     result <- cbind(group = factor(colnames(values), colnames(values))[col(values)], result)
@@ -45,3 +38,19 @@ get_predict.smvbs_fit <- function(model, newdata = insight::get_data(model), typ
 }
 
 # nolint end
+
+# marginaleffects stacks altered copies of the rows, below some padding with a negative `rowid`.
+# Where rows are joined into units, or have values of their own, each copy is predicted apart.
+stacked_predictions <- function(fit, newdata, options) {
+  joined <- !is.null(fit$data$long) && (isTRUE(options$system) || !is.null(options$given))
+  if (!joined && all(lengths(c(options$given, options["survived"])) <= 1)) {
+    return(row_predictions(fit, newdata, options))
+  }
+  real <- which((newdata[["rowid"]] %||% rep(1, nrow(newdata))) > 0)
+  origin <- (newdata[["rowidcf"]] %||% newdata[["rowid"]] %||% seq_len(nrow(newdata)))[real]
+  copies <- split(real, ave(origin, origin, FUN = seq_along))
+  values <- lapply(copies, function(rows) {
+    row_predictions(fit, newdata[rows, , drop = FALSE], options)
+  })
+  do.call(rbind, values)[match(seq_len(nrow(newdata)), unlist(copies)), , drop = FALSE]
+}

@@ -4,7 +4,7 @@
 #' @exportS3Method multcomp::modelparm
 modelparm.smvbs_fit <- function(model, coef. = coef, vcov. = NULL, # nolint: object_name_linter.
                                 df = NULL, ..., response = NULL) {
-  covariance <- wald_covariance(model, vcov., "glht()")
+  covariance <- wald_covariance(model, vcov., "glht()", list(...), c("alternative", "rhs"))
   values <- if (is.function(coef.)) coef.(model) else coef.
   if (length(values) != nrow(covariance)) {
     abort("`coef.` must give all ", nrow(covariance), " coefficients of coef().")

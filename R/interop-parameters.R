@@ -1,34 +1,18 @@
-# The defaults of insight and parameters would read a fit as a linear model: t tests, of alpha and
-# lambda too.
+# The defaults of parameters would read a fit as a linear model: t tests, of alpha and lambda too.
 
 # nolint start: object_name_linter.
 
-#' @exportS3Method insight::get_data
-get_data.smvbs_fit <- function(x, ...) {
-  if (is.null(check_fit(x)$data$model)) held_data(x) else fitted_variables(x)
-}
-
-# So that the variables of `shape` are found too.
-#' @exportS3Method insight::find_formula
-find_formula.smvbs_fit <- function(x, ...) {
-  if (is.null(check_fit(x)$data$shape)) return(NextMethod())
-  structure(
-    list(conditional = formula(x), dispersion = shape_formula(x)),
-    class = c("insight_formula", "list")
-  )
-}
-
-#' @exportS3Method insight::get_statistic
-get_statistic.smvbs_fit <- function(x, ...) {
-  table <- parameter_table(x, ...)
-  structure(data.frame(table["Parameter"], Statistic = table$z), statistic = "z-statistic")
-}
-
 #' @exportS3Method parameters::standard_error
-standard_error.smvbs_fit <- function(model, ...) parameter_table(model, ...)[c("Parameter", "SE")]
+standard_error.smvbs_fit <- function(model, ..., method = NULL) {
+  check_choice(method %||% "wald", "method", c("wald", "normal"))
+  parameter_table(model, ...)[c("Parameter", "SE")]
+}
 
 #' @exportS3Method parameters::p_value
-p_value.smvbs_fit <- function(model, ...) parameter_table(model, ...)[c("Parameter", "p")]
+p_value.smvbs_fit <- function(model, ..., method = NULL) {
+  check_choice(method %||% "wald", "method", c("wald", "normal"))
+  parameter_table(model, ...)[c("Parameter", "p")]
+}
 
 #' @exportS3Method parameters::ci
 ci.smvbs_fit <- function(x, ci = 0.95, method = NULL, ...) {
@@ -38,7 +22,8 @@ ci.smvbs_fit <- function(x, ci = 0.95, method = NULL, ...) {
 #' @exportS3Method parameters::model_parameters
 model_parameters.smvbs_fit <- function(model, ci = 0.95, ci_method = NULL, bootstrap = FALSE,
                                        standardize = NULL, exponentiate = FALSE, p_adjust = NULL,
-                                       keep = NULL, drop = NULL, digits = 2, ...) {
+                                       keep = NULL, drop = NULL, digits = 2, ...,
+                                       ci_digits = digits, p_digits = 3) {
   if (!isFALSE(bootstrap) || !is.null(standardize)) {
     abort(
       "model_parameters() cannot bootstrap or standardize a fit. ",
@@ -47,7 +32,7 @@ model_parameters.smvbs_fit <- function(model, ci = 0.95, ci_method = NULL, boots
   }
   table <- parameter_table(model, ci = ci %||% 0.95, ci_method = ci_method, ...)
   if (!isFALSE(exponentiate)) {
-    logs <- coefficient_roles(model)$logarithmic
+    logs <- table$Parameter %in% names(coef(model))[coefficient_roles(model)$logarithmic]
     columns <- c("Coefficient", "CI_low", "CI_high")
     table[logs, columns] <- exp(table[logs, columns])
     table$SE[logs] <- table$SE[logs] * table$Coefficient[logs]
@@ -59,17 +44,33 @@ model_parameters.smvbs_fit <- function(model, ci = 0.95, ci_method = NULL, boots
   structure(
     table, class = c("parameters_model", "see_parameters_model", "data.frame"), ci = ci,
     pretty_names = setNames(nm = table$Parameter), model_class = class(model), digits = digits,
-    ci_digits = digits, p_digits = 3, p_adjust = p_adjust, coefficient_name = "Coefficient",
-    exponentiate = !isFALSE(exponentiate), n_obs = nobs(model),
+    ci_digits = ci_digits, p_digits = p_digits, p_adjust = p_adjust,
+    coefficient_name = "Coefficient", exponentiate = !isFALSE(exponentiate), n_obs = nobs(model),
     object_name = short_label(substitute(model))
+  )
+}
+
+# The default draws rows, whatever their units and weights.
+#' @exportS3Method parameters::bootstrap_model
+bootstrap_model.smvbs_fit <- function(model, iterations = 1000, type = "ordinary", ...) {
+  passed_on(list(...), theirs = c("parallel", "n_cpus"))
+  ordinary <- check_choice(type, "type", c("ordinary", "parametric")) == "ordinary"
+  found <- bootstrap_smvbs(model, iterations, if (ordinary) "nonparametric" else "parametric")
+  structure(
+    as.data.frame(found$estimates[found$status != "failed", , drop = FALSE]),
+    class = c("bootstrap_model", "see_bootstrap_model", "data.frame"), original_model = model
   )
 }
 
 # nolint end
 
-parameter_table <- function(fit, ..., ci = 0.95, ci_method = NULL, vcov = NULL, vcov_args = NULL) {
+parameter_table <- function(fit, ..., ci = 0.95, ci_method = NULL, vcov = NULL, vcov_args = NULL,
+                            component = "all") {
+  # A fit has no random effects, and its names are shown as they are.
+  theirs <- c("effects", "ci_random", "pretty_names", table_arguments(list(...)))
+  passed_on(list(...), theirs = theirs)
   fit <- check_fit(fit)
-  errors <- chosen_errors(fit, requested_covariance(fit, vcov, vcov_args))
+  errors <- chosen_errors(fit, requested_covariance(vcov), as.list(vcov_args))
   method <- check_choice(ci_method %||% "wald", "ci_method", c("wald", "normal", "profile"))
   if (method == "profile" && !is.null(vcov)) abort("A profile interval does not use `vcov`.")
   limits <- if (method == "profile") {
@@ -82,5 +83,5 @@ parameter_table <- function(fit, ..., ci = 0.95, ci_method = NULL, vcov = NULL, 
     Parameter = tests$term, Coefficient = tests$estimate, SE = tests$std.error, CI = ci,
     CI_low = limits[, 1], CI_high = limits[, 2], z = tests$statistic, df_error = Inf,
     p = tests$p.value, row.names = NULL
-  )
+  )[in_component(fit, component), ]
 }

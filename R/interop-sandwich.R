@@ -2,6 +2,8 @@
 
 #' @exportS3Method sandwich::estfun
 estfun.smvbs_fit <- function(x, ...) {
+  # What sandwich's estimators do not know ends up here.
+  passed_on(list(...))
   fit <- check_likelihood_fit(x, "estfun()")
   if (fit$boundary) refuse_at_boundary(fit, "the scores are not those of a regular maximum")
   prepare_sandwich_call(fit, sys.function(sys.parent()), parent.frame())
@@ -14,6 +16,7 @@ estfun.smvbs_fit <- function(x, ...) {
 
 #' @exportS3Method sandwich::bread
 bread.smvbs_fit <- function(x, ...) {
+  passed_on(list(...))
   kept <- !at_null_end(check_fit(x))[x$free]
   vcov(x)[kept, kept, drop = FALSE] * nobs(x)
 }
@@ -28,7 +31,7 @@ vcovHC.smvbs_fit <- function(x, ...) {
 vcovBS.smvbs_fit <- function(x, cluster = NULL, R = 250, ...) {
   fit <- check_fit(x)
   if (...length() > 0 && has_plain_rows(fit)) return(NextMethod())
-  check_no_dots(...)
+  passed_on(list(...))
   R <- check_count(R, "R", 2, limits$replicates)
   repeats <- unit_repeats(fit$data, "vcovBS()")
   cluster <- cluster %||% attr(x, "cluster")

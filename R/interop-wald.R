@@ -1,21 +1,23 @@
 # Covariances, Wald tests and intervals, as other packages ask for them.
 
-# The covariance of every coefficient, from another package's argument: NULL, a function of the fit
-# or a matrix.
-chosen_covariance <- function(fit, covariance = NULL) {
-  if (is.function(covariance)) covariance <- covariance(fit)
+# The covariance of every coefficient, from another package's argument: NULL, a matrix, or a
+# function of the fit and of any other `arguments` that are not `theirs`.
+chosen_covariance <- function(fit, covariance = NULL, arguments = list(), theirs = NULL) {
+  places <- if (is.function(covariance)) names(formals(covariance))[-1]
+  arguments <- passed_on(arguments, places, theirs)
+  if (is.function(covariance)) covariance <- do.call(covariance, c(list(fit), arguments), TRUE)
   completed_covariance(fit, covariance %||% vcov(fit))
 }
 
 # The same, for a tool that multiplies it out and so needs all of it to be valid.
-wald_covariance <- function(fit, covariance, purpose) {
+wald_covariance <- function(fit, covariance, purpose, ...) {
   if (check_fit(fit)$boundary) {
     abort(
       purpose, " needs the covariance of the estimates, which is not valid when one is on the ",
       "boundary. Use anova() or confint(), or refit as the fit's warning advises."
     )
   }
-  covariance <- chosen_covariance(fit, covariance)
+  covariance <- chosen_covariance(fit, covariance, ...)
   if (anyNA(covariance)) abort(purpose, " needs standard errors, but this fit has none.")
   covariance
 }
@@ -54,9 +56,9 @@ with_zeros <- function(fit, at) {
   smaller
 }
 
-chosen_errors <- function(fit, covariance) {
-  if (is.null(covariance)) return(standard_errors(fit))
-  replace(sqrt(diag(chosen_covariance(fit, covariance))), !varying_parameters(fit), NA)
+chosen_errors <- function(fit, covariance, arguments = list()) {
+  if (is.null(covariance) && length(arguments) == 0) return(standard_errors(fit))
+  replace(sqrt(diag(chosen_covariance(fit, covariance, arguments))), !varying_parameters(fit), NA)
 }
 
 wald_limits <- function(fit, errors, level) {
@@ -65,21 +67,17 @@ wald_limits <- function(fit, errors, level) {
   label_interval(limits, fit, names(fit$kinds), tails)
 }
 
-# The `vcov` argument of parameters and marginaleffects, as NULL or a matrix.
-requested_covariance <- function(fit, request, arguments = NULL) {
-  if (is.null(request) || isTRUE(request)) return(NULL)
+# The `vcov` argument of easystats and marginaleffects, as chosen_covariance() takes it.
+requested_covariance <- function(request) {
+  if (isTRUE(request)) return(NULL)
   if (inherits(request, "formula")) {
-    arguments$cluster <- request
-    request <- "CL"
+    return(function(fit, ...) requested_covariance("CL")(fit, cluster = request, ...))
   }
-  if (is.character(request)) {
-    name <- check_choice(sub("^vcov", "", request), "vcov", c(
-      "HC0", "CL", "PL", "BS", "OPG", "HAC", "NeweyWest", "kernHAC"
-    ))
-    if (name == "HC0") return(vcov(fit, "sandwich"))
-    require_package("sandwich", paste0("vcov = \"", request, "\""))
-    prefix <- if (!name %in% c("NeweyWest", "kernHAC")) "vcov"
-    request <- getExportedValue("sandwich", paste0(prefix, name))
-  }
-  if (is.function(request)) do.call(request, c(list(fit), arguments)) else request
+  if (!is.character(request)) return(request)
+  name <- check_choice(sub("^vcov", "", request), "vcov", c(
+    "HC0", "CL", "PL", "BS", "OPG", "HAC", "NeweyWest", "kernHAC"
+  ))
+  if (name == "HC0") return(function(fit) vcov(fit, "sandwich"))
+  require_package("sandwich", paste0("vcov = \"", request, "\""))
+  getExportedValue("sandwich", paste0(if (!name %in% c("NeweyWest", "kernHAC")) "vcov", name))
 }

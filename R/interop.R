@@ -11,27 +11,37 @@
 #' estimate is on the boundary, the Wald methods of car, emmeans, marginaleffects and multcomp are
 #' refused.
 #'
+#' An argument is passed on or refused. One that a covariance function takes, such as `cluster`,
+#' goes to that function, unless the tool has an argument of the same name.
+#'
 #' The terms of a fit are those of its medians. Those of `shape` are tested by [anova()] and
 #' `car::Anova()`, and by their names in [coef()]; other tools keep them as they are. For long data,
 #' scores and resamples are of units, while predictions and residuals are of rows.
 #'
 #' @section stats and MASS:
 #' [step()], [drop1()], [add1()] and `MASS::stepAIC()` move a term in all responses at once. A
-#' candidate that cannot be fitted is an error. See [smvbs_fit] for [deviance()], [df.residual()],
-#' [model.frame()] and [model.matrix()]. [sigma()] has no meaning, and is refused.
+#' candidate that cannot be fitted is an error. See [smvbs_fit] for what a refit reads, and for
+#' [deviance()], [df.residual()], [model.frame()] and [model.matrix()]. [sigma()] has no meaning,
+#' and is refused.
 #'
 #' @section emmeans:
 #' Estimates are log medians. With `type = "response"` they are medians, and their contrasts are
 #' ratios. Several responses are the levels of `rep.meas`, as for a multivariate [lm()]. Whole
 #' weights that sum to at most a million count as repeated rows; with others, covariates are held at
-#' their unweighted means. An offset must be common to all responses.
+#' their unweighted means. An offset must be common to all responses. With a slant, medians depend
+#' on the variables of `shape` and `component`, so those join the grid.
 #'
 #' @section marginaleffects:
 #' `predictions()`, `comparisons()`, `slopes()`, their averages and `hypotheses()`. `type` is
 #' `"response"` for the median, `"link"` for its log, or a type of [predict.smvbs_fit()] with one
-#' value of `p` or `times`; marginaleffects warns that it does not know those two, and passes them
-#' on. Several responses are the levels of `group`. `vcov` may be a matrix, a function, a formula of
-#' clusters or `"HC0"`. Averages are over rows: for a weighted fit, set `wts = TRUE`.
+#' value of `p` or `times`. `survived`, `given` and `system` are passed on too, though
+#' marginaleffects warns that it does not know them. For a system of long data, each row gets the
+#' value of its unit. Several responses are the levels of `group`. `vcov` may be a matrix, a
+#' function, a formula of clusters or `"HC0"`. Averages are over rows: for a weighted fit, set
+#' `wts = TRUE`.
+#'
+#' The bootstraps of `inferences()` draw rows. For long data they stop, saying that the model cannot
+#' be refitted, and they do not take weights for repeats. Use `method = "simulation"` for those.
 #'
 #' In marginaleffects 1.0.0, `comparisons()` mistakes `p` for an argument of its own, and stops.
 #' That version also needs R 4.4, for any model; on an older R, call `library(rlang)` first, for its
@@ -57,7 +67,30 @@
 #' @section broom, mice and parameters:
 #' See [tidiers] for broom. `mice::pool()` pools each coefficient on the scale of [coef()].
 #' `parameters::model_parameters()` has the tests of `tidy()`, and takes `ci`, `ci_method` (`"wald"`
-#' or `"profile"`), `exponentiate`, `p_adjust`, `keep`, `drop`, `vcov` and `vcov_args`.
+#' or `"profile"`), `exponentiate`, `p_adjust`, `keep`, `drop`, `component`, `vcov` and `vcov_args`.
+#' `bootstrap_model()` and `bootstrap_parameters()` draw units, through [bootstrap_smvbs()].
+#'
+#' @section gtsummary and modelsummary:
+#' With `exponentiate = TRUE`, both give ratios of medians or of alphas, and leave what is not on
+#' the log scale as it is. `tbl_regression()` and `broom.helpers::tidy_plus_plus()` have the limits
+#' of `tidy()`. They show alpha and the dependence only with `intercept = TRUE`. The slopes of
+#' `shape`, and those of several responses, have a row each, under their names in [coef()].
+#'
+#' @section ggeffects:
+#' `ggpredict()` gives medians with the limits of [predict.smvbs_fit()]; or quantiles with `p`, or
+#' reliabilities with `times`. It takes `method`, `side` and `survived` too. Before version 2 it
+#' gives medians alone. For another `vcov`, use `ggaverage()`, or `ggemmeans()`, which averages
+#' over the responses if there are several.
+#'
+#' @section performance and insight:
+#' `model_performance()` gives AIC, AICc and BIC. `check_collinearity()` gives the factors of
+#' `car::vif()`, without limits if there are several responses or a slope is fixed. To insight, the
+#' coefficients of beta are the `"conditional"` component, those of alpha the `"dispersion"`, and
+#' the rest the `"correlation"`. Its expectation is the median, and its link the log.
+#'
+#' `insight::is_model()` has a closed list of classes. So `compare_performance()`,
+#' `compare_parameters()` and `get_datagrid()` turn a fit away: use [compare_smvbs()] or
+#' modelsummary.
 #'
 #' @section lmtest:
 #' `coeftest()`, `coefci()`, `lrtest()` and `waldtest()`. The last compares nested fits, or holds at
@@ -82,6 +115,14 @@
 #' }
 #' @name smvbs-interop
 NULL
+
+.onLoad <- function(libname, pkgname) {
+  # marginaleffects takes only the classes that it knows, or that this option lists.
+  known <- getOption("marginaleffects_model_classes")
+  options(marginaleffects_model_classes = union(known, "smvbs_fit"))
+  setHook(packageEvent("ggeffects", "onLoad"), register_with_ggeffects)
+  if (isNamespaceLoaded("ggeffects")) register_with_ggeffects()
+}
 
 # What each coefficient is, in the order of coef(). Its `role` is "shape", "scale" or "dependence".
 # Those of the margins have a `response`, a `column` of their design, the number of their `term`,
@@ -108,6 +149,13 @@ coefficient_roles <- function(fit) {
 term_labels <- function(fit, role) {
   labels <- attr(predictor_of(fit$data, role)$model$terms, "term.labels")
   if (role == "shape") sprintf("shape: %s", labels) else labels
+}
+
+# A row of predictions for each row of `newdata`. That of a system of long data is its unit's.
+row_predictions <- function(fit, newdata, options) {
+  values <- do.call(predict, c(list(fit, newdata), options))
+  if (is.null(fit$data$long) || !isTRUE(options$system)) return(values)
+  values[group_codes(new_grouping(fit$data, "unit", newdata), "unit")$codes, , drop = FALSE]
 }
 
 # Whether row k of the fit is row k of the data that its call names, and is one unit.

@@ -16,6 +16,9 @@ takes a covariance matrix, it may cover the estimated coefficients or all of the
 estimate is on the boundary, the Wald methods of car, emmeans, marginaleffects and multcomp are
 refused.
 
+An argument is passed on or refused. One that a covariance function takes, such as \code{cluster},
+goes to that function, unless the tool has an argument of the same name.
+
 The terms of a fit are those of its medians. Those of \code{shape} are tested by \code{\link[=anova]{anova()}} and
 \code{car::Anova()}, and by their names in \code{\link[=coef]{coef()}}; other tools keep them as they are. For long data,
 scores and resamples are of units, while predictions and residuals are of rows.
@@ -23,8 +26,9 @@ scores and resamples are of units, while predictions and residuals are of rows.
 \section{stats and MASS}{
 
 \code{\link[=step]{step()}}, \code{\link[=drop1]{drop1()}}, \code{\link[=add1]{add1()}} and \code{MASS::stepAIC()} move a term in all responses at once. A
-candidate that cannot be fitted is an error. See \link{smvbs_fit} for \code{\link[=deviance]{deviance()}}, \code{\link[=df.residual]{df.residual()}},
-\code{\link[=model.frame]{model.frame()}} and \code{\link[=model.matrix]{model.matrix()}}. \code{\link[=sigma]{sigma()}} has no meaning, and is refused.
+candidate that cannot be fitted is an error. See \link{smvbs_fit} for what a refit reads, and for
+\code{\link[=deviance]{deviance()}}, \code{\link[=df.residual]{df.residual()}}, \code{\link[=model.frame]{model.frame()}} and \code{\link[=model.matrix]{model.matrix()}}. \code{\link[=sigma]{sigma()}} has no meaning,
+and is refused.
 }
 
 \section{emmeans}{
@@ -32,16 +36,22 @@ candidate that cannot be fitted is an error. See \link{smvbs_fit} for \code{\lin
 Estimates are log medians. With \code{type = "response"} they are medians, and their contrasts are
 ratios. Several responses are the levels of \code{rep.meas}, as for a multivariate \code{\link[=lm]{lm()}}. Whole
 weights that sum to at most a million count as repeated rows; with others, covariates are held at
-their unweighted means. An offset must be common to all responses.
+their unweighted means. An offset must be common to all responses. With a slant, medians depend
+on the variables of \code{shape} and \code{component}, so those join the grid.
 }
 
 \section{marginaleffects}{
 
 \code{predictions()}, \code{comparisons()}, \code{slopes()}, their averages and \code{hypotheses()}. \code{type} is
 \code{"response"} for the median, \code{"link"} for its log, or a type of \code{\link[=predict.smvbs_fit]{predict.smvbs_fit()}} with one
-value of \code{p} or \code{times}; marginaleffects warns that it does not know those two, and passes them
-on. Several responses are the levels of \code{group}. \code{vcov} may be a matrix, a function, a formula of
-clusters or \code{"HC0"}. Averages are over rows: for a weighted fit, set \code{wts = TRUE}.
+value of \code{p} or \code{times}. \code{survived}, \code{given} and \code{system} are passed on too, though
+marginaleffects warns that it does not know them. For a system of long data, each row gets the
+value of its unit. Several responses are the levels of \code{group}. \code{vcov} may be a matrix, a
+function, a formula of clusters or \code{"HC0"}. Averages are over rows: for a weighted fit, set
+\code{wts = TRUE}.
+
+The bootstraps of \code{inferences()} draw rows. For long data they stop, saying that the model cannot
+be refitted, and they do not take weights for repeats. Use \code{method = "simulation"} for those.
 
 In marginaleffects 1.0.0, \code{comparisons()} mistakes \code{p} for an argument of its own, and stops.
 That version also needs R 4.4, for any model; on an older R, call \code{library(rlang)} first, for its
@@ -75,7 +85,36 @@ with named columns, or \code{mcp()}. With several responses, \code{mcp()} needs 
 
 See \link{tidiers} for broom. \code{mice::pool()} pools each coefficient on the scale of \code{\link[=coef]{coef()}}.
 \code{parameters::model_parameters()} has the tests of \code{tidy()}, and takes \code{ci}, \code{ci_method} (\code{"wald"}
-or \code{"profile"}), \code{exponentiate}, \code{p_adjust}, \code{keep}, \code{drop}, \code{vcov} and \code{vcov_args}.
+or \code{"profile"}), \code{exponentiate}, \code{p_adjust}, \code{keep}, \code{drop}, \code{component}, \code{vcov} and \code{vcov_args}.
+\code{bootstrap_model()} and \code{bootstrap_parameters()} draw units, through \code{\link[=bootstrap_smvbs]{bootstrap_smvbs()}}.
+}
+
+\section{gtsummary and modelsummary}{
+
+With \code{exponentiate = TRUE}, both give ratios of medians or of alphas, and leave what is not on
+the log scale as it is. \code{tbl_regression()} and \code{broom.helpers::tidy_plus_plus()} have the limits
+of \code{tidy()}. They show alpha and the dependence only with \code{intercept = TRUE}. The slopes of
+\code{shape}, and those of several responses, have a row each, under their names in \code{\link[=coef]{coef()}}.
+}
+
+\section{ggeffects}{
+
+\code{ggpredict()} gives medians with the limits of \code{\link[=predict.smvbs_fit]{predict.smvbs_fit()}}; or quantiles with \code{p}, or
+reliabilities with \code{times}. It takes \code{method}, \code{side} and \code{survived} too. Before version 2 it
+gives medians alone. For another \code{vcov}, use \code{ggaverage()}, or \code{ggemmeans()}, which averages
+over the responses if there are several.
+}
+
+\section{performance and insight}{
+
+\code{model_performance()} gives AIC, AICc and BIC. \code{check_collinearity()} gives the factors of
+\code{car::vif()}, without limits if there are several responses or a slope is fixed. To insight, the
+coefficients of beta are the \code{"conditional"} component, those of alpha the \code{"dispersion"}, and
+the rest the \code{"correlation"}. Its expectation is the median, and its link the log.
+
+\code{insight::is_model()} has a closed list of classes. So \code{compare_performance()},
+\code{compare_parameters()} and \code{get_datagrid()} turn a fit away: use \code{\link[=compare_smvbs]{compare_smvbs()}} or
+modelsummary.
 }
 
 \section{lmtest}{

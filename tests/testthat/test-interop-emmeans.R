@@ -43,6 +43,53 @@ test_that("emmeans takes fits without covariates, and offsets, weights and censo
   expect_close(medians(censored, "sex")$response, predict(censored, data.frame(sex = 1:2)), 1e-10)
 })
 
+test_that("emmeans passes an argument to a covariance function, or refuses it", {
+  skip_if_not_installed("sandwich")
+  fit <- fit_smvbs(uptake ~ log(conc) + Type, CO2)
+  errors <- function(...) summary(emmeans::emmeans(fit, "Type", ...))$SE
+  rows <- cbind(0, 1, log(mean(CO2$conc)), 0:1)
+  expect_near(
+    errors(vcov. = sandwich::vcovCL, cluster = ~Plant, level = 0.9, type = "link"),
+    sqrt(rowSums(rows %*% sandwich::vcovCL(fit, CO2$Plant) * rows))
+  )
+  expect_refused(errors(cluster = ~Plant), "`cluster` would have no effect")
+  expect_refused(errors(vcov. = sandwich::vcovCL, clusters = ~Plant), "`clusters`")
+  expect_refused(errors(times = 20), "`times`")
+  expect_refused(errors(mode = "survival"), "`mode`")
+  against <- emmeans::emmeans(fit, trt.vs.ctrl ~ Type, ref = 2)$contrasts
+  expect_near(summary(against)$estimate, -coef(fit)[4])
+  trend <- emmeans::emtrends(fit, pairwise ~ Type, "log(conc)", adjust = "none", infer = TRUE)
+  expect_near(summary(trend$emtrends)[[2]], coef(fit)[c(3, 3)])
+})
+
+test_that("with a slant, the grid has all that the medians depend on", {
+  cars <- transform(mtcars, cyl = factor(cyl), am = factor(am), vs = factor(vs))
+  fit <- fit_smvbs(
+    mpg ~ cyl + am + vs, cars, "skew-normal", fixed = c(slant.mpg = 2), shape = ~ wt + vs
+  )
+  wt <- 100
+  grid <- expand.grid(cyl = levels(cars$cyl), am = levels(cars$am), vs = levels(cars$vs), wt = 3)
+  found <- predict(fit, grid, interval = "confidence", method = "wald")
+  cells <- confint(emmeans::ref_grid(fit, at = list(wt = 3), type = "response"))
+  expect_near(cells[c("response", "asymp.LCL")], c(found$estimate, found$lower))
+  means <- function(...) summary(emmeans::emmeans(fit, "cyl", at = list(wt = 3), ...))
+  expect_near(means()$emmean, tapply(log(found$estimate), grid$cyl, mean))
+  expect_near(means(nuisance = c("am", "vs"))[2:3], unlist(means()[2:3]))
+  # A term of the scale alone is tested by its own coefficients.
+  tests <- emmeans::joint_tests(update(fit, shape = ~1))
+  expect_identical(as.character(tests[["model term"]]), c("cyl", "am", "vs"))
+  at <- c("mpg:cyl6", "mpg:cyl8")
+  wald <- mahalanobis(coef(fit)[at], 0, vcov(fit)[at, at])
+  expect_printed(emmeans::joint_tests(fit)$F.ratio[1], wald / 2, 3)
+  rows <- long_units()
+  slants <- setNames(1:3, paste0("slant.", sort(unique(rows$part))))
+  long <- fit_smvbs(life ~ x, rows, "skew-normal", fixed = slants, unit = id, component = part)
+  expect_near(
+    summary(emmeans::emmeans(long, "part", at = list(x = 1)))$emmean,
+    log(predict(long, data.frame(x = 1, part = sort(unique(rows$part)))))
+  )
+})
+
 test_that("dates and units keep their meaning in a reference grid and a model frame", {
   skip_if_not_installed("units")
   plain <- transform(stress_units(30), day = 1:30)

@@ -59,3 +59,51 @@ test_that("a variable of `shape` alone has its effect on a reliability", {
     1e-4
   )
 })
+
+test_that("marginaleffects passes on what predict() takes, and refuses the rest", {
+  fit <- fit_smvbs(dist ~ log(speed), cars)
+  survival <- function(fit, ...) {
+    suppressWarnings(marginaleffects::predictions(fit, type = "survival", ...))$estimate
+  }
+  new <- data.frame(speed = 15)
+  expect_printed(survival(fit, newdata = new, times = 50, survived = 40), 0.537, 3)
+  expect_error(survival(fit, newdata = new, times = 50, cluster = ~speed), "`cluster` would")
+  expect_error(survival(fit, newdata = new, times = 50, method = "profile"), "describe an interval")
+  rows <- long_units()
+  long <- fit_smvbs(life ~ x + part, rows, "gaussian", shape = ~s, unit = id)
+  slopes <- suppressWarnings(marginaleffects::avg_slopes(long, type = "survival", times = 4))
+  expect_setequal(slopes$term, c("x", "part", "s"))
+  # One unit lacks a level, for which marginaleffects adds rows.
+  new <- data.frame(id = c(9, 2, 9), x = 1:3 / 3, s = 0, part = factor(rows$part)[c(1, 1, 2)])
+  alone <- function(new, unit) {
+    c(predict(long, new[new$id == unit, ], "survival", times = 2, system = TRUE))
+  }
+  system <- function(new) vapply(new$id, alone, 0, new = new)
+  expect_close(survival(long, newdata = new, times = 2, system = TRUE), system(new), 1e-8)
+  changes <- suppressWarnings(marginaleffects::comparisons(
+    long, new, list(s = 0:1, x = 0:1), type = "survival", times = 2, system = TRUE, vcov = FALSE
+  ))
+  expect_close(changes$estimate, c(
+    system(transform(new, s = 1)) - system(new),
+    system(transform(new, x = 1)) - system(transform(new, x = 0))
+  ), 1e-8)
+})
+
+test_that("the bootstraps of marginaleffects never draw the rows of units", {
+  skip_if_not_installed("boot")
+  resampled <- function(fit) {
+    marginaleffects::inferences(marginaleffects::avg_predictions(fit), "boot", R = 5)
+  }
+  wide <- fit_smvbs(uptake ~ log(conc), CO2)
+  set.seed(1)
+  expect_gt(sd(marginaleffects::get_draws(resampled(wide))$draw), 0)
+  expect_error(resampled(update(wide, dependence = "gaussian", unit = Plant)), "Failed to refit")
+})
+
+test_that("ggeffects averages through marginaleffects", {
+  skip_if_not_installed("ggeffects", "2.0.0")
+  fit <- fit_smvbs(mpg ~ wt + hp, mtcars)
+  expect_near(
+    ggeffects::ggaverage(fit, "wt [3]")$predicted, mean(predict(fit, transform(mtcars, wt = 3)))
+  )
+})

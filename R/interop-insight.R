@@ -1,0 +1,160 @@
+# insight's protocol, through which easystats, ggeffects and marginaleffects read a fit. To it, the
+# coefficients of log beta are "conditional", and those of alpha are "dispersion".
+
+insight_components <- c(scale = "conditional", shape = "dispersion", dependence = "correlation")
+
+in_component <- function(fit, component) {
+  component <- check_choice(component, "component", c("all", unname(insight_components)))
+  component == "all" | unname(insight_components[coefficient_roles(fit)$role]) == component
+}
+
+# nolint start: object_name_linter.
+
+# Its flags differ between versions, so they are taken from those of another model with a log link.
+#' @exportS3Method insight::model_info
+model_info.smvbs_fit <- function(x, ...) {
+  data <- check_fit(x)$data
+  info <- insight::model_info(glm(y ~ 1, Gamma("log"), list(y = 1:3)), verbose = FALSE)
+  info[vapply(info, is.logical, NA)] <- list(FALSE)
+  utils::modifyList(info, list(
+    family = "Birnbaum-Saunders", n_obs = nobs(x), is_censored = !is_complete(data),
+    is_survival = !is_complete(data), is_truncated = !is.null(data$entry),
+    # Otherwise insight would take the deviance for a sum of squares, and derive a sigma.
+    is_dispersion = TRUE
+  ))
+}
+
+#' @exportS3Method insight::link_function
+link_function.smvbs_fit <- function(x, ...) log
+
+#' @exportS3Method insight::link_inverse
+link_inverse.smvbs_fit <- function(x, ...) exp
+
+# Tools refit with this call. marginaleffects gives it the resampled rows that update() has refused,
+# unless it has no `data`.
+#' @exportS3Method insight::get_call
+get_call.smvbs_fit <- function(x, ...) {
+  call <- with_held_model(check_fit(x)$call, x)
+  if (!is.null(x$data$long)) call$data <- NULL
+  call
+}
+
+#' @exportS3Method insight::get_data
+get_data.smvbs_fit <- function(x, ...) {
+  if (is.null(check_fit(x)$data$model)) return(held_data(x))
+  # Those that a formula makes into factors must not be averaged.
+  coded <- c(names(x$data$model$levels), names(x$data$shape$model$levels))
+  coded <- grep("^(as[.])?(factor|ordered)[(]", coded, value = TRUE)
+  factors <- unlist(lapply(coded, function(name) Filter(is.name, as.list(str2lang(name))[2])))
+  data <- fitted_variables(x)
+  factors <- intersect(as.character(factors), names(data))
+  for (name in factors) attr(data[[name]], "factor") <- TRUE
+  structure(data, factors = if (length(factors) > 0) factors)
+}
+
+#' @exportS3Method insight::find_formula
+find_formula.smvbs_fit <- function(x, ...) {
+  if (is.null(check_fit(x)$data$model)) return(NULL)
+  formulas <- list(conditional = formula(x), dispersion = shape_formula(x))
+  structure(Filter(length, formulas), class = c("insight_formula", "list"))
+}
+
+# marginaleffects passes over those of the dispersion, though predictions depend on them.
+#' @exportS3Method insight::find_predictors
+find_predictors.smvbs_fit <- function(x, ...) {
+  found <- NextMethod()
+  if (is.list(found)) found$conditional <- union(found$conditional, found$dispersion)
+  found
+}
+
+#' @exportS3Method insight::find_parameters
+find_parameters.smvbs_fit <- function(x, component = "all", flatten = FALSE, ...) {
+  roles <- coefficient_roles(check_fit(x))[in_component(x, component), ]
+  components <- factor(roles$role, names(insight_components), insight_components)
+  if (flatten) roles$name else split(roles$name, components, drop = TRUE)
+}
+
+#' @exportS3Method insight::get_parameters
+get_parameters.smvbs_fit <- function(x, component = "all", ...) {
+  values <- coef(x)[in_component(check_fit(x), component)]
+  data.frame(Parameter = names(values), Estimate = unname(values))
+}
+
+#' @exportS3Method insight::get_intercept
+get_intercept.smvbs_fit <- function(x, ...) {
+  roles <- coefficient_roles(check_fit(x))
+  values <- unname(coef(x)[roles$role == "scale" & roles$term %in% 0])
+  if (length(values) == 0) NA else if (is.null(x$data$design)) log(values) else values
+}
+
+#' @exportS3Method insight::get_varcov
+get_varcov.smvbs_fit <- function(x, component = "all", vcov = NULL, vcov_args = NULL, ...) {
+  passed_on(list(...), theirs = "effects")
+  kept <- in_component(check_fit(x), component)
+  chosen_covariance(x, requested_covariance(vcov), as.list(vcov_args))[kept, kept, drop = FALSE]
+}
+
+#' @exportS3Method insight::get_statistic
+get_statistic.smvbs_fit <- function(x, ...) {
+  table <- parameter_table(x, ...)
+  structure(data.frame(table["Parameter"], Statistic = table$z), statistic = "z-statistic")
+}
+
+#' @exportS3Method insight::find_statistic
+find_statistic.smvbs_fit <- function(x, ...) "z-statistic"
+
+#' @exportS3Method insight::get_df
+get_df.smvbs_fit <- function(x, type = "residual", ...) {
+  type <- check_choice(type, "type", c("residual", "analytical", "model", "wald", "normal"))
+  switch(type, residual = , analytical = df.residual(x), model = sum(check_fit(x)$free), Inf)
+}
+
+#' @exportS3Method insight::n_obs
+n_obs.smvbs_fit <- function(x, ...) nobs(x)
+
+#' @exportS3Method insight::get_loglikelihood
+get_loglikelihood.smvbs_fit <- function(x, estimator = "ML", ...) {
+  check_choice(toupper(estimator), "estimator", "ML")
+  logLik(x)
+}
+
+# The default would take the difference of a censored time and its median.
+#' @exportS3Method insight::get_residuals
+get_residuals.smvbs_fit <- function(x, ...) {
+  drop_single(do.call(residuals, c(list(x), passed_on(list(...), "type"))))
+}
+
+#' @exportS3Method insight::is_converged
+is_converged.smvbs_fit <- function(x, tolerance, ...) {
+  passed_on(c(list(...), if (!missing(tolerance)) list(tolerance = tolerance)))
+  check_fit(x)$converged
+}
+
+#' @exportS3Method insight::get_predicted
+get_predicted.smvbs_fit <- function(x, data = NULL, predict = "expectation", ci = NULL,
+                                    ci_method = NULL, ..., newdata = data) {
+  options <- prediction_arguments(list(...))
+  options$type <- if (predict %in% c("expectation", "response", "link")) "median" else predict
+  options$method <- ci_method %||% options[["method"]]
+  table <- prediction_table(x, newdata %||% get_data.smvbs_fit(x), options, ci)
+  if (predict == "link") table[-(1:2)] <- log(table[-(1:2)])
+  if (nlevels(table$Response) > 1) return(table)
+  structure(
+    table$Predicted, class = c("get_predicted", "numeric"), ci_data = if (!is.null(ci)) table[4:5]
+  )
+}
+
+# nolint end
+
+# In insight's names, with a row for each row of `newdata` and each response.
+prediction_table <- function(fit, newdata, options, level) {
+  of_limits <- !is.null(level) & names(options) %in% c("method", "side")
+  values <- row_predictions(fit, newdata, options[!of_limits])
+  table <- data.frame(
+    Row = c(row(values)), Response = factor(colnames(values), colnames(values))[col(values)],
+    Predicted = c(values)
+  )
+  if (is.null(level)) return(table)
+  limits <- row_predictions(fit, newdata, c(options, list(interval = "confidence", level = level)))
+  cbind(table, CI_low = limits$lower, CI_high = limits$upper)
+}

@@ -29,11 +29,10 @@
 #' fit <- fit_smvbs(volle)
 #' sqrt(diag(vcov(fit)))
 #' sqrt(diag(vcov(fit, type = "expected")))
-#' @export
-vcov.smvbs_fit <- function(object, type = c("observed", "expected", "sandwich"), complete = FALSE,
-                           ...) {
-  check_no_dots(...)
-  fit <- check_fit(object)
+#' @name vcov.smvbs_fit
+NULL
+
+free_covariance <- function(fit, type) {
   regular <- regular_parameters(fit)
   jacobian <- working_jacobian(fit)[regular, regular, drop = FALSE]
   labels <- names(fit$kinds)[fit$free]
@@ -42,8 +41,6 @@ vcov.smvbs_fit <- function(object, type = c("observed", "expected", "sandwich"),
   result[regular[fit$free], regular[fit$free]] <- product / 2 + t(product) / 2
   lost <- (lost_at_edge(fit) | at_null_end(fit))[fit$free]
   result[lost, ] <- result[, lost] <- NA
-  if (check_flag(complete, "complete")) return(completed_covariance(fit, result))
-  if (!missing(complete)) refuse_car_recycling(fit, parent.frame())
   result
 }
 

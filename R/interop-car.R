@@ -136,13 +136,3 @@ containing_terms <- function(terms, number) {
   own <- factors[, number]
   setdiff(which(colSums(factors[own, , drop = FALSE]) == sum(own)), number)
 }
-
-# What car has no generic for, such as compareCoefs(), recycles standard errors along coef().
-refuse_car_recycling <- function(fit, caller) {
-  if (!all(fit$free) && environmentName(topenv(caller)) == "car") {
-    abort(
-      "car would pair these standard errors with the wrong coefficients, since some are fixed. ",
-      "Give it vcov. = function(fit) vcov(fit, complete = TRUE)."
-    )
-  }
-}

@@ -1,27 +1,4 @@
-# glht() dispatches on its hypothesis, not on the model, and then asks for coefficients without
-# saying for which columns. mcp() makes a column for each of the design's, and users make one for
-# each coefficient, so the hypothesis is read from the caller.
-#' @exportS3Method multcomp::modelparm
-modelparm.smvbs_fit <- function(model, coef. = coef, vcov. = NULL, # nolint: object_name_linter.
-                                df = NULL, ..., response = NULL) {
-  covariance <- wald_covariance(model, vcov., "glht()", list(...), c("alternative", "rhs"))
-  values <- if (is.function(coef.)) coef.(model) else coef.
-  if (length(values) != nrow(covariance)) {
-    abort("`coef.` must give all ", nrow(covariance), " coefficients of coef().")
-  }
-  caller <- parent.frame()
-  at <- if (!exists("linfct", caller, inherits = FALSE)) {
-    seq_along(values)
-  } else if (eval(quote(missing(linfct)), caller)) {
-    which(varying_parameters(model))
-  } else {
-    hypothesis_positions(model, caller$linfct, response)
-  }
-  structure(list(
-    coef = finite_coefficients(values[at]), vcov = covariance[at, at, drop = FALSE],
-    df = check_count(df %||% 0, "df"), estimable = rep(TRUE, length(at))
-  ), class = "modelparm")
-}
+# How modelparm(), in interop-callers.R, reads a hypothesis.
 
 # The coefficients that the columns of a hypothesis stand for.
 hypothesis_positions <- function(fit, hypothesis, response) {

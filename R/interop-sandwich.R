@@ -1,19 +1,5 @@
 # nolint start: object_name_linter.
 
-#' @exportS3Method sandwich::estfun
-estfun.smvbs_fit <- function(x, ...) {
-  # What sandwich's estimators do not know ends up here.
-  passed_on(list(...))
-  fit <- check_likelihood_fit(x, "estfun()")
-  if (fit$boundary) refuse_at_boundary(fit, "the scores are not those of a regular maximum")
-  prepare_sandwich_call(fit, sys.function(sys.parent()), parent.frame())
-  units <- expand_weights(fit$data, "estfun()")
-  scores <- row_likelihood(fit, units)$scores[, fit$free, drop = FALSE]
-  if (any(fit$free)) scores <- scores %*% inverse_jacobian(fit)
-  colnames(scores) <- names(fit$kinds)[fit$free]
-  scores[, !at_null_end(fit)[fit$free], drop = FALSE]
-}
-
 #' @exportS3Method sandwich::bread
 bread.smvbs_fit <- function(x, ...) {
   passed_on(list(...))
@@ -57,37 +43,6 @@ resampled_coefficients <- function(fit, groups, times) {
       smvbs_error = function(error) abort("A resample cannot be fitted. ", conditionMessage(error))
     )
   }))
-}
-
-# sandwich's estimators are not generic, and reach a fit only through estfun(), which each calls
-# before it reads its own arguments. They pair those with the scores by position, so this puts the
-# arguments right in the caller's `frame`, or refuses.
-prepare_sandwich_call <- function(fit, caller, frame) {
-  if (!isNamespaceLoaded("sandwich")) return()
-  known <- c("meatCL", "meatPL", "meatPC", "meatHAC", "bwAndrews", "bwNeweyWest")
-  name <- Find(function(name) identical(caller, getExportedValue("sandwich", name)), known)
-  if (is.null(name)) return()
-  if (name == "meatPC" || any(frame$type %in% c("HC2", "HC3"))) {
-    abort("This estimator needs the residuals of a linear model. Use vcovCL() with type \"HC0\".")
-  }
-  # A bandwidth's default looks for the score that equals a vector of residuals.
-  if (startsWith(name, "bw")) frame$weights <- frame$weights %||% 1
-  looked_up <- inherits(frame$cluster, "formula") && !is.null(fit$data$model)
-  clustered <- name %in% c("meatCL", "meatPL")
-  if (looked_up || !has_plain_rows(fit)) align_arguments(fit, frame, clustered)
-}
-
-align_arguments <- function(fit, frame, clustered) {
-  cluster <- if (clustered) frame$cluster %||% attr(fit, "cluster")
-  if (!is.null(cluster)) frame$cluster <- for_each_score(fit, cluster)
-  order <- frame$order.by
-  if (!clustered && inherits(order, "formula")) {
-    order <- rev(model.frame(order, frame$data, na.action = na.pass))[[1]]
-  }
-  # The estimator hands its order on to the bandwidth, which comes back here.
-  if (!is.null(order) && is.null(attr(order, "for_each_score"))) {
-    frame$order.by <- structure(for_each_score(fit, order, "order.by")[[1]], for_each_score = TRUE)
-  }
 }
 
 # A data frame with a row for each of estfun(), from a formula or from values for the rows given,

@@ -1,19 +1,8 @@
 # nolint start: object_name_linter.
 
-#' @exportS3Method sandwich::estfun
-estfun.smvbs_fit <- function(x, ...) {
-  fit <- check_likelihood_fit(x, "estfun()")
-  if (fit$boundary) refuse_at_boundary(fit, "the scores are not those of a regular maximum")
-  prepare_sandwich_call(fit, sys.function(sys.parent()), parent.frame())
-  units <- expand_weights(fit$data, "estfun()")
-  scores <- row_likelihood(fit, units)$scores[, fit$free, drop = FALSE]
-  if (any(fit$free)) scores <- scores %*% inverse_jacobian(fit)
-  colnames(scores) <- names(fit$kinds)[fit$free]
-  scores[, !at_null_end(fit)[fit$free], drop = FALSE]
-}
-
 #' @exportS3Method sandwich::bread
 bread.smvbs_fit <- function(x, ...) {
+  passed_on(list(...))
   kept <- !at_null_end(check_fit(x))[x$free]
   vcov(x)[kept, kept, drop = FALSE] * nobs(x)
 }
@@ -28,7 +17,7 @@ vcovHC.smvbs_fit <- function(x, ...) {
 vcovBS.smvbs_fit <- function(x, cluster = NULL, R = 250, ...) {
   fit <- check_fit(x)
   if (...length() > 0 && has_plain_rows(fit)) return(NextMethod())
-  check_no_dots(...)
+  passed_on(list(...))
   R <- check_count(R, "R", 2, limits$replicates)
   repeats <- unit_repeats(fit$data, "vcovBS()")
   cluster <- cluster %||% attr(x, "cluster")
@@ -54,35 +43,6 @@ resampled_coefficients <- function(fit, groups, times) {
       smvbs_error = function(error) abort("A resample cannot be fitted. ", conditionMessage(error))
     )
   }))
-}
-
-# sandwich's estimators are not generic, and reach a fit only through estfun(), which each calls
-# before it reads its own arguments. They pair those with the scores by position, so this puts the
-# arguments right in the caller's `frame`, or refuses.
-prepare_sandwich_call <- function(fit, caller, frame) {
-  if (!isNamespaceLoaded("sandwich")) return()
-  known <- c("meatCL", "meatPL", "meatPC", "meatHAC", "bwAndrews", "bwNeweyWest")
-  name <- Find(function(name) identical(caller, getExportedValue("sandwich", name)), known)
-  if (is.null(name)) return()
-  if (name == "meatPC" || any(frame$type %in% c("HC2", "HC3"))) {
-    abort("This estimator needs the residuals of a linear model. Use vcovCL() with type \"HC0\".")
-  }
-  # A bandwidth's default looks for the score that equals a vector of residuals.
-  if (startsWith(name, "bw")) frame$weights <- frame$weights %||% 1
-  if (!has_plain_rows(fit)) align_arguments(fit, frame, name %in% c("meatCL", "meatPL"))
-}
-
-align_arguments <- function(fit, frame, clustered) {
-  cluster <- if (clustered) frame$cluster %||% attr(fit, "cluster")
-  if (!is.null(cluster)) frame$cluster <- for_each_score(fit, cluster)
-  order <- frame$order.by
-  if (!clustered && inherits(order, "formula")) {
-    order <- rev(model.frame(order, frame$data, na.action = na.pass))[[1]]
-  }
-  # The estimator hands its order on to the bandwidth, which comes back here.
-  if (!is.null(order) && is.null(attr(order, "for_each_score"))) {
-    frame$order.by <- structure(for_each_score(fit, order, "order.by")[[1]], for_each_score = TRUE)
-  }
 }
 
 # A data frame with a row for each of estfun(), from a formula or from values for the rows given,
@@ -115,11 +75,18 @@ for_each_score <- function(fit, values, name = "cluster") {
   values[readings[[1]], , drop = FALSE]
 }
 
-# The variables of a formula, in the rows that were given to the fit.
+# The variables of a formula, in the rows that were given to the fit or in those that it holds.
 given_frame <- function(fit, formula) {
   env <- environment(formula) <- environment(formula(fit))
+  source <- fitted_source(fit)
+  if (is.null(source)) {
+    held <- held_data(fit)
+    lacking <- setdiff(all.vars(formula), names(held))
+    if (length(lacking) > 0) refuse_lost_data(quoted(lacking), ". Give the values, not a formula.")
+    return(model.frame(formula, held, na.action = na.pass))
+  }
   eval(bquote(stats::model.frame(
-    .(formula), data = .(fit$call$data), subset = .(fit$call$subset), na.action = stats::na.pass
+    .(formula), data = .(source$data), subset = .(fit$call$subset), na.action = stats::na.pass
   )), env)
 }
 

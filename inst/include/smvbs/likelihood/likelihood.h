@@ -2,9 +2,7 @@
 // The dependence's parameters are the natural ones.
 #pragma once
 
-#include <algorithm>
 #include <memory>
-#include <utility>
 #include <vector>
 
 #include "smvbs/likelihood/tile_sums.h"
@@ -13,13 +11,7 @@ namespace smvbs {
 
 class Likelihood {
  public:
-  Likelihood(const Model& model, const Sample& sample, int threads)
-      : model_(model),
-        sample_(sample),
-        threads_(threads),
-        shortcut_(model.dependence->shortcut(model, sample, threads)) {
-    if (!shortcut_) arrange(kNarrow, true);
-  }
+  Likelihood(const Model& model, const Sample& sample, int threads);
 
   const Model& model() const { return model_; }
   const Sample& sample() const { return sample_; }
@@ -30,46 +22,10 @@ class Likelihood {
   bool is_large() const { return units_cost() > kLargeWork; }
 
   // `rounding` smooths a generator's cusp over that width.
-  void evaluate(const Vector& theta, double rounding, Derivatives& out) {
-    if (shortcut_ && shortcut_->evaluate(theta, out)) return;
-    out.reset(model_.size());
-    if (!model_.dependence->is_feasible(model_.dependence_part(theta))) {
-      out.value = -kInf;
-      return;
-    }
-    if (blocks_.empty() || (widest_narrow_ > 0 && widest_narrow_ > 10 * narrow(theta)))
-      arrange(narrow(theta), true);
-    std::vector<Derivatives> later(blocks_.size() - 2);
-    run_tasks(count(blocks_) - 1, threads_, [&](Index block) {
-      Derivatives sum;
-      sum.reset(model_.size());
-      add_block(block, theta, rounding, sum, nullptr);
-      (block == 0 ? out : later[block - 1]) = std::move(sum);
-    });
-    for (const Derivatives& sum : later) {
-      out.value += sum.value;
-      out.squared_error += sum.squared_error;
-      out.gradient += sum.gradient;
-      out.hessian += sum.hessian;
-    }
-    for (Index j = 0; j < model_.size(); ++j) {
-      for (Index i = j; i < model_.size(); ++i)
-        out.hessian(j, i) = out.hessian(i, j) += out.hessian(j, i);
-    }
-  }
+  void evaluate(const Vector& theta, double rounding, Derivatives& out);
 
   // Each unit's log-likelihood and score, for a sample without weights.
-  void by_unit(const Vector& theta, const UnitResults& out) {
-    std::fill_n(out.values, out.units, 0.0);
-    std::fill_n(out.scores, out.units * model_.size(), 0.0);
-    arrange(narrow(theta), false);
-    // A truncated unit is in two blocks, which must not write to it at once.
-    run_tasks(count(blocks_) - 1, sample_.entry ? 1 : threads_, [&](Index block) {
-      Derivatives unused;
-      unused.reset(model_.size());
-      add_block(block, theta, 0, unused, &out);
-    });
-  }
+  void by_unit(const Vector& theta, const UnitResults& out);
 
  private:
   static constexpr double kNarrow = 1e-5;
@@ -86,73 +42,11 @@ class Likelihood {
     return shortcut_ ? static_cast<double>(model_.size() * sample_.rows) : cost_;
   }
 
-  // The relative width of an interval that is narrow on every margin's latent scale.
-  double narrow(const Vector& theta) const {
-    double log_shape = 0;
-    for (Index j = 0; j < model_.margins() && sample_.upper; ++j) {
-      for (Index row = 0; row < (sample_.predictors[kShape].constant() ? 1 : sample_.rows); ++row) {
-        log_shape = std::min(log_shape, model_.log_shape(sample_, theta, {row, j, j}));
-      }
-    }
-    return kNarrow * std::exp(log_shape);
-  }
-
-  // Splits the work by the problem alone, so that the sums have the same bits on any thread count.
-  void arrange(double narrow, bool merge) {
-    Arrangement arrangement(sample_, narrow);
-    std::vector<double> costs;
-    cost_ = 0;
-    for (Group& group : arrangement.groups()) {
-      const double own = model_.dependence->cost(group.pattern);
-      if (merge && own > 100 && !group.units.empty()) arrangement.merge_identical(group);
-      const auto terms = static_cast<double>(model_.margin_size());
-      costs.push_back(own +
-                      static_cast<double>(group.pattern.slots.size()) * (3 + terms * terms / 4));
-      cost_ += costs.back() * static_cast<double>(group.size);
-    }
-    groups_ = std::move(arrangement.groups());
-    widest_narrow_ = arrangement.widest_narrow();
-    // Each block has a Hessian of its own to fill and to add.
-    const double hessian = square(static_cast<double>(model_.size()));
-    const double block_work =
-        std::max({kLeastWork, 10 * hessian, cost_ / std::clamp(4e6 / hessian, 2.0, 128.0)});
-    spans_.clear();
-    blocks_.assign(1, 0);
-    double work = 0;
-    for (Index g = 0; g < count(groups_); ++g) {
-      const Index step = tile_size(groups_[g].pattern, block_work / costs[g]);
-      for (Index begin = 0; begin < groups_[g].size; begin += step) {
-        if (work >= block_work) blocks_.push_back(count(spans_)), work = 0;
-        spans_.push_back({g, begin, std::min(begin + step, groups_[g].size)});
-        work += costs[g] * static_cast<double>(spans_.back().end - begin);
-      }
-    }
-    blocks_.push_back(count(spans_));
-  }
-
-  // Few enough units for their arrays to stay in cache, and for a block to hold them. Many
-  // parameters make each tile dear to finish.
-  Index tile_size(const Pattern& pattern, double in_block) const {
-    const Index slots = count(pattern.slots);
-    const Index per_slot = 8 + model_.margin_size() +
-                           (pattern.censored.empty() ? 0 : slots / 2 + model_.dependence->size());
-    const Index in_cache = padded(1 + 65536 / (slots * per_slot));
-    const auto affordable = static_cast<Index>(std::min(in_block, 1e6)) + 1;
-    return std::min({model_.dependence->size() > 10 ? 4 * kTile : kTile, in_cache,
-                     affordable < kLanes ? affordable : padded(affordable)});
-  }
-
+  double narrow(const Vector& theta) const;
+  void arrange(double narrow, bool merge);
+  Index tile_size(const Pattern& pattern, double in_block) const;
   void add_block(Index block, const Vector& theta, double rounding, Derivatives& total,
-                 const UnitResults* by_unit) const {
-    LatentTile tile(model_, sample_, theta, rounding);
-    for (Index k = blocks_[block]; k < blocks_[block + 1]; ++k) {
-      if ((k - blocks_[block]) % 8 == 7) poll_interrupt();
-      tile.load(groups_[spans_[k].group], spans_[k].begin, spans_[k].end);
-      TileSums sums(tile, total, by_unit);
-      model_.dependence->score(model_.dependence_part(theta), tile, sums);
-      sums.finish();
-    }
-  }
+                 const UnitResults* by_unit) const;
 
   const Model& model_;
   const Sample& sample_;

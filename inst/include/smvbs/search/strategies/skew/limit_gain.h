@@ -24,13 +24,31 @@ struct LimitGain {
   // A unit's likelihood counts as at least `least` times that under independence, since a small
   // move may mend it.
   LimitGain(const Model& model, const Sample& sample, const Vector& theta, double least) {
+    // Annealing spends its time here, so margins without covariates are made once.
+    std::vector<CellMargin> margins;
+    margins.reserve(model.margins());
+    for (Index j = 0; j < model.margins(); ++j)
+      margins.push_back(model.cell(sample, theta, {0, j, j}));
+    const bool varying = sample.has_covariates();
+    // As in a separation, a score is taken to change sign at the scale.
+    const auto mean_sign = [&](Cell at, Interval cell) {
+      const Index j = at.margin;
+      const double scale = varying ? model.origin[j] * std::exp(model.log_scale(sample, theta, at))
+                                   : margins[j].scale;
+      if (cell.lower >= scale || cell.upper <= scale) return cell.lower >= scale ? 1.0 : -1.0;
+      if (varying) margins[j] = model.cell(sample, theta, at);
+      const double below = std::exp(model.generators[j]->log_cdf(margins[j].score(cell.lower)));
+      const double above = std::exp(model.generators[j]->log_cdf(-margins[j].score(cell.upper)));
+      return (below - above) / std::max(1 - below - above, kTinyDivisor);
+    };
     for (Index i = 0; i < sample.units; ++i) {
       if (sample.size_of(i) < model.dependence->coordinates()) continue;
       double sign = 1;
       bool whole = true;
       for (Index k = 0; k < sample.size_of(i); ++k) {
-        sign *= mean_sign(model, sample, theta, sample.cell(i, k));
-        whole = whole && is_observed(sample.limits(sample.cell(i, k)));
+        const Cell at = sample.cell(i, k);
+        sign *= mean_sign(at, sample.limits(at));
+        whole = whole && is_observed(sample.limits(at));
       }
       const double weight = sample.weight(i);
       BySign& sum = whole ? complete : censored;
@@ -38,18 +56,6 @@ struct LimitGain {
       sum.positive += weight * std::log(std::max(1 + sign, least));
       whole ? complete_weight += weight : censored_squares += weight * weight;
     }
-  }
-
- private:
-  static double mean_sign(const Model& model, const Sample& sample, const Vector& theta, Cell at) {
-    const Interval cell = sample.limits(at);
-    const CellMargin margin = model.cell(sample, theta, at);
-    const Interval scores{margin.score(cell.lower), margin.score(cell.upper)};
-    if (scores.lower >= 0 || scores.upper <= 0) return scores.lower >= 0 ? 1 : -1;
-    const Generator& generator = *model.generators[at.margin];
-    const double below = std::exp(generator.log_cdf(scores.lower));
-    const double above = std::exp(generator.log_cdf(-scores.upper));
-    return (below - above) / std::max(1 - below - above, kTinyDivisor);
   }
 };
 

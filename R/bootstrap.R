@@ -82,8 +82,7 @@ bootstrap_job <- function(fit, type) {
 # The `data` of a parametric job, with the limits of one replicate, counting from zero.
 replicate_data <- function(job, number) {
   limits <- cpp_replicate(job$problem, job$theta, job$key, number, thread_count())
-  if (length(limits[[2]]) == 0) limits[2] <- list(NULL)
-  replace(job$data, c("lower", "upper"), limits)
+  replace(job$data, names(limits), limits)
 }
 
 # What simulates data like `data` from a fit, without refitting.
@@ -102,13 +101,12 @@ run_bootstrap <- function(job, replicates, progress) {
   workers <- future_workers()
   portable <- job[c("problem", "theta", "key")]
   least <- max(workers, 1) * 16
-  tables <- in_batches("Refitting", replicates, progress, least, function(first, number) {
+  pieces <- in_batches("Refitting", replicates, progress, least, function(first, number) {
     if (workers == 0) return(bootstrap_piece(c(first, number), portable, thread_count()))
     bootstrap_on_workers(first, number, portable, workers)
   })
-  table <- do.call(cbind, tables)
-  peaks <- read_peaks(table, job$fit)
-  status <- ifelse(table[1, ] > 1, "failed", ifelse(peaks$boundary, "infinite", "converged"))
+  peaks <- read_peaks(joined_peaks(pieces), job$fit)
+  status <- ifelse(!peaks$converged, "failed", ifelse(peaks$boundary, "infinite", "converged"))
   estimates <- t(peaks$coefficients)
   estimates[status == "failed", ] <- NA
   failed <- sum(status == "failed")
@@ -120,7 +118,7 @@ run_bootstrap <- function(job, replicates, progress) {
   }
   list(
     estimates = estimates, status = status, infinite = sum(status == "infinite"), failed = failed,
-    usable = peaks$usable, theta = table[3 + seq_along(job$fit$kinds), , drop = FALSE]
+    usable = peaks$usable, theta = peaks$theta
   )
 }
 

@@ -11,7 +11,7 @@ calibrated_intervals <- function(fit, parm, roots) {
   slopes <- slopes / rep(colSums(abs(slopes)), each = nrow(slopes))
   critical <- array(NaN, dim(roots))
   if (any(inside)) {
-    walks <- cbind(row(roots)[inside] - 1, roots[inside], NaN)
+    walks <- quantity_walks(row(roots)[inside], roots[inside], NaN)
     critical[inside] <- with_progress("Calibrating", NA, critical_roots(fit, slopes, walks))
   }
   limits <- profile_intervals(fit, parm, ifelse(is.na(critical), roots, critical))
@@ -42,7 +42,7 @@ critical_roots <- function(fit, quantities, walks, request = NULL) {
     movable <- layout$free[fit$edges["shape", ]] & layout$free[fit$edges["scale", ]]
     layout$edges <- if (any(movable)) fit$edges[, movable, drop = FALSE]
   }
-  if (!any(layout$free)) return(rep(NaN, nrow(walks)))
+  if (!any(layout$free)) return(rep(NaN, length(walks$root)))
   cpp_critical_roots(
     walking_problem(fit, layout, request), quantities, walks, fit$objective, thread_count()
   )

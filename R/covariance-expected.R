@@ -49,7 +49,7 @@ simulated_information <- function(fit, data, units = 4e5, at_once = 2e4) {
   problem <- core_problem(data, fit, fit$bases)
   rounds <- ceiling(units / unit_count(data))
   Reduce(`+`, lapply(seq_len(rounds), function(round) {
-    fit$data$lower <- cpp_replicate(problem, fit$theta, c(0, 0), round, thread_count())[[1]]
+    fit$data$lower <- cpp_replicate(problem, fit$theta, c(0, 0), round, thread_count())$lower
     score_scatter(fit)
   })) / (rounds * copies)
 }

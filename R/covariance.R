@@ -158,7 +158,7 @@ without_dependence <- function(fit) {
   fit[parts] <- lapply(fit[parts], `[`, margins)
   fit$dependence <- "independent"
   problem <- core_problem(counted_rows(fit$data), fit, fit$bases)
-  fit$hessian <- cpp_likelihood(problem, fit$theta, thread_count())[[3]]
+  fit$hessian <- cpp_likelihood(problem, fit$theta, thread_count())$hessian
   fit
 }
 

@@ -142,7 +142,7 @@ exchangeable_log_survival <- function(joint, latent) {
     unit_starts = nrow(times) * 0:ncol(times), unit_rows = seq_along(times) - 1L,
     coordinates = nrow(times)
   ))
-  found <- cpp_row_likelihood(problem, c(0, 0, joint$rho), thread_count())[[1]]
+  found <- cpp_row_likelihood(problem, c(0, 0, joint$rho), thread_count())$values
   replace(found, colSums(never) > 0, -Inf)
 }
 

@@ -57,4 +57,4 @@ score_law <- function(joint, j, conditions = NULL, latent = matrix(0, 1, 0)) {
 is_plain_score <- function(score) is.null(score$quantile)
 
 # A dependence is at its boundary when its parameters are at the end of their range.
-dependence_at_boundary <- function(fit) fit$status == outcomes[2]
+dependence_at_boundary <- function(fit) fit$status == "boundary"

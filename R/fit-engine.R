@@ -2,9 +2,6 @@
 #
 # A model is a list of `dependence`, `generators`, `method` and `control`; a fit is one too.
 
-# In the order of the core's Outcome.
-outcomes <- c("converged", "boundary", "iteration limit", "stalled", "flat", "stalled")
-
 # The data and model as the core reads them.
 core_problem <- function(data, model, bases) {
   c(core_sample(data, bases), list(
@@ -74,57 +71,61 @@ estimate <- function(data, model, fixed, start = NULL,
   problem <- optimization_problem(counted, model, fit, values)
   problem$known <- contained_peaks(known, fit)
   found <- with_progress("Fitting", NA, cpp_fit(problem, thread_count()))
-  table <- found[[1]]
-  peaks <- read_peaks(table, fit)
+  peaks <- read_peaks(found$peaks, fit)
   fit$coefficients <- peaks$coefficients[, 1]
-  fit$theta <- table[3 + seq_along(kinds), 1]
+  fit$theta <- peaks$theta[, 1]
   fit$sides <- peaks$sides[, 1]
-  fit$objective <- table[2, 1]
-  fit$loglik <- table[2, 1] - found[[4]]
-  fit$hessian <- found[[2]]
-  fit$status <- outcomes[table[1, 1] + 1]
-  fit$converged <- table[1, 1] < 2
+  fit$objective <- peaks$objective[1]
+  fit$loglik <- peaks$objective[1] - found$penalty
+  fit$hessian <- found$hessian
+  fit$status <- peaks$status[1]
+  fit$converged <- peaks$converged[1]
   fit$boundary <- peaks$boundary[1]
   if (fit$boundary) fit$usable <- peaks$usable[, 1]
-  fit$error <- found[[5]]
-  fit$iterations <- table[3, 1]
-  fit$search <- list(starts = found[[3]], objective = table[2, ], coefficients = peaks$coefficients)
+  fit$error <- found$error
+  fit$iterations <- peaks$iterations[1]
+  fit$search <- c(found["starts"], peaks[c("objective", "coefficients")])
   fit$na.action <- data$na.action
   class(fit) <- "smvbs_fit"
   fit
 }
 
-# A column for each of the `fits` that a model contains: its outcome and value, and its working
-# parameters among the model's, with NA for those that it lacks.
+# The peak of each of the `fits` that a model contains, with NA for the parameters that it lacks.
 contained_peaks <- function(fits, layout) {
   inner <- Filter(function(fit) fit$dependence %in% dependence_of(layout)$contains, fits)
-  if (length(inner) == 0) return(NULL)
-  vapply(inner, function(fit) {
-    theta <- fit$theta[match(names(layout$kinds), names(fit$kinds))]
-    c(match(fit$status, outcomes) - 1, fit$objective, theta)
-  }, numeric(2 + length(layout$kinds)))
+  lapply(inner, function(fit) {
+    fit$theta <- fit$theta[match(names(layout$kinds), names(fit$kinds))]
+    fit[c("status", "objective", "theta")]
+  })
 }
 
-# From the core's table, with a column for each peak: the `coefficients` to show, the `usable` ones
-# that give its distribution even on a `boundary`, and the `sides` of its edges.
-read_peaks <- function(table, layout) {
-  size <- length(layout$kinds)
-  usable <- from_working(table[3 + seq_len(size), , drop = FALSE], layout)
+# Adds to the core's `peaks`, for each: the `coefficients` to show, the `usable` ones that give its
+# distribution even on a `boundary`, and whether it has `converged`.
+read_peaks <- function(peaks, layout) {
+  usable <- from_working(peaks$theta, layout)
   dimnames(usable) <- list(names(layout$kinds), NULL)
-  sides <- table[-seq_len(3 + size), , drop = FALSE]
+  sides <- peaks$sides
+  ended <- peaks$status == "boundary"
   shown <- if (any(sides != 0)) with_edge_limits(usable, layout, sides) else usable
   own <- in_dependence(layout$kinds)
   dependence <- dependence_of(layout)
-  for (k in which(table[1, ] == 1)) {
+  for (k in which(ended)) {
     shown[own, k] <- dependence$limit(usable[own, k], layout$data, layout$kinds[own])
   }
   if (dependence$has_limit_law) usable[own, ] <- shown[own, ]
   held <- names(layout$fixed)
   if (length(held) > 0) shown[held, ] <- usable[held, ] <- layout$fixed
-  list(
-    coefficients = shown, usable = usable, sides = sides,
-    boundary = table[1, ] == 1 | .colSums(sides != 0, nrow(sides), ncol(sides)) > 0
-  )
+  c(peaks, list(
+    coefficients = shown, usable = usable, converged = ended | peaks$status == "converged",
+    boundary = ended | .colSums(sides != 0, nrow(sides), ncol(sides)) > 0
+  ))
+}
+
+# Joins lists whose entries have a value or a column for each peak.
+joined_peaks <- function(parts) {
+  lapply(setNames(nm = names(parts[[1]])), function(name) {
+    do.call(if (is.matrix(parts[[1]][[name]])) cbind else c, lapply(parts, `[[`, name))
+  })
 }
 
 # Each unit's log-likelihood, and its score in the working parameters.
@@ -132,8 +133,8 @@ row_likelihood <- function(fit, data = fit$data) {
   problem <- core_problem(data, fit, fit$bases)
   found <- cpp_row_likelihood(problem, likelihood_theta(fit), thread_count())
   slopes <- dependence_slopes(fit)
-  for (k in which(slopes != 1)) found[[2]][, k] <- found[[2]][, k] * slopes[k]
-  list(values = found[[1]], scores = found[[2]])
+  for (k in which(slopes != 1)) found$scores[, k] <- found$scores[, k] * slopes[k]
+  found
 }
 
 # The working parameters from which to draw, with a dependence at its limit if that is a law.

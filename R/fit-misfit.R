@@ -81,7 +81,7 @@ tail_gain <- function(limits, weights) {
     control = smvbs_control(search = FALSE, max_iterations = 20, tolerance = 1e-6)
   ))
   diff(vapply(c(Inf, 5), function(df) {
-    peak <- cpp_fit(c(problem, list(start = c(rep(NA, size), df^-0.5))), thread_count())[[1]]
-    if (peak[1, 1] == 0) peak[2, 1] else NA
+    peaks <- cpp_fit(c(problem, list(start = c(rep(NA, size), df^-0.5))), thread_count())$peaks
+    if (peaks$status[1] == "converged") peaks$objective[1] else NA
   }, 0))
 }

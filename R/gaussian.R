@@ -87,7 +87,7 @@ rmvbs <- function(n, alpha, beta, corr, df = Inf, slant = 0) {
   theta <- c(
     log(parameters$alpha), 0 * problem$origin, joint$rho, asinh(joint$slant), joint$df^-0.5
   )
-  draws <- cpp_replicate(problem, theta, random_key(), 0, thread_count())[[1]]
+  draws <- cpp_replicate(problem, theta, random_key(), 0, thread_count())$lower
   if (!is.null(names(parameters$alpha))) dimnames(draws) <- list(NULL, names(parameters$alpha))
   draws
 }

@@ -105,15 +105,15 @@ without_unit <- function(fit, unit) {
     problem <- optimization_problem(counted_rows(data), fit, layout, fit$coefficients * NA)
     problem$start <- start
     problem$control$search <- FALSE
-    cpp_fit(problem, thread_count())[[1]][, 1, drop = FALSE]
+    cpp_fit(problem, thread_count())$peaks
   }
   # From an edge there is no slope to follow back.
-  peak <- climb(data, fit, replace(fit$theta, fit$free & at_edge(fit), NA))
-  if (peak[1] > 1) return(list(coefficients = NaN, objective = NaN))
+  peaks <- read_peaks(climb(data, fit, replace(fit$theta, fit$free & at_edge(fit), NA)), fit)
+  if (!peaks$converged[1]) return(list(coefficients = NaN, objective = NaN))
   held <- replace(fit, c("free", "edges"), list(fit$free & FALSE, NULL))
   list(
-    coefficients = read_peaks(peak, fit)$coefficients[, 1],
-    objective = climb(fit$data, held, peak[3 + seq_along(fit$theta)])[2]
+    coefficients = peaks$coefficients[, 1],
+    objective = climb(fit$data, held, peaks$theta[, 1])$objective[1]
   )
 }
 

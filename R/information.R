@@ -36,14 +36,14 @@ smvbs_information <- function(alpha, beta, lambda, method = c("quadrature", "mon
   if (!is.null(parameters$fill)) return(natural(diag(length(labels)) * parameters$fill))
   if (method == "quadrature") return(warn_of_overflow(natural(skew_information(parameters))))
   found <- cpp_monte_carlo_information(parameters, draws, random_key(), thread_count())
-  if (any(diag(found[[2]]) > 0.25 * diag(found[[1]]), na.rm = TRUE)) {
+  if (any(diag(found$se) > 0.25 * diag(found$mean), na.rm = TRUE)) {
     warn(
       "accuracy",
       "A few draws dominate the estimate, so its error may be far larger than `se`. Use quadrature."
     )
   }
   structure(
-    warn_of_overflow(natural(mark_infinite(found[[1]], parameters))), se = natural(found[[2]])
+    warn_of_overflow(natural(mark_infinite(found$mean, parameters))), se = natural(found$se)
   )
 }
 

@@ -9,7 +9,7 @@ bootstrap_on_workers <- function(first, number, job, workers) {
   edges <- unique(round(seq(0, number, length.out = workers + 1)))
   pieces <- Map(c, first + edges[-length(edges)], diff(edges))
   # Starting futures can advance the seed, which the single-process run would not.
-  do.call(cbind, preserving_seed(future.apply::future_lapply(
+  joined_peaks(preserving_seed(future.apply::future_lapply(
     pieces, bootstrap_piece,
     job = job, threads = 1, future.seed = NULL, future.packages = "smvbs", future.globals = FALSE
   )))

@@ -50,20 +50,19 @@ likelihood_pass <- function(x, parameters) {
     problem <- plain_problem(x, "skew", parameters$generators, parameters$beta)
     cpp_likelihood(problem, c(log(parameters$alpha), numeric(p), parameters$lambda), thread_count())
   } else {
-    list(fill, rep(fill, 2 * p + 1), matrix(fill, 2 * p + 1, 2 * p + 1))
+    list(value = fill, gradient = rep(fill, 2 * p + 1), hessian = diag(2 * p + 1) * fill)
   }
   if (!parameters$derivatives) {
     # The density alone settles a latent score of exactly zero, or one that overflows.
-    settled <- !is.null(fill) || (is.finite(at[[1]]) && abs(parameters$lambda) < 1e20)
-    value <- if (settled) at[[1]] else sum(cpp_joint_density(x, parameters, TRUE, thread_count()))
+    settled <- !is.null(fill) || (is.finite(at$value) && abs(parameters$lambda) < 1e20)
+    value <- if (settled) at$value else sum(cpp_joint_density(x, parameters, TRUE, thread_count()))
     return(list(value = value))
   }
   scale <- unname(c(parameters$alpha, parameters$beta, 1))
-  hessian <- t((at[[3]] - diag(c(at[[2]][seq_len(2 * p)], 0))) / scale) / scale
-  if (is.null(fill)) warn_of_overflow(c(at[[2]], hessian))
-  list(
-    score = setNames(at[[2]] / scale, labels), hessian = `dimnames<-`(hessian, list(labels, labels))
-  )
+  hessian <- t((at$hessian - diag(c(at$gradient[seq_len(2 * p)], 0))) / scale) / scale
+  if (is.null(fill)) warn_of_overflow(c(at$gradient, hessian))
+  dimnames(hessian) <- list(labels, labels)
+  list(score = setNames(at$gradient / scale, labels), hessian = hessian)
 }
 
 # 0 for no rows and NA for a missing value; otherwise NULL, once the values have been checked.

@@ -18,27 +18,30 @@ likelihood_limits <- function(fit, request, roots, method) {
   cells <- setdiff(cells, endless)
   if (length(cells) == 0 || !any(fit$free)) return(limits)
   ends <- rep(which(is.finite(roots)), each = length(cells))
-  walks <- cbind(
-    quantity = seq_along(cells) - 1, root = scale$rising * roots[ends], origin = origins[cells]
-  )
+  walks <- quantity_walks(seq_along(cells), scale$rising * roots[ends], origins[cells])
   units <- imagined_units(fit, request, cells, moments[cells])
   own_origins <- function(origins) replace(origins, is.finite(origins) & !scale$timed, NaN)
   with_progress(if (method == "calibrated") "Calibrating" else "Profiling", NA, {
-    walks[, "origin"] <- own_origins(walks[, "origin"])
-    critical <- walks[, "root"]
+    walks$origin <- own_origins(walks$origin)
+    critical <- walks$root
     if (method == "calibrated") critical <- critical_roots(fit, units, walks, request)
-    walks[, "root"] <- away_from_zero(ifelse(is.na(critical), walks[, "root"], critical))
-    starts <- outermost_peaks(fit, request, walks[, "root"], cells, scale, origins)
-    walks[, "origin"] <- own_origins(starts$origins)
+    walks$root <- away_from_zero(ifelse(is.na(critical), walks$root, critical))
+    starts <- outermost_peaks(fit, request, walks$root, cells, scale, origins)
+    walks$origin <- own_origins(starts$origins)
     found <- cpp_quantity_limits(
-      walking_problem(fit, fit, request), units, cbind(walks, t(starts$theta)), fit$objective,
+      walking_problem(fit, fit, request), units, c(walks, list(from = starts$theta)), fit$objective,
       thread_count()
     )
   })
-  values <- scale$from(found[1, ], cells)
+  values <- scale$from(found$position, cells)
   warn_of_doubtful_walks(found, fit, "a prediction", values)
-  inform_of_plain_limits(fit, is.na(critical) & is.finite(found[1, ]))
+  inform_of_plain_limits(fit, is.na(critical) & is.finite(found$position))
   replace(limits, cbind(cells, ends), values)
+}
+
+# For each walk: the number of its quantity, the signed root at its limit, and where it starts.
+quantity_walks <- function(quantity, root, origin) {
+  lapply(list(quantity = quantity + 0, root = root, origin = origin), rep_len, length(root))
 }
 
 # From the logs of all predictions `to` positions, and `from` positions to the predictions of some
@@ -64,7 +67,7 @@ outermost_peaks <- function(fit, request, roots, cells, scale, origins) {
   origins <- rep_len(origins[cells], length(roots))
   chosen <- rep(1, length(roots))
   for (k in seq_along(peaks$fall)[-1]) {
-    if (max(abs(peaks$theta[, k] - fit$theta)) < 1e-4) next
+    if (peaks$fall[k] > max(roots^2) / 2 || max(abs(peaks$theta[, k] - fit$theta)) < 1e-4) next
     fit$sides <- peaks$sides[, k]
     own <- rep_len(scale$to(log_predictions(fit, request, peaks$usable[, k]))[cells], length(roots))
     further <- which(peaks$fall[k] <= roots^2 / 2 & sign(roots) * own > sign(roots) * origins)

@@ -65,33 +65,30 @@ profile_intervals <- function(fit, parm, roots) {
     limits <- c(NA_real_, NA_real_)
     if (name %in% names(fit$fixed)) return(limits)
     wanted <- is.finite(roots[k, ])
-    open <- vapply(roots[k, ], function(root) anyNA(peaks$shown[name, is_within(peaks, root)]), NA)
+    values <- peaks$coefficients[name, ]
+    open <- vapply(roots[k, ], function(root) anyNA(values[is_within(peaks, root)]), NA)
     limits[wanted & open] <- c(-Inf, Inf)[wanted & open]
     if (!any(wanted & !open)) return(limits)
     held <- held_parameter(fit, name, data)
     error <- position_error(held, fit$coefficients[[name]], errors[[name]])
     walks <- lapply(held$rising * roots[k, wanted & !open], plan_walk, held, peaks, error)
     found <- cpp_profile_limits(held$problem, held$core, walks, fit$objective, thread_count())
-    warn_of_doubtful_walks(found, fit, paste0("`", name, "`"), held$value(found[1, ]))
-    replace(limits, wanted & !open, held$value(found[1, ]))
+    warn_of_doubtful_walks(found, fit, paste0("`", name, "`"), held$value(found$position))
+    replace(limits, wanted & !open, held$value(found$position))
   }, numeric(2)))
   `rownames<-`(t(limits), parm)
 }
 
-# The fit and its other peaks within the cutoff of any of the `roots`, as read_peaks() gives them,
-# with their `theta` and the `fall` to each.
+# The fit and the other peaks that a search finds near the cutoff of any of the `roots`, as
+# read_peaks() gives them, with the `fall` to each.
 peaks_within <- function(fit, data, roots) {
   cutoff <- max(0, roots[is.finite(roots)]^2 / 2)
   values <- ifelse(fit$free, NA_real_, fit$coefficients)
-  table <- cpp_fit(optimization_problem(data, fit, fit, values, cutoff), thread_count())[[1]]
-  table <- table[, table[2, ] > fit$objective - cutoff, drop = FALSE]
-  others <- if (ncol(table) > 0) read_peaks(table, fit)
-  list(
-    theta = cbind(fit$theta, table[3 + seq_along(values), , drop = FALSE]),
-    shown = cbind(fit$coefficients, others$coefficients),
-    usable = cbind(usable_coefficients(fit), others$usable),
-    sides = cbind(fit$sides, others$sides), fall = c(0, fit$objective - table[2, ])
-  )
+  found <- cpp_fit(optimization_problem(data, fit, fit, values, cutoff), thread_count())$peaks
+  own <- replace(fit, "usable", list(usable_coefficients(fit)))
+  own <- c(lapply(own[c("theta", "coefficients", "usable", "sides")], cbind), own["objective"])
+  peaks <- joined_peaks(list(own, read_peaks(found, fit)))
+  c(peaks, list(fall = fit$objective - peaks$objective))
 }
 
 is_within <- function(peaks, root) peaks$fall <= root^2 / 2
@@ -108,7 +105,7 @@ plan_walk <- function(root, held, peaks, error) {
   root <- away_from_zero(root)
   side <- sign(root)
   step <- error * abs(root)
-  positions <- replace(held$position(peaks$shown[held$k, ]), !is_within(peaks, root), NA)
+  positions <- replace(held$position(peaks$coefficients[held$k, ]), !is_within(peaks, root), NA)
   outermost <- which.max(side * positions)
   from <- held$working(peaks$theta[, outermost])
   own_end <- held$ends[(3 + side) / 2]
@@ -137,14 +134,14 @@ warn_of_doubtful_walks <- function(found, fit, subject, limits) {
       ". With weights this large, use method = \"wald\"."
     )
   }
-  excess <- max(found[2, ]) - fit$objective
+  excess <- max(found$highest) - fit$objective
   if (excess > 1e-4 * max(1, nobs(fit) / 1e6) + 3 * fit$error) {
     warn(
       "convergence", "Profiling ", subject, " found a log-likelihood higher than the fit's by ",
       signif(excess, 2), ". Refit with more `starts` in smvbs_control()."
     )
   }
-  for (limit in utils::head(limits[found[3, ] == 0], 2)) {
+  for (limit in utils::head(limits[!found$converged], 2)) {
     warn(
       "convergence", "A refit at the limit ", signif(limit, 4), " of ", subject,
       " did not converge."
@@ -156,8 +153,9 @@ warn_of_doubtful_walks <- function(found, fit, subject, limits) {
 profile_values <- function(fit, held, positions) {
   below <- positions < held$position(fit$coefficients[[held$k]])
   rugged <- dependence_at_boundary(fit) || length(fit$search$objective) > 1
-  found <- with_progress("Profiling", NA, cpp_profile_values(
-    held$problem, held$core, list(rev(positions[below]), positions[!below]), rugged, thread_count()
-  ))
-  c(rev(found[[1]]), found[[2]])
+  sides <- list(below = rev(positions[below]), above = positions[!below])
+  found <- with_progress(
+    "Profiling", NA, cpp_profile_values(held$problem, held$core, sides, rugged, thread_count())
+  )
+  c(rev(found$below), found$above)
 }

@@ -101,7 +101,7 @@ conditional_scores <- function(fit, sequential = FALSE) {
   theta <- likelihood_theta(fit)
   log_probability <- function(box) {
     check_censored_cells(c(box, data[c("long", "rows", "columns")]), fit)
-    cpp_row_likelihood(replace(problem, names(box), box), theta, thread_count())[[1]]
+    cpp_row_likelihood(replace(problem, names(box), box), theta, thread_count())$values
   }
   size <- dim(data$lower)
   limits <- by_limit(data, identity)

@@ -31,15 +31,17 @@ std::optional<smvbs::Censoring> as_censoring(SEXP problem) {
 
 }  // namespace
 
-// The value, gradient and Hessian, and the value's error. `theta` holds natural parameters.
+// `theta` holds natural parameters.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_likelihood(SEXP problem, SEXP theta, int threads) {
   const smvbs::Sample sample = as_sample(problem);
   const smvbs::Model model = as_model(problem, sample);
   smvbs::Derivatives at;
   smvbs::Likelihood(model, sample, threads).evaluate(as_vector(theta), 0, at);
-  return list_of(
-      {number(at.value), to_r(at.gradient), to_r(at.hessian), number(std::sqrt(at.squared_error))});
+  return list_of({{"value", number(at.value)},
+                  {"gradient", to_r(at.gradient)},
+                  {"hessian", to_r(at.hessian)},
+                  {"error", number(std::sqrt(at.squared_error))}});
 }
 
 // Each unit's value and score, unweighted. `theta` holds natural parameters.
@@ -52,18 +54,21 @@ SEXP cpp_row_likelihood(SEXP problem, SEXP theta, int threads) {
   const glue::Result scores(glue::new_matrix(sample.units, model.size()));
   smvbs::Likelihood(model, sample, threads)
       .by_unit(as_vector(theta), {REAL(values), REAL(scores), sample.units});
-  return list_of({static_cast<SEXP>(values), static_cast<SEXP>(scores)});
+  return list_of({{"values", static_cast<SEXP>(values)}, {"scores", static_cast<SEXP>(scores)}});
 }
 
-// The peaks, the Hessian at the best, the number of starts, and the best's penalty and error.
+// The Hessian, the penalty and the error are those of the best peak, which comes first.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_fit(SEXP problem, int threads) {
   const Task task(problem);
   smvbs::Fit fit = smvbs::fit_model(task.problem, task.sample, threads);
   fit.at_best.hessian *= task.sample.weight_unit;
-  return list_of({task.table(fit.peaks), to_r(fit.at_best.hessian), Rf_ScalarInteger(fit.starts),
-                  number(fit.penalty),
-                  number(std::sqrt(fit.at_best.squared_error) * task.sample.weight_unit)});
+  return list_of(
+      {{"peaks", task.table(fit.peaks)},
+       {"hessian", to_r(fit.at_best.hessian)},
+       {"starts", Rf_ScalarInteger(fit.starts)},
+       {"penalty", number(fit.penalty)},
+       {"error", number(std::sqrt(fit.at_best.squared_error) * task.sample.weight_unit)}});
 }
 
 // Replicates count from 0. With `theta` NULL, units are resampled.
@@ -79,7 +84,7 @@ SEXP cpp_bootstrap(SEXP problem, SEXP theta, SEXP key, int first, int number, in
                                      glue::key(key), first, number, threads));
 }
 
-// The lower and upper limits of one parametric replicate. The latter are empty if none is censored.
+// The lower and upper limits of one parametric replicate. The latter are NULL if none is censored.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_replicate(SEXP problem, SEXP theta, SEXP key, int number, int threads) {
   const smvbs::Sample sample = as_sample(problem);
@@ -89,7 +94,8 @@ SEXP cpp_replicate(SEXP problem, SEXP theta, SEXP key, int number, int threads) 
                                    as_censoring(problem));
   const smvbs::Replicate found =
       simulator.replicate(smvbs::stream(glue::key(key), number), threads);
-  return list_of({to_r(found.lower), to_r(found.upper)});
+  return list_of({{"lower", to_r(found.lower)},
+                  {"upper", found.upper.size() > 0 ? to_r(found.upper) : Rcpp::RObject()}});
 }
 
 // The information and its standard error, for (log alpha, log beta, lambda).
@@ -97,5 +103,5 @@ SEXP cpp_replicate(SEXP problem, SEXP theta, SEXP key, int number, int threads) 
 SEXP cpp_monte_carlo_information(SEXP parameters, double draws, SEXP key, int threads) {
   const auto result = smvbs::monte_carlo_information(glue::joint(parameters), glue::key(key),
                                                      static_cast<Index>(draws), threads);
-  return list_of({to_r(result.mean), to_r(result.standard_error)});
+  return list_of({{"mean", to_r(result.mean)}, {"se", to_r(result.standard_error)}});
 }

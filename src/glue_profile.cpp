@@ -22,11 +22,31 @@ smvbs::HeldParameter as_held(SEXP parameter) {
   return {Rf_asInteger(field(parameter, "place")), {range[0], range[1]}};
 }
 
-void write_limit(const smvbs::Limit& limit, const Task& task, Index column, Matrix& table) {
-  table(0, column) = limit.position;
-  table(1, column) = limit.highest * task.sample.weight_unit;
-  table(2, column) = limit.converged ? 1 : 0;
+// Calls find(k, threads) for each of `size` limits. `highest` is the greatest objective met.
+template <class Find>
+SEXP find_limits(const Task& task, Index size, int threads, const Find& find) {
+  Vector position(size);
+  Vector highest(size);
+  Vector converged(size);
+  for_each_walk(task, size, threads, [&](Index k, int inner) {
+    const smvbs::Limit limit = find(k, inner);
+    position[k] = limit.position;
+    highest[k] = limit.highest * task.sample.weight_unit;
+    converged[k] = limit.converged ? 1 : 0;
+  });
+  return list_of(
+      {{"position", to_r(position)}, {"highest", to_r(highest)}, {"converged", to_r(converged)}});
 }
+
+// For each walk: its `quantity`, counting from 1, a signed `root`, and the position of its start.
+struct QuantityWalks {
+  std::vector<double> quantity, root, origin;
+
+  explicit QuantityWalks(SEXP from)
+      : quantity(doubles(field(from, "quantity"))),
+        root(doubles(field(from, "root"))),
+        origin(doubles(field(from, "origin"))) {}
+};
 
 // From a matrix with a column of weights for each coefficient, or from what imagined_units() gives.
 class Quantities {
@@ -46,7 +66,8 @@ class Quantities {
       questions_.push_back({type, at[k], survived[k], moment[k]});
   }
 
-  std::unique_ptr<smvbs::Quantity> operator()(Index k) const {
+  std::unique_ptr<smvbs::Quantity> operator()(double number) const {
+    const auto k = static_cast<Index>(number) - 1;
     if (!weights_) return std::make_unique<smvbs::Prediction>(units_, k, factors_, questions_[k]);
     return std::make_unique<smvbs::Coefficient>(
         Eigen::Map<const Vector>(weights_->first + k * weights_->rows, weights_->rows));
@@ -61,8 +82,7 @@ class Quantities {
 
 }  // namespace
 
-// A column for each walk along a parameter's profile: its limit's position, the highest value met,
-// and whether the refit there converged. `parameter` has its `place` and `range`, and each of the
+// Limits along a parameter's profile. `parameter` has its `place` and `range`, and each of the
 // `walks` a `cutoff`, a peak `from` and the fields of a Walk.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_profile_limits(SEXP problem, SEXP parameter, SEXP walks, double top, int threads) {
@@ -79,64 +99,55 @@ SEXP cpp_profile_limits(SEXP problem, SEXP parameter, SEXP walks, double top, in
         {get("origin"), get("side"), get("first"), get("step"), get("end"), get("inward") != 0});
     cutoffs.push_back(get("cutoff") / unit);
   }
-  Matrix table(3, smvbs::count(plans));
   const smvbs::HeldParameter held = as_held(parameter);
-  for_each_walk(task, table.cols(), threads, [&](Index k, int inner) {
-    write_limit(smvbs::parameter_limit(task.problem, task.sample, held, starts[k], plans[k],
-                                       top / unit, cutoffs[k], inner),
-                task, k, table);
+  return find_limits(task, smvbs::count(plans), threads, [&](Index k, int inner) {
+    return smvbs::parameter_limit(task.problem, task.sample, held, starts[k], plans[k], top / unit,
+                                  cutoffs[k], inner);
   });
-  return to_r(table);
 }
 
-// The same for quantities. `walks` has a row for each: its quantity, counting from 0, the signed
-// root at its limit, the position of its start, and then that start.
+// The same for quantities. The `walks` also have a column each in the matrix of peaks `from`.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_quantity_limits(SEXP problem, SEXP quantities, SEXP walks, double top, int threads) {
   const Task task(problem);
   const Quantities quantity(quantities);
-  const Eigen::Map<const Matrix> plan(REAL_RO(walks), Rf_nrows(walks), Rf_ncols(walks));
+  const QuantityWalks plan(walks);
+  const auto from = rows(field(walks, "from"));
   const double unit = task.sample.weight_unit;
-  Matrix table(3, plan.rows());
-  for_each_walk(task, plan.rows(), threads, [&](Index k, int inner) {
-    Vector from(task.problem.model.size());
-    for (Index m = 0; m < from.size(); ++m) from[m] = plan(k, 3 + m);
-    const auto own = quantity(static_cast<Index>(plan(k, 0)));
-    write_limit(smvbs::quantity_limit(task.problem, task.sample, *own, from, plan(k, 2), top / unit,
-                                      plan(k, 1) / std::sqrt(unit), inner),
-                task, k, table);
+  return find_limits(task, from.columns, threads, [&](Index k, int inner) {
+    return smvbs::quantity_limit(task.problem, task.sample, *quantity(plan.quantity[k]),
+                                 Eigen::Map<const Vector>(from.column(k), from.rows),
+                                 plan.origin[k], top / unit, plan.root[k] / std::sqrt(unit), inner);
   });
-  return to_r(table);
 }
 
-// For the first three columns of such `walks`, the signed root at which the modified root has the
-// value given, or NaN. The problem starts at its maximum.
+// For each walk, the signed root at which the modified root is its `root`, or NaN. The problem
+// starts at its maximum.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_critical_roots(SEXP problem, SEXP quantities, SEXP walks, double top, int threads) {
   const Task task(problem);
   const Quantities quantity(quantities);
-  const Eigen::Map<const Matrix> plan(REAL_RO(walks), Rf_nrows(walks), Rf_ncols(walks));
+  const QuantityWalks plan(walks);
   const smvbs::CriticalRoot critical_root =
       smvbs::critical_roots(task.problem, task.sample, top / task.sample.weight_unit, threads);
-  Vector roots(plan.rows());
-  for_each_walk(task, plan.rows(), threads, [&](Index k, int inner) {
-    const auto own = quantity(static_cast<Index>(plan(k, 0)));
-    roots[k] = critical_root(*own, plan(k, 2), plan(k, 1), inner);
+  Vector roots(smvbs::count(plan.root));
+  for_each_walk(task, roots.size(), threads, [&](Index k, int inner) {
+    roots[k] = critical_root(*quantity(plan.quantity[k]), plan.origin[k], plan.root[k], inner);
   });
   return to_r(roots);
 }
 
-// The profile at the two vectors of `positions`, each of which leads away from the problem's start.
+// The profile at the `positions` that lead away from the problem's start, `below` and `above` it.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_profile_values(SEXP problem, SEXP parameter, SEXP positions, bool rugged, int threads) {
   const Task task(problem);
-  std::array<std::vector<double>, 2> sides{glue::doubles(VECTOR_ELT(positions, 0)),
-                                           glue::doubles(VECTOR_ELT(positions, 1))};
+  std::array<std::vector<double>, 2> sides{doubles(field(positions, "below")),
+                                           doubles(field(positions, "above"))};
   const smvbs::HeldParameter held = as_held(parameter);
   for_each_walk(task, 2, threads, [&](Index side, int inner) {
     sides[side] =
         smvbs::profile_values(task.problem, task.sample, held, sides[side], rugged, inner);
     for (double& value : sides[side]) value *= task.sample.weight_unit;
   });
-  return list_of({Rcpp::wrap(sides[0]), Rcpp::wrap(sides[1])});
+  return list_of({{"below", Rcpp::wrap(sides[0])}, {"above", Rcpp::wrap(sides[1])}});
 }

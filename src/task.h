@@ -21,6 +21,20 @@ Rcpp::RObject to_r(const Dense& x) {
   return static_cast<SEXP>(result);
 }
 
+inline Rcpp::RObject number(double x) { return Rf_ScalarReal(x); }
+
+inline SEXP list_of(std::initializer_list<std::pair<const char*, Rcpp::RObject>> items) {
+  const Result list(Rf_allocVector(VECSXP, smvbs::count(items)));
+  const Result names(Rf_allocVector(STRSXP, smvbs::count(items)));
+  Index k = 0;
+  for (const auto& [name, item] : items) {
+    SET_STRING_ELT(names, k, Rf_mkChar(name));
+    SET_VECTOR_ELT(list, k++, item);
+  }
+  Rf_setAttrib(list, R_NamesSymbol, names);
+  return list;
+}
+
 inline const double* doubles_or_null(SEXP x) { return Rf_isNull(x) ? nullptr : REAL_RO(x); }
 inline const int* integers_or_null(SEXP x) { return Rf_isNull(x) ? nullptr : INTEGER_RO(x); }
 
@@ -82,6 +96,10 @@ inline smvbs::Model as_model(SEXP problem, const smvbs::Sample& sample) {
   return model;
 }
 
+// A fit's `status` for each Outcome.
+inline constexpr std::array<const char*, 7> kOutcomes{
+    "converged", "boundary", "iteration limit", "stalled", "flat", "stalled", "stalled"};
+
 // A sample and what to maximise on it. The core counts log-likelihoods in the sample's unit of
 // weight.
 struct Task {
@@ -109,38 +127,37 @@ struct Task {
     problem.tolerance = Rf_asReal(field(control, "tolerance"));
     problem.slack = Rf_asReal(field(from, "slack")) / sample.weight_unit;
     SEXP known = field(from, "known");
-    const Index size = problem.start.size();
-    for (Index k = 0; k < Rf_xlength(known); k += 2 + size) {
-      const double* peak = REAL_RO(known) + k;
-      problem.known.push_back({Eigen::Map<const Vector>(peak + 2, size),
-                               peak[1] / sample.weight_unit,
-                               static_cast<smvbs::Outcome>(static_cast<int>(peak[0]))});
+    for (Index k = 0; k < Rf_xlength(known); ++k) {
+      const auto get = [&](const char* name) { return field(VECTOR_ELT(known, k), name); };
+      const auto outcome =
+          std::find(kOutcomes.begin(), kOutcomes.end(), Rcpp::as<std::string>(get("status")));
+      problem.known.push_back({as_vector(get("theta")),
+                               Rf_asReal(get("objective")) / sample.weight_unit,
+                               static_cast<smvbs::Outcome>(outcome - kOutcomes.begin())});
     }
   }
 
-  // One column for each peak: its outcome, value and iterations, its parameters, and its edges.
+  // An entry or a column for each peak.
   Rcpp::RObject table(const std::vector<smvbs::Peak>& peaks) const {
-    const Index size = problem.model.size();
-    Matrix table = Matrix::Zero(3 + size + smvbs::count(problem.edges), smvbs::count(peaks));
-    for (Index k = 0; k < table.cols(); ++k) {
-      table(0, k) = static_cast<int>(peaks[k].outcome);
-      table(1, k) = peaks[k].value * sample.weight_unit;
-      table(2, k) = peaks[k].iterations;
-      std::copy(peaks[k].edges.begin(), peaks[k].edges.end(),
-                std::copy_n(peaks[k].theta.data(), size, &table(3, k)));
+    const Index size = smvbs::count(peaks);
+    const Result status(Rf_allocVector(STRSXP, size));
+    Vector objective(size);
+    Vector iterations(size);
+    Matrix theta(problem.model.size(), size);
+    Matrix sides = Matrix::Zero(smvbs::count(problem.edges), size);
+    for (Index k = 0; k < size; ++k) {
+      SET_STRING_ELT(status, k, Rf_mkChar(kOutcomes[static_cast<int>(peaks[k].outcome)]));
+      objective[k] = peaks[k].value * sample.weight_unit;
+      iterations[k] = peaks[k].iterations;
+      theta.col(k) = peaks[k].theta;
+      std::copy(peaks[k].edges.begin(), peaks[k].edges.end(), sides.col(k).data());
     }
-    return to_r(table);
+    return list_of({{"status", static_cast<SEXP>(status)},
+                    {"objective", to_r(objective)},
+                    {"iterations", to_r(iterations)},
+                    {"theta", to_r(theta)},
+                    {"sides", to_r(sides)}});
   }
 };
-
-inline Rcpp::RObject number(double x) { return Rf_ScalarReal(x); }
-
-// R names the items.
-inline SEXP list_of(std::initializer_list<Rcpp::RObject> items) {
-  const glue::Result list(Rf_allocVector(VECSXP, smvbs::count(items)));
-  Index k = 0;
-  for (const Rcpp::RObject& item : items) SET_VECTOR_ELT(list, k++, item);
-  return list;
-}
 
 }  // namespace glue

@@ -42,18 +42,18 @@ core_theta <- function(problem, dependence_part) {
 # Richardson's extrapolation of central differences, along a few random directions.
 expect_core_derivatives <- function(problem, theta, tolerance = 1e-6,
                                     hessian_tolerance = tolerance) {
-  pass <- function(theta) unlist(cpp_likelihood(problem, theta, 1)[1:2])
+  pass <- function(theta) unlist(cpp_likelihood(problem, theta, 1)[c("value", "gradient")])
   found <- cpp_likelihood(problem, theta, 1)
   for (k in 1:2) {
     direction <- rnorm(length(theta))
     slope <- function(h) (pass(theta + h * direction) - pass(theta - h * direction)) / (2 * h)
     expected <- (4 * slope(2e-5) - slope(4e-5)) / 3
     size <- sqrt(mean(expected^2))
-    expect_close(sum(found[[2]] * direction), expected[1], tolerance, size)
-    expect_close(found[[3]] %*% direction, expected[-1], hessian_tolerance, size)
+    expect_close(sum(found$gradient * direction), expected[1], tolerance, size)
+    expect_close(found$hessian %*% direction, expected[-1], hessian_tolerance, size)
   }
   units <- cpp_row_likelihood(problem, theta, 1)
-  totals <- colSums(cbind(units[[1]], units[[2]]) * problem$weights)
+  totals <- colSums(cbind(units$values, units$scores) * problem$weights)
   expect_close(totals, pass(theta), 1e-10, 1)
 }
 
@@ -68,7 +68,7 @@ latent_box <- function(lower, upper, dependence, parameters, generator = gen_nor
   as_time <- function(z) ifelse(z == -Inf, 0, lifetime_of(z))
   problem <- plain_problem(as_time(lower), dependence, generator_list(generator, p))
   problem$upper <- as_time(upper)
-  cpp_row_likelihood(problem, c(numeric(2 * p), parameters), 1)[[1]]
+  cpp_row_likelihood(problem, c(numeric(2 * p), parameters), 1)$values
 }
 
 # The normal box with correlations loading[j] * loading[k], as an integral over their factor.

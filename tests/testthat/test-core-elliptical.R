@@ -84,7 +84,7 @@ test_that("estimated degrees of freedom give the likelihood of that generator, a
     estimated <- c(problem, list(settings = list(estimated_df = c(1, 1, 1))))
     problem$generators <- generator_list(gen_t(4), 2)
     expect_close(
-      cpp_likelihood(estimated, c(theta, 0.5), 1)[[1]], cpp_likelihood(problem, theta, 1)[[1]],
+      cpp_likelihood(estimated, c(theta, 0.5), 1)$value, cpp_likelihood(problem, theta, 1)$value,
       1e-12
     )
     expect_core_derivatives(estimated, c(theta, 0.5), 1e-5)

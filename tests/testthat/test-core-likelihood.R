@@ -54,8 +54,8 @@ test_that("exchangeable units equal Gaussian ones with equal correlations", {
   pooled <- utils::modifyList(problem, list(dependence = "exchangeable", row_coordinates = NULL))
   for (rho in c(-0.3, -0.1, 0.2, 0.95)) {
     theta <- core_theta(problem, rho)
-    expected <- cpp_row_likelihood(problem, c(theta, rep(rho, 5)), 1)[[1]]
-    expect_close(cpp_row_likelihood(pooled, theta, 1)[[1]], expected, 1e-9, 1)
+    expected <- cpp_row_likelihood(problem, c(theta, rep(rho, 5)), 1)$values
+    expect_close(cpp_row_likelihood(pooled, theta, 1)$values, expected, 1e-9, 1)
   }
 })
 
@@ -67,7 +67,7 @@ test_that("a unit of a thousand lifetimes has the likelihood of its integral", {
     unit_starts = c(0L, 1000L), unit_rows = 0:999, coordinates = 1000L
   ))
   expected <- one_factor_box(lower, Inf, sqrt(0.3))
-  expect_close(cpp_likelihood(problem, c(0, 0, 0.3), 1)[[1]], expected, 1e-10)
+  expect_close(cpp_likelihood(problem, c(0, 0, 0.3), 1)$value, expected, 1e-10)
 })
 
 test_that("small normal boxes keep their digits from the bulk to the far tails", {
@@ -125,9 +125,9 @@ test_that("large normal boxes are within a few of their stated errors", {
       limits <- lapply(problem[c("lower", "upper")], function(t) latent_of(t[i, ], 1, 1))
       one_factor_box(limits$lower, limits$upper, loading)
     }, 0)
-    expect_lt(max(abs(cpp_row_likelihood(problem, theta, 1)[[1]] - expected)), 3e-3)
+    expect_lt(max(abs(cpp_row_likelihood(problem, theta, 1)$values - expected)), 3e-3)
     found <- cpp_likelihood(problem, theta, 1)
-    expect_lt(abs(found[[1]] - sum(problem$weights * expected)), 5 * found[[4]])
+    expect_lt(abs(found$value - sum(problem$weights * expected)), 5 * found$error)
     # The Hessian is an estimate of its own, and roughest for units with nothing observed.
     if (p < 20) expect_core_derivatives(problem, theta, 1e-6, 0.05)
   }
@@ -152,7 +152,7 @@ test_that("truncation divides by the joint survival at entry", {
   set.seed(9)
   for (dependence in c("skew", "gaussian")) {
     problem <- core_case(every_kind(2), dependence, covariates = FALSE, truncated = TRUE)
-    units <- function(problem) cpp_row_likelihood(problem, c(0, 0, 0, 0, 0.6), 1)[[1]]
+    units <- function(problem) cpp_row_likelihood(problem, c(0, 0, 0, 0, 0.6), 1)$values
     survival <- if (dependence == "skew") psmvbs else pmvbs
     expected <- units(utils::modifyList(problem, list(entry = NULL))) -
       survival(problem$entry, c(1, 1), c(1, 1), 0.6, FALSE, TRUE)

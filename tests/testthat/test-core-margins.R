@@ -20,6 +20,6 @@ test_that("a margin's formula gives the likelihood and derivatives of the tuned 
 
 test_that("a formula is inverted for draws", {
   tuned <- plain_problem(matrix(1, 200, 2), "gaussian", origin = c(1e-5, 300))
-  draws <- function(problem) cpp_replicate(problem, c(-3, 2, 0.5, -1, 0.4), c(1, 2), 0, 1)[[1]]
+  draws <- function(problem) cpp_replicate(problem, c(-3, 2, 0.5, -1, 0.4), c(1, 2), 0, 1)$lower
   expect_close(draws(replace(tuned, "margins", list(rep("bs-formula", 2)))), draws(tuned), 1e-12)
 })

@@ -77,6 +77,18 @@ cpp_monte_carlo_information <- function(parameters, draws, key, threads) {
     .Call(`_smvbs_cpp_monte_carlo_information`, parameters, draws, key, threads)
 }
 
+cpp_predict <- function(problem, theta, questions, threads) {
+    .Call(`_smvbs_cpp_predict`, problem, theta, questions, threads)
+}
+
+cpp_score_likelihood <- function(problem, theta, threads) {
+    .Call(`_smvbs_cpp_score_likelihood`, problem, theta, threads)
+}
+
+cpp_convert <- function(problem, theta, to, threads) {
+    .Call(`_smvbs_cpp_convert`, problem, theta, to, threads)
+}
+
 cpp_profile_limits <- function(problem, parameter, walks, top, threads) {
     .Call(`_smvbs_cpp_profile_limits`, problem, parameter, walks, top, threads)
 }

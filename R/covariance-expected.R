@@ -21,8 +21,8 @@ expected_information <- function(fit) {
     data <- select_rows(data, 1)
     data$weights <- total
   }
-  law <- distribution_at(fit, own_covariates(data))
-  alpha <- by_unit(data, law$alpha, 0)
+  joint <- joint_at(fit, usable_coefficients(fit))
+  alpha <- by_unit(data, exp(distribution_at(fit, own_covariates(data))$parameters$shape), 0)
   rows <- by_unit(data, row(data$lower))
   weights <- unit_weights(data)
   designs <- lapply(margin_roles, function(role) {
@@ -32,7 +32,7 @@ expected_information <- function(fit) {
   total <- 0
   for (units in rows_by_pattern(alpha)) {
     own <- which(alpha[units[1], ] > 0)
-    one <- dependence_of(fit)$information(marginal_joint(law$joint, own), alpha[units[1], own])
+    one <- dependence_of(fit)$information(replace(joint, "size", length(own)), alpha[units[1], own])
     if (!all(is.finite(one))) {
       abort("The expected information is infinite under tails this heavy. Use type = \"observed\".")
     }

@@ -86,79 +86,13 @@ singular_advice <- function(fit) {
   )
 }
 
-gaussian_marginal <- function(joint, coordinates) {
-  size <- length(coordinates)
-  if (length(joint$rho) > 1) {
-    corr <- correlation_matrix(joint)[coordinates, coordinates, drop = FALSE]
-    return(list(rho = corr[lower.tri(corr)]))
-  }
-  if (size > joint$size && joint$rho <= -1 / (size - 1)) {
+check_gaussian_unit <- function(joint, size) {
+  if (joint$rho <= -1 / (size - 1)) {
     abort(
       "No unit of ", size, " rows can have the correlation ", signif(joint$rho, 3),
       " in every pair."
     )
   }
-  list(rho = joint$rho)
-}
-
-gaussian_conditional <- function(joint, latent) {
-  p <- joint$size
-  if (p == 1) return(own_generator(joint, latent))
-  # One correlation needs no matrix, which a large cluster could not hold.
-  corr <- if (length(joint$rho) > 1) correlation_matrix(joint)
-  shared <- corr[-p, p] %||% rep(joint$rho, p - 1)
-  slopes <- if (is.null(corr)) shared / (1 + (p - 2) * joint$rho) else solve(corr[-p, -p], shared)
-  mean <- drop(latent %*% slopes)
-  sd <- sqrt(1 - sum(slopes * shared))
-  list(
-    generator = gen_normal(),
-    log_density = function(z, rows = TRUE) dnorm(z, mean[rows], sd, log = TRUE),
-    log_cdf = function(z, rows = TRUE) pnorm(z, mean[rows], sd, log.p = TRUE),
-    log_survival = function(z) pnorm(z, mean, sd, lower.tail = FALSE, log.p = TRUE),
-    quantile = function(p, rows = TRUE) qnorm(p, mean[rows], sd)
-  )
-}
-
-gaussian_rosenblatt <- function(joint, latent) {
-  latent %*% backsolve(chol(correlation_matrix(joint)), diag(joint$size))
-}
-
-gaussian_log_density <- function(joint, latent) {
-  rowSums(dnorm(gaussian_rosenblatt(joint, latent), log = TRUE)) -
-    c(determinant(correlation_matrix(joint))$modulus) / 2
-}
-
-gaussian_log_survival <- function(joint, latent) {
-  if (joint$size > 3 && length(joint$rho) == 1) return(exchangeable_log_survival(joint, latent))
-  normal_log_cdf(-latent, correlation_matrix(joint))
-}
-
-# The likelihood of units whose rows are all right-censored, which is quick at any size.
-exchangeable_log_survival <- function(joint, latent) {
-  times <- to_lifetime(t(latent), 1, 1)
-  never <- times == Inf
-  problem <- c(plain_problem(matrix(replace(times, never, 1)), "exchangeable"), list(
-    upper = matrix(Inf, length(times)),
-    unit_starts = nrow(times) * 0:ncol(times), unit_rows = seq_along(times) - 1L,
-    coordinates = nrow(times)
-  ))
-  found <- cpp_row_likelihood(problem, c(0, 0, joint$rho), thread_count())$values
-  replace(found, colSums(never) > 0, -Inf)
-}
-
-gaussian_others_log_survival <- function(joint, latent, j) {
-  rho <- joint$rho
-  if (length(rho) == 1) {
-    limits <- (latent[, -j, drop = FALSE] - rho * latent[, j]) / sqrt(1 - rho^2)
-    rest <- list(size = joint$size - 1, rho = if (joint$size > 2) rho / (1 + rho) else numeric())
-    return(gaussian_log_survival(rest, limits))
-  }
-  corr <- correlation_matrix(joint)
-  slopes <- corr[-j, j]
-  spread <- corr[-j, -j, drop = FALSE] - tcrossprod(slopes)
-  limits <- t(t(latent[, -j, drop = FALSE] - outer(latent[, j], slopes)) / sqrt(diag(spread)))
-  rho <- cov2cor(spread)[lower.tri(spread)]
-  gaussian_log_survival(list(size = joint$size - 1, rho = rho), limits)
 }
 
 gaussian_unit_information <- function(joint, alpha) {
@@ -182,6 +116,7 @@ gaussian_dependence <- list(
   core = function(data) if (is_exchangeable(data)) "exchangeable" else "gaussian",
   check_model = check_gaussian_model,
   check_data = check_gaussian_data,
+  check_larger_unit = check_gaussian_unit,
   check_tie = refuse_gaussian_tie,
   most_censored = function(data) if (is_exchangeable(data)) Inf else 20,
   advice = function(fit) if (!is_exchangeable(fit$data)) tails_advice(fit, "dependence = \"t\""),
@@ -191,11 +126,5 @@ gaussian_dependence <- list(
   boundary_clause = function(fit) "the correlation is singular",
   boundary_advice = singular_advice,
   boundary_remedy = "Refit with a correlation held by `fixed`.",
-  marginal = gaussian_marginal,
-  conditional = gaussian_conditional,
-  log_density = gaussian_log_density,
-  log_survival = gaussian_log_survival,
-  others_log_survival = gaussian_others_log_survival,
-  rosenblatt = gaussian_rosenblatt,
   information = gaussian_unit_information
 )

@@ -4,17 +4,6 @@ independent_title <- function(data) {
   paste0(if (coordinate_count(data) > 1) "Independent ", "Birnbaum-Saunders fit")
 }
 
-# The sum over coordinates of a function of a generator and its latent scores.
-sum_over_margins <- function(f, generators, latent) {
-  Reduce(`+`, lapply(seq_len(ncol(latent)), function(j) f(generators[[j]], latent[, j])))
-}
-
-independent_log_density <- function(joint, latent) {
-  sum_over_margins(latent_log_density, joint$generators, latent)
-}
-
-own_generator <- function(joint, latent) list(generator = joint$generators[[joint$size]])
-
 independent_advice <- function(fit) {
   found <- if (coordinate_count(fit$data) > 1) excess_correlation(sampled_fit(fit), 0, 0.001)
   if (is.null(found)) return(tails_advice(fit, "generator = gen_t(NA)"))
@@ -57,6 +46,8 @@ independence <- list(
   check_data = nothing,
   # function(data, pair, row): two columns share their times, and both fail in that row.
   check_tie = nothing,
+  # function(joint, size): a prediction is asked for a unit with more rows than any that was fitted.
+  check_larger_unit = nothing,
   # Whether the likelihood degenerates once two scores share their signs, short of being equal.
   signs_suffice = FALSE,
   # The most censored or truncated cells in a unit.
@@ -71,7 +62,7 @@ independence <- list(
   ## The boundary
   # What coef() shows there, from the values at which the core stopped and their blocks.
   limit = function(values, data, kinds) values,
-  # Whether the functions below take that limit. If not, they get the values of the core.
+  # Whether predictions and draws take that limit. If not, they get the values of the core.
   has_limit_law = FALSE,
   # Whether the standard errors of independent margins are a rough guide there.
   has_rough_errors = FALSE,
@@ -82,24 +73,11 @@ independence <- list(
   # A sentence on how to get a fit that is not on it.
   boundary_remedy = NULL,
 
-  ## The law of the latent scores. `joint` is from joint_at(), and `latent` has a row for each unit.
-  # function(joint, coordinates): a list of the blocks' values for those coordinates alone.
-  marginal = nothing,
-  # The law of the last score given the others, of which there may be none. It is a list of a
-  # `generator` with its tails and, unless that is the law, log_density(z, rows), log_cdf(z, rows),
-  # log_survival(z) and quantile(p, rows).
-  conditional = own_generator,
-  log_density = independent_log_density,
-  # The log of the probability that every score passes its limit; and that all but score j do, given
-  # that one.
-  log_survival = function(joint, latent) {
-    sum_over_margins(latent_log_cdf, joint$generators, -latent)
-  },
-  others_log_survival = function(joint, latent, j) {
-    sum_over_margins(latent_log_cdf, joint$generators[-j], -latent[, -j, drop = FALSE])
-  },
-  # The normal score of each coordinate, given those before it.
-  rosenblatt = function(joint, latent) as_normal(latent, list(joint = joint)),
+  ## The latent scores, whose law is the core's. `joint` is from joint_at().
+  # For each coordinate, a generator with its score's tails; and whether the scores are skewed, so
+  # that they do not follow those.
+  score_generators = function(joint) joint$generators,
+  skews_scores = function(joint) FALSE,
   # The expected information of a unit, for each log alpha, each log beta, and the blocks' values.
   # If this is NULL, it is simulated.
   information = function(joint, alpha) margin_information(alpha, joint$generators)

@@ -93,66 +93,11 @@ infinite_lambda_advice <- function(fit) {
   )
 }
 
-# Short of all the coordinates, any of them are independent.
-skew_marginal <- function(joint, coordinates) {
-  if (length(coordinates) > joint$size) {
-    abort(
-      "The skewed model was fitted to units of ", joint$size, " rows, and says nothing of a unit ",
-      "of ", length(coordinates), "."
-    )
-  }
-  list(lambda = if (length(coordinates) == joint$size) joint$lambda else 0)
-}
-
-# The last score's law, as skew_symmetric() takes it, from the `others`.
-last_skewed <- function(joint, others) {
-  list(
-    factors = cbind(rep(joint$lambda, nrow(others)), others),
-    generators = joint$generators[joint$size + 0:1]
+refuse_larger_skew_unit <- function(joint, size) {
+  abort(
+    "The skewed model was fitted to units of ", joint$size, " rows, and says nothing of a unit of ",
+    size, "."
   )
-}
-
-skew_conditional <- function(joint, latent) {
-  if (joint$lambda == 0) return(own_generator(joint, latent))
-  generator <- joint$generators[[joint$size]]
-  shapes <- function(rows) last_skewed(joint, latent[rows, , drop = FALSE])
-  list(
-    generator = generator,
-    log_density = function(z, rows = TRUE) {
-      latent_log_density(generator, z) + skew_symmetric("factor", z, shapes(rows))
-    },
-    log_cdf = function(z, rows = TRUE) skew_symmetric("log_probability", z, shapes(rows)),
-    log_survival = function(z) skew_symmetric("log_probability", z, shapes(TRUE), lower = FALSE),
-    quantile = function(p, rows = TRUE) skew_symmetric("quantile", p, shapes(rows))
-  )
-}
-
-skew_log_density <- function(joint, latent) {
-  p <- joint$size
-  independent_log_density(joint, latent) +
-    skew_symmetric("factor", latent[, p], last_skewed(joint, latent[, -p, drop = FALSE]))
-}
-
-skew_log_survival <- function(joint, latent) {
-  ones <- rep(1, ncol(latent))
-  law <- list(alpha = ones, beta = ones, lambda = joint$lambda, generators = joint$generators)
-  cpp_joint_log_probability(to_lifetime(latent, 1, 1), law, FALSE, thread_count())
-}
-
-# Given one score, the rest are of the same family, with lambda multiplied by it.
-skew_others_log_survival <- function(joint, latent, j) {
-  shapes <- ifelse(latent[, j] == 0 | joint$lambda == 0, 0, joint$lambda * latent[, j])
-  vapply(seq_along(shapes), function(i) {
-    rest <- list(lambda = shapes[i], generators = joint$generators[-j])
-    skew_log_survival(rest, latent[i, -j, drop = FALSE])
-  }, 0)
-}
-
-skew_rosenblatt <- function(joint, latent) {
-  scores <- independence$rosenblatt(joint, latent)
-  p <- joint$size
-  scores[, p] <- normal_deviates(latent[, p], skew_conditional(joint, latent[, -p, drop = FALSE]))
-  scores
 }
 
 skew_dependence <- list(
@@ -164,6 +109,7 @@ skew_dependence <- list(
   penalized = TRUE,
   check_model = check_skew_model,
   check_data = check_skew_data,
+  check_larger_unit = refuse_larger_skew_unit,
   signs_suffice = TRUE,
   most_censored = function(data) 20,
   advice = skew_advice,
@@ -174,11 +120,5 @@ skew_dependence <- list(
   boundary_clause = function(fit) "lambda is infinite",
   boundary_advice = infinite_lambda_advice,
   boundary_remedy = "Refit with method = \"penalized\" or dependence = \"gaussian\".",
-  marginal = skew_marginal,
-  conditional = skew_conditional,
-  log_density = skew_log_density,
-  log_survival = skew_log_survival,
-  others_log_survival = skew_others_log_survival,
-  rosenblatt = skew_rosenblatt,
   information = function(joint, alpha) skew_information(c(joint, list(alpha = alpha)))
 )

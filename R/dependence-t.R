@@ -25,6 +25,8 @@ check_t_model <- function(model, data) {
   check_size(0, coordinate_count(data), limits$gaussian_columns)
 }
 
+is_slanted <- function(joint) any(joint$slant != 0)
+
 # The dependence's `values` as a joint law.
 t_values <- function(values, data, kinds) {
   c(list(size = coordinate_count(data)), split(unname(values), kinds))
@@ -33,7 +35,8 @@ t_values <- function(values, data, kinds) {
 # Which ends of the feasible set a law is at: an infinite slant, a singular correlation, or both.
 t_ends <- function(joint) {
   corr <- correlation_matrix(joint)
-  slant <- if (is_slanted(joint)) 1 / sqrt(1 + abs(slant_strength(corr, joint$slant))) else Inf
+  slant <- joint$slant
+  slant <- if (is_slanted(joint)) 1 / sqrt(1 + abs(sum(slant * corr %*% slant))) else Inf
   least <- min(eigen(corr, TRUE, only.values = TRUE)$values)
   list(infinite = slant <= max(least, 1e-5), singular = least <= max(slant, 1e-8))
 }
@@ -107,12 +110,8 @@ t_family <- function(name, label, blocks, contains) {
     advice = function(fit) {
       if (is.null(blocks$df)) tails_advice(fit, "dependence = \"skew-t\"")
     },
-    marginal = t_marginal,
-    conditional = t_conditional,
-    log_density = t_log_density,
-    log_survival = t_log_survival,
-    others_log_survival = t_others_log_survival,
-    rosenblatt = t_rosenblatt,
+    score_generators = function(joint) rep(list(gen_t(joint$df %||% Inf)), joint$size),
+    skews_scores = is_slanted,
     information = NULL,
     limit = t_limit,
     boundary_clause = t_boundary_clause,

@@ -39,22 +39,5 @@ joint_at <- function(fit, values) {
   ), blocks)
 }
 
-# The joint law of some coordinates, in the order given. Exchangeable ones may pass its size.
-marginal_joint <- function(joint, coordinates) {
-  own <- dependence_of(joint)$marginal(joint, coordinates)
-  joint[names(own)] <- own
-  joint$generators <- joint$generators[c(pmin(coordinates, joint$size), joint$size + 1)]
-  joint$size <- length(coordinates)
-  joint
-}
-
-# The law of latent score j, given the `latent` scores of the coordinates `conditions`.
-score_law <- function(joint, j, conditions = NULL, latent = matrix(0, 1, 0)) {
-  dependence_of(joint)$conditional(marginal_joint(joint, c(conditions, j)), latent)
-}
-
-# Whether a score's law is its generator as it stands, so that beta is the median.
-is_plain_score <- function(score) is.null(score$quantile)
-
 # A dependence is at its boundary when its parameters are at the end of their range.
 dependence_at_boundary <- function(fit) fit$status == "boundary"

@@ -149,19 +149,6 @@ with_edge_limits <- function(values, layout, sides) {
   values
 }
 
-# At an edge, a time of the order of beta stands for infinity or for zero.
-edge_log_times <- function(log_times, beta, side) {
-  if (is.null(side)) return(log_times)
-  far <- which(side != 0 & side * (log_times - log(beta)) > -5)
-  replace(log_times, far, side[far] * Inf)
-}
-
-edge_times <- function(times, law) {
-  if (is.null(law$side)) return(times)
-  logs <- edge_log_times(log(times), law$beta, law$side)
-  replace(times, is.infinite(logs), exp(logs[is.infinite(logs)]))
-}
-
 edge_advice <- function(fit) {
   data <- counted_rows(fit$data)
   side <- cell_sides(fit, own_covariates(data), fit$sides)
@@ -174,7 +161,7 @@ edge_advice <- function(fit) {
   }
   open <- names(fit$kinds)[is.nan(fit$coefficients) & !in_dependence(fit$kinds)]
   # Unless beta is the median, the share that never fails is not a half.
-  words <- if (all(score_medians(distribution_at(fit)) == 0)) {
+  words <- if (!has_skewed_scores(fit)) {
     c(share = "half the", low = "quantiles below the median", high = "quantiles above the median")
   } else {
     c(share = "some", low = "low quantiles", high = "high quantiles")

@@ -3,14 +3,16 @@
 # A model is a list of `dependence`, `generators`, `method` and `control`; a fit is one too.
 
 # The data and model as the core reads them.
-core_problem <- function(data, model, bases) {
-  c(core_sample(data, bases), list(
-    margins = rep("bs", length(data$columns)),
+core_problem <- function(data, model, bases) c(core_sample(data, bases), core_model(data, model))
+
+core_model <- function(data, model) {
+  list(
+    margins = rep("bs", length(data$columns)), origin = data$origin, coordinates = data$long$size,
     dependence = dependence_of(model)$core(data), generators = model$generators,
     settings = c(
       dependence_of(model)$settings(model, data), generator_settings(model$generators, data)
     )
-  ))
+  )
 }
 
 # The same for lifetimes `x` that are no fit's, with Birnbaum-Saunders margins and no covariates.
@@ -23,23 +25,25 @@ plain_problem <- function(x, dependence, generators = generator_list(gen_normal(
 }
 
 core_sample <- function(data, bases) {
-  sample <- list(
-    lower = data$lower, upper = data$upper, entry = data$entry, weights = data$weights,
-    origin = data$origin, predictors = lapply(margin_roles, function(role) {
+  c(core_units(data$long), list(
+    lower = data$lower, upper = data$upper, entry = data$entry,
+    weights = if (!is.null(data$weights)) unit_weights(data),
+    predictors = lapply(margin_roles, function(role) {
       predictor <- predictor_of(data, role)
       list(
         design = core_design(predictor$design, bases[[role]]), terms = term_count(predictor),
         offset = predictor$offset
       )
     })
-  )
-  long <- data$long
-  if (is.null(long)) return(sample)
-  if (!is.null(data$weights)) sample$weights <- unit_weights(data)
-  c(sample, list(
-    unit_starts = long$starts, unit_rows = long$members - 1L, coordinates = long$size,
-    row_coordinates = if (!is.null(long$component)) long$component - 1L
   ))
+}
+
+core_units <- function(long) {
+  if (is.null(long)) return(NULL)
+  list(
+    unit_starts = long$starts, unit_rows = long$members - 1L,
+    row_coordinates = if (!is.null(long$component)) long$component - 1L
+  )
 }
 
 # Adds what the optimiser needs. `layout` has the `kinds`, `free`, `bases` and `edges`. `slack`

@@ -1,84 +1,89 @@
-# The distribution that a vector of coefficients describes, for each row of `covariates`:
-#   alpha, beta  matrices with a column for each margin
-#   side         the same for the edges; NULL if alpha is finite
-#   coordinate   for long data, the coordinate whose margin each row has
-#   joint        the law of a unit's latent scores
-#
-# `covariates` is a list of `size`, `design`, `offset`, and a `shape` with the last two.
+# A law is a model at one value of its parameters, for some rows of covariates. It is a list of:
+#   model       as core_model() gives it
+#   natural     the dependence's parameters, as the core's likelihood takes them
+#   parameters  for each role, a matrix of its linear predictor with a column for each margin
+#   side        the same for the sides of any edges
+#   long        which rows form a unit; NULL if each is one
+
+# `covariates` is a list of `size`, `design`, `offset`, a `shape` with the last two, and `long`.
 distribution_at <- function(fit, covariates = own_covariates(fit$data),
                             values = usable_coefficients(fit)) {
+  linked <- c(by_block(matrix(values), fit$kinds, function(block, x) {
+    x <- block$link$to(x / block$origin(fit$data))
+    if (block$role == "dependence") block$natural$from(x) else x
+  }))
   roles <- block_field(fit$kinds, "role")
   p <- length(fit$data$columns)
   list(
-    alpha = margin_values(values[roles == "shape"], covariates$shape, covariates$size, p),
-    beta = margin_values(values[roles == "scale"], covariates, covariates$size, p),
-    side = cell_sides(fit, covariates, fit$sides), coordinate = covariates$coordinate,
-    joint = joint_at(fit, values)
+    model = core_model(fit$data, fit), natural = linked[roles == "dependence"],
+    parameters = lapply(margin_roles, function(role) {
+      predictor <- predictor_of(covariates, role)
+      own <- matrix(linked[roles == role], ncol = p)
+      if (is.null(predictor$design)) return(own[rep(1, covariates$size), , drop = FALSE])
+      unname(predictor$design %*% own + (predictor$offset %||% 0))
+    }),
+    side = cell_sides(fit, covariates, fit$sides), long = covariates$long
   )
 }
 
 # On a boundary, coef() shows the limit, and these are the finite values that stand for it.
 usable_coefficients <- function(fit) fit$usable %||% fit$coefficients
 
-margin_values <- function(values, predictor, size, p) {
-  if (is.null(predictor$design)) return(matrix(rep(values, each = size), size, p))
-  unname(exp(predictor$design %*% matrix(values, ncol = p) + (predictor$offset %||% 0)))
-}
-
 own_covariates <- function(data) {
-  n <- nrow(data$lower)
   list(
-    size = n, rows = data$rows, design = data$design, offset = data$offset,
-    shape = data$shape[c("design", "offset")],
-    coordinate = if (!is.null(data$long)) data$long$component %||% rep(1L, n)
+    size = nrow(data$lower), rows = data$rows, design = data$design, offset = data$offset,
+    shape = data$shape[c("design", "offset")], long = data$long
   )
 }
 
-# Calls change() on each matrix of a law.
-map_law <- function(law, change) {
-  for (part in c("alpha", "beta", "side")) {
-    if (!is.null(law[[part]])) law[[part]] <- change(law[[part]])
-  }
-  law$coordinate <- NULL
+# A law of one row that is no fit's.
+plain_law <- function(alpha, beta, dependence, natural, generators) {
+  list(
+    model = plain_problem(rbind(alpha), dependence, generators, as.vector(beta)), natural = natural,
+    parameters = list(shape = rbind(log(alpha)), scale = rbind(0 * beta))
+  )
+}
+
+law_rows <- function(law, rows) {
+  law$parameters <- lapply(law$parameters, function(x) x[rows, , drop = FALSE])
+  law$side <- law$side[rows, , drop = FALSE]
   law
 }
 
-# The law of some rows.
-law_rows <- function(law, rows) map_law(law, function(x) x[rows, , drop = FALSE])
-
-# The law of some coordinates.
-law_columns <- function(law, columns) {
-  law$joint <- marginal_joint(law$joint, columns)
-  map_law(law, function(x) x[, columns, drop = FALSE])
+# The law whose margins are those of a matrix of `cells`, with finite parameters for any edge.
+cell_law <- function(law, cells) {
+  columns <- (cells[1, ] - 1) %/% nrow(law$parameters$scale) + 1
+  law$parameters <- lapply(law$parameters, function(x) array(x[c(cells)], dim(cells)))
+  law$model[c("margins", "origin")] <- lapply(law$model[c("margins", "origin")], `[`, columns)
+  law[c("model", "natural", "parameters")]
 }
 
-# The law of units of long data, from a matrix of their `rows` with a column for each coordinate.
-law_of_units <- function(law, rows, coordinates) {
-  law$joint <- marginal_joint(law$joint, coordinates)
-  map_law(law, function(x) array(x[c(rows)], dim(rows)))
-}
-
-latent_cells <- function(values, law) to_latent(values, law$alpha, law$beta)
-
-# Replaces each coordinate's values in a matrix of cells by change(values, law of their score).
-by_coordinate <- function(x, law, change) {
-  if (is.null(law$coordinate)) {
-    for (j in seq_len(ncol(x))) x[, j] <- change(x[, j], score_law(law$joint, j))
-  }
-  for (k in unique(law$coordinate)) {
-    x[law$coordinate == k] <- change(x[law$coordinate == k], score_law(law$joint, k))
-  }
-  x
-}
-
-# The median of each cell's latent score. Where it is zero, beta is the median lifetime.
-score_medians <- function(law) {
-  by_coordinate(array(0, dim(law$beta)), law, function(zero, score) {
-    if (is_plain_score(score)) zero else score$quantile(0.5)
+# One cell with a scale of 1, whose other parameters lie midway among those of the `cells` that are
+# not at an edge.
+typical_law <- function(law, cells) {
+  regular <- cells[(law$side[cells] %||% numeric(length(cells))) == 0]
+  typical <- cell_law(law, cbind(cells[1]))
+  typical$parameters <- lapply(law$parameters, function(x) {
+    cbind(if (length(regular) > 0) mean(range(x[regular])) else 0)
   })
+  typical$parameters$scale[] <- 0
+  typical$model$origin <- 1
+  typical
 }
 
-cell_medians <- function(law) {
-  z <- score_medians(law)
-  edge_times(if (any(z != 0)) to_lifetime(z, law$alpha, law$beta) else law$beta, law)
+# For each margin, a generator with the tails of its latent score.
+score_generators <- function(fit, values = usable_coefficients(fit)) {
+  dependence_of(fit)$score_generators(joint_at(fit, values))[seq_along(fit$data$columns)]
+}
+
+# Whether the scores are skewed, so that they do not follow those, and a scale is not a median.
+has_skewed_scores <- function(fit, values = usable_coefficients(fit)) {
+  dependence_of(fit)$skews_scores(joint_at(fit, values))
+}
+
+cell_medians <- function(fit, law = distribution_at(fit)) {
+  scores <- array(0, dim(fit$data$lower))
+  cells <- if (has_skewed_scores(fit)) coordinate_cells(fit$data)
+  for (k in seq_along(cells)) scores[cells[[k]]] <- score_quantiles(law, k, 0.5)
+  convert_cells(law, scores, "time", law$side)
 }

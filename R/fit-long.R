@@ -141,18 +141,13 @@ row_coordinates <- function(long) {
   long$component %||% replace(long$unit, long$members, sequence(unit_sizes(long)))
 }
 
-# From a value for each cell of the data to a matrix of units by coordinates, and back.
+# From a value for each cell of the data to a matrix of units by coordinates.
 by_unit <- function(data, values, fill = NA) {
   long <- data$long
   if (is.null(long)) return(values)
   check_size(length(long$labels), long$size, Inf)
   result <- matrix(fill, length(long$labels), long$size)
   replace(result, cbind(long$unit, row_coordinates(long)), values)
-}
-
-by_cell <- function(data, values) {
-  long <- data$long
-  if (is.null(long)) values else matrix(values[cbind(long$unit, row_coordinates(long))])
 }
 
 # The positions of each coordinate's cells, by name. Exchangeable rows are of one kind.

@@ -51,9 +51,8 @@ dmvbs <- function(x, alpha, beta, corr, log = FALSE, df = Inf, slant = 0) {
   inside <- is.finite(colSums(a^2))
   jacobians <- log_jacobian(t(x[inside, , drop = FALSE]), c(parameters$alpha), c(parameters$beta))
   value <- missing_or(x, -Inf)
-  value[inside] <- colSums(jacobians) + t_log_density(
-    parameters$joint, t(a[, inside, drop = FALSE])
-  )
+  value[inside] <- colSums(jacobians) +
+    score_likelihood("skew-t", parameters$natural, t(a[, inside, drop = FALSE]))
   on_scale(value, log)
 }
 
@@ -71,7 +70,8 @@ pmvbs <- function(q, alpha, beta, corr, lower.tail = TRUE, log.p = FALSE, df = I
   value[known] <- if (parameters$gaussian) {
     normal_log_cdf(sign * a, parameters$corr)
   } else {
-    t_log_beyond(t_given(parameters$joint), a, -sign)
+    far <- array(-sign * Inf, dim(a))
+    score_likelihood("skew-t", parameters$natural, pmin(a, far), pmax(a, far))
   }
   on_scale(value, log)
 }
@@ -83,10 +83,7 @@ rmvbs <- function(n, alpha, beta, corr, df = Inf, slant = 0) {
   if (!is.null(parameters$fill) || parameters$gaussian) return(joint_draws(n, parameters))
   problem <- plain_problem(matrix(1, check_draws(n, parameters$p), parameters$p), "skew-t")
   problem$origin <- as.vector(parameters$beta)
-  joint <- parameters$joint
-  theta <- c(
-    log(parameters$alpha), 0 * problem$origin, joint$rho, asinh(joint$slant), joint$df^-0.5
-  )
+  theta <- c(log(parameters$alpha), 0 * problem$origin, parameters$working)
   draws <- cpp_replicate(problem, theta, random_key(), 0, thread_count())$lower
   if (!is.null(names(parameters$alpha))) dimnames(draws) <- list(NULL, names(parameters$alpha))
   draws
@@ -125,9 +122,9 @@ gaussian_parameters <- function(alpha, beta, corr, df = Inf, slant = 0) {
     warn("nan", "NaNs produced: ", faults[1], ".")
     parameters$fill <- NaN
   }
-  parameters$joint <- list(
-    size = parameters$p, rho = corr[lower.tri(corr)], slant = rep_len(slant, parameters$p), df = df
-  )
+  # As the core's skew-t dependence takes them, for a law and for a fit.
+  own <- function(link) c(corr[lower.tri(corr)], link(rep_len(slant, parameters$p)), df^-0.5)
+  parameters[c("natural", "working")] <- list(own(identity), own(asinh))
   parameters$gaussian <- df == Inf && all(slant == 0)
   parameters
 }

@@ -83,10 +83,9 @@ gof_smvbs <- function(fit, R = 999, progress = getOption("smvbs.progress", inter
 
 # The joint statistic, each W*, and each A*.
 fit_statistics <- function(values, law, data, cells) {
-  latent <- latent_cells(values, law)
-  scores <- as_normal(latent, law)
+  scores <- convert_cells(law, values, "deviate")
   margins <- vapply(unname(cells), function(own) chen_balakrishnan(scores[own]), numeric(2))
-  uniform <- pnorm(rosenblatt_scores(by_unit(data, latent), law$joint))
+  uniform <- pnorm(by_unit(data, convert_cells(law, values, "sequential")))
   c(smooth_statistic(legendre_terms(uniform)), margins[1, ], margins[2, ])
 }
 

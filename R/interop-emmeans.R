@@ -48,7 +48,7 @@ emm_basis.smvbs_fit <- function(object, trms, xlev, grid, vcov. = NULL, mode = "
   design <- kronecker(diag(length(responses)), predictor$design %||% matrix(1, nrow(grid)))
   # glht() finds the coefficients by these names.
   if (all(roles$logarithmic[at])) colnames(design) <- roles$name[at]
-  basis <- if (has_shifted_medians(fit)) {
+  basis <- if (has_skewed_scores(fit)) {
     linear <- function(values) c(design %*% log_scale(values)) + c(predictor$offset %||% 0)
     shifted_basis(fit, grid, covariance, design, log_scale, linear)
   } else {
@@ -87,11 +87,9 @@ emmeans_arguments <- function(given) {
 }
 
 # Whether a log median is more than the linear predictor, as it is with a slant.
-has_shifted_medians <- function(fit) any(score_medians(distribution_at(fit)) != 0)
-
 # The variables that such a shift depends on, as the formulas have them.
 shift_variables <- function(fit) {
-  if (!has_shifted_medians(fit)) return(list())
+  if (!has_skewed_scores(fit)) return(list())
   variables <- as.list(attr(fit$data$shape$model$terms, "variables"))[-1]
   offsets <- attr(fit$data$shape$model$terms, "offset")
   variables[offsets] <- lapply(variables[offsets], function(offset) call("I", offset[[2]]))

@@ -83,7 +83,7 @@ sigma.smvbs_fit <- function(object, ...) {
 fitted.smvbs_fit <- function(object, ...) {
   if (...length() > 0) abort("fitted() takes only the fit. For new data, use predict().")
   fit <- check_fit(object)
-  by_row_and_column(fit, cell_medians(distribution_at(fit)))
+  by_row_and_column(fit, cell_medians(fit))
 }
 
 # Labels a matrix of one value for each cell, and restores the rows that na.exclude() set aside.
@@ -112,7 +112,12 @@ simulate.smvbs_fit <- function(object, nsim = 1, seed = NULL, ..., censored = FA
   draws <- lapply(seq_len(nsim) - 1, function(number) {
     data <- replicate_data(job, number)
     if (censored) return(data_as_lifetimes(data))
-    drop_single(`dimnames<-`(edge_times(data$lower, law), list(NULL, fit$data$columns)))
+    times <- data$lower
+    # Draws come from finite parameters that stand for an edge, whose law has infinite lifetimes.
+    if (!is.null(law)) {
+      times <- convert_cells(law, convert_cells(law, times, "score"), "time", law$side)
+    }
+    drop_single(`dimnames<-`(times, list(NULL, fit$data$columns)))
   })
   rows <- if (is.null(fit$data$rows)) {
     seq_len(nrow(fit$data$lower))

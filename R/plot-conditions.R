@@ -71,13 +71,12 @@ present_rows <- function(data) {
 # The position of the weighted median.
 central <- function(values, weights) row_at_share(merged_rows(cbind(values), weights), 0.5 - 1e-9)
 
-# Moves times to the same quantile under other parameters.
+# Moves a time for each row of the law `from` to the same quantile of the law `to`.
 moved_times <- function(times, from, to) {
   if (identical(from, to)) return(times)
-  to_lifetime(to_latent(times, from$alpha, from$beta), to$alpha, to$beta)
+  to <- law_rows(to, rep_len(seq_len(nrow(to$parameters$scale)), length(times)))
+  c(convert_cells(to, convert_cells(from, cbind(times), "score"), "time"))
 }
-
-cell_parameters <- function(law, cells) list(alpha = law$alpha[cells], beta = law$beta[cells])
 
 # A function of coordinate k, conditions and probabilities, which gives the `estimate`, `lower` and
 # `upper` of each quantile, with the probabilities varying fastest. One prediction serves all the

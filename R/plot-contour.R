@@ -35,13 +35,10 @@ contour_smvbs <- function(alpha, beta, lambda = 0, generator = gen_normal(), cor
     )
   }
   for (probability in probabilities) check_level(probability, "probabilities")
-  joint <- c(
-    list(generators = law$generators, dependence = if (is.null(corr)) "skew" else "skew-t"),
-    if (is.null(corr)) list(size = 2, lambda = law$lambda) else law$joint
-  )
-  surface <- density_surface(
-    list(alpha = matrix(law$alpha, 1), beta = matrix(law$beta, 1), joint = joint), probabilities
-  )
+  surface <- density_surface(plain_law(
+    law$alpha, law$beta, if (is.null(corr)) "skew" else "skew-t", law$natural %||% law$lambda,
+    law$generators
+  ), 1:2, probabilities)
   labels <- names(alpha) %||% expression(t[1], t[2])
   do.call(graphics::plot.default, utils::modifyList(list(
     x = range(xlim %||% surface$xlim), y = range(ylim %||% surface$ylim), type = "n",
@@ -69,18 +66,22 @@ check_contour_family <- function(corr, has_skewed_arguments, has_t_arguments) {
 
 # The grid is even in each margin's normal scores, so that it follows the mass at any alpha. A
 # `logged` coordinate is replaced by its logarithm.
-density_surface <- function(law, probabilities, logged = c(FALSE, FALSE)) {
+density_surface <- function(law, pair, probabilities, logged = c(FALSE, FALSE)) {
   reach <- max(4, qnorm(1 - (1 - max(probabilities)) / 100))
   scores <- seq(-reach, reach, length.out = 240)
-  axes <- lapply(1:2, function(j) {
+  axes <- lapply(pair, function(j) {
     values <- margin_curve(law, j, "quantile", pnorm(scores))
     unique(values[values > 0 & values < Inf])
   })
   points <- as.matrix(expand.grid(axes))
-  law <- law_rows(law, rep(1, nrow(points)))
+  # The density of the first coordinate, times that of the second given the first.
+  units <- seq_along(axes[[1]])
+  given <- matrix(NA_real_, length(units), ncol(law$parameters$scale))
+  given[, pair[1]] <- axes[[1]]
+  second <- new_questions("density", points[, 2], units, pair[2])
   z <- exp(
-    dependence_of(law$joint)$log_density(law$joint, latent_cells(unname(points), law)) +
-      rowSums(log_jacobian(unname(points), law$alpha, law$beta)) +
+    ask(law, new_questions("density", axes[[1]], coordinate = pair[1])) +
+      ask(law_rows(law, rep(1, length(units))), second, given) +
       rowSums(log(points[, logged, drop = FALSE]))
   )
   axes[logged] <- lapply(axes[logged], log)
@@ -109,7 +110,7 @@ contour_panels <- function(fit, settings) {
     )
   }
   data <- plotted_data(fit)
-  p <- data$law$joint$size
+  p <- ncol(data$law$parameters$scale)
   labels <- if (is_exchangeable(fit$data)) paste0(data$labels, c("", ", next row")) else data$labels
   if (p == 1) return(list(histogram_panel(data)))
   pairs <- correlation_pairs(p)
@@ -146,7 +147,7 @@ pair_panel <- function(data, pair, labels) {
     line = 1, width = 1.4
   )
   logged <- c(axes[[1]]$log, axes[[2]]$log)
-  surface <- density_surface(law_columns(data$law, pair), probabilities, logged)
+  surface <- density_surface(data$law, pair, probabilities, logged)
   lines <- do.call(rbind, Map(function(level, series) {
     # A level is one of the grid's heights, where rounding would decide the line's course.
     pieces <- grDevices::contourLines(surface$x, surface$y, surface$z, levels = level * 0.9999)

@@ -12,22 +12,18 @@ plotted_data <- function(fit) {
   )
   selected <- hides_entries(fit)
   if (selected) limits <- conditional_scores(fit)
-  scales <- lapply(seq_along(cells), function(k) common_scale(law, cells[[k]], k, selected))
+  scales <- Map(common_scale, list(fit), list(law), unname(cells), seq_along(cells), selected)
   for (k in seq_along(cells)) {
     for (part in names(limits)) {
       limits[[part]][cells[[k]]] <- scales[[k]]$convert(limits[[part]][cells[[k]]])
     }
   }
   coordinates <- if (is_exchangeable(data)) rep(1, min(data$long$size, 2)) else seq_along(cells)
-  reference <- function(part) rbind(vapply(scales, `[[`, 0, part)[coordinates])
   c(limits, cell_kinds(data), list(
     shown = ifelse(limits$lower > 0, limits$lower, limits$upper), data = data,
     cells = unname(cells), weights = array(row_weights(data), dim(data$lower)),
     labels = sprintf(vapply(scales, `[[`, "", "label"), cell_labels(data)),
-    law = list(
-      alpha = reference("alpha"), beta = reference("beta"),
-      joint = marginal_joint(law$joint, seq_along(coordinates))
-    )
+    law = side_by_side(lapply(scales[coordinates], `[[`, "law"))
   ))
 }
 
@@ -51,38 +47,38 @@ hides_entries <- function(fit) {
   !is.null(data$entry) && (joined || any(cell_kinds(data)$censored & data$upper < Inf))
 }
 
-# One `alpha` and `beta` for the `cells` of coordinate k, a function to `convert` their limits to
-# that law, and a `label` for the result. If `selected`, the limits are normal deviates.
-common_scale <- function(law, cells, k, selected) {
-  alpha <- law$alpha[cells]
-  beta <- law$beta[cells]
-  side <- law$side[cells] %||% numeric(length(cells))
-  shared <- !selected && is_constant(alpha)
-  if (shared && is_constant(beta)) {
-    return(list(alpha = alpha[1], beta = beta[1], convert = identity, label = "%s"))
+# One `law` for the `cells` of coordinate k, a function to `convert` their limits to it, and a
+# `label` for the result. If `selected`, the limits are normal deviates.
+common_scale <- function(fit, law, cells, k, selected) {
+  own <- cell_law(law, cbind(cells))
+  first <- law_rows(own, 1)
+  varying <- names(Filter(function(x) max(x) > min(x) + 1e-9, own$parameters))
+  if (!selected && length(varying) == 0) return(list(law = first, convert = identity, label = "%s"))
+  if (!selected && identical(varying, "scale") && all(law$side[cells] == 0)) {
+    medians <- cell_medians(fit, law)[cells]
+    first$model$origin <- first$model$origin / medians[1]
+    return(list(law = first, convert = function(t) t / medians, label = "%s / fitted median"))
   }
-  if (shared && all(side == 0)) {
-    medians <- cell_medians(law)[cells]
-    return(list(
-      alpha = alpha[1], beta = beta[1] / medians[1], convert = function(t) t / medians,
-      label = "%s / fitted median"
-    ))
-  }
-  typical <- if (any(side == 0)) sqrt(prod(range(alpha[side == 0]))) else 1
-  reference <- list(alpha = matrix(typical), beta = matrix(1), joint = marginal_joint(law$joint, k))
-  convert <- function(x) {
-    if (!selected) return(to_lifetime(to_latent(x, alpha, beta), typical, 1))
-    score_times(x, reference)
-  }
-  list(alpha = typical, beta = 1, convert = convert, label = "%s, standardised")
+  typical <- typical_law(law, cells)
+  convert <- function(x) if (selected) score_times(x, typical, k) else moved_times(x, own, typical)
+  list(law = typical, convert = convert, label = "%s, standardised")
 }
 
-# The times that have these normal deviates, under a law of one cell.
-score_times <- function(z, law) {
-  margin_curve(law, 1, "quantile", pnorm(ifelse(is.finite(z), pmin(z, 8), z)))
+# One law from those of single cells.
+side_by_side <- function(laws) {
+  law <- laws[[1]]
+  for (other in laws[-1]) {
+    law$parameters <- Map(cbind, law$parameters, other$parameters)
+    law$model$margins <- c(law$model$margins, other$model$margins)
+    law$model$origin <- c(law$model$origin, other$model$origin)
+  }
+  law
 }
 
-is_constant <- function(x) max(x) <= min(x) * (1 + 1e-9)
+# The times of coordinate k that have these normal deviates, under a law of one cell.
+score_times <- function(z, law, k) {
+  margin_curve(law, k, "quantile", pnorm(ifelse(is.finite(z), pmin(z, 8), z)))
+}
 
 # The cells of two coordinates in each unit that has both. Exchangeable rows are paired with the
 # next in their unit.
@@ -96,12 +92,4 @@ paired_cells <- function(plotted, pair) {
   }
   present <- array(!plotted$missing[c(cells)] %in% c(TRUE, NA), dim(cells))
   cells[present[, 1] & present[, 2], , drop = FALSE]
-}
-
-# A curve of margin j, under a law of one row.
-margin_curve <- function(law, j, type, at) {
-  margin <- coordinate_law(law, j)
-  # A density is given within the support only.
-  inside <- type != "density" | at > 0 | is_plain_score(margin)
-  replace(0 * at, inside, exp(predict_coordinate(margin, type, at[inside])))
 }

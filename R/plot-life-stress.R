@@ -96,11 +96,11 @@ further_panels <- function(groups, further, stress) {
 # Every cell is among the `points`. An interval is also one of the `lines`, with two `ends`.
 stress_marks <- function(fit, law, group, levels) {
   data <- fit$data
-  from <- to <- cell_parameters(law, group$cells)
+  from <- to <- cell_law(law, cbind(group$cells))
   if (group$moved) {
     column <- (group$cells[1] - 1) %/% nrow(data$lower)
     held <- distribution_at(fit, new_covariates(data, group$held))
-    to <- cell_parameters(held, seq_along(levels) + column * length(levels))
+    to <- cell_law(held, cbind(seq_along(levels) + column * length(levels)))
   }
   limits <- by_limit(data, function(x) moved_times(x[group$cells], from, to))
   merged <- merged_rows(cbind(levels, limits$lower, limits$upper), row_weights(data)[group$rows])

@@ -50,7 +50,8 @@ probability_groups <- function(own, k, data, conditions, law, scores) {
   groups <- condition_groups(conditions)
   pooled <- length(groups) > length(colours$groups)
   if (pooled) groups <- list(seq_along(weights))
-  centres <- vapply(groups, function(at) at[central(law$beta[own$cells[at]], weights[at])], 0)
+  scales <- law$parameters$scale[own$cells]
+  centres <- vapply(groups, function(at) at[central(scales[at], weights[at])], 0)
   labels <- "All units"
   if (any(varying)) labels <- condition_labels(conditions[centres, varying, drop = FALSE])
   if (pooled) labels <- paste("All, moved to", labels)
@@ -80,13 +81,14 @@ add_further_groups <- function(set, newdata) {
 
 # The plotting positions of `cells`, moved to the law of the cell `centre`.
 group_positions <- function(data, cells, centre, weights, law, k, scores) {
-  target <- cell_parameters(law, rep(centre, length(cells)))
-  reference <- cell_law(law, centre, k)
+  own <- cell_law(law, cbind(cells))
+  reference <- cell_law(law, cbind(centre))
+  target <- law_rows(reference, rep(1, length(cells)))
   limits <- if (is.null(scores)) {
     limits <- list(data$lower, data$upper %||% data$lower, data$entry %||% (0 * data$lower))
-    lapply(limits, function(x) moved_times(x[cells], cell_parameters(law, cells), target))
+    lapply(limits, function(x) moved_times(x[cells], own, target))
   } else {
-    c(lapply(scores, function(z) score_times(z[cells], reference)), list(0 * cells))
+    c(lapply(scores, function(z) score_times(z[cells], reference, k)), list(0 * cells))
   }
   entry <- limits[[3]]
   # So few are at risk before then that one failure could end the estimate.
@@ -94,7 +96,7 @@ group_positions <- function(data, cells, centre, weights, law, k, scores) {
   start <- if (any(entry > 0)) min(entry[at_risk >= min(5, max(at_risk))]) else 0
   kept <- limits[[1]] > start | start == 0
   steps <- plotting_positions(limits[[1]][kept], limits[[2]][kept], weights[kept], entry[kept])
-  steps$p <- 1 - (1 - steps$p) * margin_curve(reference, 1, "survival", start)
+  steps$p <- 1 - (1 - steps$p) * margin_curve(reference, k, "survival", start)
   seen <- c(limits[[1]], limits[[2]])
   list(
     steps = shown_positions(steps), span = range(seen[seen > 0 & seen < Inf]),
@@ -102,27 +104,18 @@ group_positions <- function(data, cells, centre, weights, law, k, scores) {
   )
 }
 
-# The law of one cell of coordinate k.
-cell_law <- function(law, cell, k) {
-  c(lapply(cell_parameters(law, cell), matrix), list(joint = marginal_joint(law$joint, k)))
-}
-
-# The height of a probability is the log of its quantile, for a scale of 1. With alpha infinite that
-# is finite on one side of the median only; if the picture crosses it, the limit of small alpha
-# serves instead.
+# The height of a probability is the log of its quantile, for a scale of 1. At an edge that is
+# finite on one side of the median only. If the picture crosses it, the latent score serves instead.
 probability_paper <- function(law, cells, k, p) {
-  score <- score_law(law$joint, k)
-  latent <- function(p) {
-    if (length(p) == 0) return(p)
-    if (is_plain_score(score)) latent_quantile(score$generator, log(p)) else score$quantile(p)
+  typical <- typical_law(law, cells)
+  side <- law$side[cells] %||% 0
+  if (any(side != 0)) {
+    if (any(outer(side, score_quantiles(law, k, p)) > -0.1)) {
+      return(function(p) score_quantiles(law, k, p))
+    }
+    typical$side <- cbind(side[1])
   }
-  side <- law$side[cells] %||% numeric(length(cells))
-  if (all(side == 0)) {
-    alpha <- sqrt(prod(range(law$alpha[cells])))
-    return(function(p) 2 * asinh(alpha * latent(p) / 2))
-  }
-  if (any(outer(side, latent(p)) > -0.1)) return(latent)
-  function(p) -2 * side[1] * log(abs(latent(p)))
+  function(p) log(margin_curve(typical, k, "quantile", p))
 }
 
 # Round percents, the roundest first, as long as they keep their distance.

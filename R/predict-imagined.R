@@ -1,88 +1,117 @@
-# The imagined unit of each of some `cells` of a request's result, as the core reads them. It has
-# the values that are given, and positive `factors` where a lifetime is asked about.
-imagined_units <- function(fit, request, cells, moments) {
-  units <- (if (is.null(fit$data$long)) wide_units else long_units)(request, cells, fit$data)
-  rows <- (units$rows - 1) %% request$covariates$size + 1
-  predictor <- function(x) select_parts(list(design = x$design, offset = x$offset), rows)
-  data <- c(predictor(request$covariates), list(
-    shape = predictor(request$covariates$shape), long = units$long,
-    lower = replace(units$given, is.na(units$given), 0),
-    upper = replace(units$given, is.na(units$given), Inf)
-  ))
-  types <- c(median = 0, quantile = 0, survival = 1, hazard = 2, density = 3, mean = 4)
-  list(
-    units = core_sample(data, fit$bases), factors = units$factors + 0,
-    type = types[[request$type]], at = request$points[cells],
-    survived = request$ages[cells] %||% 0, moment = moments
-  )
-}
+# The imagined units that a request asks about. They are a list of:
+#   rows   the row of the covariates for each of their rows
+#   given  a matrix of their known lifetimes, with NA for the rest
+#   long   as for a fit's data
+# The request also has the `unit` and `coordinate` of each row and response of the result.
 
-wide_units <- function(request, cells, data) {
-  where <- arrayInd(cells, c(length(request$at), request$size, length(request$responses)))
-  given <- factors <- matrix(0, length(cells), length(data$columns))
-  given[] <- NA
+with_wide_units <- function(request, p) {
+  size <- request$size
+  given <- matrix(NA_real_, size, p)
+  unit <- seq_len(size)
   if (!is.null(request$given)) {
-    given[, request$conditions] <- request$given[(where[, 2] - 1) %% nrow(request$given) + 1, ]
+    given[, request$conditions] <- request$given[(unit - 1) %% nrow(request$given) + 1, ]
+    unit[is.na(rowSums(given[, request$conditions, drop = FALSE]))] <- NA
   }
-  if (request$system) {
-    factors[] <- rep(1 / request$factors, each = length(cells))
+  asked <- if (request$system) 0 else setdiff(seq_len(p), request$conditions)
+  request$units <- list(rows = seq_len(size), given = given)
+  request$unit <- matrix(rep(unit, length(asked)), size, length(asked))
+  request$coordinate <- matrix(rep(asked, each = size), size, length(asked))
+  request
+}
+
+# `rows` and `values` have a row for each unit and a column for each coordinate.
+with_long_units <- function(request, fit, rows, values = NA_real_) {
+  if (ncol(rows) > fit$data$long$size) {
+    dependence_of(fit)$check_larger_unit(joint_at(fit, usable_coefficients(fit)), ncol(rows))
+  }
+  present <- which(!is.na(t(rows)), arr.ind = TRUE)[, 2:1, drop = FALSE]
+  long <- list(
+    unit = present[, 1], members = seq_len(nrow(present)), size = ncol(rows),
+    starts = c(0L, cumsum(tabulate(present[, 1], nrow(rows)))),
+    component = if (!is_exchangeable(fit$data)) present[, 2]
+  )
+  given <- cbind(array(values, dim(rows))[present])
+  request$units <- list(rows = rows[present], given = given, long = long)
+  asked <- if (request$system) {
+    cbind(seq_len(nrow(rows)), integer(nrow(rows)))
   } else {
-    factors[cbind(seq_along(cells), request$targets[where[, 3]])] <- 1
+    present[match(seq_len(request$size), ifelse(is.na(given), rows[present], NA)), , drop = FALSE]
   }
-  list(rows = where[, 2], given = given, factors = factors)
+  replace(request, c("unit", "coordinate"), list(cbind(asked[, 1]), cbind(asked[, 2])))
 }
 
-long_units <- function(request, cells, data) {
-  members <- do.call(rbind, lapply(request$groups, group_members, request))
-  members <- members[members[, "cell"] %in% cells, , drop = FALSE]
-  unit <- match(members[, "cell"], cells)
-  members <- members[order(unit), , drop = FALSE]
-  list(
-    rows = members[, "row"], given = members[, "given", drop = FALSE],
-    factors = members[, "asked", drop = FALSE],
-    long = list(
-      starts = c(0L, cumsum(tabulate(unit, length(cells)))), members = seq_along(unit),
-      component = if (!is_exchangeable(data)) as.integer(members[, "coordinate"])
-    )
+# The units' rows among covariates, of which one row may serve all.
+covariate_rows <- function(request) (request$units$rows - 1) %% request$covariates$size + 1
+
+# A matrix of the logs of the predictions, under the given coefficients.
+log_predictions <- function(fit, request, values) {
+  law <- law_rows(distribution_at(fit, request$covariates, values), covariate_rows(request))
+  law$long <- request$units$long
+  law$model$coordinates <- if (!is.null(law$long)) max(law$model$coordinates, law$long$size)
+  questions <- request_questions(request, score_variances(fit, request, values))
+  # A covariate is missing, or so far out that a parameter overflows.
+  usable <- abs(do.call(cbind, law$parameters)) < log(.Machine$double.xmax)
+  lost <- which(rowSums(usable, na.rm = TRUE) < ncol(usable))
+  questions$unit[questions$unit %in% (law$long$unit[lost] %||% lost)] <- NA
+  logs <- ask(law, questions, request$units$given, 1 / (request$factors %||% 1))
+  check_answers(logs, questions)
+  array(logs, dim(request$points))
+}
+
+request_questions <- function(request, variances) {
+  for_each_point <- function(x) rep(x, each = length(request$at))
+  new_questions(
+    request$type, request$points, for_each_point(request$unit), for_each_point(request$coordinate),
+    request$ages %||% 0, variances
   )
 }
 
-# A row for each lifetime that is given or asked about in each of a group's cells.
-group_members <- function(group, request) {
-  cells <- group_cells(group, request)
-  size <- length(group$coordinates)
-  check_size(length(cells), size, Inf)
-  where <- arrayInd(
-    seq_len(size * length(cells)), c(size, length(request$at), nrow(group$rows), ncol(cells))
-  )
-  given <- array(NA_real_, dim(group$rows))
-  if (!is.null(group$given)) given[, group$conditions] <- group$given
-  targets <- setdiff(seq_len(size), group$conditions)
-  members <- cbind(
-    cell = rep(c(cells), each = size), row = group$rows[where[, c(3, 1), drop = FALSE]],
-    coordinate = group$coordinates[where[, 1]], given = given[where[, c(3, 1), drop = FALSE]],
-    asked = request$system | where[, 1] == targets[where[, 4]]
-  )
-  members[members[, "asked"] == 1 | !is.na(members[, "given"]), , drop = FALSE]
-}
-
-# For each cell, E Z^2 if it is the mean of one lifetime whose score has a law that no parameter
-# changes. Otherwise NaN, and the core integrates.
-mean_moments <- function(fit, request) {
-  moments <- array(NaN, dim(request$points))
-  size <- coordinate_count(fit$data)
-  conditional <- !is.null(request$given) ||
-    any(vapply(request$groups, function(group) !is.null(group$given), NA))
-  if (request$type != "mean" || conditional || (request$system && size > 1)) return(c(moments))
-  moved <- from_working(matrix(fit$theta + 0.01 * (fit$free & in_dependence(fit$kinds))), fit)
-  joints <- lapply(list(usable_coefficients(fit), c(moved)), joint_at, fit = fit)
-  known <- vapply(seq_len(size), function(j) {
-    laws <- lapply(joints, score_law, j)
-    settled <- is_plain_score(laws[[1]]) && identical(laws[[1]], laws[[2]])
-    if (settled) latent_moment(laws[[1]]$generator, 2) else NaN
-  }, 0)
-  if (!is.null(fit$data$long)) known <- if (length(unique(known)) == 1) known[1] else NaN
-  moments[] <- rep(known, each = nrow(moments))
+# For each mean, the variance of its margin's generator; or NaN where only an integral will do.
+score_variances <- function(fit, request, values) {
+  if (request$type != "mean") return(NaN)
+  variances <- vapply(score_generators(fit, values), latent_moment, 0, 2)
+  variances <- variances[pmin(pmax(c(request$coordinate), 1), length(variances))]
   # Having survived does not make an infinite mean finite.
-  c(replace(moments, which(request$ages > 0 & moments < Inf), NaN))
+  replace(variances, which(request$ages > 0 & variances < Inf), NaN)
+}
+
+check_answers <- function(logs, questions) {
+  k <- match(TRUE, is.nan(logs))
+  if (is.na(k)) return(invisible())
+  time <- questions$at[k]
+  if (questions$type %in% c("hazard", "density") && (time <= 0 || time == Inf)) {
+    abort(
+      "`times` must be positive and finite for a conditional or system density or hazard, but it ",
+      "has ", time, "."
+    )
+  }
+  age <- rep_len(questions$survived, k)[k]
+  if (age > 0) {
+    abort("The fit gives no chance of outlasting ", age, ", so `survived` cannot be that.")
+  }
+}
+
+# The request as the core's profiles take it, with its designs on the fit's bases.
+profiled_questions <- function(fit, request) {
+  rows <- covariate_rows(request)
+  own_rows <- function(x) select_parts(list(design = x$design, offset = x$offset), rows)
+  data <- c(own_rows(request$covariates), list(
+    shape = own_rows(request$covariates$shape), long = request$units$long,
+    lower = request$units$given
+  ))
+  list(
+    units = c(core_sample(data, fit$bases), list(time_units = 1 / (request$factors %||% 1))),
+    questions = request_questions(request, settled_variances(fit, request))
+  )
+}
+
+# score_variances(), where each mean is of one score whose law no parameter changes.
+settled_variances <- function(fit, request) {
+  if (request$type != "mean") return(NaN)
+  moved <- c(from_working(matrix(fit$theta + 0.01 * (fit$free & in_dependence(fit$kinds))), fit))
+  joined <- !all(is.na(request$units$given)) || (request$system && coordinate_count(fit$data) > 1)
+  same <- mapply(identical, score_generators(fit), score_generators(fit, moved))
+  settled <- same & !joined & !has_skewed_scores(fit, moved)
+  variances <- score_variances(fit, request, usable_coefficients(fit))
+  ifelse(settled[pmin(pmax(c(request$coordinate), 1), length(same))], variances, NaN)
 }

@@ -1,14 +1,10 @@
-# Predictions from a fit of long data. The rows asked about are arranged into `groups` of units with
-# the same coordinates, each of which is predicted as wide data are. A group is a list of:
-#   rows         a matrix of the rows of the covariates, with a column for each of its `coordinates`
-#   places       the same for the rows of the result, with a column for each prediction
-#   conditions, given   as in a request
+# The units and given values of a request to a fit of long data.
 
 long_request <- function(request, fit, newdata, given) {
   joined <- request$system || !is.null(given)
-  if (!joined && has_one_margin(fit)) {
-    rows <- matrix(seq_len(request$size))
-    return(c(request, list(groups = list(list(rows = rows, coordinates = 1, places = rows)))))
+  # A row then has the same law whichever component it is.
+  if (!joined && !has_skewed_scores(fit)) {
+    return(with_long_units(request, fit, cbind(seq_len(request$size))))
   }
   if (is.null(newdata)) {
     request$covariates <- restored_covariates(fit)
@@ -24,16 +20,13 @@ long_request <- function(request, fit, newdata, given) {
     request$covariates <- restored_covariates(fit, c(seq_along(long$unit), NA))
   }
   units <- unit_keys(long, newdata)
-  values <- array(long_given(given, fit$data, long, kept, request, units)[c(rows)], dim(rows))
-  request$groups <- lapply(
-    rows_by_pattern(is.na(rows) + is.na(values)), unit_group, rows, values, request$system
-  )
+  values <- long_given(given, fit$data, long, kept, request, units)[c(rows)]
   if (request$system) {
     request$size <- nrow(rows)
     request$covariates$rows <- label_text(long$labels)
     request$keys <- units
   }
-  request
+  with_long_units(request, fit, rows, values)
 }
 
 # The fitted rows of each unit's system. A component that was not observed is still part of it, and
@@ -60,12 +53,6 @@ whole_systems <- function(fit) {
     quoted(long$labels[sort(unique(lacking[, 1]))]), ", so those systems are NA.", remedy
   )
   replace(rows, lacking, length(long$unit) + 1L)
-}
-
-# Whether a row's margin is the same whichever component it is.
-has_one_margin <- function(fit) {
-  joint <- joint_at(fit, usable_coefficients(fit))
-  all(vapply(seq_along(fit$data$long$levels), function(k) is_plain_score(score_law(joint, k)), NA))
 }
 
 # As a fit's `long`. Unless the rows are to be `joined`, each is a unit of its own.
@@ -153,38 +140,4 @@ given_components <- function(values, components, long) {
     )
   }
   values[cbind(pmin(long$unit, nrow(values)), column)]
-}
-
-unit_group <- function(units, rows, values, system) {
-  coordinates <- which(!is.na(rows[units[1], ]))
-  rows <- rows[units, coordinates, drop = FALSE]
-  values <- values[units, coordinates, drop = FALSE]
-  known <- !is.na(values[1, ])
-  list(
-    rows = rows, coordinates = coordinates, conditions = which(known),
-    given = if (any(known)) values[, known, drop = FALSE],
-    places = if (system) matrix(units) else rows[, !known, drop = FALSE]
-  )
-}
-
-# A group's cells of the result, with a column for each of its predictions.
-group_cells <- function(group, request) {
-  each <- length(request$at)
-  cells <- rep(c(group$places) - 1, each = each) * each + seq_len(each)
-  matrix(cells, nrow(group$places) * each, ncol(group$places))
-}
-
-long_predictions <- function(law, request) {
-  result <- array(NA_real_, dim(request$points))
-  for (group in request$groups) {
-    cells <- group_cells(group, request)
-    own <- function(values) if (!is.null(values)) array(values[c(cells)], dim(cells))
-    part <- c(request[c("type", "at", "system")], list(
-      size = nrow(group$rows), given = group$given, conditions = group$conditions,
-      targets = setdiff(seq_along(group$coordinates), group$conditions),
-      points = own(request$points), ages = own(request$ages)
-    ))
-    result[c(cells)] <- unit_predictions(law_of_units(law, group$rows, group$coordinates), part)
-  }
-  result
 }

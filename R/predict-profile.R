@@ -1,5 +1,5 @@
 # Profile and calibrated limits for predictions. The core reads each prediction as the likelihood of
-# an imagined unit, and walks in the `position` that bounds/prediction.h describes.
+# an imagined unit, and walks in the `position` that prediction/questions.h describes.
 
 # A row of limits for each prediction, at which the likelihood ratio has the two signed `roots`.
 likelihood_limits <- function(fit, request, roots, method) {
@@ -9,17 +9,16 @@ likelihood_limits <- function(fit, request, roots, method) {
   limits <- matrix(exp(estimate), length(estimate), 2)
   scale <- position_scale(request)
   origins <- scale$to(estimate)
-  moments <- mean_moments(fit, request)
+  units <- profiled_questions(fit, request)
   # A prediction at the end of its range is certain, unless it is a time that an edge puts there.
   open <- is_time_type(request$type) & c(request$points > 0 & request$points < 1)
   cells <- which(!is.na(origins) & (is.finite(origins) | open))
   endless <- cells[is_endless_mean(fit, request, origins[cells])]
-  limits[endless, 1] <- endless_mean_limits(moments[endless], roots)
+  limits[endless, 1] <- endless_mean_limits(units$questions$variance[endless], roots)
   cells <- setdiff(cells, endless)
   if (length(cells) == 0 || !any(fit$free)) return(limits)
   ends <- rep(which(is.finite(roots)), each = length(cells))
-  walks <- quantity_walks(seq_along(cells), scale$rising * roots[ends], origins[cells])
-  units <- imagined_units(fit, request, cells, moments[cells])
+  walks <- quantity_walks(cells, scale$rising * roots[ends], origins[cells])
   own_origins <- function(origins) replace(origins, is.finite(origins) & !scale$timed, NaN)
   with_progress(if (method == "calibrated") "Calibrating" else "Profiling", NA, {
     walks$origin <- own_origins(walks$origin)
@@ -82,21 +81,19 @@ walking_problem <- function(fit, layout, request = NULL) {
   data <- counted_rows(fit$data)
   problem <- optimization_problem(data, fit, layout, rep(NA_real_, length(fit$kinds)))
   problem$start <- fit$theta
-  sizes <- vapply(request$groups, function(group) length(group$coordinates), 0L)
-  if (length(sizes) > 0) problem$coordinates <- max(problem$coordinates, sizes)
+  if (!is.null(data$long)) problem$coordinates <- max(data$long$size, request$units$long$size)
   problem
 }
 
 # Whether each is a mean that heavy tails make infinite, so that no walk can start from it.
 is_endless_mean <- function(fit, request, origins) {
   if (request$type != "mean") return(logical(length(origins)))
-  joint <- joint_at(fit, usable_coefficients(fit))
-  tails <- vapply(seq_len(joint$size), function(j) tail_index(score_law(joint, j)$generator), 0)
+  tails <- vapply(score_generators(fit), tail_index, 0)
   origins == Inf & (!at_edge(fit) | any(tails <= 2))
 }
 
-endless_mean_limits <- function(moments, roots) {
-  certain <- moments %in% Inf
+endless_mean_limits <- function(variances, roots) {
+  certain <- variances %in% Inf
   if (!all(certain) && is.finite(roots[1])) {
     warn(
       "boundary", "The fitted tails are too heavy for ", counted(sum(!certain), "mean"), " to ",

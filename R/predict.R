@@ -105,7 +105,7 @@ predict.smvbs_fit <- function(object, newdata,
   if (missing(survived)) {
     check_no_ages(fit$data, newdata)
   } else {
-    request <- add_ages(request, fit, survived)
+    request <- add_ages(request, survived)
   }
   check_prediction_size(request, fit, interval == "confidence")
   request <- add_units(request, fit$data, times)
@@ -202,8 +202,8 @@ prediction_request <- function(fit, newdata, given, system) {
     abort("`given` and system = TRUE cannot be combined. Use one of them.")
   }
   if (!is.null(fit$data$long)) return(long_request(request, fit, newdata, given))
-  request$targets <- seq_along(columns)
-  if (is.null(given)) request else add_given(request, fit$data, given)
+  if (!is.null(given)) request <- add_given(request, fit$data, given)
+  with_wide_units(request, length(columns))
 }
 
 add_given <- function(request, data, given) {
@@ -215,8 +215,7 @@ add_given <- function(request, data, given) {
       ", but it names ", if (is.null(names(columns))) "none" else quoted(names(columns)), "."
     )
   }
-  request$targets <- seq_along(data$columns)[-request$conditions]
-  request$responses <- data$columns[request$targets]
+  request$responses <- data$columns[-request$conditions]
   first <- in_key_order(columns[[1]], request$keys, request$size, "given")
   if (request$size == 1 && length(first) != 1) {
     # One row serves every given value.
@@ -236,11 +235,7 @@ add_given <- function(request, data, given) {
 
 # Every row is crossed with every point, and an interval keeps a value for each parameter.
 check_prediction_size <- function(request, fit, interval) {
-  lifetimes <- if (is.null(fit$data$long)) {
-    as.double(request$size) * length(fit$data$columns)
-  } else {
-    sum(vapply(request$groups, function(group) length(group$rows), 0))
-  }
+  lifetimes <- max(as.double(request$size) * length(fit$data$columns), length(request$units$given))
   each <- if (interval) as.double(request$size) * length(request$responses) * length(fit$kinds)
   cells <- max(lifetimes, each) * length(request$at)
   if (cells > limits$cells) {
@@ -264,41 +259,4 @@ restored_rows <- function(fit) {
   naresid(fit$na.action, setNames(seq_along(fit$data$rows), fit$data$rows))
 }
 
-# A matrix of the logs of the predictions, under the given coefficients.
-log_predictions <- function(fit, request, values) {
-  law <- distribution_at(fit, request$covariates, values)
-  if (is.null(fit$data$long)) unit_predictions(law, request) else long_predictions(law, request)
-}
-
 is_time_type <- function(type) type %in% c("median", "mean", "quantile")
-
-# For a law with a row for each unit: of its system, or of the coordinates `targets` given the
-# coordinates `conditions`.
-unit_predictions <- function(law, request) {
-  row <- rep(seq_len(request$size), each = length(request$at))
-  law <- law_rows(law, (row - 1) %% nrow(law$beta) + 1)
-  given <- request$given
-  if (!is.null(given)) given <- given[(row - 1) %% nrow(given) + 1, , drop = FALSE]
-  known <- is.finite(rowSums(log(cbind(law$alpha, law$beta, given))))
-  if (request$system) law$beta <- law$beta * rep(request$factors %||% 1, each = length(row))
-  result <- array(NA_real_, dim(request$points))
-  for (k in seq_len(ncol(result))) {
-    predict_rows <- function(rows, type, at) {
-      own <- law_rows(law, rows)
-      if (request$system) return(predict_system(own, type, at))
-      own <- coordinate_law(
-        own, request$targets[k], request$conditions, given[rows, , drop = FALSE]
-      )
-      predict_at_edges(own, type, at)
-    }
-    rows <- which(known & !is.na(request$points[, k] + (request$ages[, k] %||% 0)))
-    if (length(rows) == 0) next
-    at <- request$points[rows, k]
-    result[rows, k] <- if (is.null(request$ages)) {
-      predict_rows(rows, request$type, at)
-    } else {
-      predict_survivors(predict_rows, rows, request$type, at, request$ages[rows, k])
-    }
-  }
-  result
-}

@@ -39,22 +39,11 @@ residuals.smvbs_fit <- function(object, type = c("quantile", "rosenblatt", "late
   result <- by_row_and_column(fit, switch(type,
     quantile = normal_scores(fit),
     rosenblatt = sequential_scores(fit, values, law),
-    latent = latent_cells(values, law),
-    response = values - cell_medians(law)
+    latent = convert_cells(law, values, "score"),
+    response = values - cell_medians(fit, law)
   ))
   if (censored) attr(result, "censored") <- by_row_and_column(fit, cells$censored)
   result
-}
-
-# The normal deviate with the same tail as each latent score has in its margin.
-as_normal <- function(latent, law) by_coordinate(latent, law, normal_deviates)
-
-normal_deviates <- function(z, score) {
-  if (!is_plain_score(score)) {
-    return(tail_deviates(score$log_survival(z), function(low) score$log_cdf(z[low], low)))
-  }
-  if (score$generator$family == "normal") return(z)
-  -sign(z) * latent_quantile(gen_normal(), latent_log_cdf(score$generator, -abs(z)))
 }
 
 # Normal deviates from the logs of their upper tails. A tail near 1 has lost the digits of its
@@ -69,7 +58,7 @@ tail_deviates <- function(log_survival, log_cdf) {
 # The normal deviates of each cell's `lower` and `upper` limit, given that its unit was seen.
 limit_scores <- function(fit, law = distribution_at(fit)) {
   if (!is.null(fit$data$entry)) return(conditional_scores(fit))
-  by_limit(fit$data, function(limits) as_normal(latent_cells(limits, law), law))
+  by_limit(fit$data, function(limits) convert_cells(law, limits, "deviate"))
 }
 
 by_limit <- function(data, change) {
@@ -86,11 +75,10 @@ normal_scores <- function(fit) {
 }
 
 sequential_scores <- function(fit, values, law) {
-  data <- fit$data
-  if (!is.null(data$entry)) {
+  if (!is.null(fit$data$entry)) {
     return(replace(conditional_scores(fit, sequential = TRUE)$lower, is.na(values), NA))
   }
-  by_cell(data, rosenblatt_scores(by_unit(data, latent_cells(values, law)), law$joint))
+  convert_cells(law, values, "sequential")
 }
 
 # As limit_scores(), and if `sequential` also given what is known of each unit's earlier cells. Each
@@ -135,15 +123,4 @@ truncated_normal_mean <- function(lower, upper) {
   mean <- exp(dnorm(lower, log = TRUE) - log_mass) - exp(dnorm(upper, log = TRUE) - log_mass)
   # Limits that round to one value have no mass between them.
   pmin(pmax(mean, lower, na.rm = TRUE), upper)
-}
-
-# Normal scores of each column given the observed ones before it.
-rosenblatt_scores <- function(latent, joint) {
-  transform <- dependence_of(joint)$rosenblatt
-  if (!anyNA(latent)) return(transform(joint, latent))
-  for (rows in rows_by_pattern(is.na(latent))) {
-    own <- which(!is.na(latent[rows[1], ]))
-    latent[rows, own] <- transform(marginal_joint(joint, own), latent[rows, own, drop = FALSE])
-  }
-  latent
 }

@@ -266,6 +266,44 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_predict
+SEXP cpp_predict(SEXP problem, SEXP theta, SEXP questions, int threads);
+RcppExport SEXP _smvbs_cpp_predict(SEXP problemSEXP, SEXP thetaSEXP, SEXP questionsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type questions(questionsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_predict(problem, theta, questions, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_score_likelihood
+SEXP cpp_score_likelihood(SEXP problem, SEXP theta, int threads);
+RcppExport SEXP _smvbs_cpp_score_likelihood(SEXP problemSEXP, SEXP thetaSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_score_likelihood(problem, theta, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_convert
+SEXP cpp_convert(SEXP problem, SEXP theta, const std::string& to, int threads);
+RcppExport SEXP _smvbs_cpp_convert(SEXP problemSEXP, SEXP thetaSEXP, SEXP toSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type to(toSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_convert(problem, theta, to, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_profile_limits
 SEXP cpp_profile_limits(SEXP problem, SEXP parameter, SEXP walks, double top, int threads);
 RcppExport SEXP _smvbs_cpp_profile_limits(SEXP problemSEXP, SEXP parameterSEXP, SEXP walksSEXP, SEXP topSEXP, SEXP threadsSEXP) {
@@ -462,6 +500,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_smvbs_cpp_bootstrap", (DL_FUNC) &_smvbs_cpp_bootstrap, 6},
     {"_smvbs_cpp_replicate", (DL_FUNC) &_smvbs_cpp_replicate, 5},
     {"_smvbs_cpp_monte_carlo_information", (DL_FUNC) &_smvbs_cpp_monte_carlo_information, 4},
+    {"_smvbs_cpp_predict", (DL_FUNC) &_smvbs_cpp_predict, 4},
+    {"_smvbs_cpp_score_likelihood", (DL_FUNC) &_smvbs_cpp_score_likelihood, 3},
+    {"_smvbs_cpp_convert", (DL_FUNC) &_smvbs_cpp_convert, 4},
     {"_smvbs_cpp_profile_limits", (DL_FUNC) &_smvbs_cpp_profile_limits, 5},
     {"_smvbs_cpp_quantity_limits", (DL_FUNC) &_smvbs_cpp_quantity_limits, 5},
     {"_smvbs_cpp_critical_roots", (DL_FUNC) &_smvbs_cpp_critical_roots, 5},

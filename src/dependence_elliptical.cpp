@@ -4,15 +4,16 @@
 
 #include "smvbs/dependence/elliptical/observed.h"
 #include "smvbs/dependence/elliptical/scale_mixture.h"
+#include "smvbs/dependence/elliptical/score_law.h"
 #include "smvbs/dependence/elliptical/slant.h"
+#include "smvbs/dependence/gaussian/gaussian.h"
 
 namespace smvbs {
 namespace {
 
 // The hidden cell lies above its limit, which is zero.
 Pattern with_hidden_cell(Pattern pattern, Index coordinate) {
-  pattern.slots.push_back({pattern.cells++, coordinate, 0, -1, count(pattern.censored)});
-  pattern.censored.push_back({coordinate, count(pattern.slots) - 1, -1});
+  pattern.add_cell(coordinate, 0, true, false);
   return pattern;
 }
 
@@ -80,6 +81,22 @@ void Elliptical::score(const double* natural, const LatentTile& tile, TileSums& 
   score_each_unit(tile, sums, [&](Index i, const double* a, UnitTerms& terms) {
     unit.score(a, tile.fingerprint(i), terms);
   });
+}
+
+UnitTerms fine_t_unit(const Pattern& pattern, const std::vector<double>& natural,
+                      const std::vector<double>& limits) {
+  UnitTerms terms(count(limits) + count(natural));
+  CensoredEllipticalUnit(pattern, {pattern.cells, false, true}, natural.data(), true)
+      .score(limits.data(), 0, terms);
+  return terms;
+}
+
+std::unique_ptr<ScoreLaw> Elliptical::law(const LawRequest& request) const {
+  return std::make_unique<EllipticalLaw>(layout_, request);
+}
+
+std::unique_ptr<ScoreLaw> Gaussian::law(const LawRequest& request) const {
+  return std::make_unique<EllipticalLaw>(EllipticalLayout{coordinates(), false, false}, request);
 }
 
 Work Elliptical::cost(const Pattern& pattern) const {

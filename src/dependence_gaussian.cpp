@@ -3,7 +3,9 @@
 
 #include "smvbs/dependence/gaussian/censored.h"
 #include "smvbs/dependence/gaussian/common_factor.h"
+#include "smvbs/dependence/gaussian/exchangeable.h"
 #include "smvbs/dependence/gaussian/sampled.h"
+#include "smvbs/likelihood/score_law.h"
 
 namespace smvbs {
 namespace {
@@ -67,7 +69,51 @@ NormalUnit exact_unit(const Pattern& pattern, const NormalCells& cells) {
   return ExactNormalUnit<kCensored>(pattern, cells);
 }
 
+// One score given others has a closed form, in their sum.
+class ExchangeableLaw final : public ScoredLaw {
+ public:
+  ExchangeableLaw(std::shared_ptr<const Dependence> dependence, const LawRequest& request)
+      : ScoredLaw(std::move(dependence), request),
+        rho_(*request.natural),
+        sums_(request.order.size() + 1) {}
+
+  void set(Index k, double z) override {
+    ScoredLaw::set(k, z);
+    sums_[k + 1] = sums_[k] + z;
+  }
+
+  const Generator* generator(Index k) override { return k == 0 ? &standard_normal() : nullptr; }
+
+  double log_density(Index k, double z) override {
+    return standard_normal().log_density(standardized(k, z)) - std::log(sd(k));
+  }
+
+  double log_probability(Index k, const Interval* ranges, Index size) override {
+    if (size > 1) return ScoredLaw::log_probability(k, ranges, size);
+    return standard_normal().log_mass(
+        {standardized(k, ranges->lower), standardized(k, ranges->upper)});
+  }
+
+  double quantile(Index k, double log_survival) override {
+    return slope(k) * sums_[k] - sd(k) * standard_normal().quantile(log_survival);
+  }
+
+ private:
+  double slope(Index k) const {
+    return rho_ / (1 + static_cast<double>(std::max<Index>(k - 1, 0)) * rho_);
+  }
+  double sd(Index k) const { return std::sqrt(1 - static_cast<double>(k) * rho_ * slope(k)); }
+  double standardized(Index k, double z) const { return (z - slope(k) * sums_[k]) / sd(k); }
+
+  double rho_;
+  std::vector<double> sums_;  // of the first k scores
+};
+
 }  // namespace
+
+std::unique_ptr<ScoreLaw> Exchangeable::law(const LawRequest& request) const {
+  return std::make_unique<ExchangeableLaw>(shared_from_this(), request);
+}
 
 NormalUnit normal_unit(const Pattern& pattern, const NormalCells& cells, bool coarse) {
   if (count(pattern.censored) > kMaxNormalBox) return SampledNormalUnit(pattern, cells, coarse);

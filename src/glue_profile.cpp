@@ -2,9 +2,9 @@
 #include <memory>
 #include <optional>
 
+#include "questions.h"
 #include "smvbs/bounds/limits.h"
-#include "smvbs/bounds/prediction.h"
-#include "task.h"
+#include "smvbs/likelihood/likelihood.h"
 
 using namespace glue;
 
@@ -48,36 +48,30 @@ struct QuantityWalks {
         origin(doubles(field(from, "origin"))) {}
 };
 
-// From a matrix with a column of weights for each coefficient, or from what imagined_units() gives.
+// From a matrix with a column of weights for each coefficient, or from imagined `units` and their
+// `questions`.
 class Quantities {
  public:
   explicit Quantities(SEXP from) {
     if (Rf_isMatrix(from)) {
       weights_ = rows(from);
-      return;
+    } else {
+      units_ = as_imagined_units(field(from, "units"));
+      questions_.emplace(field(from, "questions"));
     }
-    units_ = as_sample(field(from, "units"));
-    factors_ = REAL_RO(field(from, "factors"));
-    const auto type = static_cast<smvbs::Prediction::Type>(Rf_asInteger(field(from, "type")));
-    const Recycled at(field(from, "at"));
-    const Recycled survived(field(from, "survived"));
-    const Recycled moment(field(from, "moment"));
-    for (Index k = 0; k < units_.units; ++k)
-      questions_.push_back({type, at[k], survived[k], moment[k]});
   }
 
   std::unique_ptr<smvbs::Quantity> operator()(double number) const {
     const auto k = static_cast<Index>(number) - 1;
-    if (!weights_) return std::make_unique<smvbs::Prediction>(units_, k, factors_, questions_[k]);
+    if (questions_) return smvbs::make_prediction(units_, (*questions_)[k]);
     return std::make_unique<smvbs::Coefficient>(
-        Eigen::Map<const Vector>(weights_->first + k * weights_->rows, weights_->rows));
+        Eigen::Map<const Vector>(weights_.column(k), weights_.rows));
   }
 
  private:
-  std::optional<smvbs::Rows<const double>> weights_;
-  smvbs::Sample units_;
-  const double* factors_ = nullptr;
-  std::vector<smvbs::Prediction::Question> questions_;
+  smvbs::Rows<const double> weights_{};
+  smvbs::ImaginedUnits units_;
+  std::optional<Questions> questions_;
 };
 
 }  // namespace

@@ -72,23 +72,21 @@ inline smvbs::Sample as_sample(SEXP problem) {
 }
 
 inline smvbs::Model as_model(SEXP problem, const smvbs::Sample& sample) {
-  smvbs::Generators generators = glue::generators(field(problem, "generators"));
   smvbs::DependenceSettings settings{Rcpp::as<std::string>(field(problem, "dependence")),
-                                     generators};
+                                     glue::generators(field(problem, "generators"))};
   SEXP given = field(problem, "settings");
   for (Index k = 0; k < Rf_xlength(given); ++k) {
     settings.values[CHAR(STRING_ELT(Rf_getAttrib(given, R_NamesSymbol), k))] =
         glue::doubles(VECTOR_ELT(given, k));
   }
-  if (sample.is_long()) {
-    settings.generators.insert(settings.generators.begin(),
-                               Rf_asInteger(field(problem, "coordinates")) - 1, generators[0]);
-  }
-  generators.pop_back();
+  // The coordinates of long data share one generator.
+  smvbs::Generators& generators = settings.generators;
+  if (SEXP size = field(problem, "coordinates"); !Rf_isNull(size))
+    generators.insert(generators.begin(), Rf_asInteger(size) - 1, generators[0]);
   smvbs::Model model{smvbs::make_dependence(settings),
                      {},
-                     std::move(generators),
-                     glue::doubles(field(problem, "origin")),
+                     {generators.begin(), generators.begin() + sample.margins},
+                     doubles(field(problem, "origin")),
                      {}};
   for (Index j = 0; j < model.margins(); ++j)
     model.families.push_back(&smvbs::find_margin(CHAR(STRING_ELT(field(problem, "margins"), j))));

@@ -7,7 +7,7 @@ Rscript -e 'found <- lintr::lint_dir(); print(found); quit(status = length(found
 # Each layer of the core includes only itself and those before it.
 allowed=""
 for layer in numerics runner.h linear_algebra.h lanes generators distribution margins \
-  likelihood dependence simulation search bounds; do
+  likelihood dependence simulation search bounds prediction; do
   allowed="$allowed${allowed:+|}$layer"
   if grep -r '#include "' "inst/include/smvbs/$layer" | grep -Ev "\"smvbs/($allowed)[/\"]"; then
     echo "Those lines of $layer include a later layer." && exit 1

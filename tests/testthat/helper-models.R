@@ -21,6 +21,29 @@ plain_log_density <- function(t, alpha, beta, log_f = function(z) dnorm(z, log =
   log_f(z) + log((t + beta) / (2 * alpha * sqrt(beta) * t^1.5))
 }
 
+# The log densities of two latent scores, and of the second alone, under any dependence whose
+# coefficients for columns a and b are among these `values`.
+plain_pair_law <- function(values) {
+  defaults <- c(lambda = 0, rho.a.b = 0, slant.a = 0, slant.b = 0, df = Inf)
+  own <- as.list(replace(defaults, names(values), values))
+  df <- own$df
+  rho <- own$rho.a.b
+  skewing <- function(lean, q, p) {
+    log(2) + pt(lean * sqrt((1 + p / df) / (1 + q / df)), df + p, log.p = TRUE)
+  }
+  list(
+    joint = function(a, b) {
+      q <- (a^2 - 2 * rho * a * b + b^2) / (1 - rho^2)
+      (if (df == Inf) -q / 2 else -(df / 2 + 1) * log1p(q / df)) - log(2 * pi * sqrt(1 - rho^2)) +
+        skewing(own$slant.a * a + own$slant.b * b + own$lambda * a * b, q, 2)
+    },
+    second = function(b) {
+      slant <- (own$slant.b + rho * own$slant.a) / sqrt(1 + own$slant.a^2 * (1 - rho^2))
+      dt(b, df, log = TRUE) + skewing(slant * b, b^2, 1)
+    }
+  )
+}
+
 # Each row's log-likelihood under right censoring and left truncation.
 plain_margin <- function(time, status, alpha, beta, entry = 0) {
   log_survival <- function(t) {

@@ -33,13 +33,15 @@ test_that("the higher peaks that the search finds have that likelihood under sn'
   )
   for (case in cases) {
     fit <- quiet_fit(case[[1]], dependence = case[[2]])
-    law <- distribution_at(fit)
+    law <- joint_at(fit, usable_coefficients(fit))
     x <- as.matrix(case[[1]])
+    alpha <- rep(coef(fit)[fit$kinds == "alpha"], each = nrow(x))
+    beta <- rep(coef(fit)[fit$kinds == "beta"], each = nrow(x))
     latent <- sn::dmst(
-      latent_of(x, law$alpha, law$beta), numeric(ncol(x)), correlation_matrix(law$joint),
-      law$joint$slant, law$joint$df %||% Inf, log = TRUE
+      latent_of(x, alpha, beta), numeric(ncol(x)), correlation_matrix(law), law$slant,
+      law$df %||% Inf, log = TRUE
     )
-    jacobians <- log((x + law$beta) / (2 * law$alpha * sqrt(law$beta) * x^1.5))
+    jacobians <- log((x + beta) / (2 * alpha * sqrt(beta) * x^1.5))
     expect_printed(c(logLik(fit), sum(latent, jacobians)), case[[3]], 4)
   }
 })

@@ -24,51 +24,38 @@ test_that("no code asks which dependence it has", {
   expect_identical(names(Filter(function(f) asks(body(f)), outside)), character())
 })
 
-test_that("the entries of each dependence agree with each other and with the core", {
+test_that("each dependence's predictions and residuals agree with its likelihood", {
   x <- as.matrix(volle)
   for (name in names(dependences)) {
     fit <- quiet_fit(x, dependence = name)
-    dependence <- dependences[[name]]
     law <- distribution_at(fit)
-    z <- latent_cells(x, law)
-    density <- dependence$log_density(law$joint, z)
-    jacobians <- rowSums(log_jacobian(x, law$alpha, law$beta))
-    expect_close(density + jacobians, row_likelihood(fit)$values, 1e-9)
-    second <- coordinate_law(law, 2, 1, x[, 1, drop = FALSE])
-    expect_close(
-      predict_coordinate(coordinate_law(law, 1), "density", x[, 1]) +
-        predict_coordinate(second, "density", x[, 2]), row_likelihood(fit)$values, 1e-9
-    )
-    beyond <- predict_coordinate(second, "survival", x[, 2])
-    if (!is_plain_score(second)) expect_close(exp(second$log_cdf(z[, 2])), -expm1(beyond), 1e-7, 1)
-    expect_close(dependence$others_log_survival(law$joint, z, 1), beyond, 1e-7, 1)
-    expect_close(pnorm(-dependence$rosenblatt(law$joint, z)[, 2], log.p = TRUE), beyond, 1e-7, 1)
-    running <- fit
-    running$data$upper <- x * Inf
-    expect_close(dependence$log_survival(law$joint, z), row_likelihood(running)$values, 1e-7, 1)
+    likelihood <- function(lower, upper = NULL) {
+      row_likelihood(fit, replace(fit$data, c("lower", "upper"), list(lower, upper)))$values
+    }
+    question <- function(type, j) new_questions(type, x[, j], seq_len(nrow(x)), j)
+    first <- ask(law, question("density", 1))
+    given <- cbind(x[, 1], NA)
+    expect_close(first + ask(law, question("density", 2), given), likelihood(x), 1e-9)
+    beyond <- ask(law, question("survival", 2), given)
+    open <- cbind(x[, 1], Inf)
+    expect_close(likelihood(x, open) - likelihood(cbind(x[, 1], 0), open), beyond, 1e-7, 1)
+    expect_close(pnorm(-residuals(fit, "rosenblatt")[, 2], log.p = TRUE), beyond, 1e-7, 1)
+    system <- log(predict(fit, type = "survival", times = x[, 2], system = TRUE))
+    expect_close(system, likelihood(x[, c(2, 2)], x * Inf), 1e-7, 1)
   }
 })
 
-test_that("a dependence whose medians are not beta needs no change to the methods", {
-  shifted <- replace(independence, c("for_one", "conditional"), list("shifted", function(...) {
-    list(
-      generator = gen_normal(), quantile = function(p, rows) qnorm(p, 0.5),
-      log_density = function(z, rows) dnorm(z, 0.5, log = TRUE),
-      log_cdf = function(z, rows) pnorm(z - 0.5, log.p = TRUE),
-      log_survival = function(z) pnorm(0.5 - z, log.p = TRUE)
-    )
-  }))
-  registry <- dependences
-  utils::assignInNamespace("dependences", c(registry, list(shifted = shifted)), "smvbs")
-  withr::defer(utils::assignInNamespace("dependences", registry, "smvbs"))
+test_that("every method takes its medians from the law where they are not beta", {
+  skip_if_not_installed("sn")
   withr::local_pdf(NULL)
   expect_identical(check_dependence("s"), "skew")
-  fit <- fit_smvbs(breaks ~ tension, warpbreaks, "shifted")
+  fit <- fit_smvbs(breaks ~ tension, warpbreaks, "skew-normal", fixed = c(slant.breaks = 2))
   b <- coef(fit)
-  beta <- exp(model.matrix(fit) %*% b[-1])
-  medians <- lifetime_of(0.5, b[1], beta)
+  beta <- exp(model.matrix(fit) %*% b[2:4])
+  below <- function(z) sn::psn(z, alpha = 2, engine = "biv.nt.prob")
+  medians <- lifetime_of(uniroot(function(z) below(z) - 0.5, 0:1, tol = 1e-15)$root, b[1], beta)
   expect_close(c(fitted(fit), predict(fit)), rep(medians, 2), 1e-12)
-  expect_close(residuals(fit), latent_of(warpbreaks$breaks, b[1], beta) - 0.5, 1e-10, 1)
+  expect_close(residuals(fit), qnorm(below(latent_of(warpbreaks$breaks, b[1], beta))), 1e-10, 1)
   expect_close(plotted_data(fit)$shown, warpbreaks$breaks / medians, 1e-12)
   expect_silent(plot(fit))
   skip_if_not_installed("emmeans")

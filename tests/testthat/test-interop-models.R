@@ -74,7 +74,8 @@ test_that("every picture of such fits is drawn", {
   # Standardised times follow the reference law as the residuals follow the normal.
   for (one in fits[c(1, 4)]) {
     shown <- plotted_data(one)
-    z <- latent_of(shown$shown, shown$law$alpha[1], shown$law$beta[1])
+    margin <- lapply(shown$law$parameters, function(x) exp(x[1]))
+    z <- latent_of(shown$shown, margin$shape, margin$scale * shown$law$model$origin[1])
     expect_close(z[shown$observed], residuals(one)[shown$observed], 1e-8, 1)
   }
 })

@@ -41,19 +41,14 @@ test_that("far residuals are right under every dependence, with entries and with
   late <- lifetimes(a = x[, 1], b = Surv(lifetime_of(from, 0.1), x[, 2], rep(TRUE, 5)))
   for (name in names(own)) {
     whole <- held_fit(x, name, own[[name]])
-    joint <- distribution_at(whole)$joint
+    law <- plain_pair_law(own[[name]])
     # The second score's deviate under a log density f, given that it passes `from`.
     deviate <- function(f, at, from) {
       total <- integrate(function(x) exp(f(x)), max(from, -30), 30, rel.tol = 1e-11)$value
       -sign(at) * qnorm(log_integral(f, at, if (at < 0) from else 1e3) - log(total), log.p = TRUE)
     }
-    given <- function(i, from) {
-      deviate(function(x) dependence_of(joint)$log_density(joint, cbind(z[i, 1], x)), z[i, 2], from)
-    }
-    alone <- function(i, from) {
-      margin <- marginal_joint(joint, 2)
-      deviate(function(x) dependence_of(joint)$log_density(margin, cbind(x)), z[i, 2], from)
-    }
+    given <- function(i, from) deviate(function(x) law$joint(z[i, 1], x), z[i, 2], from)
+    alone <- function(i, from) deviate(law$second, z[i, 2], from)
     truncated <- held_fit(late, name, own[[name]])
     expect_close(residuals(whole)[1:4, 2], mapply(alone, 1:4, -1e3), 1e-5)
     expect_close(residuals(whole, "rosenblatt")[1:4, 2], mapply(given, 1:4, -1e3), 1e-5)

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "smvbs/dependence/tail_weight.h"
+#include "smvbs/likelihood/score_law.h"
 #include "smvbs/likelihood/tile_sums.h"
 
 namespace smvbs {
@@ -59,6 +60,10 @@ class EstimatedDf final : public Dependence {
   Work cost(const Pattern& pattern) const override { return 4 * inner_->cost(pattern); }
   Work setup_cost(bool complete_data) const override {
     return own_ > 0 && !complete_data ? kTablesWork : 0;
+  }
+
+  std::unique_ptr<ScoreLaw> law(const LawRequest& request) const override {
+    return variant(request.natural[own_])->law(request);
   }
 
   void draw(const double* natural, std::uint64_t key, Index first, Rows<double> z) const override {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "smvbs/dependence/margin_terms.h"
+#include "smvbs/dependence/skew/score_law.h"
 #include "smvbs/distribution/sampling.h"
 #include "smvbs/likelihood/plain_pass.h"
 
@@ -25,6 +26,10 @@ class Independent final : public Dependence {
                                      int threads) const override {
     if (!PlainPass::suits(model, sample)) return nullptr;
     return std::make_unique<PlainPass>(model, sample, false, threads);
+  }
+
+  std::unique_ptr<ScoreLaw> law(const LawRequest& request) const override {
+    return std::make_unique<SkewLaw>(generators(), 0, request.order);
   }
 
   void draw(const double* /*natural*/, std::uint64_t key, Index first,

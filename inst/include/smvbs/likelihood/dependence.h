@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <memory>
 #include <string>
@@ -18,6 +19,7 @@ struct Model;
 struct Pattern;
 struct Sample;
 class LatentTile;
+class ScoreLaw;
 class TileSums;
 
 struct Derivatives {
@@ -59,7 +61,17 @@ struct DependenceSettings {
   }
 };
 
-class Dependence {
+// log P(every Z_j <= limit_j) for standard normal variables with that correlation matrix. The host
+// may have a more exact rule than the core's for many of them.
+using WideOrthant = std::function<double(const std::vector<double>& limits, const Matrix&)>;
+
+struct LawRequest {
+  const double* natural;
+  const std::vector<Index>& order;  // of the coordinates wanted
+  const WideOrthant& wide_orthant;
+};
+
+class Dependence : public std::enable_shared_from_this<Dependence> {
  public:
   explicit Dependence(DependenceSettings settings) : settings_(std::move(settings)) {}
   virtual ~Dependence() = default;
@@ -83,6 +95,8 @@ class Dependence {
                                              int /*threads*/) const {
     return nullptr;
   }
+  // For predictions and residuals. The default takes all from score().
+  virtual std::unique_ptr<ScoreLaw> law(const LawRequest& request) const;
   // Latent draws for at most kTile units, the first of which has number `first`.
   virtual void draw(const double* natural, std::uint64_t key, Index first,
                     Rows<double> z) const = 0;

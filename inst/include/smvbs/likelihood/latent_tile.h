@@ -25,15 +25,7 @@ class LatentTile {
       : model_(model), sample_(sample), theta_(theta), rounding_(rounding) {}
 
   void load(const Group& group, Index begin, Index end) {
-    arena_.clear();
-    group_ = &group;
-    begin_ = begin;
-    units_ = end - begin;
-    lanes_ = padded(units_);
-    ones_ = arena_.take(lanes_, 1);
-    log_jacobian_ = arena_.take(lanes_, 0);
-    load_weights();
-    slots_.resize(pattern().slots.size());
+    start(group, begin, end);
     // One logarithm serves several slots' Jacobians.
     for (Index first = 0; first < slots(); first += kSlotsPerLog) {
       const Index last = std::min(first + kSlotsPerLog, slots());
@@ -41,6 +33,12 @@ class LatentTile {
       for (Index s = first; s < last; ++s) load_slot(s, jacobian);
       if (pattern().observed() > 0) add_log_jacobians(first, last, jacobian);
     }
+  }
+
+  // One unit that is given by its scores, for a model without predictors.
+  void load_scores(const Group& group, const double* scores) {
+    start(group, 0, 1);
+    for (SlotArrays& own : slots_) own.times = own.latent.score = arena_.take(lanes_, *scores++);
   }
 
   const Model& model() const { return model_; }
@@ -86,6 +84,18 @@ class LatentTile {
   static constexpr Index kSlotsPerLog = 12;
 
   bool in_place() const { return group_->units.empty() && units_ == lanes_; }
+
+  void start(const Group& group, Index begin, Index end) {
+    arena_.clear();
+    group_ = &group;
+    begin_ = begin;
+    units_ = end - begin;
+    lanes_ = padded(units_);
+    ones_ = arena_.take(lanes_, 1);
+    log_jacobian_ = arena_.take(lanes_, 0);
+    load_weights();
+    slots_.resize(pattern().slots.size());
+  }
 
   void load_weights() {
     const bool own = !group_->weights.empty();

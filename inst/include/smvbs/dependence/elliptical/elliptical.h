@@ -48,6 +48,8 @@ class Elliptical final : public Dependence {
 
   Work cost(const Pattern& pattern) const override;
 
+  std::unique_ptr<ScoreLaw> law(const LawRequest& request) const override;
+
   // A normal draw changes sign where noise exceeds its product with the slant.
   void draw(const double* natural, std::uint64_t key, Index first, Rows<double> z) const override {
     draw_latent_tile(generators(), 0, key, first, z);

@@ -29,6 +29,8 @@ class Exchangeable final : public Dependence {
                               : 1500 * static_cast<double>(pattern.slots.size());
   }
 
+  std::unique_ptr<ScoreLaw> law(const LawRequest& request) const override;
+
   // By the symmetric square root of the correlation matrix, which a negative rho has too.
   void draw(const double* natural, std::uint64_t key, Index first, Rows<double> z) const override {
     draw_latent_tile(generators(), 0, key, first, z);

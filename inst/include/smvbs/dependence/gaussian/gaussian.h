@@ -22,6 +22,8 @@ class Gaussian final : public Dependence {
 
   Work cost(const Pattern& pattern) const override { return normal_unit_cost(pattern); }
 
+  std::unique_ptr<ScoreLaw> law(const LawRequest& request) const override;
+
   void draw(const double* natural, std::uint64_t key, Index first, Rows<double> z) const override {
     draw_latent_tile(generators(), 0, key, first, z);
     correlate_normal(Cholesky(correlation_matrix(coordinates(), natural)).factor().data(), z);

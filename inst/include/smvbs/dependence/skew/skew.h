@@ -6,6 +6,7 @@
 #include <mutex>
 #include <vector>
 
+#include "smvbs/dependence/skew/score_law.h"
 #include "smvbs/distribution/sampling.h"
 #include "smvbs/likelihood/plain_pass.h"
 
@@ -28,6 +29,10 @@ class Skew final : public Dependence {
                                      int threads) const override {
     if (!PlainPass::suits(model, sample) || !generators().back()->is_normal()) return nullptr;
     return std::make_unique<PlainPass>(model, sample, true, threads);
+  }
+
+  std::unique_ptr<ScoreLaw> law(const LawRequest& request) const override {
+    return std::make_unique<SkewLaw>(generators(), *request.natural, request.order);
   }
 
   void draw(const double* natural, std::uint64_t key, Index first, Rows<double> z) const override {

@@ -1,0 +1,79 @@
+# The core's evaluator, which answers every question about a law of fit-law.R.
+
+# A vector for each entry, but for the `type`. The `unit` is NA where there is no question, and
+# `coordinate` 0 asks about the least of the unit's lifetimes. A mean takes its margin's closed form
+# where `variance` is that of its score's generator.
+new_questions <- function(type, at, unit = 1, coordinate = 1, survived = 0, variance = NaN) {
+  list(
+    type = if (type == "median") "quantile" else type, at = as.double(at),
+    unit = rep_len(as.integer(unit), length(at)),
+    coordinate = rep_len(as.integer(coordinate), length(at)), survived = survived,
+    variance = variance
+  )
+}
+
+# The log of each answer. `given` has the lifetimes that are known, and NA in the other cells.
+ask <- function(law, questions, given = NA_real_, time_units = NULL) {
+  given <- array(given, dim(law$parameters$scale))
+  problem <- c(law_problem(law, given, law$side), list(time_units = time_units))
+  system <- any(questions$coordinate == 0, na.rm = TRUE)
+  size <- if (system) law$long$size %||% ncol(given) else 1
+  evaluated(cpp_predict, problem, law_theta(law), size, questions)
+}
+
+# Takes each cell of `x` from a time to its latent "score", its normal "deviate", or that deviate
+# given its unit's earlier cells ("sequential"); or from a score to its "time".
+convert_cells <- function(law, x, to, sides = NULL) {
+  cpp_convert(law_problem(law, x, sides), law_theta(law), to, thread_count())
+}
+
+# A curve of coordinate k under a law of one row, whose last margin serves any later coordinate.
+margin_curve <- function(law, k, type, at) {
+  columns <- rbind(pmin(seq_len(k), ncol(law$parameters$scale)))
+  wide <- c(cell_law(law, columns), list(side = law$side[, columns, drop = FALSE]))
+  values <- exp(ask(wide, new_questions(type, at, coordinate = k)))
+  # A density is given within the support only.
+  replace(values, is.nan(values), 0)
+}
+
+# The quantiles of coordinate k's latent score, which any margin gives.
+score_quantiles <- function(law, k, p) {
+  standard <- plain_law(1, 1, NULL, law$natural, NULL)
+  standard$model <- replace(law$model, c("margins", "origin"), list("bs", 1))
+  to_latent(margin_curve(standard, k, "quantile", p), 1, 1)
+}
+
+# For each row of latent scores, the log of their density or, with `upper`, of a box's probability.
+score_likelihood <- function(dependence, natural, lower, upper = NULL) {
+  problem <- c(plain_problem(lower, dependence), list(upper = upper))
+  theta <- c(numeric(2 * ncol(lower)), natural)
+  evaluated(cpp_score_likelihood, problem, theta, if (is.null(upper)) 1 else ncol(lower))
+}
+
+# The linear predictors enter as offsets, with coefficients of zero.
+law_problem <- function(law, lower, sides) {
+  own <- c(core_units(law$long), list(
+    lower = lower, sides = sides, predictors = lapply(law$parameters, function(x) list(offset = x))
+  ))
+  replace(law$model, names(own), own)
+}
+
+law_theta <- function(law) {
+  c(numeric(length(law$parameters) * ncol(law$parameters$scale)), law$natural)
+}
+
+# Calls a kernel whose probabilities are of `size` lifetimes, and warns once if they are rough.
+evaluated <- function(kernel, problem, theta, size, ...) {
+  # With a slant's hidden score, that is past the core's exact normal rules.
+  if (size > 3) problem$normal_log_cdf <- normal_log_cdf
+  warned <- FALSE
+  once <- function(warning) if (warned) invokeRestart("muffleWarning") else warned <<- TRUE
+  found <- withCallingHandlers(kernel(problem, theta, ..., thread_count()), smvbs_accuracy = once)
+  if (any(found$error > 1e-3, na.rm = TRUE)) {
+    warn(
+      "accuracy", "A probability in more than four dimensions may be off by ",
+      signif(100 * max(found$error, na.rm = TRUE), 1), "% of its value."
+    )
+  }
+  found$log
+}

@@ -1,0 +1,53 @@
+// The joint law of some coordinates' latent scores, without derivatives. Score k is always taken
+// given those before it, which set() must have been told, in order.
+#pragma once
+
+#include "smvbs/likelihood/model.h"
+
+namespace smvbs {
+
+// Above this log probability, the digits are in the complement.
+inline constexpr double kNearlyCertain = -1e-3;
+
+class ScoreLaw {
+ public:
+  virtual ~ScoreLaw() = default;
+
+  virtual void set(Index k, double z) = 0;
+  virtual double log_density(Index k, double z) = 0;
+  // That `size` scores from k on lie in their ranges.
+  virtual double log_probability(Index k, const Interval* ranges, Index size) = 0;
+  // The generator, if that is the law of score k as it stands.
+  virtual const Generator* generator(Index /*k*/) { return nullptr; }
+  // The z that score k passes with that log probability.
+  virtual double quantile(Index k, double log_survival);
+
+  // As log_probability(), and accurate near 1 too.
+  double log_box(Index k, Interval* ranges, Index size);
+  double log_survival(Index k, double z) {
+    Interval above{z, kInf};
+    return log_box(k, &above, 1);
+  }
+
+  double error = 0;  // the largest in a log probability so far, where that is an approximation
+};
+
+// What every dependence has, from its score(). Closed forms are quicker.
+class ScoredLaw : public ScoreLaw {
+ public:
+  ScoredLaw(std::shared_ptr<const Dependence> dependence, const LawRequest& request);
+
+  void set(Index k, double z) override { known_[k] = z; }
+  double log_density(Index k, double z) override;
+  double log_probability(Index k, const Interval* ranges, Index size) override;
+
+ private:
+  double log_likelihood(Index known, const Interval* ranges, Index size);
+
+  Model model_;  // without predictors
+  Vector natural_;
+  std::vector<Index> order_;
+  std::vector<double> known_;
+};
+
+}  // namespace smvbs

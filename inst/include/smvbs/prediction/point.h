@@ -1,0 +1,207 @@
+// Predictions without derivatives, from the margins and the dependence's law of scores.
+#pragma once
+
+#include <map>
+
+#include "smvbs/numerics/root.h"
+#include "smvbs/prediction/imagined_unit.h"
+
+namespace smvbs {
+
+// A model at one value of its parameters, with the laws that have been asked for so far.
+class FittedLaws {
+ public:
+  FittedLaws(const Model& model, const Vector& natural, const ImaginedUnits& units)
+      : model_(model), natural_(natural), units_(units) {}
+
+  CellMargin margin(Cell at) const {
+    CellMargin own = model_.cell(units_.sample, natural_, at, units_.time_units[at.margin]);
+    if (units_.sides) own.side = static_cast<int>(units_.sides[units_.sample.place(at)]);
+    return own;
+  }
+
+  ScoreLaw& law(std::vector<Index>& order) {
+    // One law serves exchangeable rows in any order.
+    if (units_.sample.is_long() && !units_.sample.coordinates)
+      std::iota(order.begin(), order.end(), 0);
+    std::unique_ptr<ScoreLaw>& known = laws_[order];
+    if (!known)
+      known =
+          model_.dependence->law({model_.dependence_part(natural_), order, units_.wide_orthant});
+    return *known;
+  }
+
+ private:
+  const Model& model_;
+  const Vector& natural_;
+  const ImaginedUnits& units_;
+  std::map<std::vector<Index>, std::unique_ptr<ScoreLaw>> laws_;
+};
+
+class PointPrediction final : private ImaginedUnit {
+ public:
+  PointPrediction(const Model& model, const Vector& natural, const ImaginedUnits& units)
+      : fitted_(model, natural, units), sample_(units.sample) {}
+
+  Answer operator()(const Question& question) {
+    const bool same =
+        law_ && question.unit == question_.unit && question.coordinate == question_.coordinate;
+    question_ = question;
+    if (!same) load_unit();
+    error_ = 0;
+    if (question.survived > 0 && alive().value == -kInf) return {kNaN};
+    const double log = log_answer();
+    return {log, error_};
+  }
+
+ private:
+  void load_unit() {
+    asked_.clear();
+    given_.clear();
+    coordinates_.clear();
+    for (Index k = 0; k < sample_.size_of(question_.unit); ++k) {
+      const Cell at = sample_.cell(question_.unit, k);
+      const double time = sample_.lower[sample_.place(at)];
+      if (!std::isnan(time)) {
+        coordinates_.insert(coordinates_.begin() + count(given_), at.coordinate);
+        given_.push_back(fitted_.margin(at).score(time));
+      } else if (is_asked(sample_, at, question_)) {
+        coordinates_.push_back(at.coordinate);
+        asked_.push_back(fitted_.margin(at));
+      }
+    }
+    law_ = &law_from(0);
+    generator_ = asked_.size() == 1 ? law_->generator(count(given_)) : nullptr;
+  }
+
+  // The law of the given scores, then of asked one `first`, and then of the other asked ones.
+  ScoreLaw& law_from(Index first) {
+    order_ = coordinates_;
+    const auto asked = order_.begin() + count(given_);
+    std::rotate(asked, asked + first, asked + first + 1);
+    ScoreLaw& law = fitted_.law(order_);
+    for (Index k = 0; k < count(given_); ++k) law.set(k, given_[k]);
+    return law;
+  }
+
+  Derivatives likelihood(const std::vector<Interval>& times) override {
+    const Index failed = std::find_if(times.begin(), times.end(), is_observed) - times.begin();
+    ScoreLaw& law = failed > 0 && failed < count(times) ? law_from(failed) : *law_;
+    Derivatives result;
+    Index k = count(given_);
+    ranges_.clear();
+    for (Index j = 0; j < count(times); ++j) {
+      const auto [lower, upper] = times[j];
+      const double z = lower == kNoLimit ? -kInf : asked_[j].score(lower);
+      if (j != failed) {
+        ranges_.push_back({z, upper == kInf ? kInf : asked_[j].score(upper)});
+        continue;
+      }
+      result.value = law.log_density(k, z) + asked_[j].log_jacobian(lower);
+      law.set(k++, z);
+    }
+    law.error = 0;
+    if (!ranges_.empty() && result.value > -kInf)
+      result.value += law.log_probability(k, ranges_.data(), count(ranges_));
+    result.squared_error = square(law.error);
+    error_ = std::max(error_, law.error);
+    return result;
+  }
+
+  double log_answer() {
+    const double at = question_.at;
+    if (question_.type == Question::kQuantile) return std::log(quantile(at));
+    if (question_.type == Question::kMean) return log_mean();
+    if (question_.type == Question::kSurvival)
+      return log_survival(std::max(at, question_.survived));
+    const bool is_hazard = question_.type == Question::kHazard;
+    if (at < question_.survived) return generator_ || question_.survived > 0 ? -kInf : kNaN;
+    if (generator_ && (is_hazard || at == 0)) return generator_log_hazard(at);
+    if (at == 0 || at == kInf) return generator_ ? -kInf : kNaN;
+    return (is_hazard ? hazard(at) : density(at)).value;
+  }
+
+  double log_survival(double time) {
+    if (generator_ && question_.survived == 0) return generator_->log_cdf(-asked_[0].score(time));
+    const auto [log, early] = tail(std::min(time, std::numeric_limits<double>::max()));
+    return early ? log_complement(log.value) : log.value;
+  }
+
+  // Mills' ratio keeps its digits where the density and the reliability both underflow.
+  double generator_log_hazard(double time) {
+    const CellMargin& own = asked_[0];
+    const double z = own.score(time);
+    if (time == 0 || time == kInf || z == kInf)
+      return own.margin->log_end_hazard(own, *generator_, time == 0 ? 0 : kInf);
+    return z > 0 ? own.log_jacobian(time) - generator_->log_mills(z) : hazard(time).value;
+  }
+
+  double quantile(double p) {
+    if (asked_.size() > 1) return system_quantile(p);
+    const double age = question_.survived;
+    const double log_alive = age > 0 ? law_->log_survival(count(given_), asked_[0].score(age)) : 0;
+    const double log_left = log_alive + std::log1p(-p);
+    const double z = given_.empty() && age == 0 && !generator_
+                         ? shared_quantile(log_left)
+                         : law_->quantile(count(given_), log_left);
+    return p == 0 && age > 0 ? age : std::max(asked_[0].time(z), age);
+  }
+
+  // Rows that differ only in their covariates have the same score.
+  double shared_quantile(double log_survival) {
+    const auto [known, added] = quantiles_.try_emplace({law_, log_survival});
+    if (added) known->second = law_->quantile(0, log_survival);
+    return known->second;
+  }
+
+  // The secant method on the probit, in the log of the remaining life. It starts where the weakest
+  // part would have its quantile if its score were normal.
+  double system_quantile(double p) {
+    const double age = question_.survived;
+    if (p == 0 || p == 1) return p == 0 ? age : kInf;
+    const Normal& normal = standard_normal();
+    double start = kInf;
+    double slope = 1;
+    for (const CellMargin& own : asked_) {
+      const double z = -normal.quantile(normal.log_cdf(-own.score(age)) + std::log1p(-p));
+      const double time = own.time(z);
+      const double position = time > age && time < kInf ? std::log(time - age) : kInf;
+      if (position < start) start = position, slope = std::exp(position + own.log_jacobian(time));
+    }
+    if (start == kInf) start = asked_[0].margin->anchor(asked_[0]);
+    const double target = normal.quantile(std::log(p));
+    double last_position = kNaN;
+    double last_gap = kNaN;
+    const auto gap = [&](double position) {
+      const double time = std::min(age + std::exp(position), std::numeric_limits<double>::max());
+      const double found = probit(time, p < -2 * kNearlyCertain).value - target;
+      if (!std::isnan(last_gap)) slope = (found - last_gap) / (position - last_position);
+      last_position = position;
+      return ValueAndSlope{last_gap = found, slope};
+    };
+    return age + std::exp(increasing_root(gap, start, -kLogTimeReach, kLogTimeReach));
+  }
+
+  double log_mean() {
+    const CellMargin& own = asked_[0];
+    const double relative = own.margin->log_relative_mean(own, question_.variance).value;
+    if (generator_ && !std::isnan(relative)) return std::log(own.scale) + relative;
+    // A conditional law can be far narrower than its margin.
+    const double remaining = integrated_mean({quantile(1e-6), quantile(0.5), quantile(0.99)}).value;
+    return remaining == kInf ? kInf : log_sum(std::log(question_.survived), remaining);
+  }
+
+  FittedLaws fitted_;
+  const Sample& sample_;
+  std::map<std::pair<const ScoreLaw*, double>, double> quantiles_;
+  // Of the unit in hand.
+  std::vector<double> given_;       // scores
+  std::vector<Index> coordinates_;  // of those, and then of the asked lifetimes
+  ScoreLaw* law_ = nullptr;
+  const Generator* generator_ = nullptr;  // if one lifetime is asked about, and that is its law
+  double error_ = 0;
+  std::vector<Index> order_;
+  std::vector<Interval> ranges_;
+};
+
+}  // namespace smvbs

@@ -1,0 +1,134 @@
+// A prediction with its derivatives, which come from the model's likelihood.
+#pragma once
+
+#include "smvbs/likelihood/likelihood.h"
+#include "smvbs/prediction/imagined_unit.h"
+
+namespace smvbs {
+
+class ProfiledPrediction final : public Quantity, private ImaginedUnit {
+ public:
+  ProfiledPrediction(const ImaginedUnits& units, const Question& question)
+      : selected_(units.sample, {question.unit}), sample_(selected_.view()), time_(question.at) {
+    question_ = question;
+    for (Index k = 0; k < sample_.size_of(0); ++k) {
+      const Cell at = sample_.cell(0, k);
+      if (is_asked(sample_, at, question)) cells_.push_back({at, units.time_units[at.margin]});
+      lower_.push_back(std::isnan(sample_.lower[k]) ? 0 : sample_.lower[k]);
+      upper_.push_back(std::isnan(sample_.lower[k]) ? kInf : sample_.lower[k]);
+    }
+    sample_.lower = lower_.data();
+    sample_.upper = upper_.data();
+  }
+
+  void measure(const Model& model, const Vector& theta, Derivatives& out) override {
+    model_ = &model;
+    theta_ = &theta;
+    parameters_ = model.size();
+    asked_ = margins(model, theta);
+    switch (question_.type) {
+      case Question::kHazard:
+        out = hazard(time_);
+        break;
+      case Question::kDensity:
+        out = density(time_);
+        break;
+      case Question::kMean:
+        out = mean();
+        break;
+      default:
+        out = probit(time_);
+    }
+  }
+
+  double move_to(double position) override {
+    if (question_.type != Question::kQuantile) return position;
+    time_ = question_.survived + std::exp(position);
+    return standard_normal().quantile(std::log(question_.at));
+  }
+
+  double rate(const Model& model, const Vector& theta, double value) override {
+    if (question_.type != Question::kQuantile) return 1;
+    const double time = time_;
+    const double step = kRelativeStep * std::min(1.0, margins(model, theta)[0].shape);
+    time_ += (time - question_.survived) * step;
+    Derivatives later;
+    measure(model, theta, later);
+    time_ = time;
+    return (value - later.value) / step;
+  }
+
+  double anchor(const Model& model, const Vector& theta) const override {
+    if (question_.type != Question::kQuantile && question_.type != Question::kMean) return kNaN;
+    double least = kInf;
+    for (const CellMargin& own : margins(model, theta))
+      least = std::min(least, own.margin->anchor(own));
+    return std::max(least, std::log(question_.survived));
+  }
+
+ private:
+  static constexpr double kRelativeStep = 1e-5;  // for a difference in log time
+
+  struct AskedCell {
+    Cell at;
+    double time_unit;
+  };
+
+  std::vector<CellMargin> margins(const Model& model, const Vector& theta) const {
+    std::vector<CellMargin> found;
+    found.reserve(cells_.size());
+    for (const auto& [at, unit] : cells_) found.push_back(model.cell(sample_, theta, at, unit));
+    return found;
+  }
+
+  Derivatives likelihood(const std::vector<Interval>& times) override {
+    double log_unit = 0;  // of a density
+    for (Index j = 0; j < count(cells_); ++j) {
+      const auto& [at, unit] = cells_[j];
+      lower_[sample_.place(at)] = std::max(times[j].lower, 0.0) * unit;
+      upper_[sample_.place(at)] = times[j].upper * unit;
+      if (is_observed(times[j])) log_unit += std::log(unit);
+    }
+    Derivatives result;
+    if (std::equal(lower_.begin(), lower_.end(), upper_.begin(), [](double lower, double upper) {
+          return is_missing({lower, upper});
+        })) {
+      result.reset(parameters_);
+    } else {
+      Likelihood(*model_, sample_, 1).evaluate(*theta_, 0, result);
+    }
+    result.value += log_unit;
+    return result;
+  }
+
+  Derivatives mean() {
+    const CellMargin& own = asked_[0];
+    const LogShape relative = own.margin->log_relative_mean(own, question_.variance);
+    if (std::isnan(relative.value)) return integrated_mean();
+    Derivatives result = function_of(relative, predictor(kShape));
+    add_function({std::log(own.scale), 1, 0}, predictor(kScale), result);
+    return result;
+  }
+
+  // The derivatives of one parameter of the first asked lifetime.
+  Derivatives predictor(Index k) const {
+    const Cell at = cells_[0].at;
+    Derivatives linear = nothing();
+    for (Index c = 0; c < model_->terms[k]; ++c)
+      linear.gradient[model_->place(k, at.margin) + c] =
+          sample_.covariate(sample_.predictors[k], at, c);
+    return linear;
+  }
+
+  SelectedUnits selected_;
+  Sample sample_;
+  std::vector<double> lower_;
+  std::vector<double> upper_;
+  std::vector<AskedCell> cells_;
+  double time_;
+  // Of the call of measure() that is under way.
+  const Model* model_ = nullptr;
+  const Vector* theta_ = nullptr;
+};
+
+}  // namespace smvbs

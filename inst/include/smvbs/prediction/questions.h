@@ -1,0 +1,56 @@
+// Batches of questions about imagined units. Their sample has covariates, and in `lower` the
+// lifetimes that are given, with NaN for the rest.
+#pragma once
+
+#include "smvbs/bounds/quantity.h"
+
+namespace smvbs {
+
+struct Question {
+  enum Type { kQuantile, kSurvival, kHazard, kDensity, kMean };
+  // For the least of the unit's lifetimes that are not given.
+  static constexpr Index kSystem = -1;
+
+  Type type;
+  Index unit;
+  Index coordinate;
+  double at;        // the probability or the time
+  double survived;  // the age that the lifetime is known to pass
+  double variance;  // of its generator, if a mean may use its margin's closed form; otherwise NaN
+};
+
+struct ImaginedUnits {
+  Sample sample;
+  std::vector<double> time_units;  // for each margin: how many of its own a question's time has
+  const double* sides = nullptr;   // for each cell, as in CellMargin
+  WideOrthant wide_orthant{};
+};
+
+// The log of a prediction, and the error of any approximate log probability behind it. NaN stands
+// for an age that cannot be reached, and for a density or hazard without a limit at its time.
+struct Answer {
+  double log;
+  double error = 0;
+};
+
+// Gives answers without derivatives. Each thread needs its own.
+using Evaluator = std::function<Answer(const Question&)>;
+Evaluator make_evaluator(const Model& model, const Vector& natural, const ImaginedUnits& units);
+
+// The same prediction with its derivatives, for a profile. Its position is the log of the remaining
+// life for a quantile or a mean, the probit of the probability of failure for a reliability, and
+// otherwise the log of the prediction.
+std::unique_ptr<Quantity> make_prediction(const ImaginedUnits& units, const Question& question);
+
+enum class Conversion {
+  kScore,       // from a time to its latent score
+  kTime,        // and back
+  kDeviate,     // from a time to the normal deviate with the same tails in its margin
+  kSequential,  // the same, given the unit's earlier cells
+};
+
+// Converts each cell of the units from `begin` up to `end`. NaN is left as it is.
+void convert_cells(const Model& model, const Vector& natural, const ImaginedUnits& units,
+                   Conversion conversion, Index begin, Index end, double* out);
+
+}  // namespace smvbs

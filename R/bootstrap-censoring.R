@@ -7,7 +7,7 @@ censoring_scheme <- function(fit, data) {
   cells <- scheme_cells(data)
   joint <- unit_follow_up(cells, data)
   # A law in which half the units never fail, or fail at once, is seen only within some limits.
-  bounded <- at_edge(fit)
+  bounded <- boundary_of(fit)$improper
   end <- if (is.null(joint)) {
     limit_law(cells$last - cells$entry, cells$right, cells$weight, cells$stratum, bounded)
   } else {

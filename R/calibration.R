@@ -6,7 +6,7 @@ calibrated_intervals <- function(fit, parm, roots) {
   roots <- matrix(roots, length(parm), 2, byrow = TRUE)
   at <- match(parm, names(fit$kinds))
   wanted <- is.finite(roots) & fit$free[at]
-  inside <- wanted & (is_off_boundary(fit) & !lost_at_edge(fit))[at]
+  inside <- wanted & (is_off_boundary(fit) & !boundary_of(fit)$lost)[at]
   slopes <- t(working_jacobian(fit)[at, , drop = FALSE])
   slopes <- slopes / rep(colSums(abs(slopes)), each = nrow(slopes))
   critical <- array(NaN, dim(roots))
@@ -36,8 +36,8 @@ can_be_penalized <- function(fit) {
 critical_roots <- function(fit, quantities, walks, request = NULL) {
   layout <- fit
   layout$free <- fit$free & is_off_boundary(fit)
-  if (at_edge(fit)) {
-    flat <- flat_directions(fit, fit$sides)
+  flat <- boundary_of(fit)$flat
+  if (!is.null(flat)) {
     layout$free[qr(t(flat), LAPACK = TRUE)$pivot[seq_len(ncol(flat))]] <- FALSE
     movable <- layout$free[fit$edges["shape", ]] & layout$free[fit$edges["scale", ]]
     layout$edges <- if (any(movable)) fit$edges[, movable, drop = FALSE]
@@ -50,14 +50,14 @@ critical_roots <- function(fit, quantities, walks, request = NULL) {
 
 # For each parameter, whether it is not one that puts the dependence at the end of its range.
 is_off_boundary <- function(fit) {
-  !in_dependence(fit$kinds) | (!dependence_at_boundary(fit) & is.finite(fit$coefficients))
+  !in_dependence(fit$kinds) | (is_regular(fit) & is.finite(fit$coefficients))
 }
 
 inform_of_plain_limits <- function(fit, plain) {
   if (!any(plain)) return(invisible())
   inform(
     "coverage", "The correction for small samples is not defined for ",
-    counted(sum(plain), "limit"), if (fit$boundary) paste(" where", boundary_clause(fit)),
+    counted(sum(plain), "limit"), if (fit$boundary) paste(" where", boundary_of(fit)$clause),
     ", so the ", if (fit$method == "penalized") "penalized ", "profile's own is given. See ",
     "?confint.smvbs_fit."
   )

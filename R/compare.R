@@ -166,5 +166,5 @@ comparison_row <- function(entry) {
 
 comparison_note <- function(fit) {
   if (!fit$converged) return("did not converge")
-  if (fit$boundary) boundary_clause(fit) else if (is_inaccurate(fit)) "approximate" else ""
+  if (fit$boundary) boundary_of(fit)$clause else if (is_inaccurate(fit)) "approximate" else ""
 }

@@ -39,7 +39,7 @@ free_covariance <- function(fit, type) {
   result <- matrix(NA_real_, length(labels), length(labels), dimnames = list(labels, labels))
   product <- jacobian %*% tcrossprod(covariance_of_theta(fit, type), jacobian)
   result[regular[fit$free], regular[fit$free]] <- product / 2 + t(product) / 2
-  lost <- (lost_at_edge(fit) | at_null_end(fit))[fit$free]
+  lost <- (boundary_of(fit)$lost | at_null_end(fit))[fit$free]
   result[lost, ] <- result[, lost] <- NA
   result
 }
@@ -69,15 +69,7 @@ completed_covariance <- function(fit, covariance) {
 }
 
 # The working parameters that have a covariance.
-regular_parameters <- function(fit) {
-  if (!dependence_at_boundary(fit)) return(fit$free)
-  fit$free & !in_dependence(fit$kinds) & dependence_of(fit)$has_rough_errors
-}
-
-# The coefficients that are infinite or undetermined because alpha is infinite.
-lost_at_edge <- function(fit) {
-  if (at_edge(fit)) !is.finite(edge_limits(fit, fit$sides)) else logical(length(fit$kinds))
-}
+regular_parameters <- function(fit) fit$free & !boundary_of(fit)$irregular
 
 # For every coefficient, and NA where there is none. Unlike vcov(), this cannot overflow.
 standard_errors <- function(fit, type = "observed") {
@@ -87,7 +79,7 @@ standard_errors <- function(fit, type = "observed") {
   unit <- jacobian / size
   errors <- setNames(rep(NA_real_, length(regular)), names(fit$kinds))
   errors[regular] <- size * sqrt(rowSums((unit %*% covariance_of_theta(fit, type)) * unit))
-  replace(errors, lost_at_edge(fit) | at_null_end(fit), NA)
+  replace(errors, boundary_of(fit)$lost | at_null_end(fit), NA)
 }
 
 check_covariance_type <- function(type) {
@@ -113,7 +105,7 @@ covariance_of_theta <- function(fit, type) {
   if (!any(regular) && fit$boundary) return(matrix(0, 0, 0))
   # An estimate at the end of its range is taken as known.
   varying <- regular & !at_null_end(fit)
-  if (dependence_at_boundary(fit)) fit <- without_dependence(fit)
+  if (!is_regular(fit)) fit <- without_dependence(fit)
   kept <- varying[seq_along(fit$theta)]
   if (source == "the moment equations") {
     covariance <- moment_covariance(fit, kept)
@@ -140,11 +132,11 @@ working_covariance <- function(information, kept) {
   tryCatch(chol2inv(chol(information)), error = function(error) information * NA)
 }
 
-# At an edge, the inverse on the directions that are determined. It is right for whatever does not
-# change along the others.
+# The inverse on the directions that are determined. It is right for whatever does not change along
+# the others.
 determined_covariance <- function(fit, information, kept) {
-  if (!at_edge(fit)) return(working_covariance(information, kept))
-  flat <- flat_directions(fit, fit$sides)[kept, , drop = FALSE]
+  flat <- boundary_of(fit)$flat[kept, , drop = FALSE]
+  if (is.null(flat)) return(working_covariance(information, kept))
   basis <- qr.Q(qr(flat), complete = TRUE)[, -seq_len(ncol(flat)), drop = FALSE]
   reduced <- crossprod(basis, information[kept, kept] %*% basis)
   basis %*% tcrossprod(working_covariance(reduced, rep(TRUE, ncol(basis))), basis)
@@ -156,7 +148,7 @@ without_dependence <- function(fit) {
   fit$generators <- with_df(fit$generators, joint_at(fit, fit$usable)$df)
   parts <- c("coefficients", "usable", "theta", "kinds", "free")
   fit[parts] <- lapply(fit[parts], `[`, margins)
-  fit$dependence <- "independent"
+  fit[c("dependence", "status")] <- list("independent", "converged")
   problem <- core_problem(counted_rows(fit$data), fit, fit$bases)
   fit$hessian <- cpp_likelihood(problem, fit$theta, thread_count())$hessian
   fit

@@ -68,22 +68,19 @@ singular_limit <- function(values, data) {
   ifelse(abs(values - nearest) < min(100 * least, 1e-3), nearest, values)
 }
 
-singular_advice <- function(fit) {
+singular_correlation <- function(fit) {
   values <- fit$coefficients[fit$kinds == "rho"]
   extreme <- values[values %in% rho_range(fit$data)]
-  plain_text(
+  advice <- plain_text(
     "The likelihood is greatest where the correlation matrix is singular",
     if (length(extreme) > 0) {
       paste0(", with ", toString(paste0("`", names(extreme), "` = ", signif(extreme, 4))))
     },
-    ", so there are no standard errors. ",
-    if (is_exchangeable(fit$data) && values < 0) {
-      paste0("That is the least correlation that ", fit$data$long$size, " rows can share. ")
-    } else {
-      "Competing risks often do this, as no unit shows both of its lifetimes. "
-    },
-    "Use confint() for profile intervals, or hold a correlation with `fixed`."
+    ", so there are no standard errors. Competing risks often do this, as no unit shows both of ",
+    "its lifetimes. Use confint() for profile intervals, or hold a correlation with `fixed`."
   )
+  remedy <- "Refit with a correlation held by `fixed`."
+  new_boundary("the correlation is singular", advice, remedy, irregular = TRUE)
 }
 
 check_gaussian_unit <- function(joint, size) {
@@ -123,8 +120,6 @@ gaussian_dependence <- list(
   fixed_advice = fixed_rho_advice,
   limit = function(values, data, kinds) singular_limit(values, data),
   boundary_noun = "singular correlation",
-  boundary_clause = function(fit) "the correlation is singular",
-  boundary_advice = singular_advice,
-  boundary_remedy = "Refit with a correlation held by `fixed`.",
+  boundary = singular_correlation,
   information = gaussian_unit_information
 )

@@ -64,14 +64,9 @@ independence <- list(
   limit = function(values, data, kinds) values,
   # Whether predictions and draws take that limit. If not, they get the values of the core.
   has_limit_law = FALSE,
-  # Whether the standard errors of independent margins are a rough guide there.
-  has_rough_errors = FALSE,
-  # As in "with infinite lambda"; and functions of a fit, for "lambda is infinite" and the warning.
+  # As in "with infinite lambda"; and function(fit), which gives a new_boundary().
   boundary_noun = NULL,
-  boundary_clause = nothing,
-  boundary_advice = nothing,
-  # A sentence on how to get a fit that is not on it.
-  boundary_remedy = NULL,
+  boundary = nothing,
 
   ## The latent scores, whose law is the core's. `joint` is from joint_at().
   # For each coordinate, a generator with its score's tails; and whether the scores are skewed, so

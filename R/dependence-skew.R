@@ -84,12 +84,17 @@ correlation_advice <- function(fit) {
   )
 }
 
-infinite_lambda_advice <- function(fit) {
-  paste0(
-    "The likelihood rises for ever as lambda goes to ", fit$coefficients[["lambda"]], ", so ",
-    "lambda is infinite and has no standard error. Use confint() for its one-sided profile ",
-    "interval, method = \"penalized\" for a finite estimate, or dependence = \"gaussian\" if the ",
-    "columns are strongly correlated."
+infinite_lambda <- function(fit) {
+  new_boundary(
+    "lambda is infinite",
+    paste0(
+      "The likelihood rises for ever as lambda goes to ", fit$coefficients[["lambda"]], ", so ",
+      "lambda is infinite and has no standard error. Use confint() for its one-sided profile ",
+      "interval, method = \"penalized\" for a finite estimate, or dependence = \"gaussian\" if ",
+      "the columns are strongly correlated."
+    ),
+    remedy = "Refit with method = \"penalized\" or dependence = \"gaussian\".",
+    caveat = " of independent margins, and only a rough guide", irregular = in_dependence(fit$kinds)
   )
 }
 
@@ -115,10 +120,7 @@ skew_dependence <- list(
   advice = skew_advice,
   limit = function(values, data, kinds) ifelse(kinds == "lambda", values * Inf, values),
   has_limit_law = TRUE,
-  has_rough_errors = TRUE,
   boundary_noun = "infinite lambda",
-  boundary_clause = function(fit) "lambda is infinite",
-  boundary_advice = infinite_lambda_advice,
-  boundary_remedy = "Refit with method = \"penalized\" or dependence = \"gaussian\".",
+  boundary = infinite_lambda,
   information = function(joint, alpha) skew_information(c(joint, list(alpha = alpha)))
 )

@@ -41,8 +41,6 @@ t_ends <- function(joint) {
   list(infinite = slant <= max(least, 1e-5), singular = least <= max(slant, 1e-8))
 }
 
-fitted_t_ends <- function(fit) t_ends(joint_at(fit, fit$usable))
-
 t_limit <- function(values, data, kinds) {
   joint <- t_values(values, data, kinds)
   ends <- t_ends(joint)
@@ -54,19 +52,14 @@ t_limit <- function(values, data, kinds) {
   c(joint$rho, joint$slant, joint$df)
 }
 
-t_boundary_clause <- function(fit) {
-  clauses <- c("the slant is infinite", gaussian_dependence$boundary_clause(fit))
-  paste(clauses[unlist(fitted_t_ends(fit))], collapse = " and ")
+t_boundary <- function(fit) {
+  joint <- joint_at(fit, fit$usable)
+  ends <- t_ends(joint)
+  c(if (ends$infinite) infinite_slant(joint$slant), if (ends$singular) singular_correlation(fit))
 }
 
-t_boundary_advice <- function(fit) {
-  ends <- fitted_t_ends(fit)
-  c(if (ends$infinite) infinite_slant_advice(fit), if (ends$singular) singular_advice(fit))
-}
-
-infinite_slant_advice <- function(fit) {
-  slant <- joint_at(fit, fit$usable)$slant
-  plain_text(
+infinite_slant <- function(slant) {
+  advice <- plain_text(
     "The likelihood rises for ever with the slant",
     if (length(slant) > 1) {
       paste0(", in the direction (", toString(round(slant / sqrt(sum(slant^2)), 3)), ")")
@@ -75,6 +68,8 @@ infinite_slant_advice <- function(fit) {
     "The fitted law is cut off at or past the edge of the data, and allows nothing beyond that. ",
     "Use method = \"penalized\" for a finite estimate, or confint() for profile intervals."
   )
+  remedy <- "Refit with method = \"penalized\", or with a correlation held by `fixed`."
+  new_boundary("the slant is infinite", advice, remedy, irregular = TRUE)
 }
 
 # The core has a quicker way for one coordinate without a slant, which is gen_t(NA).
@@ -114,14 +109,9 @@ t_family <- function(name, label, blocks, contains) {
     skews_scores = is_slanted,
     information = NULL,
     limit = t_limit,
-    boundary_clause = t_boundary_clause,
-    boundary_advice = t_boundary_advice
+    boundary = t_boundary
   )
-  if (slanted) {
-    own$boundary_noun <- "infinite slant or singular correlation"
-    own$boundary_remedy <-
-      "Refit with method = \"penalized\", or with a correlation held by `fixed`."
-  }
+  if (slanted) own$boundary_noun <- "infinite slant or singular correlation"
   replace(gaussian_dependence, names(own), own)
 }
 

@@ -38,6 +38,3 @@ joint_at <- function(fit, values) {
     generators = unit_generators(with_df(fit$generators, blocks$df), fit$data)
   ), blocks)
 }
-
-# A dependence is at its boundary when its parameters are at the end of their range.
-dependence_at_boundary <- function(fit) fit$status == "boundary"

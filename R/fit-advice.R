@@ -1,41 +1,9 @@
 # What a fit says when it is on a boundary or in doubt: in its warnings, and again when printed.
 
 warn_of_fit <- function(fit) {
-  if (fit$boundary) warn("boundary", boundary_advice(fit))
+  if (fit$boundary) warn("boundary", boundary_of(fit)$advice)
   if (!fit$converged) warn("convergence", convergence_advice(fit))
   if (is_inaccurate(fit)) warn("accuracy", accuracy_advice(fit))
-}
-
-boundary_advice <- function(fit) {
-  paste(c(
-    if (at_edge(fit)) edge_advice(fit),
-    if (dependence_at_boundary(fit)) dependence_of(fit)$boundary_advice(fit)
-  ), collapse = " ")
-}
-
-# As in "lambda is infinite".
-boundary_clause <- function(fit) {
-  paste(c(
-    if (at_edge(fit)) "alpha is infinite",
-    if (dependence_at_boundary(fit)) dependence_of(fit)$boundary_clause(fit)
-  ), collapse = " and ")
-}
-
-refuse_at_boundary <- function(fit, consequence) {
-  abort(
-    "With ", gsub(" is ", " ", boundary_clause(fit), fixed = TRUE), " ", consequence, ". ",
-    if (dependence_at_boundary(fit)) {
-      dependence_of(fit)$boundary_remedy
-    } else {
-      "Use confint() or bootstrap_smvbs()."
-    }
-  )
-}
-
-# The boundaries that a refit may reach, as in "infinite lambda"; NULL if there are none.
-boundary_noun <- function(fit) {
-  nouns <- c(dependence_of(fit)$boundary_noun, if (!is.null(fit$edges)) "infinite alpha")
-  if (length(nouns) > 0) paste(nouns, collapse = " or ")
 }
 
 is_inaccurate <- function(fit) isTRUE(fit$error > 0.02)

@@ -81,8 +81,6 @@ spanned_groups <- function(groupings, designs) {
   candidates[[which.max(vapply(candidates, function(found) ncol(found$shape), 0))]]
 }
 
-at_edge <- function(fit) any(fit$sides != 0)
-
 # The side of each cell that `covariates` describe, or NULL if no group is at an edge.
 cell_sides <- function(layout, covariates, sides) {
   if (!any(sides != 0)) return(NULL)
@@ -147,6 +145,15 @@ with_edge_limits <- function(values, layout, sides) {
     )
   }
   values
+}
+
+infinite_alpha <- function(fit) {
+  new_boundary(
+    "alpha is infinite", edge_advice(fit), "Use confint() or bootstrap_smvbs().",
+    ", taking alpha as known to be infinite",
+    lost = !is.finite(edge_limits(fit, fit$sides)), flat = flat_directions(fit, fit$sides),
+    improper = TRUE
+  )
 }
 
 edge_advice <- function(fit) {

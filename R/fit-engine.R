@@ -143,6 +143,6 @@ row_likelihood <- function(fit, data = fit$data) {
 
 # The working parameters from which to draw, with a dependence at its limit if that is a law.
 generating_theta <- function(fit) {
-  if (!dependence_at_boundary(fit) || !dependence_of(fit)$has_limit_law) return(fit$theta)
+  if (is_regular(fit) || !dependence_of(fit)$has_limit_law) return(fit$theta)
   ifelse(in_dependence(fit$kinds), to_working(fit$usable, fit), fit$theta)
 }

@@ -34,12 +34,8 @@ correlated_choice <- function(fit) {
   name <- if (heavy && !is_exchangeable(fit$data)) "t" else "gaussian"
   paste0(
     "Try dependence = \"", name, "\"",
-    if (!has_normal_generators(fit)) ", with the normal generator", "."
+    if (!all_normal(used_generators(fit))) ", with the normal generator", "."
   )
-}
-
-has_normal_generators <- function(fit) {
-  all_normal(used_generators(fit))
 }
 
 tails_advice <- function(fit, choice) {
@@ -51,7 +47,8 @@ tails_advice <- function(fit, choice) {
 # Whether the normal scores of a fit with normal generators are much more likely under a t law. A
 # right model gains this much in less than one sample of 200.
 misses_tails <- function(fit) {
-  if (!fit$converged || at_edge(fit) || !has_normal_generators(fit)) return(FALSE)
+  if (!fit$converged || boundary_of(fit)$improper) return(FALSE)
+  if (!all_normal(used_generators(fit))) return(FALSE)
   fit <- sampled_fit(fit)
   data <- fit$data
   # With so small an alpha, a lifetime is all but linear in its score.

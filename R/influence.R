@@ -68,9 +68,7 @@ deletions <- function(fit, refit) {
   check_likelihood_fit(fit, "A measure of influence")
   if (!identical(refit, Inf)) check_count(refit, "refit")
   if (!any(fit$free)) abort("Every parameter is fixed, so no unit has any influence.")
-  if (dependence_at_boundary(fit)) {
-    refuse_at_boundary(fit, "the influence of a unit has no finite measure")
-  }
+  if (!is_regular(fit)) refuse_at_boundary(fit, "the influence of a unit has no finite measure")
   shares <- pmin(unit_weights(fit$data), 1)
   scores <- row_likelihood(fit)$scores[, fit$free, drop = FALSE] * shares
   scores[shares == 0, ] <- 0
@@ -85,7 +83,7 @@ deletions <- function(fit, refit) {
     changes[unit, ] <- (fit$coefficients - found$coefficients)[fit$free]
     progress_step()
   })
-  changes[, lost_at_edge(fit)[fit$free]] <- NA
+  changes[, boundary_of(fit)$lost[fit$free]] <- NA
   failed <- chosen[is.nan(distances[chosen])]
   if (length(failed) > 0) {
     warn(
@@ -108,7 +106,7 @@ without_unit <- function(fit, unit) {
     cpp_fit(problem, thread_count())$peaks
   }
   # From an edge there is no slope to follow back.
-  peaks <- read_peaks(climb(data, fit, replace(fit$theta, fit$free & at_edge(fit), NA)), fit)
+  peaks <- read_peaks(climb(data, fit, replace(fit$theta, fit$free & fit$boundary, NA)), fit)
   if (!peaks$converged[1]) return(list(coefficients = NaN, objective = NaN))
   held <- replace(fit, c("free", "edges"), list(fit$free & FALSE, NULL))
   list(

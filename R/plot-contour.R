@@ -99,15 +99,12 @@ density_surface <- function(law, pair, probabilities, logged = c(FALSE, FALSE)) 
 }
 
 contour_panels <- function(fit, settings) {
-  if (!is.null(counted_rows(fit$data)$entry) || at_edge(fit)) {
-    abort(
-      if (at_edge(fit)) {
-        "With alpha infinite, half of the fitted law lies off any picture of its density."
-      } else {
-        "Truncated data are a selection, so they do not follow the fitted density."
-      },
-      " Use which = \"survival\"."
-    )
+  remedy <- " Use which = \"survival\"."
+  if (boundary_of(fit)$improper) {
+    abort("With alpha infinite, half the fitted law lies off any picture of its density.", remedy)
+  }
+  if (!is.null(counted_rows(fit$data)$entry)) {
+    abort("Truncated data are a selection, so they do not follow the fitted density.", remedy)
   }
   data <- plotted_data(fit)
   p <- ncol(data$law$parameters$scale)

@@ -188,7 +188,7 @@ default_band_method <- function(fit) {
 default_pictures <- function(fit) {
   data <- counted_rows(fit$data)
   censored <- any(cell_kinds(data)$censored)
-  drawable <- is.null(data$entry) && !at_edge(fit)
+  drawable <- is.null(data$entry) && !boundary_of(fit)$improper
   c(
     if (drawable && (!censored || coordinate_count(data) > 1)) "contour",
     if (censored || !is.null(data$entry)) "survival" else "qq",

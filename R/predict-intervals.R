@@ -37,9 +37,7 @@ log_remaining <- function(log_time, ages) {
 
 # A row of limits for each prediction.
 delta_limits <- function(fit, request, estimate, roots) {
-  if (dependence_at_boundary(fit)) {
-    refuse_at_boundary(fit, "there is no valid covariance for the delta method")
-  }
+  if (!is_regular(fit)) refuse_at_boundary(fit, "there is no valid covariance for the delta method")
   survival <- request$type == "survival"
   ages <- if (is_time_type(request$type)) c(request$ages)
   link <- function(logs) if (survival) -log(-c(logs)) else log_remaining(c(logs), ages)
@@ -55,7 +53,7 @@ delta_limits <- function(fit, request, estimate, roots) {
   errors <- ifelse(is.infinite(centre), 0, sqrt(Reduce(`+`, lapply(slopes, `^`, 2), 0)))
   limits <- centre + outer(errors, roots)
   limits <- if (survival) exp(-exp(-limits)) else exp(limits) + (ages %||% 0)
-  if (!at_edge(fit) || !is_time_type(request$type)) return(limits)
+  if (!boundary_of(fit)$improper || !is_time_type(request$type)) return(limits)
   without_false_limits(limits, c(estimate), c(request$points), roots)
 }
 

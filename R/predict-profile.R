@@ -89,7 +89,7 @@ walking_problem <- function(fit, layout, request = NULL) {
 is_endless_mean <- function(fit, request, origins) {
   if (request$type != "mean") return(logical(length(origins)))
   tails <- vapply(score_generators(fit), tail_index, 0)
-  origins == Inf & (!at_edge(fit) | any(tails <= 2))
+  origins == Inf & (!boundary_of(fit)$improper | any(tails <= 2))
 }
 
 endless_mean_limits <- function(variances, roots) {

@@ -42,9 +42,7 @@ errors_line <- function(fit, type, errors) {
   if (fit$boundary && all(is.na(errors))) return("There are no standard errors on this boundary.")
   paste0(
     "Standard errors are from ", information_source(fit, type),
-    if (type == "sandwich") ", in a sandwich",
-    if (dependence_at_boundary(fit)) " of independent margins, and only a rough guide",
-    if (at_edge(fit)) ", taking alpha as known to be infinite", ".",
+    if (type == "sandwich") ", in a sandwich", boundary_of(fit)$caveat, ".",
     if (any(at_null_end(fit))) " An infinite df has none, and the rest take the tails as normal."
   )
 }
@@ -170,7 +168,7 @@ units_line <- function(data) {
 fit_notes <- function(fit) {
   c(
     if (!fit$converged) convergence_advice(fit),
-    if (fit$boundary) boundary_advice(fit),
+    if (fit$boundary) boundary_of(fit)$advice,
     if (is_inaccurate(fit)) accuracy_advice(fit),
     dependence_of(fit)$advice(fit)
   )

@@ -152,7 +152,7 @@ warn_of_doubtful_walks <- function(found, fit, subject, limits) {
 # The profile at ascending positions, walked outward from the fit.
 profile_values <- function(fit, held, positions) {
   below <- positions < held$position(fit$coefficients[[held$k]])
-  rugged <- dependence_at_boundary(fit) || length(fit$search$objective) > 1
+  rugged <- !is_regular(fit) || length(fit$search$objective) > 1
   sides <- list(below = rev(positions[below]), above = positions[!below])
   found <- with_progress(
     "Profiling", NA, cpp_profile_values(held$problem, held$core, sides, rugged, thread_count())

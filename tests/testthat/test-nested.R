@@ -59,9 +59,9 @@ test_that("a maximum at a singular correlation is a boundary", {
     fit <- suppressWarnings(fit_smvbs(y, dependence = "gaussian"), classes = "smvbs_warning")
     rho <- coef(fit)[[5]]
     expect_identical(
-      dependence_at_boundary(fit), abs(rho) > 1 - 1e-6, label = paste("Sample", seed)
+      !is_regular(fit), abs(rho) > 1 - 1e-6, label = paste("Sample", seed)
     )
-    if (!dependence_at_boundary(fit)) next
+    if (!!is_regular(fit)) next
     found <- found + 1
     expect_identical(abs(rho), 1)
     expect_warning(update(fit), "singular, with `rho.a.b` = -?1,", class = "smvbs_boundary")

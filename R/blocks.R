@@ -1,11 +1,11 @@
-# Blocks of parameters. Those of the margins are here, and each dependence brings its own;
-# `parameter_blocks` joins them into the table that the rest of the package reads.
+# Blocks of parameters. Those that every margin has are here, and a margin or a dependence may bring
+# more. `parameter_blocks` joins them into the table that the rest of the package reads.
 
 plain_link <- list(to = identity, from = identity, slope = function(theta) 1)
 log_link <- list(to = log, from = exp, slope = exp)
 asinh_link <- list(to = asinh, from = sinh, slope = cosh)
 
-# role         "shape", "scale" or "dependence"
+# role         "dependence", or which of a margin's parameters it is, such as "shape" or "scale"
 # names        function(data): the names in coef(), or NULL if these data have no such block
 # link         to the optimiser's scale and back, with the `slope` of the way back
 # natural      the same for a dependence's values as the core's likelihood takes them
@@ -33,18 +33,20 @@ term_names <- function(prefixes, design) {
   if (!is.null(design)) paste0(rep(prefixes, each = ncol(design)), ":", dimnames(design)[[2]])
 }
 
-# In the order of coef().
-margin_blocks <- list(
+constant_names <- function(data, role) paste0(parameter_labels(data, role), ".", data$columns)
+
+# In the order of coef(). Saved fits know the constant shape and scale as "alpha" and "beta".
+predictor_blocks <- list(
   alpha = new_block(
-    "shape", function(data) if (is.null(data$shape)) paste0("alpha.", data$columns),
+    "shape", function(data) if (is.null(data$shape)) constant_names(data, "shape"),
     link = log_link, range = positive_range, reach = 20
   ),
   shape_term = new_block(
-    "shape", function(data) term_names(paste0("alpha.", data$columns), data$shape$design),
+    "shape", function(data) term_names(constant_names(data, "shape"), data$shape$design),
     logarithmic = TRUE
   ),
   beta = new_block(
-    "scale", function(data) if (is.null(data$design)) paste0("beta.", data$columns),
+    "scale", function(data) if (is.null(data$design)) constant_names(data, "scale"),
     link = log_link, origin = function(data) data$origin, range = positive_range, reach = 40
   ),
   term = new_block(
@@ -54,13 +56,9 @@ margin_blocks <- list(
 )
 
 # One field of the block of each parameter.
-block_field <- function(kinds, field) {
-  unlist(lapply(parameter_blocks, `[[`, field))[kinds]
-}
+block_field <- function(kinds, field) block_table[[field]][kinds]
 
-margin_roles <- c(shape = "shape", scale = "scale")
-
-in_dependence <- function(kinds) !kinds %in% names(margin_blocks)
+in_dependence <- function(kinds) unname(block_field(kinds, "role") == "dependence")
 
 # The parameters that were estimated at a null value which ends their range, as df = Inf does.
 at_null_end <- function(fit) {

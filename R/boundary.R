@@ -17,7 +17,7 @@ new_boundary <- function(clause = NULL, advice = NULL, remedy = NULL, caveat = N
 # A fit that is on none has the defaults.
 boundary_of <- function(fit) {
   parts <- c(
-    if (any(fit$sides != 0)) infinite_alpha(fit),
+    if (any(fit$sides != 0)) edges_of(fit$data)$boundary(fit),
     if (fit$status == "boundary") dependence_of(fit)$boundary(fit)
   )
   each <- function(entry) lapply(parts, `[[`, entry)
@@ -43,6 +43,6 @@ refuse_at_boundary <- function(fit, consequence) {
 
 # The boundaries that a refit may reach, as in "infinite lambda"; NULL if there are none.
 boundary_noun <- function(fit) {
-  nouns <- c(dependence_of(fit)$boundary_noun, if (!is.null(fit$edges)) "infinite alpha")
+  nouns <- c(dependence_of(fit)$boundary_noun, if (!is.null(fit$edges)) edges_of(fit$data)$noun)
   if (length(nouns) > 0) paste(nouns, collapse = " or ")
 }

@@ -13,9 +13,8 @@ expected_information <- function(fit) {
       "which the data do not say. Use type = \"observed\" or \"sandwich\"."
     )
   }
-  if (is.null(dependence_of(fit)$information) || !is.null(generator_blocks(fit$generators))) {
-    return(simulated_information(fit, data))
-  }
+  known <- !is.null(dependence_of(fit)$information) && all_margins(data, "has_information")
+  if (!known || any(estimated_generators(fit$generators))) return(simulated_information(fit, data))
   if (!has_covariates(data) && is.null(data$long)) {
     total <- total_weight(data)
     data <- select_rows(data, 1)
@@ -25,7 +24,7 @@ expected_information <- function(fit) {
   alpha <- by_unit(data, exp(distribution_at(fit, own_covariates(data))$parameters$shape), 0)
   rows <- by_unit(data, row(data$lower))
   weights <- unit_weights(data)
-  designs <- lapply(margin_roles, function(role) {
+  designs <- lapply(margin_roles(data), function(role) {
     lapply(seq_along(data$columns), margin_design, data = data, bases = fit$bases, role = role)
   })
   # Units with the same size and alphas have the same information about their own parameters.
@@ -58,7 +57,7 @@ simulated_information <- function(fit, data, units = 4e5, at_once = 2e4) {
 # coordinates share it. `rows` has the row of each of the units' cells.
 chained_information <- function(one, fit, designs, rows, weights) {
   p <- ncol(rows)
-  roles <- rep(margin_roles, each = p)
+  roles <- rep(margin_roles(fit$data), each = p)
   margins <- rep(pmin(seq_len(p), length(fit$data$columns)), 2)
   loadings <- Map(function(role, j, k) {
     designs[[role]][[j]][rows[, k], , drop = FALSE]

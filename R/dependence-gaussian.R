@@ -108,7 +108,7 @@ gaussian_unit_information <- function(joint, alpha) {
 
 gaussian_dependence <- list(
   blocks = list(rho = rho_block),
-  title = function(data) "Multivariate Birnbaum-Saunders fit with Gaussian dependence",
+  title = function(data) paste("Multivariate", margins_label(data), "fit with Gaussian dependence"),
   candidates = function() list(gen_normal()),
   core = function(data) if (is_exchangeable(data)) "exchangeable" else "gaussian",
   check_model = check_gaussian_model,

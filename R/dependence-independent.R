@@ -1,7 +1,7 @@
 # Independent coordinates. Its entries are also the defaults of every other dependence.
 
 independent_title <- function(data) {
-  paste0(if (coordinate_count(data) > 1) "Independent ", "Birnbaum-Saunders fit")
+  paste0(if (coordinate_count(data) > 1) "Independent ", margins_label(data), " fit")
 }
 
 independent_advice <- function(fit) {

@@ -107,7 +107,7 @@ refuse_larger_skew_unit <- function(joint, size) {
 
 skew_dependence <- list(
   blocks = list(lambda = lambda_block),
-  title = function(data) "Skewed multivariate Birnbaum-Saunders fit",
+  title = function(data) paste("Skewed multivariate", margins_label(data), "fit"),
   skewing = TRUE,
   core = function(data) "skew",
   settings = skew_settings,

@@ -86,8 +86,9 @@ t_family <- function(name, label, blocks, contains) {
   own <- list(
     blocks = c(list(rho = rho_block), blocks),
     title = function(data) {
-      if (coordinate_count(data) == 1) return(paste("Birnbaum-Saunders fit with a", label, "law"))
-      paste("Multivariate Birnbaum-Saunders fit with", label, "dependence")
+      family <- margins_label(data)
+      if (coordinate_count(data) == 1) return(paste(family, "fit with a", label, "law"))
+      paste("Multivariate", family, "fit with", label, "dependence")
     },
     for_one = name,
     contains = contains,

@@ -15,9 +15,6 @@ dependences <- lapply(
   function(own) replace(independence, names(own), own)
 )
 
-parameter_blocks <- c(margin_blocks, do.call(c, unname(lapply(dependences, `[[`, "blocks"))))
-parameter_blocks <- parameter_blocks[!duplicated(names(parameter_blocks))]
-
 # `x` is a model, a fit or a joint law.
 dependence_of <- function(x) dependences[[x$dependence]]
 

@@ -4,11 +4,12 @@
 # columns of the design orthogonal, so that their units and centring cost no precision. Its
 # attribute "indicators" lists any working columns that mark groups of cells.
 
-# The `bases`, by role and then margin, and the `edges` at which alpha may be infinite.
+# The `bases`, by role and then margin, and the `edges` at which a margin may end.
 design_layout <- function(data, free) {
-  bases <- lapply(margin_roles, orthonormal_bases, data, free)
+  bases <- lapply(margin_roles(data), orthonormal_bases, data, free)
   # Complete lifetimes rule out a law in which half are infinite, or zero.
-  if (is_complete(data)) list(bases = bases) else with_edges(bases, data, free)
+  if (is_complete(data) || !any(has_edges(data))) return(list(bases = bases))
+  edges_of(data)$find(bases, data, free)
 }
 
 orthonormal_bases <- function(role, data, free) {
@@ -54,6 +55,11 @@ working_design <- function(basis, design) {
   result
 }
 
+margin_design <- function(data, bases, role, j) {
+  design <- predictor_of(data, role)$design
+  if (is.null(design)) matrix(1, nrow(data$lower)) else working_design(bases[[role]][[j]], design)
+}
+
 # The designs of all margins as the core takes them: one, if it serves them all.
 core_design <- function(design, bases) {
   if (is.null(bases)) return(NULL)
@@ -63,7 +69,7 @@ core_design <- function(design, bases) {
 
 # Applies the bases to a matrix with a row for each parameter.
 from_bases <- function(x, layout) {
-  for (role in margin_roles) {
+  for (role in names(layout$bases)) {
     for (j in seq_along(layout$bases[[role]])) {
       at <- margin_positions(layout$data, role, j)
       x[at, ] <- layout$bases[[role]][[j]] %*% x[at, , drop = FALSE]
@@ -80,7 +86,7 @@ solve_basis <- function(basis, values) {
 
 # A basis mixes a margin's coefficients, so a start for some needs one for all.
 complete_start <- function(values, data, free) {
-  for (role in margin_roles) {
+  for (role in margin_roles(data)) {
     predictor <- predictor_of(data, role)
     for (j in seq_len(if (is.null(predictor$design)) 0 else length(data$columns))) {
       at <- margin_positions(data, role, j)

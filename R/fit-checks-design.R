@@ -1,7 +1,7 @@
 # Refuses covariates whose coefficients the data cannot determine.
 check_designs <- function(data, held) {
   missing <- if (!is.null(data$upper) && min(data$lower) == 0) cell_kinds(data)$missing
-  for (role in margin_roles) {
+  for (role in margin_roles(data)) {
     predictor <- predictor_of(data, role)
     if (!is.null(predictor$design)) check_ranks(data, predictor$design, held[[role]], missing, role)
   }
@@ -84,8 +84,9 @@ check_scatter <- function(data, held, j, present, group, term) {
     if (!exact || !moves_alone(data, held, "shape", j, present, rows)) next
     abort(
       "Level `", names(groups)[k], "` of `", term, "` in `shape` has too few distinct failures in ",
-      "column `", data$columns[j], "`: its median can meet them all, so its alpha would be zero. ",
-      "Merge the level with another, or hold its coefficient with `fixed`."
+      "column `", data$columns[j], "`: its median can meet them all, so its ",
+      parameter_labels(data, "shape")[j], " would be zero. Merge the level with another, or hold ",
+      "its coefficient with `fixed`."
     )
   }
 }
@@ -96,4 +97,29 @@ meets_exactly <- function(lower, upper, design) {
   found <- qr.coef(qr(design[observed, , drop = FALSE]), lower[observed])
   fitted <- design %*% replace(found, is.na(found), 0)
   all(observed | (lower <= fitted + 1e-9 & fitted <= upper + 1e-9))
+}
+
+# For each term of a model whose variables are all discrete, the factor of its rows' groups.
+term_groupings <- function(model) {
+  used <- attr(model$terms, "factors")
+  if (length(used) == 0) return(list())
+  discrete <- vapply(unclass(model$frame)[seq_len(nrow(used))], is_discrete, NA)
+  terms <- colnames(used)[colSums(used[!discrete, , drop = FALSE]) == 0]
+  lapply(setNames(nm = terms), function(term) {
+    factors <- lapply(unclass(model$frame)[which(used[, term] > 0)], as_levels)
+    if (length(factors) == 1) factors[[1]] else interaction(factors, drop = TRUE, sep = ":")
+  })
+}
+
+# As factor(), which would first turn every number to text.
+as_levels <- function(x) {
+  if (is.object(x) || is.character(x)) return(factor(x))
+  values <- sort(unique(x))
+  structure(match(x, values), levels = make.unique(as.character(values)), class = "factor")
+}
+
+is_discrete <- function(x) {
+  if (!is.null(dim(x))) return(FALSE)
+  is.factor(x) || is.character(x) ||
+    (length(unique(utils::head(x, 20))) <= 2 && length(unique(x)) <= 2)
 }

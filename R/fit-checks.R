@@ -33,7 +33,7 @@ held_parameters <- function(data, kinds, fixed) {
   )
 }
 
-# The part of each row's log alpha or log beta in column j that is `known`, and the columns that are
+# The part of each row's log shape or log scale in column j that is `known`, and the columns that are
 # `free` to add.
 held_predictor <- function(data, held, role, j) {
   predictor <- predictor_of(data, role)
@@ -91,7 +91,7 @@ count_distinct_rows <- function(data, enough) {
   length(merged_rows(rows, rep(1, n))$rows)
 }
 
-# A free alpha falls to zero when the scale can meet a constant column exactly.
+# A free shape falls to zero when the scale can meet a constant column exactly.
 check_variation <- function(data, held) {
   ranges <- if (is.null(data$weights)) data$ranges else limit_ranges(data)
   for (j in which(ranges[2, ] <= ranges[1, ] * (1 + 1e-13) & free_counts(held$shape) > 0)) {
@@ -99,7 +99,7 @@ check_variation <- function(data, held) {
     if (!in_span(log(ranges[1, j]) - scale$known, scale$free)) next
     abort(
       "Column `", data$columns[j], "` is constant: every value is ", ranges[1, j], ", so its ",
-      "alpha would be zero. Remove it, or hold its alpha with `fixed`."
+      parameter_labels(data, "shape")[j], " would be zero. Remove it, or hold that with `fixed`."
     )
   }
 }
@@ -116,12 +116,13 @@ check_censoring <- function(data, held) {
     scale <- held_predictor(data, held, "scale", j)
     gaps <- log(if (side == "right") data$lower[, j] else data$upper[, j]) - scale$known
     gaps <- gaps[is.finite(gaps)]
-    # With the median known, limits on both sides of it can determine alpha.
+    # With the median known, limits on both sides of it can determine the shape.
     known <- ncol(scale$free) == 0
     if (known && (!anyNA(held$shape[, j]) || (any(gaps < 0) && any(gaps > 0)))) next
+    lacking <- if (known) parameter_labels(data, "shape")[j] else "scale"
     abort(
       "Column `", data$columns[j], "` is all censored, on the ", side, ": with no failure ",
-      "observed, its ", if (known) "alpha" else "scale", " has no estimate. Check its status ",
+      "observed, its ", lacking, " has no estimate. Check its status ",
       "codes, or remove it."
     )
   }

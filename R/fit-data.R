@@ -5,11 +5,12 @@
 #   columns, rows  labels; `rows` may be NULL
 #   weights, design, offset   NULL when there are none
 #   units          a list with each column's unit_of(); NULL when none has one
-#   origin         a typical size of each column, against which beta is measured
+#   margins        the name of each column's margin; NULL when all are Birnbaum-Saunders
+#   origin         a typical size of each column, against which its scale is measured
 #   na.action      the rows that were dropped; `weightless` counts those in levels with no weight
 #   model          for a formula: its frame, terms, factor levels and contrasts, and perhaps the
 #                  `units` of its variables and terms
-#   shape          the `design`, `offset` and `model` of log alpha; NULL when it is constant
+#   shape          the `design`, `offset` and `model` of the log shape; NULL when it is constant
 #   long           which rows form a unit (see fit-long.R); NULL when each row is one
 
 data_from_columns <- function(x, weights, subset, na_action) {
@@ -236,8 +237,8 @@ formula_variables <- function(data) {
   unique(c(all.vars(data$model$terms[[3]]), all.vars(data$shape$model$terms)))
 }
 
-# The `design`, `offset` and `model` of log alpha or of log beta.
-predictor_of <- function(data, role) if (role == "shape") data$shape else data
+# The `design`, `offset` and `model` of one of a margin's parameters.
+predictor_of <- function(data, role) if (role == "scale") data else data[[role]]
 
 # Its parameters in each margin.
 term_count <- function(predictor) if (is.null(predictor$design)) 1L else ncol(predictor$design)

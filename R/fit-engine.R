@@ -7,7 +7,7 @@ core_problem <- function(data, model, bases) c(core_sample(data, bases), core_mo
 
 core_model <- function(data, model) {
   list(
-    margins = rep("bs", length(data$columns)), origin = data$origin, coordinates = data$long$size,
+    margins = margin_names(data), origin = data$origin, coordinates = data$long$size,
     dependence = dependence_of(model)$core(data), generators = model$generators,
     settings = c(
       dependence_of(model)$settings(model, data), generator_settings(model$generators, data)
@@ -28,7 +28,7 @@ core_sample <- function(data, bases) {
   c(core_units(data$long), list(
     lower = data$lower, upper = data$upper, entry = data$entry,
     weights = if (!is.null(data$weights)) unit_weights(data),
-    predictors = lapply(margin_roles, function(role) {
+    predictors = lapply(setNames(nm = names(bases)), function(role) {
       predictor <- predictor_of(data, role)
       list(
         design = core_design(predictor$design, bases[[role]]), terms = term_count(predictor),
@@ -110,7 +110,7 @@ read_peaks <- function(peaks, layout) {
   dimnames(usable) <- list(names(layout$kinds), NULL)
   sides <- peaks$sides
   ended <- peaks$status == "boundary"
-  shown <- if (any(sides != 0)) with_edge_limits(usable, layout, sides) else usable
+  shown <- if (any(sides != 0)) edges_of(layout$data)$limits(usable, layout, sides) else usable
   own <- in_dependence(layout$kinds)
   dependence <- dependence_of(layout)
   for (k in which(ended)) {

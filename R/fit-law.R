@@ -16,13 +16,14 @@ distribution_at <- function(fit, covariates = own_covariates(fit$data),
   p <- length(fit$data$columns)
   list(
     model = core_model(fit$data, fit), natural = linked[roles == "dependence"],
-    parameters = lapply(margin_roles, function(role) {
+    parameters = lapply(margin_roles(fit$data), function(role) {
       predictor <- predictor_of(covariates, role)
       own <- matrix(linked[roles == role], ncol = p)
       if (is.null(predictor$design)) return(own[rep(1, covariates$size), , drop = FALSE])
       unname(predictor$design %*% own + (predictor$offset %||% 0))
     }),
-    side = cell_sides(fit, covariates, fit$sides), long = covariates$long
+    side = if (any(fit$sides != 0)) edges_of(fit$data)$sides(fit, covariates, fit$sides),
+    long = covariates$long
   )
 }
 
@@ -76,10 +77,12 @@ score_generators <- function(fit, values = usable_coefficients(fit)) {
   dependence_of(fit)$score_generators(joint_at(fit, values))[seq_along(fit$data$columns)]
 }
 
-# Whether the scores are skewed, so that they do not follow those, and a scale is not a median.
+# Whether the scores are skewed, so that they do not follow those.
 has_skewed_scores <- function(fit, values = usable_coefficients(fit)) {
   dependence_of(fit)$skews_scores(joint_at(fit, values))
 }
+
+is_scale_median <- function(fit) all_margins(fit$data, "is_centred") && !has_skewed_scores(fit)
 
 cell_medians <- function(fit, law = distribution_at(fit)) {
   scores <- array(0, dim(fit$data$lower))

@@ -1,8 +1,8 @@
 # A fit's parameters, as users name them and as the optimiser holds them.
 #
-# The working vector `theta` holds each log alpha and then each log(beta / origin), or in place of
-# either the coefficients on a basis of its design (see fit-basis.R); then the dependence's
-# parameters, each through its block's link.
+# The working vector `theta` holds each log shape, then each log(scale / origin), then any further
+# parameters of the margins, and last the dependence's, each through its block's link. With
+# covariates, the coefficients on a basis of the design (see fit-basis.R) take a parameter's place.
 
 correlation_pairs <- function(p) which(lower.tri(diag(p)), arr.ind = TRUE)[, 2:1, drop = FALSE]
 
@@ -12,7 +12,10 @@ coefficient_names <- function(columns, dependence) {
 
 # The block of each parameter, by name.
 parameter_kinds <- function(data, dependence, generators = NULL) {
-  blocks <- c(margin_blocks, dependences[[dependence]]$blocks, generator_blocks(generators))
+  blocks <- c(
+    predictor_blocks, first_margin(data)$blocks, dependences[[dependence]]$blocks,
+    generator_blocks(generators)
+  )
   members <- lapply(blocks, function(block) block$names(data))
   kinds <- rep.int(names(blocks), lengths(members))
   if (length(kinds) > limits$parameters) {
@@ -25,11 +28,11 @@ parameter_kinds <- function(data, dependence, generators = NULL) {
   kinds
 }
 
-# The positions of margin j's parameters in a role, "shape" or "scale".
+# The positions of margin j's parameters in a role.
 margin_positions <- function(data, role, j) {
-  terms <- term_count(predictor_of(data, role))
-  before <- if (role == "scale") length(data$columns) * term_count(data$shape) else 0
-  before + (j - 1) * terms + seq_len(terms)
+  terms <- vapply(margin_roles(data), function(own) term_count(predictor_of(data, own)), 0L)
+  (cumsum(terms) - terms)[[role]] * length(data$columns) + (j - 1) * terms[[role]] +
+    seq_len(terms[[role]])
 }
 
 check_parameter_names <- function(names, argument, known) {
@@ -84,7 +87,7 @@ to_working <- function(values, layout) {
   theta <- c(by_block(matrix(values), layout$kinds, function(block, x) {
     block$link$to(x / block$origin(layout$data))
   }))
-  for (role in margin_roles) {
+  for (role in names(layout$bases)) {
     for (j in seq_along(layout$bases[[role]])) {
       at <- margin_positions(layout$data, role, j)
       known <- !is.na(values[at])

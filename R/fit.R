@@ -257,22 +257,6 @@ dependence_for_one <- function(dependence, data) {
   reduced
 }
 
-check_moments_apply <- function(data, generators) {
-  if (!is_complete(data) || has_covariates(data) || !is.null(data$long)) {
-    abort("method = \"mme\" needs complete data without covariates or `unit`. Use \"mle\".")
-  }
-  if (any(estimated_generators(generators))) {
-    abort("method = \"mme\" cannot estimate degrees of freedom. Give them, or use \"mle\".")
-  }
-  heavy <- match(TRUE, vapply(generators, tail_index, 0) <= 2)
-  if (!is.na(heavy)) {
-    abort(
-      "method = \"mme\" needs the mean of `", data$columns[heavy], "`, which does not exist under ",
-      "the generator ", format(generators[[heavy]]), ". Use \"mle\"."
-    )
-  }
-}
-
 fit_checked <- function(data, model, fixed, start, call, known = NULL) {
   kinds <- parameter_kinds(data, model$dependence, model$generators)
   fixed <- check_parameter_values(fixed, "fixed", kinds, data)

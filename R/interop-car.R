@@ -9,7 +9,7 @@ Anova.smvbs_fit <- function(mod, type = "II", test.statistic = "Chisq", vcov. = 
   third <- check_choice(as.character(type), "type", c("II", "III", "2", "3")) %in% c("III", "3")
   test <- check_choice(test.statistic, "test.statistic", c("Chisq", "Wald", "F", "LR"))
   intercept <- third && attr(terms(fit), "intercept") == 1 && test != "LR"
-  tested <- lapply(margin_roles, term_labels, fit = fit)
+  tested <- lapply(margin_roles(fit$data), term_labels, fit = fit)
   if (sum(lengths(tested)) == 0) abort("This fit has no terms to test.")
   distance <- distance_from_zero(fit, test, vcov., list(...))
   roles <- coefficient_roles(fit)

@@ -48,7 +48,7 @@ emm_basis.smvbs_fit <- function(object, trms, xlev, grid, vcov. = NULL, mode = "
   design <- kronecker(diag(length(responses)), predictor$design %||% matrix(1, nrow(grid)))
   # glht() finds the coefficients by these names.
   if (all(roles$logarithmic[at])) colnames(design) <- roles$name[at]
-  basis <- if (has_skewed_scores(fit)) {
+  basis <- if (!is_scale_median(fit)) {
     linear <- function(values) c(design %*% log_scale(values)) + c(predictor$offset %||% 0)
     shifted_basis(fit, grid, covariance, design, log_scale, linear)
   } else {
@@ -89,7 +89,7 @@ emmeans_arguments <- function(given) {
 # Whether a log median is more than the linear predictor, as it is with a slant.
 # The variables that such a shift depends on, as the formulas have them.
 shift_variables <- function(fit) {
-  if (!has_skewed_scores(fit)) return(list())
+  if (is_scale_median(fit)) return(list())
   variables <- as.list(attr(fit$data$shape$model$terms, "variables"))[-1]
   offsets <- attr(fit$data$shape$model$terms, "offset")
   variables[offsets] <- lapply(variables[offsets], function(offset) call("I", offset[[2]]))

@@ -135,7 +135,7 @@ coefficient_roles <- function(fit) {
     logarithmic = unname(block_field(fit$kinds, "logarithmic")), response = NA_character_,
     column = NA_character_, term = NA_integer_, label = NA_character_
   )
-  for (role in margin_roles) {
+  for (role in margin_roles(fit$data)) {
     predictor <- predictor_of(data, role)
     at <- roles$role == role
     roles$response[at] <- rep(data$columns, each = term_count(predictor))

@@ -19,11 +19,12 @@ check_same_data <- function(fits, purpose) {
 
 # Whether every distribution that `small` allows is one that `large` allows.
 is_nested <- function(small, large) {
-  margins <- seq_along(small$data$columns)
+  if (!identical(margin_names(small$data), margin_names(large$data))) return(FALSE)
+  columns <- seq_along(small$data$columns)
   values <- embedded_values(small, large)
   held <- held_dependence(large)
   !is.null(values) && isTRUE(all(is.na(held) | values == held)) &&
-    all(mapply(predictor_is_nested, rep(margin_roles, each = length(margins)), margins,
+    all(mapply(predictor_is_nested, rep(margin_roles(large$data), each = length(columns)), columns,
                MoreArgs = list(small, large)))
 }
 
@@ -78,7 +79,7 @@ coordinates_are_nested <- function(small, large) {
     sum(small$kinds %in% names(dependence_of(small)$blocks)) == 1
 }
 
-# A margin's log alphas or log betas range over a held part plus the span of the free columns.
+# A margin's log shapes or log scales range over a held part plus the span of the free columns.
 predictor_is_nested <- function(role, j, small, large) {
   space <- function(fit) {
     data <- counted_rows(fit$data)

@@ -6,7 +6,7 @@ test_that("the registry is the list of choices, and each entry supplies only kno
 })
 
 test_that("no code asks which dependence it has", {
-  own <- setdiff(c(names(dependences), names(parameter_blocks)), names(margin_blocks))
+  own <- setdiff(c(names(dependences), names(parameter_blocks)), names(predictor_blocks))
   asks <- function(code) {
     if (!is.call(code)) return(FALSE)
     parts <- Filter(function(part) !is.name(part), as.list(code))

@@ -61,7 +61,7 @@ test_that("a maximum at a singular correlation is a boundary", {
     expect_identical(
       !is_regular(fit), abs(rho) > 1 - 1e-6, label = paste("Sample", seed)
     )
-    if (!!is_regular(fit)) next
+    if (is_regular(fit)) next
     found <- found + 1
     expect_identical(abs(rho), 1)
     expect_warning(update(fit), "singular, with `rho.a.b` = -?1,", class = "smvbs_boundary")

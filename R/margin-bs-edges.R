@@ -10,19 +10,20 @@
 with_edges <- function(bases, data, free) {
   groupings <- if (!is.null(data$design)) term_groupings(data$shape$model)
   edges <- NULL
-  for (j in seq_along(data$columns)) {
-    at <- lapply(margin_roles, margin_positions, data = data, j = j)
+  roles <- margin_roles(data)
+  for (j in which(has_edges(data))) {
+    at <- lapply(roles, margin_positions, data = data, j = j)
     own <- lapply(at, function(at) free[at])
     if (!any(own$shape) || !any(own$scale)) next
     count <- 1
     intercepts <- leads_with_intercept(data$shape$design, own$shape) &&
       leads_with_intercept(data$design, own$scale)
     if (length(groupings) > 0 || !intercepts) {
-      leading <- spanned_groups(groupings, lapply(margin_roles, function(role) {
+      leading <- spanned_groups(groupings, lapply(roles, function(role) {
         margin_design(data, bases, role, j)[, own[[role]], drop = FALSE]
       }))
       count <- ncol(leading$shape)
-      for (role in margin_roles[count > 0 & lengths(bases) > 0]) {
+      for (role in roles[count > 0 & lengths(bases) > 0]) {
         bases[[role]][[j]] <- turned_basis(bases[[role]][[j]], own[[role]], leading[[role]])
       }
     }
@@ -30,36 +31,6 @@ with_edges <- function(bases, data, free) {
     edges <- cbind(edges, rbind(margin = rep(j, count), shape = at$shape, scale = at$scale))
   }
   list(bases = bases, edges = if (length(edges) > 0) edges)
-}
-
-margin_design <- function(data, bases, role, j) {
-  design <- predictor_of(data, role)$design
-  if (is.null(design)) matrix(1, nrow(data$lower)) else working_design(bases[[role]][[j]], design)
-}
-
-# For each term of a model whose variables are all discrete, the factor of its rows' groups.
-term_groupings <- function(model) {
-  used <- attr(model$terms, "factors")
-  if (length(used) == 0) return(list())
-  discrete <- vapply(unclass(model$frame)[seq_len(nrow(used))], is_discrete, NA)
-  terms <- colnames(used)[colSums(used[!discrete, , drop = FALSE]) == 0]
-  lapply(setNames(nm = terms), function(term) {
-    factors <- lapply(unclass(model$frame)[which(used[, term] > 0)], as_levels)
-    if (length(factors) == 1) factors[[1]] else interaction(factors, drop = TRUE, sep = ":")
-  })
-}
-
-# As factor(), which would first turn every number to text.
-as_levels <- function(x) {
-  if (is.object(x) || is.character(x)) return(factor(x))
-  values <- sort(unique(x))
-  structure(match(x, values), levels = make.unique(as.character(values)), class = "factor")
-}
-
-is_discrete <- function(x) {
-  if (!is.null(dim(x))) return(FALSE)
-  is.factor(x) || is.character(x) ||
-    (length(unique(utils::head(x, 20))) <= 2 && length(unique(x)) <= 2)
 }
 
 # The most groups, from any one grouping, whose indicators both orthonormal `designs` span. For each
@@ -81,9 +52,8 @@ spanned_groups <- function(groupings, designs) {
   candidates[[which.max(vapply(candidates, function(found) ncol(found$shape), 0))]]
 }
 
-# The side of each cell that `covariates` describe, or NULL if no group is at an edge.
+# The side of each cell that `covariates` describe.
 cell_sides <- function(layout, covariates, sides) {
-  if (!any(sides != 0)) return(NULL)
   result <- matrix(0, covariates$size, length(layout$data$columns))
   for (e in which(sides != 0)) {
     j <- layout$edges["margin", e]
@@ -119,7 +89,7 @@ flat_directions <- function(layout, sides) {
 edge_limits <- function(layout, sides) {
   data <- layout$data
   sizes <- rep(1, length(layout$free))
-  sizes[!in_dependence(layout$kinds)] <- unlist(lapply(margin_roles, function(role) {
+  sizes[!in_dependence(layout$kinds)] <- unlist(lapply(margin_roles(data), function(role) {
     design <- predictor_of(data, role)$design %||% matrix(1)
     rep(apply(abs(design), 2, max), length(data$columns))
   }))

@@ -1,0 +1,62 @@
+# The registry of margins, under the names that the core knows them by. R reads files in the C
+# locale's order, so this one follows every margin-*.R, and blocks.R and dependence.R.
+
+# The entries that a margin can supply, with their defaults.
+default_margin <- list(
+  # As in "Birnbaum-Saunders fit".
+  label = NULL,
+  # What coef() calls its shape and its scale.
+  parameters = c(shape = "sigma", scale = "scale"),
+  # A new_block() for each further parameter, in the core's order, with a role of its own. The core
+  # gets the value on its link's scale, and starts it at zero there.
+  blocks = list(),
+  # Whether its latent score is zero at its scale, which is then the median.
+  is_centred = TRUE,
+  # The functions that find and describe its boundary, if it has one. See margin-bs-edges.R.
+  edges = NULL,
+  # Whether method = "mme" applies, and the dependences' formulas for the expected information.
+  has_moment_estimates = FALSE,
+  has_information = FALSE
+)
+
+margin_families <- lapply(list(bs = bs_margin), function(own) {
+  margin <- replace(default_margin, names(own), own)
+  roles <- c("shape", "scale", unname(vapply(margin$blocks, `[[`, "", "role")))
+  c(margin, list(roles = setNames(nm = roles)))
+})
+
+parameter_blocks <- c(
+  predictor_blocks, do.call(c, unname(lapply(c(margin_families, dependences), `[[`, "blocks")))
+)
+parameter_blocks <- parameter_blocks[!duplicated(names(parameter_blocks))]
+
+block_table <- lapply(
+  setNames(nm = c("role", "logarithmic", "null", "null_law", "pairwise", "pictured")),
+  function(field) unlist(lapply(parameter_blocks, `[[`, field))
+)
+
+# The name of each column's margin.
+margin_names <- function(data) rep_len(data[["margins"]] %||% "bs", length(data$columns))
+
+# An entry of each column's margin.
+margin_field <- function(data, entry) lapply(margin_families[margin_names(data)], `[[`, entry)
+
+all_margins <- function(data, entry) all(unlist(margin_field(data, entry)))
+
+# Whether each column's margin can reach a boundary.
+has_edges <- function(data) lengths(margin_field(data, "edges")) > 0
+
+edges_of <- function(data) Find(length, margin_field(data, "edges"))
+
+# The margins of one fit all have the same further parameters.
+first_margin <- function(data) margin_families[[data[["margins"]][1] %||% "bs"]]
+
+# The roles of a margin's parameters, in the order of coef().
+margin_roles <- function(data) first_margin(data)$roles
+
+# What each column's margin calls its shape or its scale.
+parameter_labels <- function(data, role) {
+  vapply(margin_field(data, "parameters"), `[[`, "", role, USE.NAMES = FALSE)
+}
+
+margins_label <- function(data) paste(unique(unlist(margin_field(data, "label"))), collapse = "-")

@@ -14,7 +14,12 @@ folders <- c("R", "data", "inst", "man", "src")
 sources <- list.files(folders, recursive = TRUE, full.names = TRUE)
 sources <- c("DESCRIPTION", "NAMESPACE", "tools/linker_flags.sh", sources[!is_built(sources)])
 
-# Debugging information takes a third of the time, and changes no code. Your own flags override this.
+listings <- unlist(lapply(Sys.glob(c("src/Makevars", "src/bundle_*.cpp")), readLines))
+listed <- sub("[.]o$", ".cpp", unlist(strsplit(listings, "[ \"]")))
+unlisted <- setdiff(list.files("src", "[.]cpp$"), listed)
+if (length(unlisted) > 0) stop("Include ", toString(unlisted), " in a src/bundle_*.cpp.")
+
+# Debugging information is slow to write, and changes no code. Your own flags override this.
 makevars <- c(
   "CXX17FLAGS += -g0", unlist(lapply(tools::makevars_user(), readLines)),
   "CPPFLAGS += -MMD -MP -MF $@.deps", "-include $(wildcard *.deps)"
@@ -46,7 +51,8 @@ writeLines(toolchain, record("toolchain"))
 writeLines(makevars, record("Makevars"))
 
 target <- .libPaths()[1]
-if (any(recorded("installed") %in% c(mode, "full")) && dir.exists(file.path(target, "smvbs"))) quit()
+is_current <- any(recorded("installed") %in% c(mode, "full"))
+if (is_current && dir.exists(file.path(target, "smvbs"))) quit()
 unlink(record("installed"))
 Sys.setenv(
   R_MAKEVARS_USER = normalizePath(record("Makevars"), "/"),

@@ -14,7 +14,7 @@ for layer in numerics runner.h linear_algebra.h lanes generators distribution ma
   fi
 done
 
-sources=$(ls src/*.cpp | grep -v RcppExports)
+sources=$(ls src/*.cpp | grep -Ev 'RcppExports|bundle_')
 clang-format --dry-run --Werror $sources $(find src inst -name '*.h') inst/bench/*.cpp
 
 flags="-std=gnu++17 -DNDEBUG -Iinst/include $(bash tools/header_flags.sh)"

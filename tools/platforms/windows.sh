@@ -11,7 +11,7 @@ for folder in /usr/include/{tbb,oneapi}; do
 done
 flags="$(sed -n 's/^PKG_CPPFLAGS = //p' src/Makevars.win) $(bash tools/header_flags.sh)"
 cd "$WORK/smvbs/src"
-for file in *.cpp; do
+for file in $(grep -o '\w*\.o\b' Makevars.win | sed 's/o$/cpp/'); do
   ccache x86_64-w64-mingw32-g++-posix -std=gnu++17 -DNDEBUG $flags -isystem "$WORK/include" \
     -O2 -Wall -Werror -c "$file"
 done

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "smvbs/bounds/root_finder.h"
+#include "smvbs/search/thresholds.h"
 
 namespace smvbs {
 namespace {
@@ -13,7 +14,6 @@ constexpr int kMostPoints = 200;      // enough to reach any end, and then bisec
 constexpr double kLongestStride = 4;  // beyond which a branch is lost from one point to the next
 constexpr double kDeepestFall = 1e6;  // stands for an infinite one, so that secants stay finite
 constexpr double kHigher = 1e-5;      // a gain that shows another branch, and not rounding
-constexpr double kErrors = 3;         // multiples of a point's error that count as no difference
 // Tolerances on the excess. A last step with a known slope squares the error.
 constexpr double kSecantTolerance = 1e-7, kNewtonTolerance = 3e-5;
 constexpr double kProgress = 0.7;  // the share of its excess that a step may leave, or else bisect

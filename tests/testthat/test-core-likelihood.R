@@ -167,7 +167,7 @@ test_that("merged identical units, and any thread count, give the same sums", {
     theta <- core_theta(problem, 0.5)
     once <- cpp_likelihood(problem, theta, 1)
     expect_identical(cpp_likelihood(problem, theta, 2), once)
-    twice <- lapply(problem, function(x) if (is.matrix(x)) rbind(x, x) else x)
+    twice <- rapply(problem, function(x) if (is.matrix(x)) rbind(x, x) else x, how = "replace")
     twice$weights <- c(problem$weights / 4, 3 * problem$weights / 4)
     expect_equal(cpp_likelihood(twice, theta, 2), once, tolerance = 1e-12)
   }

@@ -76,8 +76,13 @@ singular_correlation <- function(fit) {
     if (length(extreme) > 0) {
       paste0(", with ", toString(paste0("`", names(extreme), "` = ", signif(extreme, 4))))
     },
-    ", so there are no standard errors. Competing risks often do this, as no unit shows both of ",
-    "its lifetimes. Use confint() for profile intervals, or hold a correlation with `fixed`."
+    ", so there are no standard errors. ",
+    if (is_exchangeable(fit$data) && values < 0) {
+      paste0("That is the least correlation that ", fit$data$long$size, " rows can share. ")
+    } else {
+      "Competing risks often do this, as no unit shows both of its lifetimes. "
+    },
+    "Use confint() for profile intervals, or hold a correlation with `fixed`."
   )
   remedy <- "Refit with a correlation held by `fixed`."
   new_boundary("the correlation is singular", advice, remedy, irregular = TRUE)

@@ -86,8 +86,8 @@ emmeans_arguments <- function(given) {
   c(own, Filter(shortened, given), grep("^data[.]", given, value = TRUE))
 }
 
-# Whether a log median is more than the linear predictor, as it is with a slant.
-# The variables that such a shift depends on, as the formulas have them.
+# With a slant, a log median is the linear predictor plus a shift. These are the variables that the
+# shift depends on, as the formulas have them.
 shift_variables <- function(fit) {
   if (is_scale_median(fit)) return(list())
   variables <- as.list(attr(fit$data$shape$model$terms, "variables"))[-1]

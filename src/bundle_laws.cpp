@@ -1,6 +1,7 @@
-// The likelihood and the dependences. Makevars says why they are compiled together.
+// The likelihood, the dependences and the predictions. Makevars says why they are compiled together.
 #include "dependence_elliptical.cpp"
 #include "dependence_gaussian.cpp"
 #include "dependence_skew.cpp"
 #include "dependences.cpp"
 #include "likelihood.cpp"
+#include "prediction.cpp"

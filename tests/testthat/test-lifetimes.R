@@ -63,16 +63,15 @@ test_that("every pattern of censoring has the probability of its box, and exact 
     expect_close(row_likelihood(fit)$values, expected, 2e-5, 1)
 
     units <- data.frame(s = rnorm(nrow(kinds)))
-    problem <- core_problem(
-      c(fit$data, list(design = cbind(1, units$s))), fit, list(scale = rep(list(diag(2)), p))
-    )
+    bases <- list(shape = NULL, scale = rep(list(diag(2)), p))
+    problem <- core_problem(c(fit$data, list(design = cbind(1, units$s))), fit, bases)
     theta <- c(log(alpha), rnorm(2 * p, sd = 0.1), link)
     pass <- function(theta) cpp_likelihood(problem, theta, 1)
     derivatives <- numDeriv::jacobian(
-      function(theta) unlist(pass(theta)[1:2]), theta, method.args = list(r = 2, d = 1e-3)
+      function(theta) unlist(pass(theta)[c("value", "gradient")]), theta, method.args = list(r = 2, d = 1e-3)
     )
-    expect_close(pass(theta)[[2]], derivatives[1, ], 1e-6, 1)
-    expect_close(pass(theta)[[3]], derivatives[-1, ], 1e-5, 1)
+    expect_close(pass(theta)$gradient, derivatives[1, ], 1e-6, 1)
+    expect_close(pass(theta)$hessian, derivatives[-1, ], 1e-5, 1)
   }
 })
 

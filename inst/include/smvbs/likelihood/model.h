@@ -73,12 +73,13 @@ struct Model {
     return std::log(sample.rough_time(at) / origin[at.margin]);
   }
 
-  double rough_score(const Sample& sample, const Vector& theta, Cell at) const {
-    return cell(sample, theta, at).score(sample.rough_time(at));
-  }
-
   double log_residual(const Sample& sample, const Vector& theta, Cell at) const {
     return log_time(sample, at) - log_scale(sample, theta, at);
+  }
+
+  // At a shape of 1.
+  double rough_score(const Sample& sample, const Vector& theta, Cell at) const {
+    return families[at.margin]->rough_score(log_residual(sample, theta, at));
   }
 };
 

@@ -49,6 +49,8 @@ class BirnbaumSaunders final : public Margin {
     return std::log(std::abs(score(cell, t))) - kLog2 - std::log(t);
   }
 
+  double rough_score(double log_ratio) const override { return 2 * std::sinh(log_ratio / 2); }
+
   double log_end_hazard(const CellMargin& cell, const Generator& generator,
                         double t) const override {
     if (cell.side == (t > 0 ? 1 : -1)) return -cell.side * kInf;

@@ -67,6 +67,9 @@ class Margin {
   // For a positive, finite t.
   virtual double log_jacobian(const CellMargin& cell, double t) const = 0;
 
+  // For starting values: roughly the score at a shape of 1, from log(t / scale).
+  virtual double rough_score(double log_ratio) const { return log_ratio; }
+
   // Closed forms for a score that follows a generator, or NaN where there is none.
 
   // At a time of zero or infinity.

@@ -18,7 +18,7 @@ struct Edge {
   Index scale;
 };
 
-// How a climb ended. R knows the first five by their numbers.
+// How a climb ended. The last two never end a whole search.
 enum class Outcome {
   kConverged,
   kBoundary,  // at the boundary of the dependence's parameters

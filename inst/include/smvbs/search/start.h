@@ -94,13 +94,7 @@ inline double log_shape(const Generator& generator, WeightedValues values) {
 inline void fill_shape(const Model& model, const Sample& sample, Index j, Vector& theta) {
   auto coefficients = theta.segment(model.shape_at(j), model.terms[kShape]);
   if (std::isfinite(coefficients.sum())) return;
-  CellMargin standard = model.cell(sample, theta, {0, j, j});
-  const auto size = [&](Cell at) {
-    if (sample.has_covariates()) standard = model.cell(sample, theta, at);
-    standard.parameters[kShape] = 0;
-    standard.shape = 1;
-    return std::abs(standard.score(sample.rough_time(at)));
-  };
+  const auto size = [&](Cell at) { return std::abs(model.rough_score(sample, theta, at)); };
   const double typical = log_shape(*model.generators[j], cell_values(sample, j, size));
   if (sample.predictors[kShape].constant()) {
     coefficients[0] = typical;

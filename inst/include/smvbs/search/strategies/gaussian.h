@@ -137,7 +137,9 @@ class GaussianStrategy : public Strategy {
       a.setZero();
       for (Index k = 0; k < sample.size_of(i); ++k) {
         const Cell at = sample.cell(i, k);
-        if (!is_missing(sample.limits(at))) a[at.coordinate] = model.rough_score(sample, theta, at);
+        if (is_missing(sample.limits(at))) continue;
+        a[at.coordinate] =
+            model.rough_score(sample, theta, at) * std::exp(-model.log_shape(sample, theta, at));
       }
       for (Index j = 0; j < p_; ++j) {
         for (Index k = j; k < p_; ++k) cross(k, j) += sample.weight(i) * a[j] * a[k];

@@ -39,8 +39,9 @@ class Profile : private Curve {
   ProfileLimit limit(const Vector& from, const Walk& walk, double top, double cutoff) {
     points_ = {{walk.origin, {from, top}}};
     const Root root = find_root(*this, walk, top, cutoff);
-    return {{root.position, highest_, root.converged},
-            root.last.label > 0 ? points_[root.last.label] : Point{}};
+    ProfileLimit found{{root.position, highest_, root.converged}};
+    if (root.last.label > 0) found.last = points_[root.last.label];
+    return found;
   }
 
  protected:

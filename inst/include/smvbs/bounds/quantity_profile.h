@@ -45,7 +45,8 @@ class QuantityProfile final : public Profile, private Restraint {
     rising_ = side > 0;
     endless_ = false;
     ProfileLimit found = limit(from, walk, top_, root * root / 2);
-    return endless_ ? ProfileLimit{{kInf, highest_}} : std::move(found);
+    if (endless_) return {{kInf, highest_}};
+    return found;
   }
 
   // The derivatives at a point of the walk, in coordinates that are regular at an edge.

@@ -74,7 +74,7 @@ inline void fill_scale(const Model& model, const Sample& sample, Index j, Vector
 }
 
 // From the sizes that the scores have at a shape of 1.
-inline double log_shape(const Generator& generator, WeightedValues values) {
+inline double log_shape(const Generator& generator, const WeightedValues& values) {
   double weight = 0;
   double squares = 0;
   double largest = 0;

@@ -16,13 +16,6 @@ rho_block <- new_block(
 )
 
 check_gaussian_model <- function(model, data) {
-  if (!all_normal(model$generators)) {
-    abort(
-      "Gaussian dependence takes the normal generator only, but `generator` is ",
-      generator_label(model$generators),
-      ". Use gen_normal(), or dependence = \"t\" for heavy tails."
-    )
-  }
   if (!is_exchangeable(data)) check_size(0, coordinate_count(data), limits$gaussian_columns)
 }
 
@@ -123,8 +116,11 @@ gaussian_dependence <- list(
   most_censored = function(data) if (is_exchangeable(data)) Inf else 20,
   advice = function(fit) if (!is_exchangeable(fit$data)) tails_advice(fit, "dependence = \"t\""),
   fixed_advice = fixed_rho_advice,
-  limit = function(values, data, kinds) singular_limit(values, data),
+  limit = function(values, data, kinds) {
+    replace(values, kinds == "rho", singular_limit(values[kinds == "rho"], data))
+  },
   boundary_noun = "singular correlation",
   boundary = singular_correlation,
-  information = gaussian_unit_information
+  information = gaussian_unit_information,
+  has_information = function(generators) all_normal(generators)
 )

@@ -73,7 +73,8 @@ independence <- list(
   # that they do not follow those.
   score_generators = function(joint) joint$generators,
   skews_scores = function(joint) FALSE,
-  # The expected information of a unit, for each log alpha, each log beta, and the blocks' values.
-  # If this is NULL, it is simulated.
-  information = function(joint, alpha) margin_information(alpha, joint$generators)
+  # The expected information of a unit, for each log alpha, each log beta, and the blocks' values;
+  # and whether that holds under some generators. If not, it is simulated.
+  information = function(joint, alpha) margin_information(alpha, joint$generators),
+  has_information = function(generators) TRUE
 )

@@ -108,7 +108,7 @@ t_family <- function(name, label, blocks, contains) {
     },
     score_generators = function(joint) rep(list(gen_t(joint$df %||% Inf)), joint$size),
     skews_scores = is_slanted,
-    information = NULL,
+    has_information = function(generators) FALSE,
     limit = t_limit,
     boundary = t_boundary
   )

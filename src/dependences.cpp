@@ -6,6 +6,7 @@
 #include "smvbs/dependence/gaussian/exchangeable.h"
 #include "smvbs/dependence/gaussian/gaussian.h"
 #include "smvbs/dependence/independent.h"
+#include "smvbs/dependence/regraded.h"
 #include "smvbs/dependence/skew/skew.h"
 
 namespace smvbs {
@@ -14,6 +15,14 @@ std::shared_ptr<const Dependence> make_dependence(const DependenceSettings& sett
   if (estimates_df(settings)) return std::make_shared<EstimatedDf>(settings);
   const std::string& name = settings.name;
   if (name == "independent") return std::make_shared<Independent>(settings);
+  if (name == "gaussian" || name == "exchangeable") {
+    const Generators normal(settings.generators.size(), make_generator("normal", {}));
+    if (!all_normal(settings.generators))
+      return std::make_shared<Regraded>(settings, make_dependence({name, normal}));
+  } else if (const Generators joined = settings.joined_generators();
+             joined != settings.generators) {
+    return std::make_shared<Regraded>(settings, make_dependence({name, joined, settings.values}));
+  }
   if (name == "skew") return std::make_shared<Skew>(settings);
   if (name == "gaussian") return std::make_shared<Gaussian>(settings);
   if (name == "exchangeable") return std::make_shared<Exchangeable>(settings);

@@ -174,7 +174,7 @@ test_that("misspelt and contradictory arguments are refused", {
   expect_refused(fit_smvbs(volle, dependence = "gausian"), "Did you mean `gaussian`")
   expect_refused(smvbs_control(serach = FALSE), "Did you mean `search`")
   expect_refused(
-    fit_smvbs(volle, dependence = "gaussian", generator = gen_t(4)), "normal generator only"
+    fit_smvbs(volle, dependence = "t", generator = gen_t(4)), "normal generator only"
   )
   expect_refused(fit_smvbs(volle$eating, method = "penalized"), "does not have")
   expect_refused(fit_smvbs(volle, volle), "goes with a formula")

@@ -53,6 +53,14 @@ struct DependenceSettings {
   std::string name;
   Generators generators;  // one for each coordinate, then one for the dependence's own use
   std::map<std::string, std::vector<double>> values{};  // what the dependence's R file gave
+  // For each coordinate, a generator that is joined in place of its score's own; or null.
+  Generators joined{};
+
+  Generators joined_generators() const {
+    Generators all = generators;
+    for (Index j = 0; j < count(joined); ++j) all[j] = joined[j] ? joined[j] : all[j];
+    return all;
+  }
 
   // None, if there is no such value.
   std::vector<double> numbers(const std::string& value) const {

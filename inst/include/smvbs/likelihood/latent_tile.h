@@ -20,6 +20,13 @@ class LatentTile {
     const double* times;
   };
 
+  // A function of a slot's scores, which a dependence sees in their place.
+  struct Regrade {
+    ShapeArrays score;     // with its derivatives in the margin's score
+    ShapeArrays jacobian;  // the same for the log of that slope, or zeros for a censoring limit
+    double* slopes;        // in the margin's parameters
+  };
+
   // `rounding` is the width over which a generator's cusp is smoothed.
   LatentTile(const Model& model, const Sample& sample, const Vector& theta, double rounding)
       : model_(model), sample_(sample), theta_(theta), rounding_(rounding) {}
@@ -55,13 +62,24 @@ class LatentTile {
   const double* ones() const { return ones_; }
   const double* log_jacobian() const { return log_jacobian_; }
   const SlotArrays& slot(Index s) const { return slots_[s]; }
-  const double* latent(Index s) const { return slots_[s].latent.score; }
+  const Regrade* regrade(Index s) const { return regrades_ ? regrades_ + s : nullptr; }
+  const double* latent(Index s) const {
+    return regrades_ ? regrades_[s].score.value : slots_[s].latent.score;
+  }
+  // An array for each of the margin's parameters.
+  const double* slopes(Index s) const {
+    return regrades_ ? regrades_[s].slopes : slots_[s].latent.slopes;
+  }
   const Generator& generator(Index s) const {
     return generators_ ? *(*generators_)[pattern().slots[s].coordinate]
                        : *model_.generators[pattern().slots[s].margin];
   }
-  // One for each coordinate, in place of the model's; or null for those again.
-  void use_generators(const Generators* generators) const { generators_ = generators; }
+  // One for each coordinate, in place of the model's, and perhaps a regrade for each slot. Null
+  // restores the model's.
+  void use_generators(const Generators* generators, const Regrade* regrades = nullptr) const {
+    generators_ = generators;
+    regrades_ = regrades;
+  }
 
   Interval range(const CensoredCell& cell, Index i) const {
     return {cell.lower < 0 ? -kInf : latent(cell.lower)[i],
@@ -198,6 +216,7 @@ class LatentTile {
   double rounding_;
   mutable Arena arena_;
   mutable const Generators* generators_ = nullptr;
+  mutable const Regrade* regrades_ = nullptr;
   const Group* group_ = nullptr;
   Index begin_ = 0;
   Index units_ = 0;

@@ -53,6 +53,7 @@ class TileSums {
   void add_slot(Index s, const double* slope, const double* curvature) {
     const Slot& slot = tile_.pattern().slots[s];
     if (parameters_ == 0) return;
+    if (tile_.regrade(s)) undo_regrade(*tile_.regrade(s), slope, curvature);
     model_.families[slot.margin]->chain(tile_.slot(s).latent, slope, curvature, slot.side == 0,
                                         terms());
     add_blocks(1, s, s);
@@ -64,8 +65,8 @@ class TileSums {
 
   // The second derivative in two different slots is factor * curvature. Call it once for the pair.
   void add_pair(Index s, Index r, const double* curvature, double factor = 1) {
-    const double* x = tile_.slot(s).latent.slopes;
-    const double* y = tile_.slot(r).latent.slopes;
+    const double* x = tile_.slopes(s);
+    const double* y = tile_.slopes(r);
     if (parameters_ == 2) {
       arrays().chain_pair(x, y, curvature, terms());
     } else {
@@ -107,7 +108,7 @@ class TileSums {
     if (!weighted_) weighted_ = tile_.scratch();
     out.setZero(x.columns, margin_size());
     for (Index k = 0, column = 0; k < parameters_; column += model_.terms[k++]) {
-      arrays().multiply(weighted_, 1, tile_.weights(), own.latent.slopes + k * n_, n_);
+      arrays().multiply(weighted_, 1, tile_.weights(), tile_.slopes(s) + k * n_, n_);
       arrays().cross(1, weighted_, x, own.covariates[k], &out(0, column), x.columns);
     }
   }
@@ -132,7 +133,7 @@ class TileSums {
     const LatentTile::SlotArrays& own = tile_.slot(s);
     for (Index k = 0; k < parameters_; ++k) {
       for (Index c = 0; c < model_.terms[k]; ++c)
-        *out++ = own.latent.slopes[k * n_ + i] * own.covariates[k].column(c)[i];
+        *out++ = tile_.slopes(s)[k * n_ + i] * own.covariates[k].column(c)[i];
     }
   }
 
@@ -148,6 +149,20 @@ class TileSums {
   double weighted_sum(const double* x) const { return arrays().dot(tile_.weights(), x, n_); }
 
  private:
+  // The chain rule from a regraded score to the margin's own.
+  void undo_regrade(const LatentTile::Regrade& by, const double*& slope,
+                    const double*& curvature) const {
+    double* first = tile_.scratch();
+    double* second = tile_.scratch();
+    for (Index i = 0; i < n_; ++i) {
+      first[i] = slope[i] * by.score.slope[i] + by.jacobian.slope[i];
+      second[i] = curvature[i] * square(by.score.slope[i]) + slope[i] * by.score.curvature[i] +
+                  by.jacobian.curvature[i];
+    }
+    slope = first;
+    curvature = second;
+  }
+
   Index position(Index margin, Index c) const {
     Index k = 0;
     for (; c >= model_.terms[k]; ++k) c -= model_.terms[k];

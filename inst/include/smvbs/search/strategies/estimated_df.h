@@ -58,6 +58,17 @@ class EstimatedDfStrategy final : public Strategy {
     inner_->add_penalty(natural, weight, at, out);
   }
   std::optional<Ridge> ridge() const override { return inner_->ridge(); }
+  double clearance(const double* natural) const override { return inner_->clearance(natural); }
+  bool may_end_at_boundary(bool complete_data) const override {
+    return inner_->may_end_at_boundary(complete_data);
+  }
+  void add_barrier(const double* natural, double weight, Index at,
+                   Derivatives& out) const override {
+    inner_->add_barrier(natural, weight, at, out);
+  }
+  void retreat(const Problem& problem, Vector& theta) const override {
+    inner_->retreat(problem, theta);
+  }
   double patience(const SearchState& search) const override { return inner_->patience(search); }
   void explore(SearchState& search) const override { inner_->explore(search); }
 

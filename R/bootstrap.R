@@ -57,7 +57,7 @@ bootstrap_smvbs <- function(fit, R = 999, type = c("parametric", "nonparametric"
   structure(
     c(
       found[c("estimates", "status", "infinite", "failed")],
-      list(R = R, type = type, boundary = boundary_noun(fit)),
+      list(R = R, type = type, boundary = boundary_noun(fit), margins = margins_label(fit$data)),
       fit[c("coefficients", "kinds", "free")]
     ),
     class = "smvbs_bootstrap"
@@ -149,7 +149,8 @@ replicate_counts <- function(x) {
 #' @export
 print.smvbs_bootstrap <- function(x, digits = max(3, getOption("digits") - 2), ...) {
   cat(
-    "Bootstrap (", x$type, ") of a Birnbaum-Saunders fit: ", counted(x$R, "replicate"), "\n",
+    "Bootstrap (", x$type, ") of a ", x$margins %||% bs_margin$label, " fit: ",
+    counted(x$R, "replicate"), "\n",
     replicate_counts(x), "\n\n",
     sep = ""
   )

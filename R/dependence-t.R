@@ -15,6 +15,12 @@ check_t_model <- function(model, data) {
       "\"skew-t\", which `fixed` can hold."
     )
   }
+  if (!all(takes_generator(data))) {
+    abort(
+      name, " would change the law of margin = \"", data$margins[!takes_generator(data)][1],
+      "\". Use dependence = \"gaussian\", or margin = \"lognormal\"."
+    )
+  }
   if (model$method == "mme") abort("method = \"mme\" does not apply to ", name, ". Use \"mle\".")
   if (is_exchangeable(data)) {
     abort(

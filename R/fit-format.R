@@ -1,6 +1,6 @@
 # Saved fits. Every method takes its fit from check_fit(), which brings an older one up to date.
 
-fit_format <- 2L
+fit_format <- 3L
 
 check_fit <- function(fit, name = "fit") {
   if (!inherits(fit, "smvbs_fit")) {
@@ -12,7 +12,10 @@ check_fit <- function(fit, name = "fit") {
       "formats up to ", fit_format, ". Update the package."
     )
   }
-  if (fit$format == 1) from_format_1(fit) else fit
+  if (fit$format == 1) fit <- from_format_1(fit)
+  # Format 2 lacks only `data$margins`, without which they are Birnbaum-Saunders.
+  if (fit$format == 2) fit$format <- 3L
+  fit
 }
 
 # Format 1 had bases for the scales alone, no edges, and no inexact likelihoods.

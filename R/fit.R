@@ -8,17 +8,30 @@
 #' `"independent"`. The skewed model can be bimodal, but it cannot express strong correlation
 #' between two columns, nor any between pairs of three or more. The models of [dmvbs()] can:
 #' `"gaussian"` has a correlation for each pair, `"t"` adds heavy tails through `df`,
-#' `"skew-normal"` adds a slant for each column, and `"skew-t"` adds both. These four take the
-#' normal generator only, and the last three have laws of their own for one column too. With a
-#' slant, beta is not the median: use [predict()][predict.smvbs_fit].
+#' `"skew-normal"` adds a slant for each column, and `"skew-t"` adds both. The last three take
+#' the normal generator only, and have laws of their own for one column too. With a slant, beta is
+#' not the median: use [predict()][predict.smvbs_fit]. Under `"gaussian"`, the generator gives the
+#' margins' tails, and the copula stays Gaussian.
 #'
 #' The printed fit names the model to try when it plainly misses correlation or heavy tails, and
 #' [compare_smvbs()] ranks them all.
 #'
+#' @section Other margins:
+#' Birnbaum-Saunders tails fall very fast in log time, so a few early failures can govern a whole
+#' fit. `margin` offers the laws of [survival::survreg()] in its place, with
+#' \eqn{\log T = \log(\mathrm{scale}) + \sigma W}{log T = log(scale) + sigma W}. Their parameters
+#' `sigma` and `scale` stand where this manual says alpha and beta.
+#' * `"lognormal"`: W is normal, or follows the `generator`. It takes every dependence.
+#' * `"weibull"`: the usual Weibull shape is `1 / sigma`, and 63.2% have failed by `scale`.
+#' * `"loglogistic"`: W is logistic. The mean is infinite once `sigma` reaches 1.
+#'
+#' The last two take the independent, skewed and Gaussian dependences, which keep them as they are.
+#' A generator changes only how the skewed model joins them.
+#'
 #' @section Degrees of freedom, and slants:
-#' `df` is estimated unless `fixed` holds it. `generator = gen_t(NA)` does the same for the skewed
-#' and independent models, and with one column it equals `"t"`. `df = Inf` is an ordinary estimate:
-#' the fit is then the one with normal tails, and `df` has no standard error.
+#' `df` is estimated unless `fixed` holds it. `generator = gen_t(NA)` does the same for the skewed,
+#' independent and Gaussian models, and with one column it equals `"t"`. `df = Inf` is an ordinary
+#' estimate: the fit is then the one with normal tails, and `df` has no standard error.
 #'
 #' The likelihood is often greatest at an infinite slant, where the law is cut off at the edge of
 #' the data. That is a boundary, with a warning of class `smvbs_boundary`. `method = "penalized"`
@@ -49,8 +62,9 @@
 #' @section Methods of estimation:
 #' * `"mle"`: maximum likelihood.
 #' * `"mme"`: the modified moment estimates of each margin, from its arithmetic and harmonic means,
-#'   and then the dependence that is most likely with those held. It needs complete data without
-#'   covariates or `unit`, generators with a variance, and no `df` or slant.
+#'   and then the dependence that is most likely with those held. It needs Birnbaum-Saunders
+#'   margins, complete data without covariates or `unit`, generators with a variance, and no `df` or
+#'   slant.
 #' * `"penalized"`: maximises the log-likelihood plus a Jeffreys penalty on lambda, so lambda is
 #'   always finite, and shrunk towards zero. A slant \eqn{s} gets the penalty of Azzalini and
 #'   Arellano-Valle (2013), \eqn{0.876 \log(1 + 0.856\, s'Rs)}{0.876 log(1 + 0.856 s'Rs)}.
@@ -89,8 +103,8 @@
 #' @param data Data frame that holds a formula's variables.
 #' @param dependence String: `"skew"`, `"independent"`, `"gaussian"`, `"t"`, `"skew-normal"` or
 #'   `"skew-t"`.
-#' @param generator For `"skew"` and `"independent"`: a [generator][generators], or a list with one
-#'   for each margin and then the skewing one.
+#' @param generator For `"skew"`, `"independent"` and `"gaussian"`: a [generator][generators], or a
+#'   list with one for each margin and then the skewing one.
 #' @param method String: `"mle"`, `"mme"` or `"penalized"`.
 #' @param fixed,start Named numeric vectors of parameters to hold, and to start from. The names are
 #'   those of [coef()]: `alpha.<column>` or `alpha.<column>:<term>`, then `beta.<column>` or
@@ -111,6 +125,8 @@
 #' @param unit,component Vectors of labels for long data, found in `data` as `weights` is: the unit
 #'   that each row belongs to, and which of its lifetimes it is. Like `shape`, they need a formula
 #'   in `x`.
+#' @param margin Character vector: `"bs"` for Birnbaum-Saunders, `"lognormal"`, `"weibull"` or
+#'   `"loglogistic"`. Give one for all columns, or one for each, in their order or by name.
 #' @return An object of class `smvbs_fit`. It is plain R data that includes the observations and a
 #'   format version, so it works after [saveRDS()] in a new process. Read it through its
 #'   [methods][smvbs_fit], and through the flags `$converged` and `$boundary`.
@@ -123,6 +139,7 @@
 #' fit_smvbs(volle, generator = gen_t(4), fixed = c(lambda = 1))
 #' fit_smvbs(trees, dependence = "gaussian")
 #' fit_smvbs(cars, dependence = "t")
+#' fit_smvbs(cars, dependence = "gaussian", margin = "weibull")
 #' fit_smvbs(cbind(mpg, qsec) ~ log(wt), mtcars)
 #'
 #' fit_smvbs(dist ~ log(speed), cars, shape = ~ log(speed))
@@ -133,7 +150,8 @@ fit_smvbs <- function(x, data,
                                      "skew-t"),
                       generator = gen_normal(), method = c("mle", "mme", "penalized"),
                       fixed = NULL, start = NULL, weights, subset, na.action,
-                      control = smvbs_control(), ..., formula, shape = ~1, unit, component) {
+                      control = smvbs_control(), ..., formula, shape = ~1, unit, component,
+                      margin = c("bs", "lognormal", "weibull", "loglogistic")) {
   check_foreign_arguments(...names())
   check_no_dots(...)
   call <- match.call()
@@ -167,6 +185,7 @@ fit_smvbs <- function(x, data,
       if (!missing(subset)) within_columns(x, call, "subset", subset, env), na_action
     )
   }
+  if (!missing(margin)) checked <- with_margins(checked, margin)
   model <- check_model(checked, dependence, generator, method, control)
   fit_checked(checked, model, fixed, start, call)
 }
@@ -226,7 +245,8 @@ check_model <- function(data, dependence, generator, method, control) {
     abort("`control` must come from smvbs_control(), but it is ", described(control), ".")
   }
   model <- list(
-    dependence = dependence, generators = generator_list(generator, p, fitting = TRUE),
+    dependence = dependence,
+    generators = fitting_generators(generator, data, dependences[[dependence]]),
     method = check_choice(method, "method", c("mle", "mme", "penalized")),
     control = if (inherits(control, "smvbs_control")) control else do.call(smvbs_control, control)
   )

@@ -17,7 +17,7 @@ model_info.smvbs_fit <- function(x, ...) {
   info <- insight::model_info(glm(y ~ 1, Gamma("log"), list(y = 1:3)), verbose = FALSE)
   info[vapply(info, is.logical, NA)] <- list(FALSE)
   utils::modifyList(info, list(
-    family = "Birnbaum-Saunders", n_obs = nobs(x), is_censored = !is_complete(data),
+    family = margins_label(data), n_obs = nobs(x), is_censored = !is_complete(data),
     is_survival = !is_complete(data), is_truncated = !is.null(data$entry),
     # Otherwise insight would take the deviance for a sum of squares, and derive a sigma.
     is_dispersion = TRUE

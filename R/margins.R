@@ -10,8 +10,15 @@ default_margin <- list(
   # A new_block() for each further parameter, in the core's order, with a role of its own. The core
   # gets the value on its link's scale, and starts it at zero there.
   blocks = list(),
+  # Another way to write its shape, which a fit prints too: a `label`, and a `value` from the shape.
+  usual_shape = NULL,
+  # Whether its score follows the user's generator. If not, its formula names a `kGenerator`.
+  takes_generator = TRUE,
   # Whether its latent score is zero at its scale, which is then the median.
   is_centred = TRUE,
+  # function(generator): what the core's closed form for its mean needs; Inf if those tails leave it
+  # no mean, and NaN if only an integral will tell.
+  mean_variance = function(generator) NaN,
   # The functions that find and describe its boundary, if it has one. See margin-bs-edges.R.
   edges = NULL,
   # Whether method = "mme" applies, and the dependences' formulas for the expected information.
@@ -19,7 +26,13 @@ default_margin <- list(
   has_information = FALSE
 )
 
-margin_families <- lapply(list(bs = bs_margin), function(own) {
+# In the order of fit_smvbs()'s `margin`.
+margin_families <- list(
+  bs = bs_margin, lognormal = lognormal_margin, weibull = weibull_margin,
+  loglogistic = loglogistic_margin
+)
+
+margin_families <- lapply(margin_families, function(own) {
   margin <- replace(default_margin, names(own), own)
   roles <- c("shape", "scale", unname(vapply(margin$blocks, `[[`, "", "role")))
   c(margin, list(roles = setNames(nm = roles)))
@@ -59,4 +72,4 @@ parameter_labels <- function(data, role) {
   vapply(margin_field(data, "parameters"), `[[`, "", role, USE.NAMES = FALSE)
 }
 
-margins_label <- function(data) paste(unique(unlist(margin_field(data, "label"))), collapse = "-")
+margins_label <- function(data) paste(unique(unlist(margin_field(data, "label"))), collapse = "/")

@@ -75,7 +75,8 @@ df.residual.smvbs_fit <- function(object, ...) max(nobs(object) - sum(object$fre
 # The default would take the deviance for a sum of squares.
 #' @export
 sigma.smvbs_fit <- function(object, ...) {
-  abort("A fit has no residual standard deviation. Its scatter is alpha, in coef().")
+  shape <- parameter_labels(check_fit(object)$data, "shape")[1]
+  abort("A fit has no residual standard deviation. Its scatter is ", shape, ", in coef().")
 }
 
 #' @rdname smvbs_fit

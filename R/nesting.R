@@ -40,7 +40,7 @@ embedded_values <- function(small, large) {
   values <- setNames(block_field(kinds, "null"), kinds)
   held <- held_dependence(small)
   held <- held[!names(held) %in% names(generator_blocks(latent_generators(small)))]
-  compared <- seq_along(small$data$columns)
+  compared <- which(takes_generator(small$data))
   if (!isTRUE(all(held == block_field(names(held), "null")))) {
     if (!dependence_is_nested(small, large)) return(NULL)
     if (dependence_of(small)$skewing) compared <- seq_along(small$generators)
@@ -92,7 +92,10 @@ predictor_is_nested <- function(role, j, small, large) {
 
 model_label <- function(fit) {
   toString(c(
-    fit$dependence, generator_label(used_generators(fit)),
+    fit$dependence, if (!is.null(fit$data$margins)) margins_label(fit$data),
+    if (is.null(fit$data$margins) || !all_normal(used_generators(fit))) {
+      generator_label(used_generators(fit))
+    },
     if (!is.null(fit$data$design)) plain_text("~ ", deparse1(fit$data$model$formula[[3]])),
     if (!is.null(fit$data$shape)) plain_text("shape ", deparse1(shape_formula(fit))),
     if (fit$method != "mle") fit$method,

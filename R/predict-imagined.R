@@ -69,7 +69,10 @@ request_questions <- function(request, variances) {
 # For each mean, the variance of its margin's generator; or NaN where only an integral will do.
 score_variances <- function(fit, request, values) {
   if (request$type != "mean") return(NaN)
-  variances <- vapply(score_generators(fit, values), latent_moment, 0, 2)
+  variances <- mapply(
+    function(of, generator) of(generator), margin_field(fit$data, "mean_variance"),
+    score_generators(fit, values), USE.NAMES = FALSE
+  )
   variances <- variances[pmin(pmax(c(request$coordinate), 1), length(variances))]
   # Having survived does not make an infinite mean finite.
   replace(variances, which(request$ages > 0 & variances < Inf), NaN)

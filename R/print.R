@@ -32,6 +32,7 @@ summary.smvbs_fit <- function(object, type = c("observed", "expected", "sandwich
   structure(list(
     heading = fit_heading(fit), coefficients = table, fixed = !fit$free, loglik = logLik(fit),
     aic = AIC(fit), bic = BIC(fit), notes = fit_notes(fit),
+    usual_shapes = usual_shape_lines(fit, 5),
     lr_test = if (length(null) > 0 && fit$method != "mme") lr_test(fit, null),
     tested = toString(unique(fit$kinds[names(null)])),
     errors = errors_line(fit, type, table[, 2])
@@ -59,7 +60,7 @@ print.summary.smvbs_fit <- function(x, digits = max(3, getOption("digits") - 2),
   }
   text[x$fixed, 2] <- "fixed"
   print(text, quote = FALSE, right = TRUE)
-  cat(strwrap(x$errors), "", likelihood_line(x$loglik), sep = "\n")
+  cat(strwrap(x$errors), "", x$usual_shapes, likelihood_line(x$loglik), sep = "\n")
   if (!is.null(x$lr_test)) {
     p_value <- plain_text(format.pval(x$lr_test$p.value, digits = 3))
     cat(
@@ -82,7 +83,7 @@ print.smvbs_fit <- function(x, digits = max(3, getOption("digits") - 2), ...) {
     setNames(significant(fit$coefficients, digits), names(fit$kinds)), quote = FALSE, right = TRUE
   )
   if (!all(fit$free)) cat("Fixed: ", toString(names(fit$kinds)[!fit$free]), "\n", sep = "")
-  cat("", likelihood_line(logLik(fit)), sep = "\n")
+  cat("", usual_shape_lines(fit, digits), likelihood_line(logLik(fit)), sep = "\n")
   print_notes(fit_notes(fit))
   invisible(x)
 }
@@ -108,6 +109,8 @@ used_generators <- function(fit) {
   fit$generators[seq_len(length(fit$data$columns) + dependence_of(fit)$skewing)]
 }
 
+has_generator <- function(fit) dependence_of(fit)$skewing || any(takes_generator(fit$data))
+
 fit_heading <- function(fit) {
   data <- fit$data
   method <- c(
@@ -124,10 +127,10 @@ fit_heading <- function(fit) {
     dropped_rows(data)
   )
   c(
-    dependence_of(fit)$title(data),
+    sub("^(.)", "\\U\\1", dependence_of(fit)$title(data), perl = TRUE),
     if (!is.null(data$model)) plain_text("Formula: ", deparse1(data$model$formula)),
     if (!is.null(data$shape)) plain_text("Shape: ", deparse1(shape_formula(fit))),
-    if (dependence_of(fit)$shows_generator) {
+    if (dependence_of(fit)$shows_generator && has_generator(fit)) {
       paste0(
         "Generator: ", generator_label(used_generators(fit)), "; method: ", method[[fit$method]]
       )

@@ -61,8 +61,8 @@ brings_data <- function(fit, changes) {
 # The call is evaluated anew if it has data to read; otherwise the fit's own data are fitted.
 refit <- function(fit, call, changes, env) {
   settings <- list(
-    dependence = fit$dependence, generator = fit$generators, method = fit$method,
-    control = fit$control, fixed = fit$fixed, start = NULL
+    dependence = fit$dependence, generator = one_or_each(fit$generators), method = fit$method,
+    control = fit$control, fixed = fit$fixed, start = NULL, margin = margin_names(fit$data)
   )
   others <- setdiff(names(changes), names(settings))
   formulas <- if (!is.null(fit$data$model) && all(others %in% c("x", "shape"))) {
@@ -80,19 +80,22 @@ refit <- function(fit, call, changes, env) {
   data <- if (length(others) == 0) fit$data else with_formulas(fit, formulas)
   changed <- setdiff(names(changes), others)
   settings[changed] <- lapply(changes[changed], eval, env)
+  data <- with_margins(data, settings$margin %||% "bs")
   model <- check_model(
     data, settings$dependence, settings$generator, settings$method, settings$control
   )
   fit_checked(data, model, settings$fixed, settings$start, call)
 }
 
+one_or_each <- function(values) if (length(unique(values)) == 1) values[[1]] else values
+
 # The call, with the fit's own values in place of the expressions that gave its model.
 with_held_model <- function(call, fit, changes = NULL, env = emptyenv()) {
-  generators <- unique(fit$generators)
   held <- list(
     x = fit$data$model$formula %||% call$x, shape = shape_formula(fit),
     dependence = asked_dependence(fit, env), method = fit$method, control = fit$control,
-    generator = if (length(generators) == 1) generators[[1]] else fit$generators, fixed = fit$fixed
+    generator = one_or_each(fit$generators), fixed = fit$fixed,
+    margin = one_or_each(margin_names(fit$data))
   )
   given <- c(names(Filter(is.language, as.list(call))), if (length(fit$fixed) > 0) "fixed")
   for (name in setdiff(intersect(names(held), given), names(changes))) call[[name]] <- held[[name]]

@@ -6,7 +6,8 @@
 #'   if the model holds, and the columns keep their dependence.
 #' * `"rosenblatt"`: the same, but given the columns before it, so that all are independent.
 #' * `"latent"`: the latent scores, which follow the generator, or the law in [dmvbs()]. With a
-#'   slant they are not centred on zero.
+#'   slant they are not centred on zero. A Weibull or loglogistic time has the generator's quantile
+#'   of the same rank.
 #' * `"response"`: each value less its fitted median.
 #' @param ... Must be empty.
 #' @details A censored cell has no residual of its own. Its quantile residual is the mean normal
@@ -39,11 +40,23 @@ residuals.smvbs_fit <- function(object, type = c("quantile", "rosenblatt", "late
   result <- by_row_and_column(fit, switch(type,
     quantile = normal_scores(fit),
     rosenblatt = sequential_scores(fit, values, law),
-    latent = convert_cells(law, values, "score"),
+    latent = latent_scores(fit, values, law),
     response = values - cell_medians(fit, law)
   ))
   if (censored) attr(result, "censored") <- by_row_and_column(fit, cells$censored)
   result
+}
+
+# A margin with a law of its own has the score of the same rank under the generator.
+latent_scores <- function(fit, values, law) {
+  scores <- convert_cells(law, values, "score")
+  own <- which(!takes_generator(fit$data))
+  deviates <- if (length(own) > 0) convert_cells(law, values, "deviate")
+  for (j in own) {
+    tails <- pnorm(-abs(deviates[, j]), log.p = TRUE)
+    scores[, j] <- -sign(deviates[, j]) * latent_quantile(fit$generators[[j]], tails)
+  }
+  scores
 }
 
 # Normal deviates from the logs of their upper tails. A tail near 1 has lost the digits of its

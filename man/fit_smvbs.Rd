@@ -20,7 +20,8 @@ fit_smvbs(
   formula,
   shape = ~1,
   unit,
-  component
+  component,
+  margin = c("bs", "lognormal", "weibull", "loglogistic")
 )
 }
 \arguments{
@@ -32,8 +33,8 @@ fit_smvbs(
 \item{dependence}{String: \code{"skew"}, \code{"independent"}, \code{"gaussian"}, \code{"t"}, \code{"skew-normal"} or
 \code{"skew-t"}.}
 
-\item{generator}{For \code{"skew"} and \code{"independent"}: a \link[=generators]{generator}, or a list with one
-for each margin and then the skewing one.}
+\item{generator}{For \code{"skew"}, \code{"independent"} and \code{"gaussian"}: a \link[=generators]{generator}, or a
+list with one for each margin and then the skewing one.}
 
 \item{method}{String: \code{"mle"}, \code{"mme"} or \code{"penalized"}.}
 
@@ -64,6 +65,9 @@ that values are missing at random.}
 \item{unit, component}{Vectors of labels for long data, found in \code{data} as \code{weights} is: the unit
 that each row belongs to, and which of its lifetimes it is. Like \code{shape}, they need a formula
 in \code{x}.}
+
+\item{margin}{Character vector: \code{"bs"} for Birnbaum-Saunders, \code{"lognormal"}, \code{"weibull"} or
+\code{"loglogistic"}. Give one for all columns, or one for each, in their order or by name.}
 }
 \value{
 An object of class \code{smvbs_fit}. It is plain R data that includes the observations and a
@@ -80,19 +84,36 @@ truncation and missing values. By default, one column gives the ordinary Birnbau
 \code{"independent"}. The skewed model can be bimodal, but it cannot express strong correlation
 between two columns, nor any between pairs of three or more. The models of \code{\link[=dmvbs]{dmvbs()}} can:
 \code{"gaussian"} has a correlation for each pair, \code{"t"} adds heavy tails through \code{df},
-\code{"skew-normal"} adds a slant for each column, and \code{"skew-t"} adds both. These four take the
-normal generator only, and the last three have laws of their own for one column too. With a
-slant, beta is not the median: use \link[=predict.smvbs_fit]{predict()}.
+\code{"skew-normal"} adds a slant for each column, and \code{"skew-t"} adds both. The last three take
+the normal generator only, and have laws of their own for one column too. With a slant, beta is
+not the median: use \link[=predict.smvbs_fit]{predict()}. Under \code{"gaussian"}, the generator gives the
+margins' tails, and the copula stays Gaussian.
 
 The printed fit names the model to try when it plainly misses correlation or heavy tails, and
 \code{\link[=compare_smvbs]{compare_smvbs()}} ranks them all.
 }
 
+\section{Other margins}{
+
+Birnbaum-Saunders tails fall very fast in log time, so a few early failures can govern a whole
+fit. \code{margin} offers the laws of \code{\link[survival:survreg]{survival::survreg()}} in its place, with
+\eqn{\log T = \log(\mathrm{scale}) + \sigma W}{log T = log(scale) + sigma W}. Their parameters
+\code{sigma} and \code{scale} stand where this manual says alpha and beta.
+\itemize{
+\item \code{"lognormal"}: W is normal, or follows the \code{generator}. It takes every dependence.
+\item \code{"weibull"}: the usual Weibull shape is \code{1 / sigma}, and 63.2\% have failed by \code{scale}.
+\item \code{"loglogistic"}: W is logistic. The mean is infinite once \code{sigma} reaches 1.
+}
+
+The last two take the independent, skewed and Gaussian dependences, which keep them as they are.
+A generator changes only how the skewed model joins them.
+}
+
 \section{Degrees of freedom, and slants}{
 
-\code{df} is estimated unless \code{fixed} holds it. \code{generator = gen_t(NA)} does the same for the skewed
-and independent models, and with one column it equals \code{"t"}. \code{df = Inf} is an ordinary estimate:
-the fit is then the one with normal tails, and \code{df} has no standard error.
+\code{df} is estimated unless \code{fixed} holds it. \code{generator = gen_t(NA)} does the same for the skewed,
+independent and Gaussian models, and with one column it equals \code{"t"}. \code{df = Inf} is an ordinary
+estimate: the fit is then the one with normal tails, and \code{df} has no standard error.
 
 The likelihood is often greatest at an infinite slant, where the law is cut off at the edge of
 the data. That is a boundary, with a warning of class \code{smvbs_boundary}. \code{method = "penalized"}
@@ -130,8 +151,9 @@ risks. That is a boundary too, and a correlation at the end of its range is show
 \itemize{
 \item \code{"mle"}: maximum likelihood.
 \item \code{"mme"}: the modified moment estimates of each margin, from its arithmetic and harmonic means,
-and then the dependence that is most likely with those held. It needs complete data without
-covariates or \code{unit}, generators with a variance, and no \code{df} or slant.
+and then the dependence that is most likely with those held. It needs Birnbaum-Saunders
+margins, complete data without covariates or \code{unit}, generators with a variance, and no \code{df} or
+slant.
 \item \code{"penalized"}: maximises the log-likelihood plus a Jeffreys penalty on lambda, so lambda is
 always finite, and shrunk towards zero. A slant \eqn{s} gets the penalty of Azzalini and
 Arellano-Valle (2013), \eqn{0.876 \log(1 + 0.856\, s'Rs)}{0.876 log(1 + 0.856 s'Rs)}.
@@ -180,6 +202,7 @@ summary(fit)
 fit_smvbs(volle, generator = gen_t(4), fixed = c(lambda = 1))
 fit_smvbs(trees, dependence = "gaussian")
 fit_smvbs(cars, dependence = "t")
+fit_smvbs(cars, dependence = "gaussian", margin = "weibull")
 fit_smvbs(cbind(mpg, qsec) ~ log(wt), mtcars)
 
 fit_smvbs(dist ~ log(speed), cars, shape = ~ log(speed))

@@ -19,7 +19,8 @@
 if the model holds, and the columns keep their dependence.
 \item \code{"rosenblatt"}: the same, but given the columns before it, so that all are independent.
 \item \code{"latent"}: the latent scores, which follow the generator, or the law in \code{\link[=dmvbs]{dmvbs()}}. With a
-slant they are not centred on zero.
+slant they are not centred on zero. A Weibull or loglogistic time has the generator's quantile
+of the same rank.
 \item \code{"response"}: each value less its fitted median.
 }}
 

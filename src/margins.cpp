@@ -13,10 +13,20 @@ class FormulaMargin final : public Margin {
   using Scalar = lanes::Transformed<double> (*)(const double&, const double*);
 
   // `place` is the formula's among the kernels.
-  FormulaMargin(Index place, Index size, Scalar scalar)
-      : place_(place), size_(size), pairs_(size * (size + 1) / 2), scalar_(scalar) {}
+  FormulaMargin(Index place, Index size, Scalar scalar, const char* generator)
+      : place_(place),
+        size_(size),
+        pairs_(size * (size + 1) / 2),
+        scalar_(scalar),
+        generator_(generator ? make_generator(generator, {}) : nullptr) {
+    std::array<double, kMostParameters> any{};
+    any.fill(kLog2);
+    centred_ = scalar(any[kScale], any.data()).score == 0;
+  }
 
   Index size() const override { return size_; }
+  std::shared_ptr<const Generator> generator() const override { return generator_; }
+  bool is_centred() const override { return centred_; }
   Index own_arrays() const override { return size_ + 2 * pairs_; }
 
   void transform(const double* t, const MarginValues& at, Index n, ScoreArrays out,
@@ -60,6 +70,20 @@ class FormulaMargin final : public Margin {
     return at(cell, std::log(t)).log_slope - std::log(t);
   }
 
+  // The hazard's trend between two times far out says whether it tends to zero or infinity.
+  double log_end_hazard(const CellMargin& cell, const Generator& generator,
+                        double t) const override {
+    constexpr double kLevel = 1e-9;  // a change that rounding could cause
+    const auto log_hazard = [&](double distance) {
+      const double log_time = std::log(cell.scale) + (t == 0 ? -distance : distance);
+      const auto [z, log_slope] = at(cell, log_time);
+      return log_slope - log_time + (z > 0 ? -generator.log_mills(z) : generator.log_density(z));
+    };
+    const double far = kLogTimeReach * std::max(cell.shape, 1.0);
+    const double trend = log_hazard(2 * far) - log_hazard(far);
+    return std::abs(trend) < kLevel ? log_hazard(far) : trend * kInf;
+  }
+
  private:
   lanes::Transformed<double> at(const CellMargin& cell, double log_time) const {
     return scalar_(log_time - std::log(cell.origin), cell.parameters.data());
@@ -69,13 +93,17 @@ class FormulaMargin final : public Margin {
   Index size_;
   Index pairs_;
   Scalar scalar_;
+  std::shared_ptr<const Generator> generator_;
+  bool centred_;
 };
 
 template <class... Formula>
 const Margin& find_formula(const std::string& name, lanes::FormulaList<Formula...> /*list*/) {
   Index place = 0;
   static const std::pair<const char*, FormulaMargin> known[] = {
-      {Formula::kName, {place++, Formula::kParameters, Formula::template transform<double>}}...};
+      {Formula::kName,
+       {place++, Formula::kParameters, Formula::template transform<double>,
+        Formula::kGenerator}}...};
   for (const auto& [own_name, margin] : known) {
     if (name == own_name) return margin;
   }

@@ -83,13 +83,19 @@ inline smvbs::Model as_model(SEXP problem, const smvbs::Sample& sample) {
   smvbs::Generators& generators = settings.generators;
   if (SEXP size = field(problem, "coordinates"); !Rf_isNull(size))
     generators.insert(generators.begin(), Rf_asInteger(size) - 1, generators[0]);
+  std::vector<const smvbs::Margin*> families(sample.margins);
+  for (Index j = 0; j < sample.margins; ++j)
+    families[j] = &smvbs::find_margin(CHAR(STRING_ELT(field(problem, "margins"), j)));
+  settings.joined.resize(generators.size() - 1);
+  for (Index j = 0; j < smvbs::count(settings.joined); ++j) {
+    if (const auto own = families[std::min(j, sample.margins - 1)]->generator())
+      settings.joined[j] = std::exchange(generators[j], own);
+  }
   smvbs::Model model{smvbs::make_dependence(settings),
-                     {},
+                     std::move(families),
                      {generators.begin(), generators.begin() + sample.margins},
                      doubles(field(problem, "origin")),
                      {}};
-  for (Index j = 0; j < model.margins(); ++j)
-    model.families.push_back(&smvbs::find_margin(CHAR(STRING_ELT(field(problem, "margins"), j))));
   for (const smvbs::Predictor& of : sample.predictors) model.terms.push_back(of.terms);
   return model;
 }

@@ -35,7 +35,10 @@ fits <- list(
   ),
   singular = suppressWarnings(fit_smvbs(competing, dependence = "gaussian")),
   estimated_df = fit_smvbs(cars, generator = gen_t(NA)),
-  infinite_alpha = suppressWarnings(fit_smvbs(survival::Surv(hours, status) ~ 1, genfan))
+  infinite_alpha = suppressWarnings(fit_smvbs(survival::Surv(hours, status) ~ 1, genfan)),
+  weibull = fit_smvbs(survival::Surv(hours, status) ~ 1, genfan, margin = "weibull"),
+  mixed_margins = fit_smvbs(cars, dependence = "gaussian", margin = c("loglogistic", "lognormal")),
+  gaussian_tails = fit_smvbs(cars, dependence = "gaussian", generator = gen_t(5))
 )
 saved <- lapply(fits, function(fit) {
   list(

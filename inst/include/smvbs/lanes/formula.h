@@ -11,6 +11,15 @@ struct Transformed {
   Number log_slope;  // of the score in log time
 };
 
+// A formula also has a `kName`, by which R asks for it, and a transform() of log(t / origin) and
+// its parameters, for doubles or jets.
+struct FormulaDefaults {
+  // The log of its shape, log(scale / origin), and then any others.
+  static constexpr int kParameters = 2;
+  // The family of the generator that its score always follows. Otherwise the user chooses.
+  static constexpr const char* kGenerator = nullptr;
+};
+
 // `out.own` gets the score's second derivatives, and then all of the log Jacobian's.
 template <class V, class Formula>
 void formula_kernel(const double* t, const MarginValues& at, Index n, ScoreArrays out,

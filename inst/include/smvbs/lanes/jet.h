@@ -92,6 +92,21 @@ using std::exp;
 using std::log;
 
 template <class V, int K>
+SMVBS_INLINE V value_of(const Jet<V, K>& x) {
+  return x.value();
+}
+
+template <class V>
+SMVBS_INLINE V value_of(V x) {
+  return x;
+}
+
+template <class V>
+SMVBS_INLINE V lifted(V /*x*/, V value, V /*slope*/, V /*curvature*/) {
+  return value;
+}
+
+template <class V, int K>
 SMVBS_INLINE Jet<V, K> exp(const Jet<V, K>& x) {
   const V value = exponential(x.value()) + poison_outside(x.value(), -kInf, 709);
   return lifted(x, value, value, value);

@@ -77,6 +77,12 @@ struct Model {
     return log_time(sample, at) - log_scale(sample, theta, at);
   }
 
+  // Of the time at which the cell's score is zero, over the origin.
+  double log_centre(const Sample& sample, const Vector& theta, Cell at) const {
+    if (families[at.margin]->is_centred()) return log_scale(sample, theta, at);
+    return std::log(cell(sample, theta, at).centre() / origin[at.margin]);
+  }
+
   // At a shape of 1.
   double rough_score(const Sample& sample, const Vector& theta, Cell at) const {
     return families[at.margin]->rough_score(log_residual(sample, theta, at));

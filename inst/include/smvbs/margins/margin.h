@@ -28,6 +28,8 @@ struct CellMargin {
   double score(double t) const;
   double time(double z) const;
   double log_jacobian(double t) const;
+  // The time at which its score is zero.
+  double centre() const;
 };
 
 // The derivative of the score in t, in units of the origin. A margin either multiplies it into
@@ -44,6 +46,10 @@ class Margin {
   virtual Index size() const = 0;
   // Then a fit may use its fused kernel and its moment estimates.
   virtual bool is_birnbaum_saunders() const { return false; }
+  // The generator that its score always follows, or null if the user chooses.
+  virtual std::shared_ptr<const Generator> generator() const { return nullptr; }
+  // Whether its score is zero at its scale.
+  virtual bool is_centred() const { return true; }
 
   // For a likelihood, on padded arrays.
 
@@ -70,16 +76,15 @@ class Margin {
   // For starting values: roughly the score at a shape of 1, from log(t / scale).
   virtual double rough_score(double log_ratio) const { return log_ratio; }
 
-  // Closed forms for a score that follows a generator, or NaN where there is none.
+  // For a score that follows a generator.
 
   // At a time of zero or infinity.
-  virtual double log_end_hazard(const CellMargin& /*cell*/, const Generator& /*generator*/,
-                                double /*t*/) const {
-    return kNaN;
-  }
-  // log(mean / scale) with its derivatives in the log shape, from the generator's variance.
-  virtual LogShape log_relative_mean(const CellMargin& /*cell*/, double /*variance*/) const {
-    return {kNaN};
+  virtual double log_end_hazard(const CellMargin& cell, const Generator& generator,
+                                double t) const = 0;
+  // log(mean / scale) with its derivatives in the log shape, from the generator's variance. NaN
+  // where there is no closed form. An infinite `variance` says that the mean is infinite.
+  virtual LogShape log_relative_mean(const CellMargin& /*cell*/, double variance) const {
+    return {variance == kInf ? kInf : kNaN};
   }
 
   // A log time that stays well determined as the parameters approach a limiting law.
@@ -89,6 +94,7 @@ class Margin {
 inline double CellMargin::score(double t) const { return margin->score(*this, t); }
 inline double CellMargin::time(double z) const { return margin->time(*this, z); }
 inline double CellMargin::log_jacobian(double t) const { return margin->log_jacobian(*this, t); }
+inline double CellMargin::centre() const { return margin->is_centred() ? scale : time(0); }
 
 // The registry, in src/margins.cpp.
 const Margin& find_margin(const std::string& name);

@@ -74,8 +74,9 @@ class ImaginedUnit {
     for (const double knot : knots) extend(knot);
     for (const double z : kScoreKnots) {
       const double before = sum.value;
-      if (extend(weakest.time(z)) && !(sum.value > before + kSpent) && sum.value > -kInf)
-        return ratio(sum, alive());
+      const bool spent =
+          extend(weakest.time(z)) && !(sum.value > before + kSpent) && sum.value > -kInf;
+      if (spent && !resumes(weakest, sum.value)) return ratio(sum, alive());
     }
     // What is left of a tail that falls like a power of time.
     Derivatives rest = surviving(panel.upper);
@@ -107,6 +108,13 @@ class ImaginedUnit {
       1 + 1e-6;  // with which a mean exists, allowing for rounding
   static constexpr int kMostHalvings = 12;
   static constexpr double kNegligible = 50;  // how far a log term lies below the sum
+
+  // Whether the integral grows again at the last time, as it can where scores are like log times.
+  bool resumes(const CellMargin& weakest, double log_sum_so_far) {
+    constexpr double kSlowScore = 1e8;
+    return weakest.score(kLastTime) < kSlowScore &&
+           surviving(kLastTime).value + std::log(kLastTime) - std::log(kSpent) > log_sum_so_far;
+  }
 
   double age_limit() const { return question_.survived > 0 ? question_.survived : kNoLimit; }
 

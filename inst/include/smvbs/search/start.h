@@ -74,7 +74,8 @@ inline void fill_scale(const Model& model, const Sample& sample, Index j, Vector
 }
 
 // From the sizes that the scores have at a shape of 1.
-inline double log_shape(const Generator& generator, const WeightedValues& values) {
+inline double log_shape(const Margin& family, const Generator& generator,
+                        const WeightedValues& values) {
   double weight = 0;
   double squares = 0;
   double largest = 0;
@@ -86,8 +87,10 @@ inline double log_shape(const Generator& generator, const WeightedValues& values
   double shape = generator.is_normal() ? 0 : median(values) / generator.tail_quantile(-2 * kLog2);
   if (!(shape > 0)) shape = std::sqrt(squares / weight);
   // In a light tail, one value far out would swamp the start.
-  if (generator.tail_index() == kInf)
-    shape = std::max(shape, largest / generator.tail_quantile(-200));
+  if (generator.tail_index() == kInf) {
+    const double latest = CellMargin{&family, {}, 1}.time(generator.tail_quantile(-200));
+    shape = std::max(shape, largest / family.rough_score(std::log(latest)));
+  }
   return shape > 0 && shape < kInf ? std::log(shape) : 0;
 }
 
@@ -95,7 +98,8 @@ inline void fill_shape(const Model& model, const Sample& sample, Index j, Vector
   auto coefficients = theta.segment(model.shape_at(j), model.terms[kShape]);
   if (std::isfinite(coefficients.sum())) return;
   const auto size = [&](Cell at) { return std::abs(model.rough_score(sample, theta, at)); };
-  const double typical = log_shape(*model.generators[j], cell_values(sample, j, size));
+  const double typical =
+      log_shape(*model.families[j], *model.generators[j], cell_values(sample, j, size));
   if (sample.predictors[kShape].constant()) {
     coefficients[0] = typical;
   } else {

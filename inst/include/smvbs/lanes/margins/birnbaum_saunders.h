@@ -8,9 +8,8 @@
 namespace smvbs::lanes {
 
 // The tests hold this and the tuned kernels to each other.
-struct BirnbaumSaundersFormula {
+struct BirnbaumSaundersFormula : FormulaDefaults {
   static constexpr const char* kName = "bs-formula";
-  static constexpr int kParameters = 2;
 
   template <class Number>
   static SMVBS_INLINE Transformed<Number> transform(const Number& log_time, const Number* p) {

@@ -1,13 +1,12 @@
-// The registry of the margins that are written as formulas. A formula is a struct with:
-//   kName        by which R asks for it
-//   kParameters  how many it has: first the log of its shape, and then log(scale / origin)
-//   transform()  from log(t / origin) and those, for doubles or jets
+// The registry of the margins that are written as formulas. FormulaDefaults says what one has.
 #pragma once
 
 #include "smvbs/lanes/margins/birnbaum_saunders.h"
+#include "smvbs/lanes/margins/log_location_scale.h"
 
 namespace smvbs::lanes {
 
-using Formulas = FormulaList<BirnbaumSaundersFormula>;
+using Formulas =
+    FormulaList<BirnbaumSaundersFormula, LognormalFormula, WeibullFormula, LoglogisticFormula>;
 
 }  // namespace smvbs::lanes

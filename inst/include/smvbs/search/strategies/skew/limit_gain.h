@@ -6,6 +6,27 @@
 
 namespace smvbs {
 
+// The time at which each cell's score changes sign.
+class CellCentres {
+ public:
+  CellCentres(const Model& model, const Sample& sample, const Vector& theta)
+      : model_(model), sample_(sample), theta_(theta) {
+    for (Index j = 0; j < model.margins() && !sample.has_covariates(); ++j)
+      common_.push_back(model.cell(sample, theta, {0, j, j}).centre());
+  }
+
+  double operator()(Cell at) const {
+    if (!common_.empty()) return common_[at.margin];
+    return model_.origin[at.margin] * std::exp(model_.log_centre(sample_, theta_, at));
+  }
+
+ private:
+  const Model& model_;
+  const Sample& sample_;
+  const Vector& theta_;
+  std::vector<double> common_;  // for each margin, unless its cells differ
+};
+
 // A sum for each sign of lambda.
 struct BySign {
   double negative = 0;
@@ -30,12 +51,11 @@ struct LimitGain {
     for (Index j = 0; j < model.margins(); ++j)
       margins.push_back(model.cell(sample, theta, {0, j, j}));
     const bool varying = sample.has_covariates();
-    // As in a separation, a score is taken to change sign at the scale.
+    const CellCentres centres(model, sample, theta);
     const auto mean_sign = [&](Cell at, Interval cell) {
       const Index j = at.margin;
-      const double scale = varying ? model.origin[j] * std::exp(model.log_scale(sample, theta, at))
-                                   : margins[j].scale;
-      if (cell.lower >= scale || cell.upper <= scale) return cell.lower >= scale ? 1.0 : -1.0;
+      const double centre = centres(at);
+      if (cell.lower >= centre || cell.upper <= centre) return cell.lower >= centre ? 1.0 : -1.0;
       if (varying) margins[j] = model.cell(sample, theta, at);
       const double below = std::exp(model.generators[j]->log_cdf(margins[j].score(cell.lower)));
       const double above = std::exp(model.generators[j]->log_cdf(-margins[j].score(cell.upper)));

@@ -34,7 +34,7 @@ struct CompleteUnits {
     }
     residuals.resize(coordinates, count(cells) / coordinates);
     for (Index k = 0; k < count(cells); ++k)
-      residuals(k) = model.log_residual(sample, theta, cells[k]);
+      residuals(k) = model.log_time(sample, cells[k]) - model.log_centre(sample, theta, cells[k]);
   }
 };
 

@@ -14,7 +14,8 @@ class SkewStrategy final : public Strategy {
     // The lambda that gives a typical unit a skewing argument of typical size.
     double log_typical = 0;
     for (Index j = 0; j <= p_; ++j) {
-      const double log_quartile = std::log(settings.generators[j]->tail_quantile(-2 * kLog2));
+      const double log_quartile =
+          std::log(settings.joined_generators()[j]->tail_quantile(-2 * kLog2));
       log_typical += j < p_ ? -log_quartile : log_quartile;
     }
     typical_ = std::exp(std::clamp(log_typical, -kMostLog, kMostLog));
@@ -71,21 +72,16 @@ class SkewStrategy final : public Strategy {
 
   // The sign of lambda that the data favour, from bounded stand-ins for their latent values.
   static double favoured_sign(const Model& model, const Sample& sample, const Vector& theta) {
-    std::vector<double> betas(model.margins());
-    for (Index j = 0; j < model.margins(); ++j)
-      betas[j] = model.origin[j] * std::exp(theta[model.scale_at(j)]);
+    const CellCentres centres(model, sample, theta);
     double lean = 0;
     for (Index i = 0; i < sample.units; ++i) {
       double product = sample.size_of(i) < model.dependence->coordinates() ? 0 : sample.weight(i);
       for (Index k = 0; k < sample.size_of(i); ++k) {
         const Cell at = sample.cell(i, k);
-        const double beta =
-            sample.predictors[kScale].constant()
-                ? betas[at.margin]
-                : model.origin[at.margin] * std::exp(model.log_scale(sample, theta, at));
+        const double centre = centres(at);
         const Interval cell = sample.limits(at);
         const double t = cell.lower > 0 ? cell.lower : cell.upper;
-        product *= is_missing(cell) ? 0 : (t - beta) / (t + beta);
+        product *= is_missing(cell) ? 0 : (t - centre) / (t + centre);
       }
       lean += product;
     }

@@ -1,16 +1,31 @@
-#' Rank models by AIC
+#' Rank models
 #'
 #' Given a data set, fits every dependence of [fit_smvbs()]: the skewed and independent models under
 #' the normal, `gen_t(4)` and `gen_logistic2()` generators, and the Gaussian, t, skew-normal and
-#' skew-t models. One column has no skewed or Gaussian model. Given fits, ranks those.
+#' skew-t models. One column has no skewed or Gaussian model. Given fits, ranks those. The order is
+#' that of AIC, but a slant must also predict well to come first.
 #'
 #' A model that could take minutes gets a note in place of a fit: one with a slant for more than 12
 #' columns, the t model when a unit has more than four censored cells, and the skew-t model when one
 #' has more than three. Fit it yourself to rank it.
 #'
-#' AIC flatters a fit with an infinite slant, which gains more by chance than its parameters are
-#' charged. Confirm it with [anova()][lr_test]. A fit that estimates `df` and does not converge is
-#' ranked below the others, since tied values can make its likelihood unbounded.
+#' A fit that estimates `df` and does not converge is ranked below the others, since tied values can
+#' make its likelihood unbounded.
+#'
+#' @section Slants:
+#' AIC flatters a slant, and a fit with an infinite slant or lambda calls every point past the edge
+#' of the data impossible. When such a fit leads by AIC, it is cross-validated in ten folds against
+#' the best of the other fits. It stays above that one only if it gains at least 2 in the total
+#' log-likelihood of the held-out units, and otherwise goes just below it. Its note has the result.
+#'
+#' A fit that is infinite, or that fails, is tried with `method = "penalized"`. If that passes, it
+#' is added to the table and takes the place. Every row keeps its own AIC, so `delta_AIC` need not
+#' be zero in the first. If all the fits have a slant, the finite ones come first.
+#'
+#' The folds use no random numbers. They hold out whole units, and count a weight as repeated units.
+#' A unit that a coefficient depends on, such as the only one in a level, is never held out. Another
+#' package's fit is not refitted: the slant is tried against the best of this package's, or against
+#' its own model without a slant, and must also gain half of the AIC by which that is behind.
 #'
 #' @section Other families:
 #' The best Birnbaum-Saunders model may still be the wrong family. `rivals` adds fits by
@@ -28,9 +43,9 @@
 #' @param rivals Character vector: any of `"weibull"`, `"lognormal"` and `"loglogistic"`.
 #' @return A data frame, best first, with the columns `model`, `dependence`, `generator`, `df`,
 #'   `logLik`, `AIC`, `delta_AIC`, `BIC` and `note`. The note says when a fit is on a boundary,
-#'   doubtful or impossible. `BIC` is `NA` if the fits count different units.
-#'   The attribute `"fits"` holds the fits, in the same order. A rival of several responses is a
-#'   list of `survreg` fits.
+#'   doubtful or impossible, and why it is out of the order of AIC. `BIC` is `NA` if the fits count
+#'   different units. The attribute `"fits"` holds the fits, in the same order. A `survreg` rival of
+#'   several responses is a list of fits.
 #' @examples
 #' compare_smvbs(volle)
 #' compare_smvbs(normal = fit_smvbs(volle), t4 = fit_smvbs(volle, generator = gen_t(4)))
@@ -76,7 +91,11 @@ given_fits <- function(fits) {
 }
 
 ranked <- function(entries) {
-  rows <- lapply(unname(entries), comparison_row)
+  aic <- vapply(entries, entry_aic, 0)
+  by_aic <- order(is.na(aic), vapply(entries, may_be_unbounded, NA), aic)
+  tried <- with_slants_tried(entries[by_aic])
+  entries <- tried$entries
+  rows <- Map(comparison_row, unname(entries), tried$verdicts)
   table <- data.frame(lapply(setNames(nm = names(rows[[1]])), function(name) {
     unlist(lapply(rows, `[[`, name))
   }))
@@ -84,13 +103,18 @@ ranked <- function(entries) {
   if (any(sizes != sizes[1])) table$BIC <- NA_real_
   named <- nzchar(names(entries) %||% character(length(entries)))
   table$model[named] <- names(entries)[named]
-  ranking <- order(is.na(table$AIC), vapply(entries, may_be_unbounded, NA), table$AIC)
-  table <- table[ranking, names(table) != "nobs"]
-  table$delta_AIC <- table$AIC - table$AIC[1]
-  row.names(table) <- NULL
+  table$delta_AIC <- table$AIC - aic[[by_aic[1]]]
   fits <- lapply(entries, function(entry) entry[["fit"]] %||% entry)
-  structure(table, fits = unname(fits[ranking]))
+  structure(table[names(table) != "nobs"], fits = unname(fits))
 }
+
+# An entry is a fit, a rival, or a choice that was refused with an `error`.
+entry_loglik <- function(entry) {
+  if (is_own_fit(entry)) return(logLik(entry))
+  entry$loglik %||% structure(NA_real_, df = NA, nobs = NA, class = "logLik")
+}
+
+entry_aic <- function(entry) AIC(entry_loglik(entry))
 
 # With tied values, a likelihood can rise without limit as the degrees of freedom fall.
 may_be_unbounded <- function(entry) {
@@ -145,10 +169,8 @@ candidate_fit <- function(base, choice, known) {
   fit_checked(base$data, model, NULL, NULL, changed_call(base$call, choice), known)
 }
 
-# An entry is a fit, a rival, or a choice that was refused with an `error`.
-comparison_row <- function(entry) {
-  loglik <- if (is_own_fit(entry)) logLik(entry) else entry$loglik
-  loglik <- loglik %||% structure(NA_real_, df = NA, nobs = NA, class = "logLik")
+comparison_row <- function(entry, verdict) {
+  loglik <- entry_loglik(entry)
   labels <- if (is_own_fit(entry)) {
     list(model_label(entry), generator_label(used_generators(entry)), comparison_note(entry))
   } else if (!is.null(entry$error)) {
@@ -160,7 +182,8 @@ comparison_row <- function(entry) {
   list(
     model = labels[[1]], dependence = entry$dependence %||% "independent", generator = labels[[2]],
     df = attr(loglik, "df"), logLik = c(loglik), AIC = AIC(loglik), delta_AIC = NA,
-    BIC = BIC(loglik), note = labels[[3]], nobs = attr(loglik, "nobs")
+    BIC = BIC(loglik), note = paste(setdiff(c(labels[[3]], verdict), ""), collapse = "; "),
+    nobs = attr(loglik, "nobs")
   )
 }
 

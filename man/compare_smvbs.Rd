@@ -2,7 +2,7 @@
 % Please edit documentation in R/compare.R
 \name{compare_smvbs}
 \alias{compare_smvbs}
-\title{Rank models by AIC}
+\title{Rank models}
 \usage{
 compare_smvbs(..., rivals = NULL)
 }
@@ -16,24 +16,41 @@ compare_smvbs(..., rivals = NULL)
 \value{
 A data frame, best first, with the columns \code{model}, \code{dependence}, \code{generator}, \code{df},
 \code{logLik}, \code{AIC}, \code{delta_AIC}, \code{BIC} and \code{note}. The note says when a fit is on a boundary,
-doubtful or impossible. \code{BIC} is \code{NA} if the fits count different units.
-The attribute \code{"fits"} holds the fits, in the same order. A rival of several responses is a
-list of \code{survreg} fits.
+doubtful or impossible, and why it is out of the order of AIC. \code{BIC} is \code{NA} if the fits count
+different units. The attribute \code{"fits"} holds the fits, in the same order. A \code{survreg} rival of
+several responses is a list of fits.
 }
 \description{
 Given a data set, fits every dependence of \code{\link[=fit_smvbs]{fit_smvbs()}}: the skewed and independent models under
 the normal, \code{gen_t(4)} and \code{gen_logistic2()} generators, and the Gaussian, t, skew-normal and
-skew-t models. One column has no skewed or Gaussian model. Given fits, ranks those.
+skew-t models. One column has no skewed or Gaussian model. Given fits, ranks those. The order is
+that of AIC, but a slant must also predict well to come first.
 }
 \details{
 A model that could take minutes gets a note in place of a fit: one with a slant for more than 12
 columns, the t model when a unit has more than four censored cells, and the skew-t model when one
 has more than three. Fit it yourself to rank it.
 
-AIC flatters a fit with an infinite slant, which gains more by chance than its parameters are
-charged. Confirm it with \link[=lr_test]{anova()}. A fit that estimates \code{df} and does not converge is
-ranked below the others, since tied values can make its likelihood unbounded.
+A fit that estimates \code{df} and does not converge is ranked below the others, since tied values can
+make its likelihood unbounded.
 }
+\section{Slants}{
+
+AIC flatters a slant, and a fit with an infinite slant or lambda calls every point past the edge
+of the data impossible. When such a fit leads by AIC, it is cross-validated in ten folds against
+the best of the other fits. It stays above that one only if it gains at least 2 in the total
+log-likelihood of the held-out units, and otherwise goes just below it. Its note has the result.
+
+A fit that is infinite, or that fails, is tried with \code{method = "penalized"}. If that passes, it
+is added to the table and takes the place. Every row keeps its own AIC, so \code{delta_AIC} need not
+be zero in the first. If all the fits have a slant, the finite ones come first.
+
+The folds use no random numbers. They hold out whole units, and count a weight as repeated units.
+A unit that a coefficient depends on, such as the only one in a level, is never held out. Another
+package's fit is not refitted: the slant is tried against the best of this package's, or against
+its own model without a slant, and must also gain half of the AIC by which that is behind.
+}
+
 \section{Other families}{
 
 The best Birnbaum-Saunders model may still be the wrong family. \code{rivals} adds fits by

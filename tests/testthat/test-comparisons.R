@@ -47,7 +47,7 @@ test_that("compare_smvbs() ranks data or fits", {
     table$AIC[match(c("skew, normal", "gaussian, normal"), table$model)],
     c(AIC(skew), AIC(gaussian)), 1e-12
   )
-  expect_false(is.unsorted(table$AIC))
+  expect_false(is.unsorted(table$AIC[!grepl("held-out", table$note)]))
   expect_identical(compare_smvbs(b = gaussian, a = skew)$model, c("a", "b"))
   expect_silent(table <- compare_smvbs(cbind(height, weight) ~ 1, data = women))
   expect_lt(match("gaussian", table$dependence), match("skew", table$dependence))

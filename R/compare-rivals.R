@@ -1,4 +1,4 @@
-# Models of other families in compare_smvbs(). A rival is a list of its `model`, `loglik`, `note`,
+# Other packages' fits in compare_smvbs(). Such a rival is a list of its `model`, `loglik`, `note`,
 # and `fit`; and if the user fitted it, its `cells`.
 
 rival_families <- c("weibull", "lognormal", "loglogistic")
@@ -16,11 +16,14 @@ check_rivals <- function(rivals) {
 
 is_foreign_fit <- function(x) inherits(x, c("survreg", "flexsurvreg"))
 
-# Independent margins of one family, with the covariates of `data`.
-fit_rival <- function(family, data) {
-  data <- counted_rows(data)
+# Independent margins of one family, with the covariates of the first of the fits `ranked`.
+survreg_rival <- function(family, ranked) {
+  data <- counted_rows(ranked[[1]]$data)
   strata <- shape_strata(data)
-  notes <- if (!is.null(data$shape) && is.null(strata)) "constant shape"
+  notes <- c(
+    if (any(vapply(ranked, function(fit) coordinate_count(fit$data) > 1, NA))) "independent",
+    if (!is.null(data$shape) && is.null(strata)) "constant shape"
+  )
   fits <- tryCatch(
     withCallingHandlers(
       lapply(setNames(seq_along(data$columns), data$columns), rival_margin, family, data, strata),
@@ -56,7 +59,7 @@ shape_strata <- function(data) {
 }
 
 rival_margin <- function(j, family, data, strata) {
-  if (any(data$entry > 0)) abort("survreg() cannot fit truncated data. Pass a flexsurvreg() fit.")
+  if (any(data$entry > 0)) abort("survreg() cannot fit truncated data.")
   upper <- (data$upper %||% data$lower)[, j]
   frame <- data.frame(
     lower = replace(data$lower[, j], data$lower[, j] == 0, NA),
@@ -68,10 +71,47 @@ rival_margin <- function(j, family, data, strata) {
   if (!is.null(strata)) formula <- update(formula, . ~ . + strata(group))
   environment(formula) <- asNamespace("survival")
   frame <- frame[!cell_kinds(data)$missing[, j], ]
-  eval(bquote(survival::survreg(
+  fit <- eval(bquote(survival::survreg(
     .(formula), frame, weights = weight, dist = .(family), model = TRUE,
     control = survival::survreg.control(maxiter = 200)
   )))
+  # predict() evaluates these among the columns of its `newdata`.
+  reader <- covariate_reader(data, strata)
+  variables <- as.list(attr(fit$terms, "variables"))
+  variables[-(1:2)] <- lapply(variables[-(1:2)], function(variable) {
+    as.call(list(reader, call("quote", variable), quote(environment())))
+  })
+  attr(fit$terms, "predvars") <- as.call(variables)
+  fit
+}
+
+# A function that gives a variable of a rival's formula from the user's own `columns`.
+covariate_reader <- function(data, strata) {
+  force(data)
+  force(strata)
+  function(variable, columns) {
+    columns <- as.list(columns)
+    coded <- is.matrix(columns[["x"]]) && !is.null(columns[["known"]])
+    if (!coded) columns <- coded_covariates(data, strata, columns)
+    eval(variable, columns, asNamespace("survival"))
+  }
+}
+
+coded_covariates <- function(data, strata, columns) {
+  if (!is.null(data$offset)) {
+    abort("survreg() would predict without the offset. Use this package's fit of the same law.")
+  }
+  scale <- new_predictor(data, "scale", columns)
+  size <- max(scale$size, 1)
+  coded <- list(x = scale$design %||% matrix(1, size), known = numeric(size))
+  if (is.null(strata)) return(coded)
+  pattern <- function(design) do.call(paste, as.data.frame(signif(design, 10)))
+  first <- match(unique(strata), strata)
+  at <- match(
+    pattern(new_predictor(data, "shape", columns)$design),
+    pattern(data$shape$design[first, , drop = FALSE])
+  )
+  c(coded, list(group = strata[first][at]))
 }
 
 # Its own count includes the coefficients that the data cannot determine.

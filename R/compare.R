@@ -28,18 +28,24 @@
 #' its own model without a slant, and must also gain half of the AIC by which that is behind.
 #'
 #' @section Other families:
-#' The best Birnbaum-Saunders model may still be the wrong family. `rivals` adds fits by
-#' [survival::survreg()], with the covariates of the data, or of the first fit. Several responses,
-#' and the rows of a unit, are then independent. A `shape` of one factor gives each level its own
-#' scatter; under any other the rival's is constant, and its note says so. `survreg()` cannot fit
-#' truncated data.
+#' The best Birnbaum-Saunders model may still be the wrong family. `rivals` adds each of this
+#' package's fits with another `margin` and the normal generator. It keeps the dependence,
+#' covariates, `shape` and truncation, any penalty, and the `fixed` values that still have a
+#' parameter. Weibull and loglogistic margins get Gaussian dependence in place of the t and slanted
+#' ones. To rank the dependences under one margin alone, give `margin` with the data: what that
+#' margin cannot take is left out.
+#'
+#' A row that bears only the law's name is a fit by [survival::survreg()], with the covariates of
+#' the data, or of the first fit. Several responses, and the rows of a unit, are then independent. A
+#' `shape` of one factor gives each level its own scatter, and under any other it is constant. The
+#' note says both. `survreg()` cannot fit truncated data, nor predict for new data with an offset.
 #'
 #' Fits by `survreg()` and `flexsurv::flexsurvreg()` can also be passed beside this package's. They
 #' must be of the same lifetimes, in the same unit. For several responses, stack the columns.
 #'
 #' @param ... Fits of the same data, optionally named. Or one data set or formula, with any of
-#'   [fit_smvbs()]'s `data`, `weights`, `subset`, `na.action`, `control`, `shape`, `unit` and
-#'   `component`.
+#'   [fit_smvbs()]'s `data`, `weights`, `subset`, `na.action`, `control`, `shape`, `unit`,
+#'   `component` and `margin`.
 #' @param rivals Character vector: any of `"weibull"`, `"lognormal"` and `"loglogistic"`.
 #' @return A data frame, best first, with the columns `model`, `dependence`, `generator`, `df`,
 #'   `logLik`, `AIC`, `delta_AIC`, `BIC` and `note`. The note says when a fit is on a boundary,
@@ -49,6 +55,7 @@
 #' @examples
 #' compare_smvbs(volle)
 #' compare_smvbs(normal = fit_smvbs(volle), t4 = fit_smvbs(volle, generator = gen_t(4)))
+#' compare_smvbs(cars, margin = "weibull")
 #' if (requireNamespace("survival", quietly = TRUE)) {
 #'   compare_smvbs(precip, rivals = c("weibull", "lognormal"))
 #' }
@@ -59,7 +66,6 @@ compare_smvbs <- function(..., rivals = NULL) {
   listed <- is_list_of_fits(..1)
   if (listed || is_any_fit(..1)) {
     entries <- given_fits(if (listed) c(...) else list(...))
-    data <- Find(is_own_fit, entries)$data
   } else {
     call <- match.call()
     call$rivals <- NULL
@@ -67,12 +73,13 @@ compare_smvbs <- function(..., rivals = NULL) {
     call <- match.call(fit_smvbs, call)
     base <- base_fit(call, if (identical(call$x, first)) ..1 else call$x, parent.frame())
     entries <- candidate_fits(base)
-    data <- base$data
   }
-  if (length(rivals) > 0 && is.null(data)) {
+  if (length(rivals) == 0) return(ranked(entries))
+  own <- Filter(is_own_fit, entries)
+  if (length(own) == 0) {
     abort("`rivals` takes its data from a result of fit_smvbs(), but there is none among the fits.")
   }
-  ranked(c(entries, lapply(rivals, fit_rival, data)))
+  ranked(c(entries, lapply(rivals, survreg_rival, own), rival_fits(own, rivals)))
 }
 
 is_own_fit <- function(entry) inherits(entry, "smvbs_fit")
@@ -92,7 +99,8 @@ given_fits <- function(fits) {
 
 ranked <- function(entries) {
   aic <- vapply(entries, entry_aic, 0)
-  by_aic <- order(is.na(aic), vapply(entries, may_be_unbounded, NA), aic)
+  # Two fits of one model tie, and keep their order.
+  by_aic <- order(is.na(aic), vapply(entries, may_be_unbounded, NA), round(aic, 5))
   tried <- with_slants_tried(entries[by_aic])
   entries <- tried$entries
   rows <- Map(comparison_row, unname(entries), tried$verdicts)
@@ -104,6 +112,7 @@ ranked <- function(entries) {
   named <- nzchar(names(entries) %||% character(length(entries)))
   table$model[named] <- names(entries)[named]
   table$delta_AIC <- table$AIC - aic[[by_aic[1]]]
+  table$delta_AIC[which(abs(table$delta_AIC) < 1e-6)] <- 0
   fits <- lapply(entries, function(entry) entry[["fit"]] %||% entry)
   structure(table[names(table) != "nobs"], fits = unname(fits))
 }
@@ -147,15 +156,40 @@ base_fit <- function(call, x, env) {
 candidate_fits <- function(base) {
   tried <- dependences[order(lengths(lapply(dependences, `[[`, "blocks")))]
   if (coordinate_count(base$data) == 1) tried <- tried[unique(vapply(tried, `[[`, "", "for_one"))]
-  generators <- lapply(tried, function(dependence) dependence$candidates())
-  choices <- Map(
-    list, dependence = rep(names(tried), lengths(generators)), generator = do.call(c, generators),
-    USE.NAMES = FALSE
+  choices <- do.call(c, lapply(names(tried), function(name) {
+    lapply(tried[[name]]$candidates(), function(generator) {
+      list(
+        dependence = name, generator = generator, method = base$method, data = base$data,
+        generators = generator_list(generator, length(base$data$columns))
+      )
+    })
+  }))
+  fit_each("Comparing", Filter(suits_margins, choices), function(choice, known) {
+    candidate_fit(base, choice[c("dependence", "generator")], known)
+  })
+}
+
+is_refused <- function(data, dependence, generator) {
+  tryCatch(
+    is.null(check_model(data, dependence, generator, "mle", list())),
+    smvbs_error = function(error) TRUE
   )
-  with_progress("Comparing", length(choices), Reduce(function(fits, choice) {
+}
+
+# What the margins alone rule out is not worth a row.
+suits_margins <- function(choice) {
+  data <- choice$data
+  refused <- function(data) is_refused(data, choice$dependence, choice$generator)
+  is.null(data$margins) || !refused(data) || refused(with_margins(data, "bs"))
+}
+
+# Calls fit(choice, known) on each choice, a model with its `data`, given the fits so far.
+# One that is refused gets an `error`.
+fit_each <- function(label, choices, fit) {
+  with_progress(label, length(choices), Reduce(function(fits, choice) {
     on.exit(progress_step())
     c(fits, list(tryCatch(
-      quietly(candidate_fit(base, choice, Filter(is_own_fit, fits))),
+      quietly(fit(choice, Filter(is_own_fit, fits))),
       smvbs_error = function(error) c(choice, list(error = error))
     )))
   }, choices, list()))
@@ -171,11 +205,9 @@ candidate_fit <- function(base, choice, known) {
 
 comparison_row <- function(entry, verdict) {
   loglik <- entry_loglik(entry)
-  labels <- if (is_own_fit(entry)) {
-    list(model_label(entry), generator_label(used_generators(entry)), comparison_note(entry))
-  } else if (!is.null(entry$error)) {
-    generator <- format(entry$generator)
-    list(toString(c(entry$dependence, generator)), generator, conditionMessage(entry$error))
+  labels <- if (!is.null(entry[["generators"]])) {
+    note <- if (is_own_fit(entry)) comparison_note(entry) else conditionMessage(entry$error)
+    list(model_label(entry), generator_label(used_generators(entry)), note)
   } else {
     list(entry$model, NA_character_, entry$note)
   }

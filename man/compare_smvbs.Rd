@@ -8,8 +8,8 @@ compare_smvbs(..., rivals = NULL)
 }
 \arguments{
 \item{...}{Fits of the same data, optionally named. Or one data set or formula, with any of
-\code{\link[=fit_smvbs]{fit_smvbs()}}'s \code{data}, \code{weights}, \code{subset}, \code{na.action}, \code{control}, \code{shape}, \code{unit} and
-\code{component}.}
+\code{\link[=fit_smvbs]{fit_smvbs()}}'s \code{data}, \code{weights}, \code{subset}, \code{na.action}, \code{control}, \code{shape}, \code{unit},
+\code{component} and \code{margin}.}
 
 \item{rivals}{Character vector: any of \code{"weibull"}, \code{"lognormal"} and \code{"loglogistic"}.}
 }
@@ -53,11 +53,17 @@ its own model without a slant, and must also gain half of the AIC by which that 
 
 \section{Other families}{
 
-The best Birnbaum-Saunders model may still be the wrong family. \code{rivals} adds fits by
-\code{\link[survival:survreg]{survival::survreg()}}, with the covariates of the data, or of the first fit. Several responses,
-and the rows of a unit, are then independent. A \code{shape} of one factor gives each level its own
-scatter; under any other the rival's is constant, and its note says so. \code{survreg()} cannot fit
-truncated data.
+The best Birnbaum-Saunders model may still be the wrong family. \code{rivals} adds each of this
+package's fits with another \code{margin} and the normal generator. It keeps the dependence,
+covariates, \code{shape} and truncation, any penalty, and the \code{fixed} values that still have a
+parameter. Weibull and loglogistic margins get Gaussian dependence in place of the t and slanted
+ones. To rank the dependences under one margin alone, give \code{margin} with the data: what that
+margin cannot take is left out.
+
+A row that bears only the law's name is a fit by \code{\link[survival:survreg]{survival::survreg()}}, with the covariates of
+the data, or of the first fit. Several responses, and the rows of a unit, are then independent. A
+\code{shape} of one factor gives each level its own scatter, and under any other it is constant. The
+note says both. \code{survreg()} cannot fit truncated data, nor predict for new data with an offset.
 
 Fits by \code{survreg()} and \code{flexsurv::flexsurvreg()} can also be passed beside this package's. They
 must be of the same lifetimes, in the same unit. For several responses, stack the columns.
@@ -66,6 +72,7 @@ must be of the same lifetimes, in the same unit. For several responses, stack th
 \examples{
 compare_smvbs(volle)
 compare_smvbs(normal = fit_smvbs(volle), t4 = fit_smvbs(volle, generator = gen_t(4)))
+compare_smvbs(cars, margin = "weibull")
 if (requireNamespace("survival", quietly = TRUE)) {
   compare_smvbs(precip, rivals = c("weibull", "lognormal"))
 }

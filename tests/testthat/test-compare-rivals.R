@@ -4,6 +4,8 @@ lung <- survival::lung
 
 rival_row <- function(table, model) unlist(table[table$model == model, c("df", "logLik", "BIC")])
 
+row_fit <- function(table, model) attr(table, "fits")[[match(model, table$model)]]
+
 test_that("rivals have the likelihoods of their own families", {
   fit <- fit_smvbs(trees, dependence = "gaussian", weights = rep(0:2, length.out = 31))
   table <- compare_smvbs(fit, rivals = c("lognormal", "weib"))
@@ -17,7 +19,8 @@ test_that("rivals have the likelihoods of their own families", {
     optimize(profile, c(1, 30), maximum = TRUE, tol = 1e-8)$objective
   }))
   expect_close(rival_row(table, "weibull")[2], weibull, 1e-8)
-  expect_named(attr(table, "fits")[[2]], names(trees))
+  expect_named(row_fit(table, "lognormal"), names(trees))
+  expect_identical(table$note[match(c("lognormal", "weibull"), table$model)], rep("independent", 2))
   expect_refused(compare_smvbs(fit, rivals = "gamma"), "must be one of")
 })
 
@@ -67,4 +70,84 @@ test_that("flexsurvreg fits are ranked, also of truncated data", {
   table <- compare_smvbs(fit, gamma)
   expect_close(table$AIC[table$model == "flexsurvreg, gamma"], gamma$AIC, 1e-12)
   expect_refused(compare_smvbs(fit_smvbs(Surv(time, status) ~ sex, late), gamma), "different data")
+})
+
+test_that("rivals get the dependence of each fit, or the nearest that they take", {
+  gaussian <- fit_smvbs(trees, dependence = "gaussian", generator = gen_t(5))
+  table <- compare_smvbs(
+    gaussian, fit_smvbs(trees, dependence = "t", fixed = c(df = 6)),
+    rivals = c("lognormal", "weibull")
+  )
+  expect_setequal(table$model, c(
+    "gaussian, t(5)", "t, normal, df = 6", "lognormal", "weibull", "gaussian, lognormal",
+    "t, lognormal, df = 6", "gaussian, Weibull"
+  ))
+  logs <- log(as.matrix(trees))
+  expected <- -31 / 2 * (log(det(cov(logs) * 30 / 31)) + 3 * log(2 * pi) + 3) - sum(logs)
+  expect_close(rival_row(table, "gaussian, lognormal")[1:2], c(9, expected), 1e-10)
+  for (fit in Filter(is_own_fit, attr(table, "fits"))) {
+    expect_close(logLik(eval(fit$call)), logLik(fit), 1e-10)
+  }
+  lognormal <- row_fit(table, "gaussian, lognormal")
+  expect_identical(
+    compare_smvbs(lognormal, rivals = "lognormal")$model, c("gaussian, lognormal", "lognormal")
+  )
+})
+
+test_that("rivals get the clusters, truncation and shape of a fit", {
+  eyes <- fit_smvbs(Surv(time, status) ~ trt, survival::diabetic, "gaussian", unit = id)
+  table <- compare_smvbs(eyes, rivals = "weibull")
+  expect_printed(rival_row(table, "gaussian, Weibull, ~ trt")[2], -829.66033, 5)
+  expect_identical(table$note[table$model == "weibull"], "independent")
+
+  late <- transform(lung, entry = pmin(time / 2, 30))
+  fit <- quiet_fit(Surv(entry, time, status) ~ sex, late, shape = ~ I(age / 60))
+  rival <- attr(compare_smvbs(fit, rivals = "weibull"), "fits")[[1]]
+  found <- unname(coef(rival))
+  shape <- exp(-found[1] - found[2] * late$age / 60)
+  scale <- exp(found[3] + found[4] * late$sex)
+  surviving <- function(t) pweibull(t, shape, scale, lower.tail = FALSE, log.p = TRUE)
+  cells <- ifelse(late$status == 2, dweibull(late$time, shape, scale, TRUE), surviving(late$time))
+  expect_close(logLik(rival), sum(cells - surviving(late$entry)), 1e-10)
+})
+
+test_that("a survreg rival leads the same model by this package, and predicts for new data", {
+  strata <- survival::strata
+  patients <- transform(lung, sex = c("male", "female")[sex])
+  new <- data.frame(age = c(50, 70, 60), sex = c("male", "male", "female"))
+  table <- compare_smvbs(
+    fit_smvbs(Surv(time, status) ~ poly(age, 2), patients, shape = ~sex), rivals = "weibull"
+  )
+  expect_identical(table$model[1], "weibull")
+  expect_identical(table$delta_AIC[1:2], c(0, 0))
+  expected <- survival::survreg(Surv(time, status) ~ poly(age, 2) + strata(sex), patients)
+  for (rows in list(new, new[2, ])) {
+    expect_close(
+      predict(row_fit(table, "weibull"), rows, "quantile"), predict(expected, rows, "quantile"), 1e-7
+    )
+  }
+
+  rival <- function(formula) {
+    row_fit(compare_smvbs(fit_smvbs(formula, cars), rivals = "weibull"), "weibull")
+  }
+  stops <- rival(dist ~ log(speed))
+  expected <- predict(survival::survreg(Surv(dist) ~ log(speed), cars), data.frame(speed = 15))
+  expect_close(predict(stops, data.frame(speed = 15)), expected, 1e-7)
+  expect_close(predict(stops, list(x = cbind(1, log(15)), known = 0)), expected, 1e-7)
+  expect_refused(predict(stops, data.frame(pace = 15)), "speed")
+  expect_close(predict(rival(dist ~ 1), cars[1:2, ]), predict(rival(dist ~ 1))[1:2], 1e-12)
+  expect_refused(predict(rival(dist ~ offset(log(speed))), cars), "offset")
+})
+
+test_that("the dependences are ranked under another margin", {
+  table <- compare_smvbs(cars, margin = "weibull")
+  expect_setequal(table$dependence, c("independent", "skew", "gaussian"))
+  expect_false(anyNA(table$AIC))
+  expect_close(
+    rival_row(table, "gaussian, Weibull")[2],
+    logLik(fit_smvbs(cars, dependence = "gaussian", margin = "weibull")), 1e-10
+  )
+  expect_setequal(compare_smvbs(cars, margin = "lognormal")$dependence, names(dependences))
+  table <- compare_smvbs(weight ~ Time, ChickWeight, unit = Chick, margin = "weibull")
+  expect_match(table$note[table$model == "skew, Weibull, ~ Time"], "units of one size")
 })

@@ -80,11 +80,12 @@ slant_trial <- function(fit, plain, thorough) {
   # If the best cannot be refitted to these folds, its lead counts as AIC has it.
   handicap <- (entry_aic(reference) - entry_aic(plain[[1]])) / 2
   folds <- validation_folds(list(fit, reference))
+  searched <- thorough && total_weight(fit$data) <= most_searched_units &&
+    !dependence_of(fit)$is_slow(fit$data)
   gain_of <- function(fit) {
     if (!fit$converged || is_cut_off(fit)) return(NA)
     gain <- held_out_gain(fit, reference, folds, warm = TRUE) - handicap
     # The whole fit's peak was chosen with the held-out units in view, so that gain is optimistic.
-    searched <- thorough && total_weight(fit$data) <= most_searched_units
     if (!searched || !isTRUE(gain >= needed_gain)) return(gain)
     held_out_gain(fit, reference, folds, warm = FALSE) - handicap
   }

@@ -122,9 +122,8 @@ test_that("a survreg rival leads the same model by this package, and predicts fo
   expect_identical(table$delta_AIC[1:2], c(0, 0))
   expected <- survival::survreg(Surv(time, status) ~ poly(age, 2) + strata(sex), patients)
   for (rows in list(new, new[2, ])) {
-    expect_close(
-      predict(row_fit(table, "weibull"), rows, "quantile"), predict(expected, rows, "quantile"), 1e-7
-    )
+    found <- predict(row_fit(table, "weibull"), rows, "quantile")
+    expect_close(found, predict(expected, rows, "quantile"), 1e-7)
   }
 
   rival <- function(formula) {

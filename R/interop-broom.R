@@ -57,10 +57,11 @@ glance.smvbs_fit <- function(x, ...) {
   passed_on(list(...), theirs = table_arguments(list(...)))
   fit <- check_fit(x)
   as_tidy(data.frame(
-    dependence = fit$dependence, generator = generator_label(used_generators(fit)),
+    dependence = fit$dependence,
+    generator = if (has_generator(fit)) generator_label(used_generators(fit)) else NA_character_,
     method = fit$method, df = sum(fit$free), logLik = fit$loglik, AIC = AIC(fit), BIC = BIC(fit),
     nobs = nobs(fit), converged = fit$converged, boundary = fit$boundary,
-    deviance = deviance(fit), df.residual = df.residual(fit)
+    deviance = deviance(fit), df.residual = df.residual(fit), margin = margins_label(fit$data)
   ))
 }
 

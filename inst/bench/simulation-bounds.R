@@ -22,32 +22,63 @@ cat("Coverage of 95% intervals, and how often the lower and the upper limit fail
 designs <- list(
   n = c(10, 12, 15, 24), censored = c(0, 0, 0.4, 0.3), regression = c(FALSE, TRUE, FALSE, TRUE)
 )
-by_row(designs, function(n, censored, regression) {
-  # Three levels of stress, a test that ends at one time, and a prediction below the lowest level.
+design_label <- function(n, censored, regression) {
+  paste0(
+    n, if (censored > 0) paste0(", ", 100 * censored, "% censored") else " complete",
+    if (regression) ", regression"
+  )
+}
+
+# The cdf, quantiles and draws of each margin, which for all but the first follow from those of W.
+laws <- list(
+  bs = list(p = pgbs, q = qgbs, r = rgbs),
+  lognormal = list(p = pnorm, q = qnorm),
+  weibull = list(p = function(w) -expm1(-exp(w)), q = function(p) log(-log1p(-p))),
+  loglogistic = list(p = plogis, q = qlogis)
+)
+laws[-1] <- lapply(laws[-1], function(w) {
+  quantile <- function(p, sigma, scale) scale * exp(sigma * w$q(p))
+  list(
+    p = function(t, sigma, scale) w$p(log(t / scale) / sigma), q = quantile,
+    r = function(n, sigma, scale) quantile(runif(n), sigma, scale)
+  )
+})
+
+# Three levels of stress, a test that ends at one time, and a prediction below the lowest level.
+# `bounds` are the methods for the B10 life, and `shapes` those for the shape.
+life_test <- function(margin, n, censored, regression, bounds, shapes = NULL) {
+  law <- laws[[margin]]
   stress <- rep_len(if (regression) c(0, 0.5, 1) else 0, n)
   use <- data.frame(stress = if (regression) -0.25 else 0)
-  median <- function(stress) exp(-2 * stress)
-  share <- function(time) mean(pgbs(time, 0.6, median(stress), lower.tail = FALSE)) - censored
+  scale <- function(stress) exp(-2 * stress)
+  share <- function(time) 1 - mean(law$p(time, 0.6, scale(stress))) - censored
   end <- if (censored > 0) uniroot(share, c(0.01, 10), tol = 1e-10)$root else Inf
-  b10 <- qgbs(0.1, 0.6, median(use$stress))
-  found <- study(2000, function() {
-    life <- rgbs(n, 0.6, median(stress))
-    y <- survival::Surv(pmin(life, end), life < end)
-    fit <- if (regression) fit_smvbs(y ~ stress) else fit_smvbs(y ~ 1)
+  b10 <- law$q(0.1, 0.6, scale(use$stress))
+  study(2000, function() { # nolint: object_usage_linter.
+    life <- law$r(n, 0.6, scale(stress))
+    tested <- data.frame(y = survival::Surv(pmin(life, end), life < end), stress)
+    fit <- fit_smvbs(if (regression) y ~ stress else y ~ 1, tested, margin = margin)
     bound <- function(method) {
       found <- predict(fit, use, "quantile", p = 0.1, interval = "confidence", method = method)
       misses(found[c("lower", "upper")], b10)
     }
     shape <- function(method) misses(confint(fit, 1, method = method), 0.6)
-    c(bound("wald"), bound("profile"), bound("calibrated"), shape("profile"), shape("calibrated"))
+    unlist(c(lapply(bounds, bound), lapply(shapes, shape)))
   })
+}
+
+by_row(designs, function(...) {
+  found <- life_test("bs", ..., c("wald", "profile", "calibrated"), c("profile", "calibrated"))
   table_row(
-    Design = paste0(
-      n, if (censored > 0) paste0(", ", 100 * censored, "% censored") else " complete",
-      if (regression) ", regression"
-    ),
+    Design = design_label(...),
     coverage(found, c("B10: Wald", "profile", "calibrated", "alpha: profile", "calibrated"))
   )
+})
+
+cat("The same for the calibrated B10 life under the other margins\n\n")
+by_row(designs, function(...) {
+  found <- lapply(names(laws)[-1], life_test, ..., "calibrated")
+  table_row(Design = design_label(...), coverage(do.call(cbind, found), names(laws)[-1]))
 })
 
 cat("The same for calibrated intervals in the article's model, n = 28\n\n")

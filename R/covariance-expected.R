@@ -13,7 +13,8 @@ expected_information <- function(fit) {
       "which the data do not say. Use type = \"observed\" or \"sandwich\"."
     )
   }
-  known <- dependence_of(fit)$has_information(fit$generators) && all_margins(data, "has_information")
+  known <- dependence_of(fit)$has_information(fit$generators) &&
+    all_margins(data, "has_information")
   if (!known || any(estimated_generators(fit$generators))) return(simulated_information(fit, data))
   if (!has_covariates(data) && is.null(data$long)) {
     total <- total_weight(data)

@@ -33,8 +33,8 @@ held_parameters <- function(data, kinds, fixed) {
   )
 }
 
-# The part of each row's log shape or log scale in column j that is `known`, and the columns that are
-# `free` to add.
+# The part of each row's log shape or log scale in column j that is `known`, and the columns that
+# are `free` to add.
 held_predictor <- function(data, held, role, j) {
   predictor <- predictor_of(data, role)
   values <- held[[role]][, j]

@@ -22,7 +22,7 @@ with_margins <- function(data, margin) {
   margin <- rep_len(vapply(margin, check_choice, "", "margin", choices, USE.NAMES = FALSE), p)
   data$margins <- if (any(margin != "bs")) margin
   if (length(unique(margin_field(data, "roles"))) > 1) {
-    abort("The margins ", quoted(unique(margin)), " have different parameters, and cannot be mixed.")
+    abort("The margins ", quoted(unique(margin)), " differ in parameters, and cannot be mixed.")
   }
   data
 }

@@ -10,7 +10,8 @@ test_that("a margin's formula gives the likelihood and derivatives of the tuned 
         written <- replace(tuned, "margins", list(margins))
         for_each_instruction_set(function() {
           for (kernel in list(cpp_likelihood, cpp_row_likelihood)) {
-            expect_close(unlist(kernel(written, theta, 1)), unlist(kernel(tuned, theta, 1)), 1e-9, 1)
+            found <- unlist(kernel(written, theta, 1))
+            expect_close(found, unlist(kernel(tuned, theta, 1)), 1e-9, 1)
           }
         })
       }

@@ -68,7 +68,8 @@ test_that("every pattern of censoring has the probability of its box, and exact 
     theta <- c(log(alpha), rnorm(2 * p, sd = 0.1), link)
     pass <- function(theta) cpp_likelihood(problem, theta, 1)
     derivatives <- numDeriv::jacobian(
-      function(theta) unlist(pass(theta)[c("value", "gradient")]), theta, method.args = list(r = 2, d = 1e-3)
+      function(theta) unlist(pass(theta)[c("value", "gradient")]), theta,
+      method.args = list(r = 2, d = 1e-3)
     )
     expect_close(pass(theta)$gradient, derivatives[1, ], 1e-6, 1)
     expect_close(pass(theta)$hessian, derivatives[-1, ], 1e-5, 1)

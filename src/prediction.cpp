@@ -15,9 +15,10 @@ double ScoreLaw::quantile(Index k, double log_survival) {
     const double z = std::sinh(v);
     const Interval tail = target < 0 ? Interval{-kInf, z} : Interval{z, kInf};
     const double reached = (target < 0 ? 1 : -1) * normal.quantile(log_probability(k, &tail, 1));
-    const double slope = std::exp(log_density(k, z) - normal.log_density(reached)) * std::cosh(v);
     // A longer step would land in a far tail, where probabilities are slow.
     const double longest = std::max(2.0, std::abs(v));
+    if (square(reached) > kRemote) return ValueAndSlope{std::copysign(longest, reached), 1};
+    const double slope = std::exp(log_density(k, z) - normal.log_density(reached)) * std::cosh(v);
     return ValueAndSlope{reached - target, std::max(slope, std::abs(reached - target) / longest)};
   };
   return std::sinh(increasing_root(gap, std::asinh(target), -kReach, kReach));

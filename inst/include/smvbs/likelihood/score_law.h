@@ -8,6 +8,8 @@ namespace smvbs {
 
 // Above this log probability, the digits are in the complement.
 inline constexpr double kNearlyCertain = -1e-3;
+// Beyond this size of a log probability, its ratio to a density has lost half of its digits.
+inline constexpr double kRemote = 1e7;
 
 class ScoreLaw {
  public:

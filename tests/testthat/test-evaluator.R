@@ -1,0 +1,26 @@
+test_that("a slanted quantile is found however far the given value moves it", {
+  for (dependence in c("skew-normal", "skew-t")) {
+    fit <- quiet_fit(trees[1:2], dependence = dependence)
+    p <- c(1e-3, 0.5, 0.99)
+    for (girth in c(0.1, 13, 100, 645, 3000)) {
+      given <- c(Girth = girth)
+      times <- predict(fit, type = "quantile", p = p, given = given)
+      expect_close(predict(fit, type = "survival", times = times, given = given), 1 - p, 1e-6)
+    }
+  }
+})
+
+test_that("a mean given a remote value is that of the normal law which the slant cuts off", {
+  fit <- quiet_fit(trees[1:2], dependence = "skew-normal")
+  b <- unname(usable_coefficients(fit))
+  for (girth in c(13, 645)) {
+    known <- latent_of(girth, b[1], b[3])
+    cut <- -b[6] * known / b[7]
+    height <- function(z) dnorm(z, b[5] * known, sqrt(1 - b[5]^2), log = TRUE)
+    moment <- function(order) {
+      weighted <- function(z) lifetime_of(z, b[2], b[4])^order * exp(height(z) - height(cut))
+      integral(weighted, cut, cut + 1) + integral(weighted, cut + 1, cut + 20)
+    }
+    expect_close(predict(fit, type = "mean", given = c(Girth = girth)), moment(1) / moment(0), 1e-7)
+  }
+})

@@ -24,3 +24,25 @@ test_that("a mean given a remote value is that of the normal law which the slant
     expect_close(predict(fit, type = "mean", given = c(Girth = girth)), moment(1) / moment(0), 1e-7)
   }
 })
+
+test_that("a reliability is 1 before time zero, and 0 at infinity under any tails", {
+  fits <- list(
+    quiet_fit(volle, generator = gen_cauchy()),
+    quiet_fit(cars, dependence = "t", fixed = c(df = 1)),
+    quiet_fit(cars, dependence = "skew-normal", method = "penalized")
+  )
+  for (fit in fits) {
+    given <- setNames(20, fit$data$columns[1])
+    ends <- function(...) predict(fit, type = "survival", times = c(-1, 0, Inf), ...)[, 1]
+    found <- c(ends(survived = 9), ends(given = given), ends(system = TRUE))
+    expect_close(found, rep(c(1, 1, 0), 3), 0)
+    limits <- predict(
+      fit, type = "survival", times = Inf, survived = 9, interval = "confidence", method = "profile"
+    )
+    expect_close(c(limits$lower, limits$upper), numeric(4), 0)
+  }
+  # At this edge half of the lifetimes are zero.
+  fans <- survival::genfan
+  early <- quiet_fit(survival::Surv(1 / fans$hours, fans$status, type = "left"))
+  expect_close(predict(early, type = "survival", times = c(-1, 0, Inf)), c(1, 0.5, 0), 1e-15)
+})

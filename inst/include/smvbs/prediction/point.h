@@ -113,7 +113,7 @@ class PointPrediction final : private ImaginedUnit {
     if (question_.type == Question::kQuantile) return std::log(quantile(at));
     if (question_.type == Question::kMean) return log_mean();
     if (question_.type == Question::kSurvival)
-      return log_survival(std::max(at, question_.survived));
+      return at < question_.survived ? 0 : log_survival(at);
     const bool is_hazard = question_.type == Question::kHazard;
     if (at < question_.survived) return generator_ || question_.survived > 0 ? -kInf : kNaN;
     if (generator_ && (is_hazard || at == 0)) return generator_log_hazard(at);
@@ -123,6 +123,8 @@ class PointPrediction final : private ImaginedUnit {
 
   double log_survival(double time) {
     if (generator_ && question_.survived == 0) return generator_->log_cdf(-asked_[0].score(time));
+    const auto ends = [](const CellMargin& own) { return own.score(kInf) == kInf; };
+    if (time == kInf && std::any_of(asked_.begin(), asked_.end(), ends)) return -kInf;
     const auto [log, early] = tail(std::min(time, std::numeric_limits<double>::max()));
     return early ? log_complement(log.value) : log.value;
   }

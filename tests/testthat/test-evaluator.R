@@ -46,3 +46,23 @@ test_that("a reliability is 1 before time zero, and 0 at infinity under any tail
   early <- quiet_fit(survival::Surv(1 / fans$hours, fans$status, type = "left"))
   expect_close(predict(early, type = "survival", times = c(-1, 0, Inf)), c(1, 0.5, 0), 1e-15)
 })
+
+test_that("a conditional or system hazard keeps its digits in a remote tail", {
+  fit <- quiet_fit(cars, dependence = "gaussian")
+  b <- unname(coef(fit))
+  times <- 10^c(9, 12, 16, 100)
+  # So far out, the hazard of a normal score is the score, and a time is its square.
+  z <- latent_of(times, b[2], b[4]) - b[5] * latent_of(10, b[1], b[3])
+  slope <- (times + b[4]) / (2 * b[2] * sqrt(b[4]) * times^1.5)
+  found <- predict(fit, type = "hazard", times = times, given = c(speed = 10))
+  expect_close(found, z / (1 - b[5]^2) * slope, 1e-7)
+
+  apart <- quiet_fit(cars, dependence = "independent")
+  hazard <- function(...) predict(apart, type = "hazard", times = times, ...)
+  expect_close(hazard(system = TRUE), rowSums(hazard()), 1e-8)
+
+  # An infinite lambda leaves a short woman no chance of more than the median weight.
+  cut <- quiet_fit(women)
+  past <- predict(cut, type = "hazard", times = 500, given = c(height = 60), survived = 1)
+  expect_identical(c(past), Inf)
+})

@@ -18,6 +18,7 @@ class ImaginedUnit {
  protected:
   // A lower limit that even a lifetime of zero passes.
   static constexpr double kNoLimit = -1;
+  static constexpr double kRelativeStep = 1e-5;  // for a difference in log time
 
   // The likelihood when each asked lifetime lies in its range of times, up to a constant factor.
   virtual Derivatives likelihood(const std::vector<Interval>& times) = 0;
@@ -33,6 +34,18 @@ class ImaginedUnit {
   }
 
   Derivatives alive() { return surviving(age_limit()); }
+
+  // Some lifetime is the first in order to lie between the two times. If they are equal, a density.
+  Derivatives first_failure(double from, double to) {
+    Derivatives sum = nothing();
+    times_.assign(asked_.size(), {from, kInf});
+    for (Interval& first : times_) {
+      first = {from, to};
+      add_on_log_scale(likelihood(times_), sum);
+      first = {to, kInf};
+    }
+    return sum;
+  }
 
   Derivatives hazard(double time) { return ratio(first_failure(time, time), surviving(time)); }
   Derivatives density(double time) { return ratio(first_failure(time, time), alive()); }
@@ -117,18 +130,6 @@ class ImaginedUnit {
   }
 
   double age_limit() const { return question_.survived > 0 ? question_.survived : kNoLimit; }
-
-  // Some lifetime is the first in order to lie between the two times. If they are equal, a density.
-  Derivatives first_failure(double from, double to) {
-    Derivatives sum = nothing();
-    times_.assign(asked_.size(), {from, kInf});
-    for (Interval& first : times_) {
-      first = {from, to};
-      add_on_log_scale(likelihood(times_), sum);
-      first = {to, kInf};
-    }
-    return sum;
-  }
 
   static Derivatives ratio(Derivatives top, const Derivatives& bottom) {
     add_function({-bottom.value, -1, 0}, bottom, top);

@@ -67,8 +67,6 @@ class ProfiledPrediction final : public Quantity, private ImaginedUnit {
   }
 
  private:
-  static constexpr double kRelativeStep = 1e-5;  // for a difference in log time
-
   struct AskedCell {
     Cell at;
     double time_unit;

@@ -66,3 +66,19 @@ test_that("a conditional or system hazard keeps its digits in a remote tail", {
   past <- predict(cut, type = "hazard", times = 500, given = c(height = 60), survived = 1)
   expect_identical(c(past), Inf)
 })
+
+test_that("a quantile that rounds to the age survived has that age for its limits", {
+  fit <- quiet_fit(cars, dependence = "t", fixed = c(df = 1.5))
+  found <- predict(
+    fit, type = "quantile", p = c(0, 1e-30), survived = 36, interval = "confidence", method = "wald"
+  )
+  expect_close(c(found$estimate, found$lower, found$upper), rep(36, 12), 1e-14)
+})
+
+test_that("a system's lowest quantiles are those of its first failure", {
+  fit <- quiet_fit(volle, dependence = "independent", generator = gen_logistic2())
+  p <- c(1e-300, 1e-40)
+  times <- c(predict(fit, type = "quantile", p = p, system = TRUE))
+  failed <- function(j) pgbs(times, coef(fit)[j], coef(fit)[2 + j], generator = gen_logistic2())
+  expect_close(failed(1) + failed(2), p, 1e-8)
+})

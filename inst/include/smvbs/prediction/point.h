@@ -152,10 +152,11 @@ class PointPrediction final : private ImaginedUnit {
     const double age = question_.survived;
     const double log_alive = age > 0 ? law_->log_survival(count(given_), asked_[0].score(age)) : 0;
     const double log_left = log_alive + std::log1p(-p);
+    if (age > 0 && log_left == log_alive) return age;
     const double z = given_.empty() && age == 0 && !generator_
                          ? shared_quantile(log_left)
                          : law_->quantile(count(given_), log_left);
-    return p == 0 && age > 0 ? age : std::max(asked_[0].time(z), age);
+    return std::max(asked_[0].time(z), age);
   }
 
   // Rows that differ only in their covariates have the same score.

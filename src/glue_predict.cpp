@@ -60,16 +60,20 @@ SEXP cpp_predict(SEXP problem, SEXP theta, SEXP questions, int threads) {
 }
 
 // Each row's log likelihood, where `lower` and `upper` are latent scores: of a density if there is
-// no `upper`, and otherwise of a box.
+// no `upper`, and otherwise of a box. Tests pass over the closed forms with `default_law`.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_score_likelihood(SEXP problem, SEXP theta, int threads) {
   const Batch batch(problem, theta, threads);
   const smvbs::Sample& sample = batch.units.sample;
   std::vector<Index> order(sample.margins);
   std::iota(order.begin(), order.end(), 0);
+  const smvbs::Dependence& dependence = *batch.model.dependence;
+  const smvbs::LawRequest request{batch.model.dependence_part(batch.theta), order,
+                                  batch.units.wide_orthant};
+  const bool by_default = !Rf_isNull(field(problem, "default_law"));
   return batch.answers(sample.rows, [&] {
-    const std::shared_ptr<smvbs::ScoreLaw> law = batch.model.dependence->law(
-        {batch.model.dependence_part(batch.theta), order, batch.units.wide_orthant});
+    const std::shared_ptr<smvbs::ScoreLaw> law =
+        by_default ? dependence.Dependence::law(request) : dependence.law(request);
     return [&, law](Index row) {
       std::vector<smvbs::Interval> ranges(sample.margins);
       double log = law->error = 0;

@@ -82,3 +82,27 @@ test_that("a system's lowest quantiles are those of its first failure", {
   failed <- function(j) pgbs(times, coef(fit)[j], coef(fit)[2 + j], generator = gen_logistic2())
   expect_close(failed(1) + failed(2), p, 1e-8)
 })
+
+test_that("the law that a dependence has by default agrees with its closed forms", {
+  set.seed(3)
+  lower <- matrix(rnorm(24, sd = rep(c(0.5, 2), 12)), 8)
+  upper <- lower + sample(c(0.5, 2, Inf), 24, TRUE)
+  lower[cbind(1:4, c(1:3, 1))] <- -Inf
+  # Nearly certain, and empty.
+  lower <- rbind(lower, -6, 1)
+  upper <- rbind(upper, Inf, 1)
+  rho <- c(0.5, -0.2, 0.3)
+  laws <- list(
+    independent = NULL, skew = 1.5, gaussian = rho, exchangeable = 0.4, t = c(rho, 0.5),
+    "skew-normal" = c(rho, 2, -1, 0.5), "skew-t" = c(rho, 2, -1, 0.5, 0.5)
+  )
+  for (name in names(laws)) {
+    for (limits in list(NULL, upper)) {
+      logs <- function(...) {
+        problem <- c(plain_problem(lower, name), list(upper = limits, ...))
+        cpp_score_likelihood(problem, c(numeric(6), laws[[name]]), 1)$log
+      }
+      expect_close(logs(default_law = TRUE), logs(), if (is.null(limits)) 1e-12 else 1e-7, 1)
+    }
+  }
+})

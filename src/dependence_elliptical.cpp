@@ -1,4 +1,4 @@
-// The likelihood of t, skew-normal and skew-t units.
+// The likelihood of Gaussian, t, skew-normal and skew-t units.
 #include <algorithm>
 #include <optional>
 
@@ -6,7 +6,6 @@
 #include "smvbs/dependence/elliptical/scale_mixture.h"
 #include "smvbs/dependence/elliptical/score_law.h"
 #include "smvbs/dependence/elliptical/slant.h"
-#include "smvbs/dependence/gaussian/gaussian.h"
 
 namespace smvbs {
 namespace {
@@ -75,6 +74,7 @@ class CensoredEllipticalUnit {
 }  // namespace
 
 void Elliptical::score(const double* natural, const LatentTile& tile, TileSums& sums) const {
+  if (is_gaussian()) return score_normal(layout_.p, natural, tile, sums);
   if (has_closed_form(tile.pattern()))
     return ObservedEllipticalTile(tile, layout_, natural).score(sums);
   CensoredEllipticalUnit unit(tile.pattern(), layout_, natural, fine_);
@@ -95,11 +95,8 @@ std::unique_ptr<ScoreLaw> Elliptical::law(const LawRequest& request) const {
   return std::make_unique<EllipticalLaw>(layout_, request);
 }
 
-std::unique_ptr<ScoreLaw> Gaussian::law(const LawRequest& request) const {
-  return std::make_unique<EllipticalLaw>(EllipticalLayout{coordinates(), false, false}, request);
-}
-
 Work Elliptical::cost(const Pattern& pattern) const {
+  if (is_gaussian()) return normal_unit_cost(pattern);
   if (has_closed_form(pattern))
     return (layout_.slanted ? 150 : 50) + square(static_cast<double>(pattern.cells + size())) / 4;
   const Pattern inner = layout_.slanted ? with_hidden_cell(pattern, layout_.p) : pattern;

@@ -4,7 +4,6 @@
 #include "smvbs/dependence/elliptical/elliptical.h"
 #include "smvbs/dependence/estimated_df.h"
 #include "smvbs/dependence/gaussian/exchangeable.h"
-#include "smvbs/dependence/gaussian/gaussian.h"
 #include "smvbs/dependence/independent.h"
 #include "smvbs/dependence/regraded.h"
 #include "smvbs/dependence/skew/skew.h"
@@ -24,7 +23,7 @@ std::shared_ptr<const Dependence> make_dependence(const DependenceSettings& sett
     return std::make_shared<Regraded>(settings, make_dependence({name, joined, settings.values}));
   }
   if (name == "skew") return std::make_shared<Skew>(settings);
-  if (name == "gaussian") return std::make_shared<Gaussian>(settings);
+  if (name == "gaussian") return std::make_shared<Elliptical>(settings, false, false);
   if (name == "exchangeable") return std::make_shared<Exchangeable>(settings);
   if (name == "t") return std::make_shared<Elliptical>(settings, false, true);
   if (name == "skew-normal") return std::make_shared<Elliptical>(settings, true, false);

@@ -1,5 +1,5 @@
-// Correlated latent values with heavy tails, a slant, or both: the t, skew-normal and skew-t laws
-// of Azzalini and Capitanio (2003), with location zero and a correlation matrix for their scale.
+// Jointly normal latent values, and with heavy tails, a slant, or both: the t, skew-normal and
+// skew-t laws of Azzalini and Capitanio (2003), with location zero and a correlation matrix.
 #pragma once
 
 #include <array>
@@ -54,6 +54,7 @@ class Elliptical final : public Dependence {
   void draw(const double* natural, std::uint64_t key, Index first, Rows<double> z) const override {
     draw_latent_tile(generators(), 0, key, first, z);
     correlate_normal(Cholesky(correlation_matrix(layout_.p, natural)).factor().data(), z);
+    if (is_gaussian()) return;
     std::array<double, kTile> noise;
     kernels().draw(stream(key, z.columns), first, z.rows, noise.data());
     const double weight = layout_.tail_weight(natural);
@@ -73,6 +74,8 @@ class Elliptical final : public Dependence {
  private:
   // Tails this light count as normal, so that a fit at infinite df has no error of quadrature.
   static constexpr double kNormalWeight = 1e-4;
+
+  bool is_gaussian() const { return !layout_.slanted && !layout_.tailed; }
 
   bool has_closed_form(const Pattern& pattern) const {
     return pattern.censored.empty() && (!layout_.slanted || pattern.cells == layout_.p);

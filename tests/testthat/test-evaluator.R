@@ -106,3 +106,18 @@ test_that("the law that a dependence has by default agrees with its closed forms
     }
   }
 })
+
+test_that("a system that has survived to any age has the quantiles of its reliability", {
+  fits <- list(
+    quiet_fit(volle, dependence = "independent", generator = gen_logistic2()), quiet_fit(women),
+    quiet_fit(cars, dependence = "gaussian"), quiet_fit(cars, dependence = "t")
+  )
+  p <- pnorm(seq(-5, 5, by = 0.5))
+  for (fit in fits) {
+    for (age in c(20, 135, 1830)) {
+      system <- function(...) c(predict(fit, ..., system = TRUE, survived = age))
+      reached <- system(type = "survival", times = system(type = "quantile", p = p))
+      expect_close(-qnorm(reached), qnorm(p), 1e-4, 1)
+    }
+  }
+})

@@ -166,27 +166,33 @@ class PointPrediction final : private ImaginedUnit {
     return known->second;
   }
 
-  // The secant method on the probit, in the log of the remaining life. It starts where the weakest
-  // part would have its quantile if its score were normal.
+  // The secant method in the log of the remaining life, on the asinh of the probit, so that one
+  // remote trial cannot swamp the next slope. It starts where the weakest part would have its
+  // quantile if its score were normal.
   double system_quantile(double p) {
     const double age = question_.survived;
     if (p == 0 || p == 1) return p == 0 ? age : kInf;
     const Normal& normal = standard_normal();
+    const double target = normal.quantile(std::log(p));
     double start = kInf;
     double slope = 1;
     for (const CellMargin& own : asked_) {
-      const double z = -normal.quantile(normal.log_cdf(-own.score(age)) + std::log1p(-p));
+      const double log_alive = normal.log_cdf(-own.score(age));
+      const double z = -normal.quantile(log_alive + std::log1p(-p));
       const double time = own.time(z);
       const double position = time > age && time < kInf ? std::log(time - age) : kInf;
-      if (position < start) start = position, slope = std::exp(position + own.log_jacobian(time));
+      if (!(position < start)) continue;
+      start = position;
+      const double log_density = normal.log_density(z) + own.log_jacobian(time) - log_alive;
+      slope = std::exp(position + log_density - normal.log_density(target)) / std::hypot(1, target);
     }
     if (start == kInf) start = asked_[0].margin->anchor(asked_[0]);
-    const double target = normal.quantile(std::log(p));
     double last_position = kNaN;
     double last_gap = kNaN;
     const auto gap = [&](double position) {
       const double time = std::min(age + std::exp(position), std::numeric_limits<double>::max());
-      const double found = probit(time, p < -2 * kNearlyCertain).value - target;
+      const double found =
+          std::asinh(probit(time, p < -2 * kNearlyCertain).value) - std::asinh(target);
       if (!std::isnan(last_gap)) slope = (found - last_gap) / (position - last_position);
       last_position = position;
       return ValueAndSlope{last_gap = found, slope};

@@ -121,3 +121,13 @@ test_that("a system that has survived to any age has the quantiles of its reliab
     }
   }
 })
+
+test_that("the mean of a narrow conditional law has all of its tail", {
+  b <- c(
+    alpha.speed = 0.4, alpha.dist = 0.7, beta.speed = 14, beta.dist = 33, rho.speed.dist = 1 - 1e-6
+  )
+  fit <- quiet_fit(cars, dependence = "gaussian", fixed = b)
+  score <- function(u) b[[5]] * latent_of(18, 0.4, 14) + sqrt(1 - b[[5]]^2) * u
+  expected <- integral(function(u) lifetime_of(score(u), 0.7, 33) * dnorm(u), -9, 9)
+  expect_close(predict(fit, type = "mean", given = c(speed = 18)), expected, 1e-9)
+})

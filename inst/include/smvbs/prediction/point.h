@@ -205,7 +205,8 @@ class PointPrediction final : private ImaginedUnit {
     const double relative = own.margin->log_relative_mean(own, question_.variance).value;
     if (generator_ && !std::isnan(relative)) return std::log(own.scale) + relative;
     // A conditional law can be far narrower than its margin.
-    const double remaining = integrated_mean({quantile(1e-6), quantile(0.5), quantile(0.99)}).value;
+    const double remaining =
+        integrated_mean({quantile(1e-6), quantile(0.5), quantile(0.99), quantile(1 - 1e-8)}).value;
     return remaining == kInf ? kInf : log_sum(std::log(question_.survived), remaining);
   }
 

@@ -3,6 +3,7 @@
 #
 # clause     as in "lambda is infinite"
 # advice     the warning, which the printed fit repeats
+# assurance  what that adds on the results that hold, unless the margins fail their check
 # remedy     a sentence on what to do when a method refuses the fit
 # caveat     what to add to "Standard errors are from the observed information"
 # irregular  for each parameter, whether it has no covariance; then no delta method holds
@@ -10,7 +11,8 @@
 # flat       columns for the directions of theta along which the likelihood does not change
 # improper   whether some of the fitted lifetimes are zero or infinite
 new_boundary <- function(clause = NULL, advice = NULL, remedy = NULL, caveat = NULL,
-                         irregular = FALSE, lost = FALSE, flat = NULL, improper = FALSE) {
+                         irregular = FALSE, lost = FALSE, flat = NULL, improper = FALSE,
+                         assurance = NULL) {
   environment()
 }
 
@@ -26,7 +28,7 @@ boundary_of <- function(fit) {
   new_boundary(
     text("clause", " and "), text("advice", " "), utils::tail(unlist(each("remedy")), 1),
     paste(rev(unlist(each("caveat"))), collapse = ""), either("irregular"), either("lost"),
-    do.call(cbind, each("flat")), any(either("improper"))
+    do.call(cbind, each("flat")), any(either("improper")), text("assurance", " ")
   )
 }
 

@@ -114,7 +114,10 @@ gaussian_dependence <- list(
   check_larger_unit = check_gaussian_unit,
   check_tie = refuse_gaussian_tie,
   most_censored = function(data) if (is_exchangeable(data)) Inf else 20,
-  advice = function(fit) if (!is_exchangeable(fit$data)) tails_advice(fit, "dependence = \"t\""),
+  missed_correlation = function(fit) NULL,
+  heavier_tails = function(data) {
+    if (is_exchangeable(data)) list(generator = gen_t(NA)) else list(dependence = "t")
+  },
   fixed_advice = fixed_rho_advice,
   limit = function(values, data, kinds) {
     replace(values, kinds == "rho", singular_limit(values[kinds == "rho"], data))

@@ -4,10 +4,9 @@ independent_title <- function(data) {
   paste0(if (coordinate_count(data) > 1) "Independent ", margins_label(data), " fit")
 }
 
-independent_advice <- function(fit) {
+omitted_correlation <- function(fit) {
   found <- if (coordinate_count(fit$data) > 1) excess_correlation(sampled_fit(fit), 0, 0.001)
-  if (is.null(found)) return(tails_advice(fit, "generator = gen_t(NA)"))
-  paste0(found, ", which this model leaves out. ", correlated_choice(fit))
+  if (!is.null(found)) paste0(found, ", which this model leaves out.")
 }
 
 usual_generators <- function() list(gen_normal(), gen_t(4), gen_logistic2())
@@ -54,8 +53,11 @@ independence <- list(
   most_censored = function(data) Inf,
 
   ## Advice
-  # function(fit): notes for the printed fit.
-  advice = independent_advice,
+  # function(fit): notes for the printed fit, and a sentence on any correlation that it misses.
+  advice = nothing,
+  missed_correlation = omitted_correlation,
+  # function(data): the arguments of update() that give it heavier tails, if any do.
+  heavier_tails = function(data) list(generator = gen_t(NA)),
   # function(kinds): why holding parameters of these kinds may leave no likelihood.
   fixed_advice = nothing,
 

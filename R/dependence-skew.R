@@ -63,24 +63,20 @@ check_skew_data <- function(data, held) {
 
 skew_advice <- function(fit) {
   gaps <- fit$objective - fit$search$objective[-1]
-  c(
-    if (any(gaps > 1e-3 & gaps < 0.5) && !fit$boundary) {
-      "Another peak of the likelihood is almost as high, so prefer confint() to standard errors."
-    },
-    correlation_advice(fit) %||% tails_advice(fit, "generator = gen_t(NA)")
-  )
+  if (any(gaps > 1e-3 & gaps < 0.5) && !fit$boundary) {
+    "Another peak of the likelihood is almost as high, so prefer confint() to standard errors."
+  }
 }
 
 # The normal scores of the skewed model have a correlation within 2 / pi for two columns, and none
 # for more.
-correlation_advice <- function(fit) {
+inexpressible_correlation <- function(fit) {
   two <- coordinate_count(fit$data) == 2
   found <- if (two) excess_correlation(fit, 2 / pi, 0.05) else excess_correlation(fit, 0, 0.005)
   if (is.null(found)) return(NULL)
   paste0(
     found, ", which the skewed model cannot express: ",
-    if (two) "its limit is 0.64. " else "with three or more columns, every pair is independent. ",
-    correlated_choice(fit)
+    if (two) "its limit is 0.64." else "with three or more columns, every pair is independent."
   )
 }
 
@@ -118,6 +114,7 @@ skew_dependence <- list(
   signs_suffice = TRUE,
   most_censored = function(data) 20,
   advice = skew_advice,
+  missed_correlation = inexpressible_correlation,
   limit = function(values, data, kinds) ifelse(kinds == "lambda", values * Inf, values),
   has_limit_law = TRUE,
   boundary_noun = "infinite lambda",

@@ -109,9 +109,7 @@ t_family <- function(name, label, blocks, contains) {
     penalized = slanted,
     check_model = check_t_model,
     most_censored = function(data) 20 - slanted,
-    advice = function(fit) {
-      if (is.null(blocks$df)) tails_advice(fit, "dependence = \"skew-t\"")
-    },
+    heavier_tails = function(data) if (is.null(blocks$df)) list(dependence = "skew-t"),
     score_generators = function(joint) rep(list(gen_t(joint$df %||% Inf)), joint$size),
     skews_scores = is_slanted,
     has_information = function(generators) FALSE,

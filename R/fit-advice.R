@@ -1,9 +1,20 @@
 # What a fit says when it is on a boundary or in doubt: in its warnings, and again when printed.
 
-warn_of_fit <- function(fit) {
-  if (fit$boundary) warn("boundary", boundary_of(fit)$advice)
+# The margins are `checked` only for a warning that a user will read.
+warn_of_fit <- function(fit, checked) {
+  if (fit$boundary) {
+    misfit <- if (checked) margin_misfit(fit)
+    note <- if (!is.null(misfit)) paste0(" ", misfit_note(fit, misfit))
+    warn("boundary", boundary_advice(fit, checked && is.null(misfit)), note)
+  }
   if (!fit$converged) warn("convergence", convergence_advice(fit))
   if (is_inaccurate(fit)) warn("accuracy", accuracy_advice(fit))
+}
+
+# It says what can still be used only if the fit is `trusted`.
+boundary_advice <- function(fit, trusted) {
+  boundary <- boundary_of(fit)
+  trimws(paste(boundary$advice, if (trusted) boundary$assurance))
 }
 
 is_inaccurate <- function(fit) isTRUE(fit$error > 0.02)

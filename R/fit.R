@@ -13,8 +13,8 @@
 #' not the median: use [predict()][predict.smvbs_fit]. Under `"gaussian"`, the generator gives the
 #' margins' tails, and the copula stays Gaussian.
 #'
-#' The printed fit names the model to try when it plainly misses correlation or heavy tails, and
-#' [compare_smvbs()] ranks them all.
+#' The [printed fit][print.smvbs_fit] names the model to try when the data plainly contradict its
+#' margins, tails or correlation, and [compare_smvbs()] ranks them all.
 #'
 #' @section Other margins:
 #' Birnbaum-Saunders tails fall very fast in log time, so a few early failures can govern a whole
@@ -50,8 +50,9 @@
 #' there has \eqn{F(t) = \Phi(-v / \sqrt{t})}{F(t) = Phi(-v / sqrt(t))} under the normal generator,
 #' so half the units never fail. [coef()] shows `Inf`, the log-likelihood is the supremum, and the
 #' fit warns with class `smvbs_boundary`. Reliabilities, quantiles below the median and slopes are
-#' still determined. With a slant, the share that never fails is not a half. Left censoring or
-#' truncation can give the mirror image, where beta is zero.
+#' still determined, unless the warning says that the margin does not fit. With a slant, the share
+#' that never fails is not a half. Left censoring or truncation can give the mirror image, where
+#' beta is zero.
 #'
 #' A level of a factor that is in both formulas can reach that boundary by itself. A slope that is
 #' in both may be undetermined there, and is then `NaN`.
@@ -187,7 +188,7 @@ fit_smvbs <- function(x, data,
   }
   if (!missing(margin)) checked <- with_margins(checked, margin)
   model <- check_model(checked, dependence, generator, method, control)
-  fit_checked(checked, model, fixed, start, call)
+  fit_checked(checked, model, fixed, start, call, for_user = TRUE)
 }
 
 refuse_without_formula <- function(x, given) {
@@ -277,7 +278,7 @@ dependence_for_one <- function(dependence, data) {
   reduced
 }
 
-fit_checked <- function(data, model, fixed, start, call, known = NULL) {
+fit_checked <- function(data, model, fixed, start, call, known = NULL, for_user = FALSE) {
   kinds <- parameter_kinds(data, model$dependence, model$generators)
   fixed <- check_parameter_values(fixed, "fixed", kinds, data)
   start <- check_parameter_values(start, "start", kinds, data)
@@ -291,6 +292,6 @@ fit_checked <- function(data, model, fixed, start, call, known = NULL) {
     )
   }
   fit$call <- call
-  warn_of_fit(fit)
+  warn_of_fit(fit, for_user)
   fit
 }

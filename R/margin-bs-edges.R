@@ -122,7 +122,7 @@ infinite_alpha <- function(fit) {
     "alpha is infinite", edge_advice(fit), "Use confint() or bootstrap_smvbs().",
     ", taking alpha as known to be infinite",
     lost = !is.finite(edge_limits(fit, fit$sides)), flat = flat_directions(fit, fit$sides),
-    improper = TRUE
+    improper = TRUE, assurance = edge_assurance(fit)
   )
 }
 
@@ -138,27 +138,29 @@ edge_advice <- function(fit) {
   }
   open <- names(fit$kinds)[is.nan(fit$coefficients) & !in_dependence(fit$kinds)]
   # Unless beta is the median, the share that never fails is not a half.
-  words <- if (!has_skewed_scores(fit)) {
-    c(share = "half the", low = "quantiles below the median", high = "quantiles above the median")
-  } else {
-    c(share = "some", low = "low quantiles", high = "high quantiles")
-  }
-  paste0(
-    "The likelihood is greatest where alpha is infinite. ",
+  share <- if (has_skewed_scores(fit)) "some" else "half the"
+  paste(collapse = " ", c(
+    "The likelihood is greatest where alpha is infinite.",
     if (any(side > 0)) {
-      paste0(
-        "For ", where(1), ", beta is infinite too, and ", words[["share"]], " units never fail: ",
-        words[["low"]], ", such as the B10 life, are still determined. "
-      )
+      paste0("For ", where(1), ", beta is infinite too, and ", share, " units never fail.")
     },
     if (any(side < 0)) {
-      paste0(
-        "For ", where(-1), ", beta is zero, and ", words[["share"]], " units fail at once: ",
-        words[["high"]], " are still determined. "
-      )
+      paste0("For ", where(-1), ", beta is zero, and ", share, " units fail at once.")
     },
-    "So are reliabilities, hazards and the finite coefficients. ",
-    if (length(open) > 0) paste0("The data do not determine ", quoted(open), ", shown as NaN. "),
-    "Use predict(), and confint() for one-sided profile intervals."
+    if (length(open) > 0) paste0("The data do not determine ", quoted(open), ", shown as NaN.")
+  ))
+}
+
+edge_assurance <- function(fit) {
+  quantiles <- if (has_skewed_scores(fit)) {
+    c("low quantiles", "high quantiles")
+  } else {
+    c("quantiles below the median", "quantiles above the median")
+  }
+  quantiles[1] <- paste0(quantiles[1], ", such as the B10 life,")
+  paste(
+    "Reliabilities, hazards, the finite coefficients and",
+    paste(quantiles[c(1, -1) %in% fit$sides], collapse = " or "),
+    "are still determined. Use predict(), and confint() for one-sided profile intervals."
   )
 }

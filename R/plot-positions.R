@@ -20,6 +20,12 @@ weight_up_to <- function(limits, values, weights, below = FALSE) {
   c(0, cumsum(weights[order]))[findInterval(limits, values[order], left.open = below) + 1]
 }
 
+# Before this entry, so few are at risk that one failure could end the estimate.
+stable_start <- function(lower, weights, entry) {
+  at_risk <- weight_up_to(entry, entry, weights) - weight_up_to(entry, lower, weights)
+  if (any(entry > 0)) min(entry[at_risk >= min(5, max(at_risk))]) else 0
+}
+
 product_limit <- function(times, failed, weights, entry) {
   at <- sort(unique(times[failed]))
   at_risk <- weight_up_to(at, entry, weights, TRUE) - weight_up_to(at, times, weights, TRUE)

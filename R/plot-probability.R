@@ -91,9 +91,7 @@ group_positions <- function(data, cells, centre, weights, law, k, scores) {
     c(lapply(scores, function(z) score_times(z[cells], reference, k)), list(0 * cells))
   }
   entry <- limits[[3]]
-  # So few are at risk before then that one failure could end the estimate.
-  at_risk <- weight_up_to(entry, entry, weights) - weight_up_to(entry, limits[[1]], weights)
-  start <- if (any(entry > 0)) min(entry[at_risk >= min(5, max(at_risk))]) else 0
+  start <- stable_start(limits[[1]], weights, entry)
   kept <- limits[[1]] > start | start == 0
   steps <- plotting_positions(limits[[1]][kept], limits[[2]][kept], weights[kept], entry[kept])
   steps$p <- 1 - (1 - steps$p) * margin_curve(reference, k, "survival", start)

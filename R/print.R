@@ -2,8 +2,16 @@
 #'
 #' Both say what was fitted, count the rows that were dropped and the cells that are censored or
 #' truncated (by their weights), and add a note when the fit is on a boundary or in doubt, or the
-#' data plainly have correlation or heavy tails that the model misses. That note names the model to
-#' try.
+#' data plainly contradict its margins, its tails or its correlation. That note ends in the
+#' arguments to try in [update()][smvbs_fit].
+#'
+#' Each margin is checked against the other laws of `margin`, and against the nonparametric
+#' estimate. A note gives the share that has failed or survived at the time where the fit is most
+#' plainly off, and says so if no law fits. With covariates that share is for a named row, and comes
+#' from the rows like it, or if those are few from the residuals of all. A boundary's warning has
+#' the same note. The check uses no random numbers, and reads at most 2,000 failures of a column, so
+#' it passes a small misfit in a large sample. It does not test the formula. [gof_smvbs()] is a
+#' formal test, and `vignette("methods")` has the method.
 #'
 #' The summary tests lambda, or all the correlations, by likelihood ratio, since the Wald test of
 #' lambda misleads: its likelihood is far from quadratic. Only regression coefficients get a Wald
@@ -60,7 +68,7 @@ print.summary.smvbs_fit <- function(x, digits = max(3, getOption("digits") - 2),
   }
   text[x$fixed, 2] <- "fixed"
   print(text, quote = FALSE, right = TRUE)
-  cat(strwrap(x$errors), "", x$usual_shapes, likelihood_line(x$loglik), sep = "\n")
+  cat(c(strwrap(x$errors), "", x$usual_shapes, likelihood_line(x$loglik)), sep = "\n")
   if (!is.null(x$lr_test)) {
     p_value <- plain_text(format.pval(x$lr_test$p.value, digits = 3))
     cat(
@@ -83,7 +91,7 @@ print.smvbs_fit <- function(x, digits = max(3, getOption("digits") - 2), ...) {
     setNames(significant(fit$coefficients, digits), names(fit$kinds)), quote = FALSE, right = TRUE
   )
   if (!all(fit$free)) cat("Fixed: ", toString(names(fit$kinds)[!fit$free]), "\n", sep = "")
-  cat("", usual_shape_lines(fit, digits), likelihood_line(logLik(fit)), sep = "\n")
+  cat(c("", usual_shape_lines(fit, digits), likelihood_line(logLik(fit))), sep = "\n")
   print_notes(fit_notes(fit))
   invisible(x)
 }
@@ -169,10 +177,12 @@ units_line <- function(data) {
 }
 
 fit_notes <- function(fit) {
+  misfit <- margin_misfit(fit)
   c(
     if (!fit$converged) convergence_advice(fit),
-    if (fit$boundary) boundary_of(fit)$advice,
+    if (fit$boundary) boundary_advice(fit, is.null(misfit)),
     if (is_inaccurate(fit)) accuracy_advice(fit),
-    dependence_of(fit)$advice(fit)
+    dependence_of(fit)$advice(fit),
+    misfit_note(fit, misfit)
   )
 }

@@ -84,7 +84,7 @@ refit <- function(fit, call, changes, env) {
   model <- check_model(
     data, settings$dependence, settings$generator, settings$method, settings$control
   )
-  fit_checked(data, model, settings$fixed, settings$start, call)
+  fit_checked(data, model, settings$fixed, settings$start, call, for_user = TRUE)
 }
 
 one_or_each <- function(values) if (length(unique(values)) == 1) values[[1]] else values

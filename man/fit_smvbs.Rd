@@ -89,8 +89,8 @@ the normal generator only, and have laws of their own for one column too. With a
 not the median: use \link[=predict.smvbs_fit]{predict()}. Under \code{"gaussian"}, the generator gives the
 margins' tails, and the copula stays Gaussian.
 
-The printed fit names the model to try when it plainly misses correlation or heavy tails, and
-\code{\link[=compare_smvbs]{compare_smvbs()}} ranks them all.
+The \link[=print.smvbs_fit]{printed fit} names the model to try when the data plainly contradict its
+margins, tails or correlation, and \code{\link[=compare_smvbs]{compare_smvbs()}} ranks them all.
 }
 
 \section{Other margins}{
@@ -136,8 +136,9 @@ Heavy right censoring often puts the maximum where alpha and beta are both infin
 there has \eqn{F(t) = \Phi(-v / \sqrt{t})}{F(t) = Phi(-v / sqrt(t))} under the normal generator,
 so half the units never fail. \code{\link[=coef]{coef()}} shows \code{Inf}, the log-likelihood is the supremum, and the
 fit warns with class \code{smvbs_boundary}. Reliabilities, quantiles below the median and slopes are
-still determined. With a slant, the share that never fails is not a half. Left censoring or
-truncation can give the mirror image, where beta is zero.
+still determined, unless the warning says that the margin does not fit. With a slant, the share
+that never fails is not a half. Left censoring or truncation can give the mirror image, where
+beta is zero.
 
 A level of a factor that is in both formulas can reach that boundary by itself. A slope that is
 in both may be undetermined there, and is then \code{NaN}.

@@ -25,10 +25,18 @@ the \code{loglik}, the \code{aic} and \code{bic}, and the dependence's test in \
 \description{
 Both say what was fitted, count the rows that were dropped and the cells that are censored or
 truncated (by their weights), and add a note when the fit is on a boundary or in doubt, or the
-data plainly have correlation or heavy tails that the model misses. That note names the model to
-try.
+data plainly contradict its margins, its tails or its correlation. That note ends in the
+arguments to try in \link[=smvbs_fit]{update()}.
 }
 \details{
+Each margin is checked against the other laws of \code{margin}, and against the nonparametric
+estimate. A note gives the share that has failed or survived at the time where the fit is most
+plainly off, and says so if no law fits. With covariates that share is for a named row, and comes
+from the rows like it, or if those are few from the residuals of all. A boundary's warning has
+the same note. The check uses no random numbers, and reads at most 2,000 failures of a column, so
+it passes a small misfit in a large sample. It does not test the formula. \code{\link[=gof_smvbs]{gof_smvbs()}} is a
+formal test, and \code{vignette("methods")} has the method.
+
 The summary tests lambda, or all the correlations, by likelihood ratio, since the Wald test of
 lambda misleads: its likelihood is far from quadratic. Only regression coefficients get a Wald
 test. To test a slant or \code{df}, use \code{\link[=lr_test]{lr_test()}}.

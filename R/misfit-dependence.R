@@ -1,14 +1,11 @@
-# Notes on what a fit plainly misses, each of which names the model to try.
+# Tests for correlation and heavy tails that a fit plainly misses.
 
 # Enough units to show what is plain, and few enough to look at whenever a fit is printed.
 sampled_fit <- function(fit, most = 2000) {
   fit$data <- counted_rows(fit$data)
   n <- unit_count(fit$data)
   if (n <= most) return(fit)
-  # Multiples of the golden ratio fall in step with no period in the data.
-  fit$data <- select_units(
-    fit$data, unique(1 + floor(n * (seq_len(most) * 0.618033988749895) %% 1))
-  )
+  fit$data <- select_units(fit$data, spread_positions(n, most))
   fit
 }
 
@@ -26,22 +23,6 @@ excess_correlation <- function(fit, allowed, level) {
   if (!isTRUE(excess * sqrt(df) > qnorm(level / nrow(pairs), lower.tail = FALSE))) return(NULL)
   names <- coordinate_names(fit$data)[pair]
   sprintf("`%s` and `%s` have a latent correlation of %.2f", names[1], names[2], strongest)
-}
-
-# A dependence that has any correlation, with heavy tails if the fit has them or needs them.
-correlated_choice <- function(fit) {
-  heavy <- any(vapply(used_generators(fit), tail_index, 0) < Inf) || misses_tails(fit)
-  name <- if (heavy && !is_exchangeable(fit$data)) "t" else "gaussian"
-  paste0(
-    "Try dependence = \"", name, "\"",
-    if (!all_normal(used_generators(fit))) ", with the normal generator", "."
-  )
-}
-
-tails_advice <- function(fit, choice) {
-  if (misses_tails(fit)) {
-    paste0("The data have heavier tails than this model allows. Try ", choice, ".")
-  }
 }
 
 # Whether the normal scores of a fit with normal generators are much more likely under a t law. A

@@ -1,0 +1,45 @@
+# A change is a named list of arguments for update(), which a note asks the user to try.
+
+# The fit's model after a change, or NULL if there is no such model.
+changed_model <- function(fit, change) {
+  tryCatch(
+    check_model(
+      with_margins(fit$data, change$margin %||% margin_names(fit$data)),
+      change$dependence %||% fit$dependence, change$generator %||% one_or_each(fit$generators),
+      change$method %||% "mle", fit$control
+    ),
+    smvbs_error = function(error) NULL
+  )
+}
+
+first_accepted <- function(fit, changes) {
+  Find(function(change) !is.null(changed_model(fit, change)), changes)
+}
+
+# Adds what must change with it: a method that no longer applies, and held values that no longer
+# have a parameter. With `release`, nothing keeps the margins from their best fit.
+completed_change <- function(fit, change, release = FALSE) {
+  model <- changed_model(fit, change)
+  if (is.null(model)) return(change)
+  refused <- is.null(changed_model(fit, c(change, list(method = fit$method))))
+  if (refused || (release && fit$method == "mme")) change$method <- "mle"
+  kinds <- parameter_kinds(fit$data, model$dependence, model$generators)
+  kept <- names(fit$fixed) %in% names(kinds)[in_dependence(kinds) | !release]
+  if (!all(kept)) change["fixed"] <- list(if (any(kept)) fit$fixed[kept])
+  change
+}
+
+change_text <- function(change) {
+  toString(paste(names(change), "=", vapply(change, argument_text, "")))
+}
+
+argument_text <- function(value) {
+  if (is_generator(value)) return(if (is_estimated(value)) "gen_t(NA)" else "gen_normal()")
+  if (is.character(value) && length(value) > 8) {
+    usual <- names(which.max(table(value)))
+    odd <- which(value != usual)
+    all <- call("rep", usual, as.double(length(value)))
+    value <- call("replace", all, as.double(odd), one_or_each(value[odd]))
+  }
+  plain_text(deparse1(value))
+}

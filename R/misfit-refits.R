@@ -1,0 +1,114 @@
+# The refits by which the check of the margins tries other laws. A `sample` is one of
+# margin_samples(), and a `variant` is a change to the rest of the model.
+
+most_joint_rows <- 5000
+
+# A function(margin, variant) that remembers its results. Each is NULL if the model does not take
+# them, or else a list of those two, the `fit`, its `aic`, and whether it `settled` at a maximum. It
+# is of the sample's margin alone or, if `joint`, of whole units with their dependence.
+margin_refitter <- function(fit, sample, joint = FALSE) {
+  data <- if (joint) joint_sample(fit, sample) else sample$data
+  known <- new.env(parent = emptyenv())
+  function(margin, variant = NULL) {
+    key <- paste(margin, change_text(variant))
+    if (exists(key, known)) return(known[[key]])
+    found <- changed_fit(fit, data, sample$column, margin, variant, joint)
+    assign(key, envir = known, if (isTRUE(is.finite(found$loglik))) {
+      list(
+        margin = margin, variant = variant, fit = found,
+        aic = 2 * (sum(found$free) - found$loglik), settled = is_settled(found)
+      )
+    })
+  }
+}
+
+changed_fit <- function(fit, data, j, margin, variant, joint) {
+  margins <- replace(margin_names(fit$data), j, margin)
+  model <- changed_model(fit, c(list(margin = margins), variant))
+  if (is.null(model)) return(NULL)
+  if (!joint) return(lone_fit(with_margins(data, margin), model, j, fit))
+  data <- with_margins(data, margins)
+  is_same <- is.null(variant) && identical(data, fit$data) && fit$method == "mle" && all(fit$free)
+  if (is_same) fit else quick_fit(data, model, fit)
+}
+
+joint_sample <- function(fit, sample) {
+  if (unit_count(fit$data) <= most_joint_rows) return(fit$data)
+  if (!is.null(fit$data$long)) return(sampled_fit(fit, most_joint_rows)$data)
+  replace(select_rows(fit$data, sample$rows), "weights", list(sample$data$weights))
+}
+
+# A flat likelihood has its supremum, though not its estimates.
+is_settled <- function(fit) fit$converged || fit$status == "flat"
+
+# Column j under the law that `model` gives it.
+lone_fit <- function(data, model, j, original) {
+  generator <- if (takes_generator(data)) model$generators[[j]] else gen_normal()
+  model$generators <- list(generator, generator)
+  model$dependence <- dependence_of(model)$for_one
+  # A lone slant has a stationary point at zero, and is slow to follow to infinity.
+  slanted <- dependence_of(model)$penalized
+  if (slanted) model$method <- "penalized"
+  quick_fit(data, model, original, search = slanted)
+}
+
+# It holds what the `original` holds of a dependence, if it has the same coordinates.
+quick_fit <- function(data, model, original, search = FALSE) {
+  tolerance <- 1e-3 / max(total_weight(data), 100)
+  model$control <- smvbs_control(search, max_iterations = 50, tolerance = tolerance)
+  kinds <- parameter_kinds(data, model$dependence, model$generators)
+  same <- coordinate_count(data) == coordinate_count(original$data)
+  held <- names(original$fixed) %in% names(kinds)[in_dependence(kinds) & same]
+  estimate(data, model, original$fixed[held], kinds = kinds)
+}
+
+refit_departure <- function(refit, sample) {
+  fit <- refit$fit
+  if (coordinate_count(fit$data) > 1) fit$data <- select_rows(fit$data, sample$rows)
+  departure_p_value(sample, cumulative_hazards(fit))
+}
+
+# Under the right law, another gains more than g with a chance of at most Phi(-sqrt(2 g)), however
+# close the two are. Many parameters for few rows inflate a gain.
+rival_p_value <- function(rival, own, sample) {
+  if (is.null(rival) || !rival$settled || !own$settled) return(1)
+  data <- own$fit$data
+  gain <- (own$aic - rival$aic) / 2 * max(1 - sum(own$fit$free) / sum(row_weights(data)), 0)
+  if (coordinate_count(data) > 1 || is.null(sample$units)) return(gain_p_value(NULL, gain, 1))
+  terms <- row_likelihood(rival$fit)$values - row_likelihood(own$fit)$values
+  gain_p_value(sample, gain, design_effect(sample, terms - weighted.mean(terms, data$weights)))
+}
+
+is_dependent <- function(fit) {
+  any(block_field(fit$kinds, "pairwise")) && coordinate_count(fit$data) > 1
+}
+
+# Whether anything but its law may keep a margin from the best fit of its own column.
+is_constrained <- function(fit) is_dependent(fit) || !all(fit$free) || fit$method == "mme"
+
+# Whether clusters are quick to refit with their dependence.
+has_cheap_units <- function(fit) {
+  data <- fit$data
+  is_exchangeable(data) && is_dependent(fit) && nrow(data$lower) <= most_joint_rows &&
+    dependence_of(fit)$most_censored(data) == Inf
+}
+
+# Whether the cells that were seen may depend on the rest of their unit, as the size of a cluster, a
+# missing value or an entry can. They then need not follow the margin of a right model.
+may_be_selected <- function(fit) {
+  data <- fit$data
+  is_dependent(fit) &&
+    (is_exchangeable(data) || !is.null(data$entry) || !all(present_cells(data)))
+}
+
+# Whether column j is often censored by the failure of a lifetime that it depends on, as competing
+# risks are. Nothing but the joint likelihood then says what its margin is.
+has_tied_censoring <- function(fit, j) {
+  if (is.null(fit$data$upper) || !is_dependent(fit) || is_exchangeable(fit$data)) return(FALSE)
+  data <- sampled_fit(fit)$data
+  kinds <- cell_kinds(data)
+  failures <- by_unit(data, replace(data$lower, !kinds$observed, NA))
+  rows <- which(kinds$censored[, j])
+  tied <- rowSums(failures[row_units(data)[rows], , drop = FALSE] == data$lower[rows, j], TRUE) > 0
+  sum(tied) > 0.05 * length(rows)
+}

@@ -1,0 +1,141 @@
+# What the check of the margins reads: each column by itself, in few enough rows to look at whenever
+# a fit is printed.
+
+# For each column, a list of its number as `column`, its `data` with every row as a unit, the `rows`
+# that those are in the fit, their `hazards` under the fit, and for long data their `units`.
+margin_samples <- function(fit, most = 2000) {
+  data <- fit$data
+  fit$data$model <- NULL
+  sample <- telling_rows(fit, most)
+  if (length(sample$rows) == 0) return(list())
+  fit$data <- select_rows(fit$data, sample$rows)
+  law <- distribution_at(fit)
+  hazards <- cumulative_hazards(fit, law)
+  lapply(seq_along(data$columns), function(j) {
+    kept <- which(!cell_kinds(column_parts(fit$data, j))$missing)
+    own <- column_data(fit$data, j, law)
+    own$weights <- sample$weights[, j]
+    list(
+      column = j, data = without_aliases(select_rows(own, kept)), rows = sample$rows[kept],
+      hazards = lapply(hazards, function(x) x[kept, j]), units = fit$data$long$unit[kept]
+    )
+  })
+}
+
+# Some `rows`, and `weights` that make them stand for a sample of the same design, with up to `most`
+# failures in each column. Of more failures than that, any law is a little wrong. This is a
+# case-cohort sample: a censored cell is drawn by its fitted chance to have failed, so that neither
+# the few failures of field data are lost, nor the few units at a high stress.
+telling_rows <- function(fit, most) {
+  data <- fit$data
+  p <- length(data$columns)
+  if (is.null(data$upper) && is.null(data$weights)) {
+    rows <- sort(spread_positions(nrow(data$lower), most))
+    return(list(rows = rows, weights = matrix(1, length(rows), p)))
+  }
+  weights <- row_weights(data)
+  common <- common_cells(data, weights)
+  failures <- if (is.null(common)) sum(weights) else colSums(weights * (common == 0), na.rm = TRUE)
+  shares <- rep_len(pmin(most / failures, 1), p)
+  chances <- as.double(weights > 0)
+  if (length(weights) > most) {
+    rates <- if (is.null(common)) shares[1] else sampling_rates(fit, common, shares, 2 * most)
+    chances <- pmin(weights * rates, 1)
+  }
+  ranked <- order(chances)
+  rows <- sort(ranked[evenly_spread(length(ranked)) < chances[ranked]])
+  list(rows = rows, weights = outer(weights[rows] / chances[rows], shares))
+}
+
+# Multiples of the golden ratio fall in step with no period in the data.
+evenly_spread <- function(n) {
+  multiples <- seq_len(n) * 0.618033988749895
+  multiples - floor(multiples)
+}
+
+spread_positions <- function(n, most) {
+  if (n <= most) seq_len(n) else unique(1 + floor(n * evenly_spread(most)))
+}
+
+# Which cells have their column's commoner kind of open end: 1 if that is right censoring and -1 if
+# left. Other cells have 0, and missing ones NA.
+common_cells <- function(data, weights) {
+  if (is.null(data$upper)) return(NULL)
+  open <- (data$upper == Inf) - (data$lower == 0)
+  side <- ifelse(colSums(weights * open) < 0, -1, 1)
+  common <- open * (open == rep(side, each = nrow(open)))
+  replace(common, open == 0 & data$lower == 0, NA)
+}
+
+# The chance to draw each row, for a weight of 1: the most that any of its cells asks for.
+sampling_rates <- function(fit, common, shares, size) {
+  data <- fit$data
+  left <- which(common < 0)
+  limits <- replace(data$lower, left, data$upper[left])
+  scores <- convert_cells(distribution_at(fit), limits, "score")
+  Reduce(pmax, lapply(seq_along(shares), function(j) {
+    open <- which(common[, j] != 0)
+    weights <- row_weights(data)[open]
+    surprise <- pnorm(common[open, j] * scores[open, j]) + 1e-12
+    rates <- size * (surprise / sum(weights * surprise) + 1 / sum(weights)) / 2
+    replace(shares[j] * !is.na(common[, j]), open, pmin(rates, shares[j]))
+  }))
+}
+
+# The fitted cumulative hazard of each cell's margin at its `lower` and `upper` limit and `entry`.
+cumulative_hazards <- function(fit, law = distribution_at(fit)) {
+  hazard <- function(x) -pnorm(convert_cells(law, x, "deviate"), lower.tail = FALSE, log.p = TRUE)
+  found <- by_limit(fit$data, hazard)
+  entry <- fit$data$entry
+  c(found, list(entry = if (is.null(entry)) array(0, dim(found$lower)) else hazard(entry)))
+}
+
+column_parts <- function(x, j) {
+  for (part in c("lower", "upper", "entry", "offset", "ranges")) {
+    if (!is.null(x[[part]])) x[[part]] <- x[[part]][, j, drop = FALSE]
+  }
+  x
+}
+
+column_data <- function(data, j, law) {
+  own <- with_few_terms(column_parts(data, j), law$parameters$scale[, j])
+  if (!is.null(data$shape)) {
+    own$shape <- with_few_terms(column_parts(data$shape, j), law$parameters$shape[, j])
+  }
+  for (part in c("columns", "origin", "units", "margins")) own[[part]] <- data[[part]][j]
+  own$long <- NULL
+  own
+}
+
+# Many terms are slow to refit, and a sample may not determine them. Their fitted sum stands in.
+with_few_terms <- function(predictor, fitted) {
+  if (term_count(predictor) <= 50) return(predictor)
+  predictor$design <- cbind("(Intercept)" = 1, fitted = fitted - c(predictor$offset %||% 0))
+  predictor
+}
+
+# A sample may lack a level of a factor.
+without_aliases <- function(predictor) {
+  if (!is.null(predictor[["shape"]])) predictor$shape <- without_aliases(predictor$shape)
+  if (is.null(predictor$design)) return(predictor)
+  found <- qr(predictor$design, tol = 1e-10)
+  predictor$design <- predictor$design[, found$pivot[seq_len(found$rank)], drop = FALSE]
+  predictor
+}
+
+# How many times the variance of a weighted sum of each column of `terms` is what it would be if the
+# rows of a unit were independent (Kish's design effect). The result is the greatest, and at least
+# 1.
+design_effect <- function(sample, terms) {
+  if (is.null(sample$units)) return(1)
+  terms <- cbind(terms) * sqrt(sample$data$weights)
+  max(colSums(rowsum(terms, sample$units)^2) / colSums(terms^2), 1, na.rm = TRUE)
+}
+
+# The one-sided p-value of a gain in log-likelihood that takes the rows as independent. A design
+# effect is only as well known as there are units.
+gain_p_value <- function(sample, gain, effect) {
+  units <- sample$units
+  df <- if (is.null(units)) Inf else sum(pmax(sample$data$weights[!duplicated(units)], 1)) - 1
+  pt(-sqrt(2 * max(gain, 0) / effect), max(df, 1))
+}

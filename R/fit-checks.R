@@ -13,9 +13,9 @@ check_estimable <- function(data, model, fixed, kinds) {
   if (has_covariates(data)) check_designs(data, held)
 }
 
-# The values in `fixed`, with NA for what is free: a column of `shape` and of `scale` for each
-# margin, and the pairwise `dependence`. The matrix `joined` says which pairs of coordinates have a
-# dependence to estimate, with one pair standing for all exchangeable ones.
+# The values in `fixed`, with NA for what is free: a column for each margin in each of its roles,
+# such as `shape`, and the pairwise `dependence`. The matrix `joined` says which pairs of
+# coordinates have a dependence to estimate, with one pair standing for all exchangeable ones.
 held_parameters <- function(data, kinds, fixed) {
   values <- unname(c(fixed, none = NA_real_)[names(kinds)])
   roles <- block_field(kinds, "role")
@@ -26,19 +26,19 @@ held_parameters <- function(data, kinds, fixed) {
     joined[lower.tri(joined)] <- free
     joined <- joined | t(joined) | diag(p) == 1
   }
-  list(
-    shape = matrix(values[roles == "shape"], ncol = length(data$columns)),
-    scale = matrix(values[roles == "scale"], ncol = length(data$columns)),
-    dependence = values[block_field(kinds, "pairwise")], joined = joined
+  in_role <- function(role) matrix(values[roles == role], ncol = length(data$columns))
+  c(
+    lapply(margin_roles(data), in_role),
+    list(dependence = values[block_field(kinds, "pairwise")], joined = joined)
   )
 }
 
-# The part of each row's log shape or log scale in column j that is `known`, and the columns that
-# are `free` to add.
+# The part of each row's log shape, log scale or further parameter in column j that is `known`, and
+# the columns that are `free` to add.
 held_predictor <- function(data, held, role, j) {
   predictor <- predictor_of(data, role)
   values <- held[[role]][, j]
-  if (is.null(predictor$design)) values <- log(values)
+  if (is.null(predictor$design) && role %in% c("shape", "scale")) values <- log(values)
   design <- predictor$design %||% matrix(1, nrow(data$lower))
   list(
     known = drop(design %*% replace(values, is.na(values), 0)) + (predictor$offset[, j] %||% 0),
@@ -54,7 +54,7 @@ check_enough_rows <- function(data, held) {
   p <- length(data$columns)
   scales <- free_counts(held$scale)
   joined <- max(colSums(held$joined))
-  needed <- max(scales + free_counts(held$shape), 1)
+  needed <- max(free_counts(do.call(rbind, held[margin_roles(data)])), 1)
   if (joined > 1) {
     needed <- max(needed + 1, joined + any(scales > 0))
     check_enough_units(data, joined)

@@ -1,11 +1,16 @@
 # insight's protocol, through which easystats, ggeffects and marginaleffects read a fit. To it, the
-# coefficients of log beta are "conditional", and those of alpha are "dispersion".
+# coefficients of log beta are "conditional", and the margins' others are "dispersion".
 
 insight_components <- c(scale = "conditional", shape = "dispersion", dependence = "correlation")
 
+coefficient_components <- function(fit) {
+  found <- insight_components[coefficient_roles(fit)$role]
+  factor(unname(replace(found, is.na(found), "dispersion")), insight_components)
+}
+
 in_component <- function(fit, component) {
   component <- check_choice(component, "component", c("all", unname(insight_components)))
-  component == "all" | unname(insight_components[coefficient_roles(fit)$role]) == component
+  component == "all" | coefficient_components(fit) == component
 }
 
 # nolint start: object_name_linter.
@@ -69,9 +74,9 @@ find_predictors.smvbs_fit <- function(x, ...) {
 
 #' @exportS3Method insight::find_parameters
 find_parameters.smvbs_fit <- function(x, component = "all", flatten = FALSE, ...) {
-  roles <- coefficient_roles(check_fit(x))[in_component(x, component), ]
-  components <- factor(roles$role, names(insight_components), insight_components)
-  if (flatten) roles$name else split(roles$name, components, drop = TRUE)
+  chosen <- in_component(check_fit(x), component)
+  names <- names(coef(x))[chosen]
+  if (flatten) names else split(names, coefficient_components(x)[chosen], drop = TRUE)
 }
 
 #' @exportS3Method insight::get_parameters

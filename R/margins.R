@@ -7,8 +7,8 @@ default_margin <- list(
   label = NULL,
   # What coef() calls its shape and its scale.
   parameters = c(shape = "sigma", scale = "scale"),
-  # A new_block() for each further parameter, in the core's order, with a role of its own. The core
-  # gets the value on its link's scale, and starts it at zero there.
+  # A named new_block() for each further parameter, in the core's order, with a role of its own and
+  # a name for each column. The core gets the value on its link's scale, and starts it at zero.
   blocks = list(),
   # Another way to write its shape, which a fit prints too: a `label`, and a `value` from the shape.
   usual_shape = NULL,

@@ -21,7 +21,8 @@ class SeparationExplorer {
   void run() {
     if (budget(gain_) + problem_.slack < -kBudgetError) return;
     const Vector from = search_.base();
-    if (sample_.upper && search_.climber.may_escape()) anneal_margins(from);
+    if ((sample_.upper || shapes_move_signs()) && search_.climber.may_escape())
+      anneal_margins(from);
     const CompleteUnits complete(problem_.model, sample_, from);
     if (complete.cells.empty()) return;
     climb_from_each(shifted_starts(search_, complete, from, budget(gain_), most_));
@@ -56,6 +57,14 @@ class SeparationExplorer {
     return search_.centre.value + gain - search_.peaks.best_value();
   }
 
+  // Where a score is not zero at the scale, the slopes of the shape move that zero too.
+  bool shapes_move_signs() const {
+    const Model& model = problem_.model;
+    return model.terms[kShape] > 1 &&
+           std::any_of(model.families.begin(), model.families.end(),
+                       [](const Margin* family) { return !family->is_centred(); });
+  }
+
   // What infinite lambda can add near `theta`: log 2 for a complete unit, and for the censored ones
   // what they gain there, with an allowance for moving.
   BySign most_gain(const Vector& theta) const {
@@ -68,9 +77,9 @@ class SeparationExplorer {
             std::min(gain.censored.positive + rest, ceiling)};
   }
 
-  // A censored unit's sign is a matter of degree, which no exact search covers. But the limit is
-  // cheap to evaluate, so simulated annealing maximises it over the margins, and the best that each
-  // run finds is climbed.
+  // No exact search covers a censored unit, whose sign is a matter of degree, or signs that shapes
+  // move. But the limit is cheap to evaluate, so simulated annealing maximises it over the margins,
+  // and the best that each run finds is climbed.
   void anneal_margins(Vector start) {
     const Problem margins = without_dependence(problem_);
     Likelihood independent(margins.model, sample_, 1);

@@ -20,7 +20,10 @@ std::vector<double> profile_values(const Problem& problem, const Sample& sample,
 
 Limit quantity_limit(const Problem& problem, const Sample& sample, Quantity& quantity,
                      const Vector& from, double origin, double top, double root, int threads) {
-  return QuantityProfile(problem, sample, quantity, top, threads).limit_at(root, from, origin);
+  QuantityProfile profile(problem, sample, quantity, top, threads);
+  Limit limit = profile.limit_at(root, from, origin);
+  limit.position = profile.expanded(limit.position);
+  return limit;
 }
 
 CriticalRoot critical_roots(const Problem& problem, const Sample& sample, double top, int threads) {

@@ -27,6 +27,9 @@ class Quantity {
   }
   // For a time, a finite position near the data, even if the fit is at an edge; otherwise NaN.
   virtual double anchor(const Model& /*model*/, const Vector& /*theta*/) const { return kNaN; }
+  // For a measure that can be astronomically large, the size past which the prediction is at an end
+  // of its range, as a double shows it; otherwise NaN.
+  virtual double extent() const { return kNaN; }
 };
 
 // A combination of the optimiser's parameters.

@@ -40,6 +40,11 @@ class QuantityProfile final : public Profile, private Restraint {
     }
     if (std::isfinite(near) && side * (near - walk.origin) > 0) walk.first = near;
     walk.end = walk.origin + side * kReach;
+    if (is_compressed()) {
+      const double extent = compressed(quantity_.extent()).value;
+      if (side * walk.origin > extent) return {{side * kInf}};
+      walk.end = side * std::max(side * walk.first + kPastFirst, extent);
+    }
     if (!problem_.edges.empty() && std::isfinite(anchor))
       walk.end = side * std::max(side * walk.first + kPastFirst, side * anchor + kEdgeReach);
     rising_ = side > 0;
@@ -47,6 +52,13 @@ class QuantityProfile final : public Profile, private Restraint {
     ProfileLimit found = limit(from, walk, top_, root * root / 2);
     if (endless_) return {{kInf, highest_}};
     return found;
+  }
+
+  // The quantity's own position, from one of the walk.
+  double expanded(double position) const {
+    const double excess = std::abs(position) - kPlainSize;
+    if (!is_compressed() || !(excess > 0)) return position;
+    return std::copysign(kPlainSize + std::sinh(excess), position);
   }
 
   // The derivatives at a point of the walk, in coordinates that are regular at an edge.
@@ -90,6 +102,7 @@ class QuantityProfile final : public Profile, private Restraint {
   static constexpr double kPastFirst = 2;   // the least room for a walk from its first point
   static constexpr double kInwardReach = 10;   // from the anchor to an inward walk's origin
   static constexpr double kResolution = 1e-5;  // of a jump, as the constraint is inexact
+  static constexpr double kPlainSize = 40;     // of a measure, past which it may be compressed
   // The first standard error.
   static constexpr double kNoGradient = 1e-20;  // a squared length that is zero but for rounding
   static constexpr double kLeastInformation = 1e-8, kMostInformation = 100;  // from each unit
@@ -102,11 +115,24 @@ class QuantityProfile final : public Profile, private Restraint {
   static constexpr double kFarOutside = 10;     // times root^2: a fall that needs no precision
   static constexpr Index kMostRefitted = 3;     // of the best peaks that a search finds
 
+  // In a far tail, a limit can be many powers of ten from the estimate, so the walk is in about the
+  // logarithm of a large measure.
+  bool is_compressed() const { return !std::isnan(quantity_.extent()); }
+
+  static LogShape compressed(double x) {
+    const double excess = std::abs(x) - kPlainSize;
+    if (!(excess > 0)) return {x, 1, 0};
+    const double slope = 1 / std::hypot(1, excess);
+    return {std::copysign(kPlainSize + std::asinh(excess), x), slope,
+            -std::copysign(excess * slope, x) * square(slope)};
+  }
+
   // Sets `measure_`, with derivatives in the optimiser's parameters.
   void measure(const Problem& problem, const Vector& theta) {
     if (!quantity_.is_natural()) return quantity_.measure(problem.model, theta, measure_);
     quantity_.measure(problem.model, links_.natural(problem, theta), measure_);
     links_.apply_chain_rule(measure_);
+    if (is_compressed()) measure_ = function_of(compressed(measure_.value), measure_);
   }
 
   // Where `measure_` was last set.

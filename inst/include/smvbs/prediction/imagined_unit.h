@@ -47,7 +47,17 @@ class ImaginedUnit {
     return sum;
   }
 
-  Derivatives hazard(double time) { return ratio(first_failure(time, time), surviving(time)); }
+  // In a remote tail it is the slope of the log reliability, and past the last lifetime infinite.
+  Derivatives hazard(double time) {
+    const Derivatives left = surviving(time);
+    if (left.value > -kRemote) return ratio(first_failure(time, time), left);
+    if (left.value == -kInf) return function_of({kInf, 0, 0}, nothing());
+    const double step = kRelativeStep * time;
+    const Derivatives fall = ratio(surviving(time - step), surviving(time + step));
+    const double inverse = 1 / fall.value;
+    return function_of({std::log(fall.value / (2 * step)), inverse, -square(inverse)}, fall);
+  }
+
   Derivatives density(double time) { return ratio(first_failure(time, time), alive()); }
 
   // The reliability, or if it is near 1 and `exact` is asked for, its complement.

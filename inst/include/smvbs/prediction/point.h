@@ -118,16 +118,7 @@ class PointPrediction final : private ImaginedUnit {
     if (at < question_.survived) return generator_ || question_.survived > 0 ? -kInf : kNaN;
     if (generator_ && (is_hazard || at == 0)) return generator_log_hazard(at);
     if (at == 0 || at == kInf) return generator_ ? -kInf : kNaN;
-    return is_hazard ? log_hazard(at) : density(at).value;
-  }
-
-  // In a remote tail it is the slope of the log reliability, and past the last lifetime infinite.
-  double log_hazard(double time) {
-    const double log_left = surviving(time).value;
-    if (log_left > -kRemote) return first_failure(time, time).value - log_left;
-    if (log_left == -kInf) return kInf;
-    const double step = kRelativeStep * time;
-    return std::log((surviving(time - step).value - surviving(time + step).value) / (2 * step));
+    return (is_hazard ? hazard(at) : density(at)).value;
   }
 
   double log_survival(double time) {

@@ -66,7 +66,14 @@ class ProfiledPrediction final : public Quantity, private ImaginedUnit {
     return std::max(least, std::log(question_.survived));
   }
 
+  double extent() const override {
+    if (question_.type == Question::kQuantile || question_.type == Question::kMean) return kNaN;
+    return question_.type == Question::kSurvival ? kLastProbit : kLogTimeReach;
+  }
+
  private:
+  static constexpr double kLastProbit = 39;  // whose tail underflows
+
   struct AskedCell {
     Cell at;
     double time_unit;

@@ -53,8 +53,13 @@ delta_limits <- function(fit, request, estimate, roots) {
   errors <- ifelse(is.infinite(centre), 0, sqrt(Reduce(`+`, lapply(slopes, `^`, 2), 0)))
   limits <- centre + outer(errors, roots)
   limits <- if (survival) exp(-exp(-limits)) else exp(limits) + (ages %||% 0)
-  if (!boundary_of(fit)$improper || !is_time_type(request$type)) return(limits)
-  without_false_limits(limits, c(estimate), c(request$points), roots)
+  if (!is_time_type(request$type)) return(limits)
+  endless <- which(is_endless_mean(fit, request, c(estimate)))
+  if (length(endless) > 0) {
+    variances <- rep_len(settled_variances(fit, request), length(estimate))
+    limits[endless, 1] <- endless_mean_limits(variances[endless], roots)
+  }
+  without_false_limits(fit, limits, replace(c(estimate), endless, NA), c(request$points), roots)
 }
 
 # A system's quantile is a root. To first order it moves by the change in the log reliability there,
@@ -84,15 +89,15 @@ delta_slopes <- function(fit, covariance, f) {
   })
 }
 
-# A time that is infinite or zero only because alpha is infinite is not certain.
-without_false_limits <- function(limits, estimate, probabilities, roots) {
+# A time that is infinite or zero only because alpha is infinite, or by overflow, is not certain.
+without_false_limits <- function(fit, limits, estimate, probabilities, roots) {
   open <- probabilities > 0 & probabilities < 1 & is.infinite(estimate)
   inner <- open & cbind(estimate > 0 & is.finite(roots[1]), estimate < 0 & is.finite(roots[2]))
   if (!any(inner)) return(limits)
   warn(
-    "boundary", "Since alpha is infinite, ", counted(sum(inner), "prediction"), " at infinity or ",
-    "zero cannot be bounded by the delta method, and the inner limit is NA. Use ",
-    "method = \"calibrated\" or \"profile\"."
+    "boundary", if (boundary_of(fit)$improper) "Since alpha is infinite, ",
+    counted(sum(inner), "prediction"), " at infinity or zero cannot be bounded by the delta ",
+    "method, and the inner limit is NA. Use method = \"calibrated\" or \"profile\"."
   )
   replace(limits, inner, NA)
 }

@@ -83,7 +83,8 @@ when the data allow that. It is the default for a fit on a boundary.
 the complementary log-log scale. It is the quickest, but in a small sample its lower limit on
 the B10 life is too high, which is the unsafe side. It is refused when the dependence is on its
 boundary. When alpha is infinite it takes that as known, and a time that is infinite or zero
-for that reason has \code{NA} for its inner limit, with a warning.
+for that reason has \code{NA} for its inner limit, with a warning. So has a mean that is infinite
+only at the estimate.
 }
 
 Where the default is known to cover too little, it gives a message of class \code{smvbs_coverage},

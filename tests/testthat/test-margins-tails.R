@@ -43,6 +43,20 @@ test_that("limits do not open up where a prediction underflows", {
   expect_identical(c(limits_of(pair, type = "survival", times = 1e4, system = TRUE)), c(0, 0))
 })
 
+test_that("the delta method does not take an infinite estimate for a certain one", {
+  x <- exp(1.3 * qlogis(ppoints(12)))
+  wald <- function(fit, ...) c(limits_of(fit, ..., method = "wald"))
+  fit <- fit_smvbs(x, margin = "loglogistic")
+  expect_lt(confint(fit)[1, 1], 1)
+  expect_warning(found <- wald(fit, type = "mean"), "too heavy", class = "smvbs_boundary")
+  expect_identical(found, c(NA, Inf))
+  heavy <- fit_smvbs(x, margin = "lognormal", generator = gen_t(4))
+  expect_identical(wald(heavy, type = "mean"), c(Inf, Inf))
+  expect_warning(found <- wald(heavy, type = "quantile", p = 1e-30), "cannot be bounded")
+  expect_identical(found, c(0, NA))
+  expect_identical(wald(heavy, type = "quantile", p = c(0, 1)), c(0, Inf, 0, Inf))
+})
+
 test_that("a conditional Weibull law keeps its digits when the given time is far out", {
   fit <- fit_smvbs(cars, dependence = "gaussian", margin = "weibull")
   b <- unname(coef(fit))

@@ -13,7 +13,7 @@ margin_misfit <- function(fit) {
   departures <- vapply(samples, departure_p_value, 0)
   # Refits are the cost, so a wide fit has them for its most suspect columns only.
   suspects <- utils::head(order(departures), 8)
-  trials <- Filter(fails, Map(new_trial, list(fit), samples[suspects], departures[suspects]))
+  trials <- Filter(fails_check, Map(new_trial, list(fit), samples[suspects], departures[suspects]))
   if (length(trials) == 0) return(NULL)
   refits <- best_refits(trials, model_variants(fit))
   columns <- vapply(trials, function(trial) trial$sample$column, 0L)
@@ -40,7 +40,7 @@ new_trial <- function(fit, sample, departure) {
   )
 }
 
-fails <- function(trial) {
+fails_check <- function(trial) {
   # Joint refits of many competing risks would take too long.
   if (trial$tied && coordinate_count(trial$fit$data) > 3) return(FALSE)
   own <- trial$refit(trial$law)

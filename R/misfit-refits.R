@@ -12,7 +12,7 @@ margin_refitter <- function(fit, sample, joint = FALSE) {
   function(margin, variant = NULL) {
     key <- paste(margin, change_text(variant))
     if (exists(key, known)) return(known[[key]])
-    found <- changed_fit(fit, data, sample$column, margin, variant, joint)
+    found <- fit_with_law(fit, data, sample$column, margin, variant, joint)
     assign(key, envir = known, if (isTRUE(is.finite(found$loglik))) {
       list(
         margin = margin, variant = variant, fit = found,
@@ -22,7 +22,7 @@ margin_refitter <- function(fit, sample, joint = FALSE) {
   }
 }
 
-changed_fit <- function(fit, data, j, margin, variant, joint) {
+fit_with_law <- function(fit, data, j, margin, variant, joint) {
   margins <- replace(margin_names(fit$data), j, margin)
   model <- changed_model(fit, c(list(margin = margins), variant))
   if (is.null(model)) return(NULL)

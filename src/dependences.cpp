@@ -10,18 +10,26 @@
 
 namespace smvbs {
 
+namespace {
+
+// The generators that a dependence joins.
+Generators joined_by(const DependenceSettings& settings) {
+  if (settings.name == "independent") return settings.generators;
+  const bool copula = settings.name == "gaussian" || settings.name == "exchangeable";
+  if (!copula) return settings.joined_generators();
+  if (all_normal(settings.generators)) return settings.generators;
+  return Generators(settings.generators.size(), make_generator("normal", {}));
+}
+
+}  // namespace
+
 std::shared_ptr<const Dependence> make_dependence(const DependenceSettings& settings) {
   if (estimates_df(settings)) return std::make_shared<EstimatedDf>(settings);
   const std::string& name = settings.name;
-  if (name == "independent") return std::make_shared<Independent>(settings);
-  if (name == "gaussian" || name == "exchangeable") {
-    const Generators normal(settings.generators.size(), make_generator("normal", {}));
-    if (!all_normal(settings.generators))
-      return std::make_shared<Regraded>(settings, make_dependence({name, normal}));
-  } else if (const Generators joined = settings.joined_generators();
-             joined != settings.generators) {
+  const Generators joined = joined_by(settings);
+  if (joined != settings.generators || settings.cure != CureLink::kNone)
     return std::make_shared<Regraded>(settings, make_dependence({name, joined, settings.values}));
-  }
+  if (name == "independent") return std::make_shared<Independent>(settings);
   if (name == "skew") return std::make_shared<Skew>(settings);
   if (name == "gaussian") return std::make_shared<Elliptical>(settings, false, false);
   if (name == "exchangeable") return std::make_shared<Exchangeable>(settings);

@@ -32,12 +32,6 @@ class Student final : public TabulatedGenerator {
   DirectStudent direct_;
 };
 
-void put(const LogShape& shape, ShapeArrays out, Index i) {
-  out.value[i] = shape.value;
-  out.slope[i] = shape.slope;
-  out.curvature[i] = shape.curvature;
-}
-
 double log_positive_mass(const Generator& law, double from, double to) {
   const double near = law.log_cdf(-from);
   const double far = law.log_cdf(-to);

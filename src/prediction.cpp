@@ -129,7 +129,9 @@ void convert_cells(const Model& model, const Vector& natural, const ImaginedUnit
       double& value = out[sample.place(at)] = sample.lower[sample.place(at)];
       if (std::isnan(value)) continue;
       const CellMargin margin = fitted.margin(at);
-      value = conversion == Conversion::kTime ? margin.time(value) : margin.score(value);
+      // A limit at infinity lies beyond the cured too.
+      const bool open = value == kInf && margin.cure.exists();
+      if (!open) value = conversion == Conversion::kTime ? margin.time(value) : margin.score(value);
       if (conversion == Conversion::kSequential) cells.push_back(at);
       if (conversion == Conversion::kDeviate)
         value = normal_deviate(fitted.law(order = {at.coordinate}), 0, value);

@@ -87,6 +87,7 @@ class Fitter {
       Vector theta = climb_from_contained(contained);
       if (first_contained.size() == 0) first_contained = std::move(theta);
     }
+    if (problem_.search && model_.has_cure()) climb_from_uncured();
     if (!Multistart::is_needed(problem_, sample_)) return;
     Multistart search(problem_, objective_, climber_, peaks_, first_contained, threads_);
     fit_.starts += search.run();
@@ -145,6 +146,29 @@ class Fitter {
     peaks_.climb_from(std::move(theta), kTight, rounding::kCold);
     if (!(best().value > peak.value + kNoGain)) peaks_.resume(peak);
     return peak.theta;
+  }
+
+  // The start takes the run-outs for cured. A long tail explains them too, with a peak of its own.
+  void climb_from_uncured() {
+    constexpr double kNoShare = 1e-9, kSmallShare = 0.2;  // as fractions of the run-outs
+    const Index first = model_.place(model_.cure_predictor(), 0);
+    const auto with_share = [&](Vector theta, double fraction) {
+      for (const Index k : problem_.free) {
+        if (k >= first && k < model_.dependence_at()) theta[k] = kNaN;
+      }
+      for (Index j = 0; j < model_.margins(); ++j)
+        start::fill_cure(model_, sample_, j, fraction, theta);
+      return theta;
+    };
+    Problem smaller = problem_;
+    for (Index k = first; k < model_.dependence_at(); ++k) smaller.free = all_but(smaller.free, k);
+    if (smaller.free.size() == problem_.free.size()) return;
+    smaller.start = with_share(problem_.start, kNoShare);
+    smaller.slack = smaller.starts = 0;
+    smaller.known.clear();
+    const Peak peak = maximize(smaller, sample_, threads_).best();
+    if (peak.value > best().value - problem_.slack - kNear) peaks_.resume(peak);
+    peaks_.climb_from(climber_.eased(with_share(peak.theta, kSmallShare)), kRough, rounding::kCold);
   }
 
   bool climb_from_independence() {

@@ -79,6 +79,9 @@ inline smvbs::Model as_model(SEXP problem, const smvbs::Sample& sample) {
     settings.values[CHAR(STRING_ELT(Rf_getAttrib(given, R_NamesSymbol), k))] =
         glue::doubles(VECTOR_ELT(given, k));
   }
+  if (SEXP link = field(problem, "cure"); !Rf_isNull(link))
+    settings.cure =
+        Rcpp::as<std::string>(link) == "logit" ? smvbs::CureLink::kLogit : smvbs::CureLink::kEven;
   // The coordinates of long data share one generator.
   smvbs::Generators& generators = settings.generators;
   if (SEXP size = field(problem, "coordinates"); !Rf_isNull(size))

@@ -1,6 +1,6 @@
 // Another dependence, for margins whose scores follow other generators than those that it joins.
 // Each score is regraded: taken to the value with the same rank under the joined generator. So the
-// margins keep their laws, and the dependence is their copula.
+// margins keep their laws, and the dependence is their copula. A cured share lowers that rank.
 #pragma once
 
 #include <memory>
@@ -107,35 +107,66 @@ class Regraded final : public Dependence {
 
  private:
   static constexpr Work kSlotWork = 150;
+  static constexpr double kMostLogMove = 300;  // which a share of zero would let overflow
 
   Regrading map(Index j) const { return {generators()[j].get(), joined_->generators()[j].get()}; }
 
   LatentTile::Regrade regrade(const LatentTile& tile, Index s) const {
     const Regrading own = map(tile.pattern().slots[s].coordinate);
     const bool observed = tile.pattern().slots[s].side == 0;
+    const bool cured = tile.model().has_cure();
     const Index n = tile.lanes();
-    const Index parameters = count(tile.model().terms);
-    const LatentTile::Regrade out{
-        tile.shape_scratch(), {tile.zeros(), tile.zeros(), tile.zeros()}, tile.scratch(parameters)};
+    const Index parameters = count(tile.model().terms) - (cured ? 1 : 0);
+    LatentTile::Regrade out{tile.shape_scratch(),
+                            {tile.zeros(), tile.zeros(), tile.zeros()},
+                            tile.scratch(parameters + 1),
+                            {},
+                            {}};
+    if (cured) {
+      out.score_in_cure = {out.slopes + parameters * n, tile.scratch(), tile.scratch()};
+      out.jacobian_in_cure = {tile.zeros(), tile.zeros(), tile.zeros()};
+    }
+    const double* cures = tile.slot(s).cure;
+    Cure cure;
     for (Index i = 0; i < n; ++i) {
+      if (cured && (i == 0 || cures[i] != cures[i - 1])) cure = Cure::at(settings().cure, cures[i]);
       const double x = tile.latent(s)[i];
-      const double z = out.score.value[i] = own(x);
-      const double log_slope = own.log_slope(x, z);
-      const double slope = out.score.slope[i] = std::exp(log_slope);
+      const double z = cure.exists() ? cure.score(*own.from, *own.to, x) : own(x);
       LogShape from = own.from->density_shape(x);
       const LogShape to = own.to->density_shape(z);
-      const double curvature = out.score.curvature[i] = slope * (from.slope - to.slope * slope);
+      const double log_slope =
+          cure.exists() ? cure.log_rest.value + from.value - to.value : own.log_slope(x, z);
+      const double slope = std::exp(log_slope);
+      const LogShape score{z, slope, slope * (from.slope - to.slope * slope)};
+      put(score, out.score, i);
+      if (cured)
+        add_cure(cure.log_rest, std::exp(std::min(own.to->log_cdf(z) - to.value, kMostLogMove)),
+                 score, to, observed, i, out);
       if (!observed) continue;
       const double exact = from.value;
       if (own.from->has_cusp()) from = own.from->rounded_shape(x, tile.rounding());
-      out.jacobian.value[i] = log_slope + (from.value - exact);
-      out.jacobian.slope[i] = from.slope - to.slope * slope;
-      out.jacobian.curvature[i] =
-          from.curvature - to.curvature * slope * slope - to.slope * curvature;
+      put({log_slope + (from.value - exact), from.slope - to.slope * slope,
+           from.curvature - to.curvature * slope * slope - to.slope * score.curvature},
+          out.jacobian, i);
     }
     for (Index k = 0; k < parameters; ++k)
       arrays().multiply(out.slopes + k * n, 1, tile.slopes(s) + k * n, out.score.slope, n);
     return out;
+  }
+
+  // `move` is the score's derivative in log(1 - c), and `to` the joined log density at the score.
+  static void add_cure(const LogShape& log_rest, double move, const LogShape& score,
+                       const LogShape& to, bool observed, Index i, const LatentTile::Regrade& out) {
+    const auto set = [&](const std::array<double*, 3>& into, double first, double second,
+                         double mixed) {
+      into[0][i] = first * log_rest.slope;
+      into[1][i] = second * square(log_rest.slope) + first * log_rest.curvature;
+      into[2][i] = mixed * log_rest.slope;
+    };
+    const double bend = 1 - to.slope * move;
+    set(out.score_in_cure, move, move * bend, score.slope * bend);
+    const double stiffness = to.curvature * move + to.slope * bend;
+    if (observed) set(out.jacobian_in_cure, bend, -move * stiffness, -score.slope * stiffness);
   }
 
   std::shared_ptr<const Dependence> joined_;

@@ -17,6 +17,12 @@ struct LogShape {
   double curvature = 0;
 };
 
+inline void put(const LogShape& shape, ShapeArrays out, Index i) {
+  out.value[i] = shape.value;
+  out.slope[i] = shape.slope;
+  out.curvature[i] = shape.curvature;
+}
+
 struct Interval {
   double lower;
   double upper;

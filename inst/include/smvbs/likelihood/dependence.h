@@ -10,8 +10,8 @@
 #include <utility>
 #include <vector>
 
-#include "smvbs/generators/generator.h"
 #include "smvbs/linear_algebra.h"
+#include "smvbs/margins/cure.h"
 
 namespace smvbs {
 
@@ -55,6 +55,12 @@ struct DependenceSettings {
   std::map<std::string, std::vector<double>> values{};  // what the dependence's R file gave
   // For each coordinate, a generator that is joined in place of its score's own; or null.
   Generators joined{};
+  CureLink cure = CureLink::kNone;
+
+  // The same margins without the dependence, under the given generators.
+  DependenceSettings independent(Generators own) const {
+    return {"independent", std::move(own), {}, {}, cure};
+  }
 
   Generators joined_generators() const {
     Generators all = generators;

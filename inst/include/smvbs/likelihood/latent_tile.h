@@ -18,13 +18,18 @@ class LatentTile {
     ScoreArrays latent;
     std::array<Rows<const double>, kMostParameters> covariates;
     const double* times;
+    const double* cure;  // the parameter of the cured share, if the model has one
   };
 
   // A function of a slot's scores, which a dependence sees in their place.
   struct Regrade {
     ShapeArrays score;     // with its derivatives in the margin's score
     ShapeArrays jacobian;  // the same for the log of that slope, or zeros for a censoring limit
-    double* slopes;        // in the margin's parameters
+    double* slopes;        // in the margin's parameters, and then in that of any cure
+    // The other derivatives of the first two in the cure's parameter: the first, the second, and
+    // the mixed one with the margin's score.
+    std::array<double*, 3> score_in_cure;
+    std::array<double*, 3> jacobian_in_cure;
   };
 
   // `rounding` is the width over which a generator's cusp is smoothed.
@@ -163,6 +168,9 @@ class LatentTile {
       margin_.by_row[k] = predict(k, slot.margin, own.covariates[k]);
       margin_.constant[k] = theta_[model_.place(k, slot.margin)];
     }
+    if (!model_.has_cure()) return;
+    const Index k = model_.cure_predictor();
+    own.cure = margin_.by_row[k] ? margin_.by_row[k] : arena_.take(lanes_, margin_.constant[k]);
   }
 
   void load_slot(Index s, double* product) {

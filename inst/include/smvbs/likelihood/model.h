@@ -1,6 +1,6 @@
 // A model is predictors, margins and a dependence. Its parameter vector holds each margin's
 // coefficients of log shape, then each one's of log(scale / origin), then those of any further
-// parameters, and then the dependence's parameters.
+// parameters and of any cure, and then the dependence's parameters.
 #pragma once
 
 #include <memory>
@@ -36,6 +36,10 @@ struct Model {
     return theta.data() + dependence_at();
   }
 
+  CureLink cure_link() const { return dependence->settings().cure; }
+  bool has_cure() const { return cure_link() != CureLink::kNone; }
+  Index cure_predictor() const { return count(terms) - 1; }
+
   // From one for each coordinate.
   void take_generators(const Generators& others) {
     std::copy_n(others.begin(), margins(), generators.begin());
@@ -66,7 +70,14 @@ struct Model {
   CellMargin cell(const Sample& sample, const Vector& theta, Cell at, double time_unit = 1) const {
     std::array<double, kMostParameters> parameters{};
     for (Index k = 0; k < count(terms); ++k) parameters[k] = parameter(k, sample, theta, at);
-    return {families[at.margin], parameters, origin[at.margin] / time_unit};
+    CellMargin own{families[at.margin], parameters, origin[at.margin] / time_unit};
+    if (!has_cure()) return own;
+    own.cure = Cure::at(cure_link(), parameters[cure_predictor()]);
+    // A search may hold the margins' parameters alone.
+    own.generator = theta.size() == size()
+                        ? dependence->generators_at(dependence_part(theta))[at.coordinate]
+                        : generators[at.margin];
+    return own;
   }
 
   double log_time(const Sample& sample, Cell at) const {
@@ -79,8 +90,9 @@ struct Model {
 
   // Of the time at which the cell's score is zero, over the origin.
   double log_centre(const Sample& sample, const Vector& theta, Cell at) const {
-    if (families[at.margin]->is_centred()) return log_scale(sample, theta, at);
-    return std::log(cell(sample, theta, at).centre() / origin[at.margin]);
+    constexpr double kNever = 300;  // stands for the median of lifetimes that are mostly cured
+    if (families[at.margin]->is_centred() && !has_cure()) return log_scale(sample, theta, at);
+    return std::min(std::log(cell(sample, theta, at).time(0) / origin[at.margin]), kNever);
   }
 
   // At a shape of 1.

@@ -53,14 +53,14 @@ class TileSums {
   void add_slot(Index s, const double* slope, const double* curvature) {
     const Slot& slot = tile_.pattern().slots[s];
     if (parameters_ == 0) return;
+    if (model_.has_cure()) add_cure(s, slope, curvature);
     if (tile_.regrade(s)) undo_regrade(*tile_.regrade(s), slope, curvature);
-    model_.families[slot.margin]->chain(tile_.slot(s).latent, slope, curvature, slot.side == 0,
-                                        terms());
-    add_blocks(1, s, s);
-    for (Index k = 0; k < parameters_; ++k) {
-      add_first(parameters_ * parameters_ + k, tile_.slot(s).covariates[k],
-                model_.place(k, slot.margin));
-    }
+    const Margin& family = *model_.families[slot.margin];
+    const Index own = family.size();
+    family.chain(tile_.slot(s).latent, slope, curvature, slot.side == 0, terms());
+    add_blocks(1, s, s, own);
+    for (Index k = 0; k < own; ++k)
+      add_first(own * own + k, tile_.slot(s).covariates[k], model_.place(k, slot.margin));
   }
 
   // The second derivative in two different slots is factor * curvature. Call it once for the pair.
@@ -76,7 +76,7 @@ class TileSums {
                             term, terms());
       }
     }
-    add_blocks(factor, s, r);
+    add_blocks(factor, s, r, parameters_);
   }
 
   // Derivatives in the dependence's parameters. Totals are weighted already, and a pair of
@@ -149,6 +149,30 @@ class TileSums {
   double weighted_sum(const double* x) const { return arrays().dot(tile_.weights(), x, n_); }
 
  private:
+  // The terms of one slot that involve its cure's parameter.
+  void add_cure(Index s, const double* slope, const double* curvature) {
+    const LatentTile::Regrade& by = *tile_.regrade(s);
+    const auto [first, second, mixed] = by.score_in_cure;
+    const Index cure = model_.cure_predictor();
+    arrays().chain_term({nullptr, nullptr, nullptr, slope, first, by.jacobian_in_cure[0]}, 0,
+                        terms());
+    add_first(0, tile_.slot(s).covariates[cure],
+              model_.place(cure, tile_.pattern().slots[s].margin));
+    arrays().chain_term({curvature, first, first, slope, second, by.jacobian_in_cure[1]}, 0,
+                        terms());
+    add_block(0, 0.5, s, cure, s, cure);
+    double* with_score = tile_.scratch();
+    for (Index i = 0; i < n_; ++i) {
+      with_score[i] = curvature[i] * first[i] * by.score.slope[i] + slope[i] * mixed[i] +
+                      by.jacobian_in_cure[2][i];
+    }
+    for (Index k = 0; k < cure; ++k) {
+      const double* own = tile_.slot(s).latent.slopes + k * n_;
+      arrays().chain_term({nullptr, nullptr, nullptr, with_score, own, nullptr}, 0, terms());
+      add_block(0, 1, s, cure, s, k);
+    }
+  }
+
   // The chain rule from a regraded score to the margin's own.
   void undo_regrade(const LatentTile::Regrade& by, const double*& slope,
                     const double*& curvature) const {
@@ -181,11 +205,11 @@ class TileSums {
   }
 
   // Within one slot, the terms above the diagonal repeat those below it.
-  void add_blocks(double factor, Index s, Index r) {
-    for (Index k = 0; k < parameters_; ++k) {
-      for (Index l = 0; l < (s == r ? k + 1 : parameters_); ++l) {
+  void add_blocks(double factor, Index s, Index r, Index size) {
+    for (Index k = 0; k < size; ++k) {
+      for (Index l = 0; l < (s == r ? k + 1 : size); ++l) {
         // The kernel is quickest with the wider design on its left, which is usually the later.
-        const Index term = k * parameters_ + l;
+        const Index term = k * size + l;
         l > k ? add_block(term, factor, r, l, s, k)
               : add_block(term, s == r && k == l ? factor / 2 : factor, s, k, r, l);
       }

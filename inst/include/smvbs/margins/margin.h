@@ -6,7 +6,7 @@
 #include <array>
 #include <string>
 
-#include "smvbs/generators/generator.h"
+#include "smvbs/margins/cure.h"
 
 namespace smvbs {
 
@@ -24,12 +24,13 @@ struct CellMargin {
   int side = 0;
   double shape = std::exp(parameters[kShape]);
   double scale = origin * std::exp(parameters[kScale]);
+  // With a cure, its scores are those of the whole population, which follow this generator.
+  Cure cure{};
+  std::shared_ptr<const Generator> generator{};
 
   double score(double t) const;
   double time(double z) const;
   double log_jacobian(double t) const;
-  // The time at which its score is zero.
-  double centre() const;
 };
 
 // The derivative of the score in t, in units of the origin. A margin either multiplies it into
@@ -91,10 +92,20 @@ class Margin {
   virtual double anchor(const CellMargin& cell) const { return std::log(cell.scale); }
 };
 
-inline double CellMargin::score(double t) const { return margin->score(*this, t); }
-inline double CellMargin::time(double z) const { return margin->time(*this, z); }
-inline double CellMargin::log_jacobian(double t) const { return margin->log_jacobian(*this, t); }
-inline double CellMargin::centre() const { return margin->is_centred() ? scale : time(0); }
+inline double CellMargin::score(double t) const {
+  const double x = margin->score(*this, t);
+  return cure.exists() ? cure.score(*generator, *generator, x) : x;
+}
+
+inline double CellMargin::time(double z) const {
+  return margin->time(*this, cure.exists() ? cure.uncured(*generator, z) : z);
+}
+
+inline double CellMargin::log_jacobian(double t) const {
+  const double own = margin->log_jacobian(*this, t);
+  if (!cure.exists()) return own;
+  return own + cure.log_slope(*generator, *generator, margin->score(*this, t), score(t));
+}
 
 // The registry, in src/margins.cpp.
 const Margin& find_margin(const std::string& name);

@@ -133,8 +133,11 @@ class PointPrediction final : private ImaginedUnit {
   double generator_log_hazard(double time) {
     const CellMargin& own = asked_[0];
     const double z = own.score(time);
-    if (time == 0 || time == kInf || z == kInf)
-      return own.margin->log_end_hazard(own, *generator_, time == 0 ? 0 : kInf);
+    if (time == kInf && own.cure.exists()) return -kInf;
+    if (time == 0 || time == kInf || z == kInf) {
+      return own.cure.log_rest.value +
+             own.margin->log_end_hazard(own, *generator_, time == 0 ? 0 : kInf);
+    }
     return z > 0 ? own.log_jacobian(time) - generator_->log_mills(z) : hazard(time).value;
   }
 
@@ -163,6 +166,7 @@ class PointPrediction final : private ImaginedUnit {
   double system_quantile(double p) {
     const double age = question_.survived;
     if (p == 0 || p == 1) return p == 0 ? age : kInf;
+    if (log_survival(kInf) >= std::log1p(-p)) return kInf;
     const Normal& normal = standard_normal();
     const double target = normal.quantile(std::log(p));
     double start = kInf;
@@ -192,6 +196,8 @@ class PointPrediction final : private ImaginedUnit {
   }
 
   double log_mean() {
+    const auto cured = [](const CellMargin& own) { return own.cure.exists(); };
+    if (std::all_of(asked_.begin(), asked_.end(), cured)) return kInf;
     const CellMargin& own = asked_[0];
     const double relative = own.margin->log_relative_mean(own, question_.variance).value;
     if (generator_ && !std::isnan(relative)) return std::log(own.scale) + relative;

@@ -29,7 +29,8 @@ class Multistart {
   static bool has_simple_margins(const Problem& problem, const Sample& sample) {
     const Index size = problem.model.dependence_at();
     return all_normal(problem.model.generators) && !sample.entry && !sample.has_covariates() &&
-           count(problem.free) >= size && problem.free[size - 1] == size - 1;
+           !problem.model.has_cure() && count(problem.free) >= size &&
+           problem.free[size - 1] == size - 1;
   }
 
   static bool is_needed(const Problem& problem, const Sample& sample) {

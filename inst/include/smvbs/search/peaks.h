@@ -85,6 +85,10 @@ class Peaks {
     const Model& model = climber_.problem().model;
     if (const auto place = climber_.problem().strategy->even_place())
       theta[model.dependence_at() + *place] = std::abs(theta[model.dependence_at() + *place]);
+    for (Index j = 0; j < model.margins() && model.cure_link() == CureLink::kEven; ++j) {
+      double& cure = theta[model.place(model.cure_predictor(), j)];
+      cure = std::abs(cure);
+    }
     return theta;
   }
 

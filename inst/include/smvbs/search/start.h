@@ -52,20 +52,28 @@ inline double median(WeightedValues values) {
   return 0;
 }
 
-// value(cell) for each of margin j's cells that is not missing.
+// value(cell) for each of margin j's cells, where it is not NaN.
 template <class Value>
 WeightedValues cell_values(const Sample& sample, Index j, const Value& value) {
   WeightedValues values;
   values.reserve(sample.rows);
   sample.for_each_cell(j, [&](Cell at, double weight) {
-    if (!is_missing(sample.limits(at))) values.emplace_back(value(at), weight);
+    if (const double own = value(at); !std::isnan(own)) values.emplace_back(own, weight);
   });
   return values;
 }
 
-inline void fill_scale(const Model& model, const Sample& sample, Index j, Vector& theta) {
+// If `cured`, run-outs are taken never to fail, and so say nothing of the shape and the scale.
+inline bool is_set_aside(const Sample& sample, Cell at, bool cured) {
+  return cured && sample.limits(at).upper == kInf;
+}
+
+inline void fill_scale(const Model& model, const Sample& sample, Index j, bool cured,
+                       Vector& theta) {
   double* coefficients = &theta[model.scale_at(j)];
-  const auto log_time = [&](Cell at) { return model.log_time(sample, at); };
+  const auto log_time = [&](Cell at) {
+    return is_set_aside(sample, at, cured) ? kNaN : model.log_time(sample, at);
+  };
   if (!sample.predictors[kScale].constant()) {
     fill_least_squares(sample, sample.predictors[kScale], j, log_time, coefficients);
   } else if (std::isnan(*coefficients)) {
@@ -94,10 +102,13 @@ inline double log_shape(const Margin& family, const Generator& generator,
   return shape > 0 && shape < kInf ? std::log(shape) : 0;
 }
 
-inline void fill_shape(const Model& model, const Sample& sample, Index j, Vector& theta) {
+inline void fill_shape(const Model& model, const Sample& sample, Index j, bool cured,
+                       Vector& theta) {
   auto coefficients = theta.segment(model.shape_at(j), model.terms[kShape]);
   if (std::isfinite(coefficients.sum())) return;
-  const auto size = [&](Cell at) { return std::abs(model.rough_score(sample, theta, at)); };
+  const auto size = [&](Cell at) {
+    return is_set_aside(sample, at, cured) ? kNaN : std::abs(model.rough_score(sample, theta, at));
+  };
   const double typical =
       log_shape(*model.families[j], *model.generators[j], cell_values(sample, j, size));
   if (sample.predictors[kShape].constant()) {
@@ -108,12 +119,35 @@ inline void fill_shape(const Model& model, const Sample& sample, Index j, Vector
   }
 }
 
+// Sets the NaN coefficients of margin j's cure to give a fraction of its run-outs. False if none
+// is.
+inline bool fill_cure(const Model& model, const Sample& sample, Index j, double fraction,
+                      Vector& theta) {
+  constexpr double kLeastShare = 1e-3, kUnseenFailures = 1.1;  // which keep the start off both ends
+  const Index k = model.cure_predictor();
+  auto coefficients = theta.segment(model.place(k, j), model.terms[k]);
+  if (!std::isnan(coefficients.sum())) return false;
+  double failed = 0;
+  double total = 0;
+  sample.for_each_cell(j, [&](Cell at, double weight) {
+    if (sample.limits(at).upper < kInf) failed += weight;
+    if (!is_missing(sample.limits(at))) total += weight;
+  });
+  const double share = fraction * std::max(1 - kUnseenFailures * failed / total, kLeastShare);
+  const auto target = [&](Cell) { return cure_parameter(model.cure_link(), share); };
+  fill_least_squares(sample, sample.predictors[k], j, target, coefficients.data());
+  return true;
+}
+
 }  // namespace start
 
 inline Vector starting_values(const Problem& problem, const Sample& sample) {
   const Model& model = problem.model;
   Vector theta = problem.start;
   const bool moments = sample.complete() && !sample.has_covariates();
+  std::vector<bool> cured(model.margins());
+  for (Index j = 0; j < model.margins() && model.has_cure(); ++j)
+    cured[j] = start::fill_cure(model, sample, j, 1, theta);
   for (Index k = model.scale_at(model.margins()); k < model.dependence_at(); ++k)
     theta[k] = std::isnan(theta[k]) ? 0 : theta[k];
   for (Index j = 0; j < model.margins(); ++j) {
@@ -121,8 +155,8 @@ inline Vector starting_values(const Problem& problem, const Sample& sample) {
         std::isnan(theta[model.scale_at(j)])) {
       fill_moment_estimates(model, sample, j, 1, theta);
     }
-    start::fill_scale(model, sample, j, theta);
-    start::fill_shape(model, sample, j, theta);
+    start::fill_scale(model, sample, j, cured[j], theta);
+    start::fill_shape(model, sample, j, cured[j], theta);
   }
   problem.strategy->start(problem, sample, theta);
   return theta;

@@ -35,8 +35,9 @@ class EstimatedDfStrategy final : public Strategy {
     const Generators normal = law.generators_at(std::vector<double>(law.size()).data());
     std::vector<Contained> smaller{{with_generators(law.settings(), normal), {}}};
     for (Index place = 0; place < own_; ++place) smaller[0].places.push_back(place);
-    if (own_ > 0)
-      smaller.push_back({{"independent", law.generators(), law.settings().values}, {own_}});
+    if (own_ == 0) return smaller;
+    smaller.push_back({law.settings(), {own_}});
+    smaller.back().settings.name = "independent";
     return smaller;
   }
 

@@ -12,15 +12,16 @@ class CellCentres {
   CellCentres(const Model& model, const Sample& sample, const Vector& theta)
       : model_(model), sample_(sample), theta_(theta) {
     for (Index j = 0; j < model.margins() && !sample.has_covariates(); ++j)
-      common_.push_back(model.cell(sample, theta, {0, j, j}).centre());
+      common_.push_back(find({0, j, j}));
   }
 
-  double operator()(Cell at) const {
-    if (!common_.empty()) return common_[at.margin];
+  double operator()(Cell at) const { return common_.empty() ? find(at) : common_[at.margin]; }
+
+ private:
+  double find(Cell at) const {
     return model_.origin[at.margin] * std::exp(model_.log_centre(sample_, theta_, at));
   }
 
- private:
   const Model& model_;
   const Sample& sample_;
   const Vector& theta_;
@@ -58,7 +59,10 @@ struct LimitGain {
       if (cell.lower >= centre || cell.upper <= centre) return cell.lower >= centre ? 1.0 : -1.0;
       if (varying) margins[j] = model.cell(sample, theta, at);
       const double below = std::exp(model.generators[j]->log_cdf(margins[j].score(cell.lower)));
-      const double above = std::exp(model.generators[j]->log_cdf(-margins[j].score(cell.upper)));
+      const double above =
+          cell.upper == kInf
+              ? 0
+              : std::exp(model.generators[j]->log_cdf(-margins[j].score(cell.upper)));
       return (below - above) / std::max(1 - below - above, kTinyDivisor);
     };
     for (Index i = 0; i < sample.units; ++i) {

@@ -14,7 +14,7 @@ asinh_link <- list(to = asinh, from = sinh, slope = cosh)
 # reach        how far out a profile must stay level to count as open: on the link's scale, or in
 #              the atanh of a value's place in a finite range
 # logarithmic  whether these are regression coefficients on a log scale, which get Wald tests
-# null         the value at which a dependence's parameter has no effect. It may be an end of
+# null         the value at which a parameter has no effect. It may be an end of
 #              the range, which is then an ordinary estimate without a standard error
 # null_law     of the likelihood ratio when the whole block has that value: "chi-squared", "end" for
 #              the mixture that an end of the range gives, or "simulated"
@@ -62,7 +62,7 @@ in_dependence <- function(kinds) unname(block_field(kinds, "role") == "dependenc
 
 # The parameters that were estimated at a null value which ends their range, as df = Inf does.
 at_null_end <- function(fit) {
-  fit$free & has_null_end(fit$kinds) & is.infinite(unname(fit$coefficients))
+  fit$free & has_null_end(fit$kinds) & unname(fit$coefficients == block_field(fit$kinds, "null"))
 }
 
 has_null_end <- function(kinds) unname(block_field(kinds, "null_law") == "end")

@@ -6,7 +6,7 @@ censoring_scheme <- function(fit, data) {
   if (is.null(data$upper)) return(NULL)
   cells <- scheme_cells(data)
   joint <- unit_follow_up(cells, data)
-  # A law in which half the units never fail, or fail at once, is seen only within some limits.
+  # A law in which some units never fail, or fail at once, is seen only within some limits.
   bounded <- boundary_of(fit)$improper
   end <- if (is.null(joint)) {
     limit_law(cells$last - cells$entry, cells$right, cells$weight, cells$stratum, bounded)
@@ -54,7 +54,7 @@ scheme_cells <- function(data) {
 }
 
 scheme_covariates <- function(data) {
-  cbind(numeric(nrow(data$lower)), data$design, data$offset, data$shape$design, data$shape$offset)
+  cbind(numeric(nrow(data$lower)), covariate_matrix(data))
 }
 
 # Numbers the distinct rows, unless they make groups too small to borrow within.

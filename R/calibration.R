@@ -48,9 +48,10 @@ critical_roots <- function(fit, quantities, walks, request = NULL) {
   )
 }
 
-# For each parameter, whether it is not one that puts the dependence at the end of its range.
+# For each parameter, whether it is not one that puts the dependence or a cure at the end of its range.
 is_off_boundary <- function(fit) {
-  !in_dependence(fit$kinds) | (is_regular(fit) & is.finite(fit$coefficients))
+  regular <- !in_dependence(fit$kinds) | (is_regular(fit) & is.finite(fit$coefficients))
+  regular & !at_null_end(fit)
 }
 
 inform_of_plain_limits <- function(fit, plain) {

@@ -22,7 +22,8 @@ survreg_rival <- function(family, ranked) {
   strata <- shape_strata(data)
   notes <- c(
     if (any(vapply(ranked, function(fit) coordinate_count(fit$data) > 1, NA))) "independent",
-    if (!is.null(data$shape) && is.null(strata)) "constant shape"
+    if (!is.null(data$shape) && is.null(strata)) "constant shape",
+    if (has_cure(data)) "no cure"
   )
   fits <- tryCatch(
     withCallingHandlers(

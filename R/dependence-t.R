@@ -15,6 +15,7 @@ check_t_model <- function(model, data) {
       "\"skew-t\", which `fixed` can hold."
     )
   }
+  if (has_cure(data)) abort(name, " does not take `cure`. Use dependence = \"gaussian\".")
   if (!all(takes_generator(data))) {
     abort(
       name, " would change the law of margin = \"", data$margins[!takes_generator(data)][1],

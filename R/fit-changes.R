@@ -1,10 +1,15 @@
 # A change is a named list of arguments for update(), which a note asks the user to try.
 
+changed_data <- function(data, margin, change) {
+  if (!is.null(change$cure)) data$cure <- list()
+  with_margins(data, margin)
+}
+
 # The fit's model after a change, or NULL if there is no such model.
 changed_model <- function(fit, change) {
   tryCatch(
     check_model(
-      with_margins(fit$data, change$margin %||% margin_names(fit$data)),
+      changed_data(fit$data, change$margin %||% margin_names(fit$data), change),
       change$dependence %||% fit$dependence, change$generator %||% one_or_each(fit$generators),
       change$method %||% "mle", fit$control
     ),

@@ -38,7 +38,7 @@ check_collinearity <- function(design, column, role) {
   parts <- abs(qr.coef(decomposition, design[, aliased])) * sizes
   partners <- colnames(design)[which(parts > 1e-6 * sizes[aliased])]
   abort(
-    "The covariates ", if (role == "shape") "of `shape` ", "are collinear",
+    "The covariates ", if (role != "scale") paste0("of `", role, "` "), "are collinear",
     if (!is.null(column)) paste0(" in the rows where `", column, "` is not missing"), ": `",
     colnames(design)[aliased], "` is ",
     if (length(partners) > 0) paste("a linear combination of", quoted(partners)) else "always zero",

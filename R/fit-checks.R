@@ -4,6 +4,7 @@ check_estimable <- function(data, model, fixed, kinds) {
   dependence <- dependence_of(model)
   held <- held_parameters(data, kinds, fixed)
   if (!is.null(data$upper)) check_censoring(data, held)
+  if (has_cure(data)) check_cure(data, held)
   check_censored_cells(data, model)
   dependence$check_data(data, held)
   if (nrow(data$lower) > 1) check_variation(data, held)
@@ -38,7 +39,7 @@ held_parameters <- function(data, kinds, fixed) {
 held_predictor <- function(data, held, role, j) {
   predictor <- predictor_of(data, role)
   values <- held[[role]][, j]
-  if (is.null(predictor$design) && role %in% c("shape", "scale")) values <- log(values)
+  if (is.null(predictor$design) && role %in% c("shape", "scale")) values <- as_intercept(values, role)
   design <- predictor$design %||% matrix(1, nrow(data$lower))
   list(
     known = drop(design %*% replace(values, is.na(values), 0)) + (predictor$offset[, j] %||% 0),
@@ -87,7 +88,7 @@ check_enough_units <- function(data, needed) {
 count_distinct_rows <- function(data, enough) {
   n <- nrow(data$lower)
   if (length(unique.default(data$lower[seq_len(min(n, 4 * enough + 20))])) >= enough) return(enough)
-  rows <- cbind(data$lower, data$upper, data$entry, data$design, data$offset, data$shape$design)
+  rows <- cbind(data$lower, data$upper, data$entry, covariate_matrix(data))
   length(merged_rows(rows, rep(1, n))$rows)
 }
 

@@ -11,6 +11,7 @@
 #   model          for a formula: its frame, terms, factor levels and contrasts, and perhaps the
 #                  `units` of its variables and terms
 #   shape          the `design`, `offset` and `model` of the log shape; NULL when it is constant
+#   cure           the same for the logit of a cured share (see cure.R); NULL when there is none
 #   long           which rows form a unit (see fit-long.R); NULL when each row is one
 
 data_from_columns <- function(x, weights, subset, na_action) {
@@ -95,7 +96,7 @@ check_subset <- function(subset, data) {
 select_rows <- function(data, rows) {
   data$rows <- (data$rows %||% seq_len(nrow(data$lower)))[rows]
   data <- select_parts(data, rows)
-  if (!is.null(data$shape)) data$shape <- select_parts(data$shape, rows)
+  for (role in names(one_sided_predictors(data))) data[[role]] <- select_parts(data[[role]], rows)
   if (!is.null(data$long)) data$long <- select_members(data$long, rows)
   if (identical(data$lower, data$upper)) data$upper <- NULL
   if (!any(data$entry > 0, na.rm = TRUE)) data$entry <- NULL
@@ -231,10 +232,11 @@ cell_kinds <- function(data) {
 # Whether every lifetime was seen, from its start to its end.
 is_complete <- function(data) is.null(data$upper) && is.null(data$entry)
 
-has_covariates <- function(data) !is.null(data$design) || !is.null(data$shape)
+has_covariates <- function(data) !is.null(data$design) || length(one_sided_predictors(data)) > 0
 
 formula_variables <- function(data) {
-  unique(c(all.vars(data$model$terms[[3]]), all.vars(data$shape$model$terms)))
+  others <- lapply(one_sided_models(data), function(model) all.vars(model$terms))
+  unique(c(all.vars(data$model$terms[[3]]), unlist(others, use.names = FALSE)))
 }
 
 # The `design`, `offset` and `model` of one of a margin's parameters.
@@ -283,7 +285,7 @@ unit_repeats <- function(data, purpose) {
       weights[weights != round(weights)][1], "."
     )
   }
-  widths <- c(length(data$columns), term_count(data), term_count(data$shape))
+  widths <- c(length(data$columns), term_count(data), term_count(data$shape), term_count(data$cure))
   check_size(sum(weights), max(widths), Inf)
   rep(seq_len(unit_count(data)), unit_weights(data))
 }
@@ -293,6 +295,6 @@ expand_weights <- function(data, purpose) {
   repeats <- unit_repeats(data, purpose)
   data$weights <- NULL
   data$model$frame <- NULL
-  if (!is.null(data$shape)) data$shape$model <- NULL
+  for (role in names(one_sided_predictors(data))) data[[role]]$model <- NULL
   select_units(data, repeats)
 }

@@ -8,7 +8,8 @@ core_problem <- function(data, model, bases) c(core_sample(data, bases), core_mo
 core_model <- function(data, model) {
   list(
     margins = margin_names(data), origin = data$origin, coordinates = data$long$size,
-    dependence = dependence_of(model)$core(data), generators = model$generators,
+    cure = core_cure(data), dependence = dependence_of(model)$core(data),
+    generators = model$generators,
     settings = c(
       dependence_of(model)$settings(model, data), generator_settings(model$generators, data)
     )

@@ -1,14 +1,15 @@
-# The data of a formula call, read as lm() reads them.
-data_from_formula <- function(formula, shape, call, data, na_action, env) {
+# The data of a formula call, read as lm() reads them. `one_sided` has the other formulas, by role.
+data_from_formula <- function(formula, one_sided, call, data, na_action, env) {
   check_syntax(formula)
   if (is.object(data) && is.atomic(data)) data <- explained(as.data.frame(data), formula, data)
   groupings <- find_groupings(call, data, formula)
-  of_shape <- if (!is.null(shape)) shape_frame(shape, data, env)
+  others <- lapply(one_sided, one_sided_frame, data, env)
   request <- call[c(1, match(c("subset", "weights"), names(call), 0))]
   for (name in names(groupings)) request[[name]] <- groupings[[name]]$codes
-  if (!is.null(shape)) request$shape <- seq_len(nrow(of_shape$frame))
+  for (role in names(others)) request[[role]] <- seq_len(nrow(others[[role]]$frame))
   of_scale <- evaluated_frame(formula, request, data, env)
-  frame <- with_shape_columns(true_frame(of_scale$frame, formula[[2]]), of_shape$frame)
+  frame <- true_frame(of_scale$frame, formula[[2]])
+  for (role in names(others)) frame <- with_role_columns(frame, others[[role]]$frame, role)
   if (length(groupings) > 0 && !is.null(call$weights)) {
     check_unit_weights(frame, groupings$unit$labels)
   }
@@ -21,9 +22,11 @@ data_from_formula <- function(formula, shape, call, data, na_action, env) {
     check_spells(result, frame[["(unit)"]], groupings$unit$labels)
     result$long <- new_long(frame[["(unit)"]], frame[["(component)"]], groupings, result$rows)
   }
-  if (!is.null(shape)) {
-    own <- shape_columns(frame, of_shape$frame)
-    result$shape <- linear_predictor(own, shape, of_shape$units, result, "alpha")
+  for (role in names(others)) {
+    result[[role]] <- linear_predictor(
+      role_columns(frame, others[[role]]$frame, role), one_sided[[role]], others[[role]]$units,
+      result, one_sided_roles[[role]]
+    )
   }
   scale <- linear_predictor(without_extras(frame), formula, of_scale$units, result, "beta")
   finish_data(c(result, scale), na_action)
@@ -96,7 +99,7 @@ check_one_response <- function(columns) {
 # A variable that has several roles is looked at once.
 check_frame_labels <- function(frame, groupings) {
   labels <- lapply(Filter(is_text, unclass(frame)), unique)
-  names(labels) <- sub("^[(]shape[)] ", "", names(labels))
+  names(labels) <- sub("^[(](shape|cure)[)] ", "", names(labels))
   for (name in names(groupings)) {
     own <- groupings[[name]]
     used <- tabulate(frame[[paste0("(", name, ")")]], length(own$labels)) > 0
@@ -106,7 +109,7 @@ check_frame_labels <- function(frame, groupings) {
 }
 
 without_extras <- function(frame) {
-  for (name in grep("^[(](shape|unit|component)[)]", names(frame), value = TRUE)) {
+  for (name in grep("^[(](shape|cure|unit|component)[)]", names(frame), value = TRUE)) {
     frame[[name]] <- NULL
   }
   frame
@@ -224,8 +227,9 @@ offset_matrix <- function(frame, p, parameter) {
   offsets <- frame[attr(attr(frame, "terms"), "offset")]
   Reduce(`+`, Map(function(offset, name) {
     if (!is.numeric(offset) && !is.logical(offset)) {
+      link <- if (parameter == one_sided_roles[["cure"]]) "the logit of " else "log "
       abort(
-        "`", name, "` is added to log ", parameter, ", so it must be numeric, but it is ",
+        "`", name, "` is added to ", link, parameter, ", so it must be numeric, but it is ",
         described(offset), ". For a duration, use offset(log(as.numeric(x, units = )))."
       )
     }

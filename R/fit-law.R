@@ -5,7 +5,7 @@
 #   side        the same for the sides of any edges
 #   long        which rows form a unit; NULL if each is one
 
-# `covariates` is a list of `size`, `design`, `offset`, a `shape` with the last two, and `long`.
+# `covariates` is a list of `size`, `long`, and the result of predictor_parts().
 distribution_at <- function(fit, covariates = own_covariates(fit$data),
                             values = usable_coefficients(fit)) {
   linked <- c(by_block(matrix(values), fit$kinds, function(block, x) {
@@ -31,10 +31,7 @@ distribution_at <- function(fit, covariates = own_covariates(fit$data),
 usable_coefficients <- function(fit) fit$usable %||% fit$coefficients
 
 own_covariates <- function(data) {
-  list(
-    size = nrow(data$lower), rows = data$rows, design = data$design, offset = data$offset,
-    shape = data$shape[c("design", "offset")], long = data$long
-  )
+  c(list(size = nrow(data$lower), rows = data$rows, long = data$long), predictor_parts(data))
 }
 
 # A law of one row that is no fit's.
@@ -56,6 +53,12 @@ cell_law <- function(law, cells) {
   columns <- (cells[1, ] - 1) %/% nrow(law$parameters$scale) + 1
   law$parameters <- lapply(law$parameters, function(x) array(x[c(cells)], dim(cells)))
   law$model[c("margins", "origin")] <- lapply(law$model[c("margins", "origin")], `[`, columns)
+  # A cure acts through the generator, so the first margin takes that of its cells.
+  if (!is.null(law$model$cure)) {
+    law$model$generators[1] <- law$model$generators[columns[1]]
+    estimated <- law$model$settings$estimated_df
+    if (!is.null(estimated)) law$model$settings$estimated_df[1] <- estimated[columns[1]]
+  }
   law[c("model", "natural", "parameters")]
 }
 
@@ -68,6 +71,8 @@ typical_law <- function(law, cells) {
     cbind(if (length(regular) > 0) mean(range(x[regular])) else 0)
   })
   typical$parameters$scale[] <- 0
+  # With the least cured share, it has a time of the same rank as any of theirs.
+  if (!is.null(law$model$cure)) typical$parameters$cure[] <- min(law$parameters$cure[cells])
   typical$model$origin <- 1
   typical
 }
@@ -82,7 +87,9 @@ has_skewed_scores <- function(fit, values = usable_coefficients(fit)) {
   dependence_of(fit)$skews_scores(joint_at(fit, values))
 }
 
-is_scale_median <- function(fit) all_margins(fit$data, "is_centred") && !has_skewed_scores(fit)
+is_scale_median <- function(fit) {
+  all_margins(fit$data, "is_centred") && !has_cure(fit$data) && !has_skewed_scores(fit)
+}
 
 cell_medians <- function(fit, law = distribution_at(fit)) {
   scores <- array(0, dim(fit$data$lower))

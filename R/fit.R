@@ -28,6 +28,17 @@
 #' The last two take the independent, skewed and Gaussian dependences, which keep them as they are.
 #' A generator changes only how the skewed model joins them.
 #'
+#' @section Units that never fail:
+#' `cure = ~1` adds a share `cure.<column>` of lifetimes that never end, such as sound units among
+#' defective ones, or cured patients. The margin then describes those that can fail. With terms, the
+#' coefficients `cure.<column>:<term>` act on the logit of the share. It needs right-censored data,
+#' and the independent, skewed or Gaussian dependence.
+#'
+#' Predictions are for all units, so the mean, and quantiles past the share that can fail, are `Inf`.
+#' A constant share of zero is an ordinary estimate without a standard error, and [lr_test()] or
+#' `anova()` tests it. A share is determined only once failures have died down, and the printed fit
+#' says when follow-up is too short for that.
+#'
 #' @section Degrees of freedom, and slants:
 #' `df` is estimated unless `fixed` holds it. `generator = gen_t(NA)` does the same for the skewed,
 #' independent and Gaussian models, and with one column it equals `"t"`. `df = Inf` is an ordinary
@@ -109,7 +120,8 @@
 #' @param method String: `"mle"`, `"mme"` or `"penalized"`.
 #' @param fixed,start Named numeric vectors of parameters to hold, and to start from. The names are
 #'   those of [coef()]: `alpha.<column>` or `alpha.<column>:<term>`, then `beta.<column>` or
-#'   `<column>:<term>`, then `lambda`, `rho.<column>.<column>` or `rho`, then `slant.<column>`,
+#'   `<column>:<term>`, then any cure, then
+#'   `lambda`, `rho.<column>.<column>` or `rho`, then `slant.<column>`,
 #'   then `df`. Unnamed columns are `T1`, `T2` and so on. The values are plain numbers, in the units
 #'   of the data.
 #' @param weights Numeric vector of frequency weights: 2 equals a repeated row. It may name a
@@ -128,6 +140,8 @@
 #'   in `x`.
 #' @param margin Character vector: `"bs"` for Birnbaum-Saunders, `"lognormal"`, `"weibull"` or
 #'   `"loglogistic"`. Give one for all columns, or one for each, in their order or by name.
+#' @param cure One-sided formula for the logit of the share of lifetimes that never end, or `NULL`
+#'   for none.
 #' @return An object of class `smvbs_fit`. It is plain R data that includes the observations and a
 #'   format version, so it works after [saveRDS()] in a new process. Read it through its
 #'   [methods][smvbs_fit], and through the flags `$converged` and `$boundary`.
@@ -152,7 +166,7 @@ fit_smvbs <- function(x, data,
                       generator = gen_normal(), method = c("mle", "mme", "penalized"),
                       fixed = NULL, start = NULL, weights, subset, na.action,
                       control = smvbs_control(), ..., formula, shape = ~1, unit, component,
-                      margin = c("bs", "lognormal", "weibull", "loglogistic")) {
+                      margin = c("bs", "lognormal", "weibull", "loglogistic"), cure = NULL) {
   check_foreign_arguments(...names())
   check_no_dots(...)
   call <- match.call()
@@ -172,12 +186,15 @@ fit_smvbs <- function(x, data,
   if (missing(x)) abort("`x` is missing. It takes a matrix, a data frame, a vector or a formula.")
   env <- parent.frame()
   na_action <- if (!missing(na.action)) na.action %||% na.pass
-  shape <- if (!missing(shape)) check_shape(shape)
+  one_sided <- c(
+    shape = if (!missing(shape)) check_one_sided(shape, "shape"),
+    cure = check_one_sided(cure, "cure")
+  )
   if (inherits(x, "formula")) {
-    checked <- data_from_formula(x, shape, call, if (!missing(data)) data, na_action, env)
+    checked <- data_from_formula(x, one_sided, call, if (!missing(data)) data, na_action, env)
   } else {
     refuse_without_formula(x, c(
-      data = !missing(data), shape = !is.null(shape), unit = !is.null(call$unit),
+      data = !missing(data), lengths(one_sided) > 0, unit = !is.null(call$unit),
       component = !is.null(call$component)
     ))
     checked <- data_from_columns(
@@ -186,6 +203,7 @@ fit_smvbs <- function(x, data,
       if (!missing(subset)) within_columns(x, call, "subset", subset, env), na_action
     )
   }
+  if (!is.null(cure)) checked$cure <- checked$cure %||% list()
   if (!missing(margin)) checked <- with_margins(checked, margin)
   model <- check_model(checked, dependence, generator, method, control)
   fit_checked(checked, model, fixed, start, call, for_user = TRUE)

@@ -118,7 +118,7 @@ held_data <- function(fit) {
   responses <- setNames(as.data.frame(unname(replace(values, values == Inf, NA))), data$columns)
   if (is.null(data$model)) return(responses)
   result <- cbind(responses, data$model$frame[-1])
-  others <- c(data$shape$model$frame, grouping_columns(data))
+  others <- c(data$shape$model$frame, data$cure$model$frame, grouping_columns(data))
   for (name in setdiff(names(others), names(result))) result[[name]] <- others[[name]]
   result
 }

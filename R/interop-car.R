@@ -20,14 +20,15 @@ Anova.smvbs_fit <- function(mod, type = "II", test.statistic = "Chisq", vcov. = 
   }
   found <- cbind(
     vapply(c(if (intercept) 0, seq_along(tested$scale)), one_test, numeric(2), "scale"),
-    vapply(seq_along(tested$shape), one_test, numeric(2), "shape")
+    vapply(seq_along(tested$shape), one_test, numeric(2), "shape"),
+    vapply(seq_along(tested$cure), one_test, numeric(2), "cure")
   )
   df <- found[1, ]
   heading <- switch(test, Wald = "Chisq", LR = "LR Chisq", test)
   statistic <- ifelse(df > 0, pmax(found[2, ], 0), NA)
   structure(
     cbind(Df = df, test_columns(statistic, df, heading, error.df)),
-    row.names = c(if (intercept) "(Intercept)", tested$scale, tested$shape),
+    row.names = c(if (intercept) "(Intercept)", tested$scale, tested$shape, tested$cure),
     class = c("anova", "data.frame"),
     heading = c(
       paste0("Analysis of Deviance Table (Type ", if (third) "III" else "II", " tests)\n"),

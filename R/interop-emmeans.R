@@ -86,13 +86,15 @@ emmeans_arguments <- function(given) {
   c(own, Filter(shortened, given), grep("^data[.]", given, value = TRUE))
 }
 
-# With a slant, a log median is the linear predictor plus a shift. These are the variables that the
-# shift depends on, as the formulas have them.
+# Unless the scale is the median, a log median is the linear predictor plus a shift. These are the
+# variables that the shift depends on, as the formulas have them.
 shift_variables <- function(fit) {
   if (is_scale_median(fit)) return(list())
-  variables <- as.list(attr(fit$data$shape$model$terms, "variables"))[-1]
-  offsets <- attr(fit$data$shape$model$terms, "offset")
-  variables[offsets] <- lapply(variables[offsets], function(offset) call("I", offset[[2]]))
+  variables <- do.call(c, lapply(unname(one_sided_models(fit$data)), function(model) {
+    own <- as.list(attr(model$terms, "variables"))[-1]
+    offsets <- attr(model$terms, "offset")
+    replace(own, offsets, lapply(own[offsets], function(offset) call("I", offset[[2]])))
+  }))
   c(variables, lapply(all.vars(fit$data$long$variables$component), as.name))
 }
 
@@ -113,6 +115,9 @@ shifted_basis <- function(fit, grid, covariance, design, log_scale, linear) {
   estimates <- function(values) {
     fit$coefficients[] <- values
     c(log_scale(values), (c(log(predict(fit, grid))) - linear(values))[!duplicated(kind)])
+  }
+  if (has_cure(fit$data) && any(predict(fit, grid) == Inf, na.rm = TRUE)) {
+    abort("emmeans compares medians, and one is infinite, as most units are cured. Use predict().")
   }
   inverse <- inverse_jacobian(fit)
   working <- inverse %*% tcrossprod(covariance[fit$free, fit$free], inverse)

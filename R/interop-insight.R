@@ -1,7 +1,10 @@
 # insight's protocol, through which easystats, ggeffects and marginaleffects read a fit. To it, the
-# coefficients of log beta are "conditional", and the margins' others are "dispersion".
+# coefficients of log beta are "conditional", those of a cure "zero_inflated", and the margins' others
+# "dispersion".
 
-insight_components <- c(scale = "conditional", shape = "dispersion", dependence = "correlation")
+insight_components <- c(
+  scale = "conditional", shape = "dispersion", cure = "zero_inflated", dependence = "correlation"
+)
 
 coefficient_components <- function(fit) {
   found <- insight_components[coefficient_roles(fit)$role]
@@ -48,7 +51,7 @@ get_call.smvbs_fit <- function(x, ...) {
 get_data.smvbs_fit <- function(x, ...) {
   if (is.null(check_fit(x)$data$model)) return(held_data(x))
   # Those that a formula makes into factors must not be averaged.
-  coded <- c(names(x$data$model$levels), names(x$data$shape$model$levels))
+  coded <- unlist(lapply(formula_models(x$data), function(model) names(model$levels)))
   coded <- grep("^(as[.])?(factor|ordered)[(]", coded, value = TRUE)
   factors <- unlist(lapply(coded, function(name) Filter(is.name, as.list(str2lang(name))[2])))
   data <- fitted_variables(x)
@@ -60,7 +63,10 @@ get_data.smvbs_fit <- function(x, ...) {
 #' @exportS3Method insight::find_formula
 find_formula.smvbs_fit <- function(x, ...) {
   if (is.null(check_fit(x)$data$model)) return(NULL)
-  formulas <- list(conditional = formula(x), dispersion = shape_formula(x))
+  formulas <- list(
+    conditional = formula(x), dispersion = shape_formula(x),
+    zero_inflated = x$data$cure$model$formula
+  )
   structure(Filter(length, formulas), class = c("insight_formula", "list"))
 }
 
@@ -68,7 +74,7 @@ find_formula.smvbs_fit <- function(x, ...) {
 #' @exportS3Method insight::find_predictors
 find_predictors.smvbs_fit <- function(x, ...) {
   found <- NextMethod()
-  if (is.list(found)) found$conditional <- union(found$conditional, found$dispersion)
+  if (is.list(found)) found$conditional <- unique(unlist(found, use.names = FALSE))
   found
 }
 

@@ -114,10 +114,11 @@ nesting_constraint <- function(small, large) {
   values <- small$coefficients
   # Without covariates, alpha or beta stands for the intercept.
   lone <- !inner$logarithmic & inner$role %in% outer$role[outer$logarithmic]
-  values[lone] <- log(values[lone])
+  values[lone] <- as.double(Map(as_intercept, values[lone], inner$role[lone]))
   tested <- outer$free & !key(outer) %in% key(inner)[inner$free]
   same_offset <- identical(small$data$offset, large$data$offset) &&
-    identical(small$data$shape$offset, large$data$shape$offset)
+    identical(small$data$shape$offset, large$data$shape$offset) &&
+    identical(small$data$cure$offset, large$data$cure$offset)
   by_name <- any(tested) && sum(tested) == sum(outer$free) - sum(inner$free)
   if (!by_name || !same_offset || !is_nested(small, large)) {
     abort(

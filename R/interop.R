@@ -124,7 +124,7 @@ NULL
   if (isNamespaceLoaded("ggeffects")) register_with_ggeffects()
 }
 
-# What each coefficient is, in the order of coef(). Its `role` is "shape", "scale" or "dependence".
+# What each coefficient is, in the order of coef(). Its `role` is a margin's, or "dependence".
 # Those of the margins have a `response`, a `column` of their design, the number of their `term`,
 # which is 0 for the intercept, and its `label`; the others have NA. The `logarithmic` ones act on
 # log alpha or log beta, where a lone alpha or beta is the value itself.
@@ -148,7 +148,7 @@ coefficient_roles <- function(fit) {
 
 term_labels <- function(fit, role) {
   labels <- attr(predictor_of(fit$data, role)$model$terms, "term.labels")
-  if (role == "shape") sprintf("shape: %s", labels) else labels
+  if (role == "scale") labels else sprintf("%s: %s", role, labels)
 }
 
 # A row of predictions for each row of `newdata`. That of a system of long data is its unit's.

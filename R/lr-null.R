@@ -4,7 +4,9 @@
 null_tail <- function(statistic, small, large, replicates = 999) {
   df <- sum(large$free) - sum(small$free)
   laws <- tested_null_laws(small, large)
-  if ("simulated" %in% laws) return(simulated_tail(statistic, small, large, replicates))
+  if ("simulated" %in% laws || sum(laws == "end") > 1) {
+    return(simulated_tail(statistic, small, large, replicates))
+  }
   if (!"end" %in% laws) return(list(p = pchisq(statistic, df, lower.tail = FALSE)))
   # Half of all samples have their estimate at the end of the range (Self and Liang, 1987).
   p <- if (statistic < 1e-7) 1 else mean(pchisq(statistic, df - 0:1, lower.tail = FALSE))
@@ -19,12 +21,15 @@ tested_null_laws <- function(small, large) {
   values <- embedded_values(small, large)
   if (is.null(values)) return(character())
   absent <- !is.na(values) & values == block_field(kinds, "null")
-  block_field(setdiff(kinds[large$free[own]], kinds[!absent]), "null_law")
+  tested <- setdiff(kinds[large$free[own]], kinds[!absent])
+  c(block_field(tested, "null_law"), cure_null_laws(small, large))
 }
 
 refuse_irregular <- function(small, large, tool) {
   if (any(tested_null_laws(small, large) != "chi-squared")) {
-    abort(tool, " has the wrong null law for a test of no slant or of df = Inf. Use anova().")
+    abort(
+      tool, " has the wrong null law for a test of no slant, no cure, or df = Inf. Use anova()."
+    )
   }
 }
 
@@ -75,7 +80,7 @@ null_statistics <- function(small, large, statistic) {
     values <- mapply(function(fit, data) {
       data[c("lower", "upper")] <- list(drawn$lower, drawn$upper)
       refit <- estimate(data, fit, fit$fixed, kinds = fit$kinds)
-      if (refit$converged) refit$objective else NA
+      if (refit$converged || refit$status == "flat") refit$objective else NA
     }, list(small, large), expanded)
     max(2 * diff(values), 0)
   }

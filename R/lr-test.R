@@ -81,7 +81,7 @@ null_values <- function(fit, chosen) {
 
 default_constraint <- function(fit) {
   if (coordinate_count(fit$data) > 1) return(independence_constraint(fit))
-  null_values(fit, in_dependence(fit$kinds))
+  null_values(fit, if ("cure" %in% fit$kinds) fit$kinds == "cure" else in_dependence(fit$kinds))
 }
 
 restricted_fit <- function(fit, fixed) {
@@ -148,7 +148,8 @@ anova.smvbs_fit <- function(object, ..., test = "Chisq", R = 999) {
 # From no terms and no dependence up to the fit itself.
 sequential_fits <- function(fit) {
   roles <- coefficient_roles(fit)
-  labels <- c(term_labels(fit, "scale"), term_labels(fit, "shape"), "dependence")
+  labels <- lapply(c("scale", names(one_sided_roles)), term_labels, fit = fit)
+  labels <- c(unlist(labels), "dependence")
   term <- match(roles$label, labels, 0)
   term[block_field(fit$kinds, "pairwise")] <- length(labels)
   term[!fit$free] <- 0

@@ -10,7 +10,7 @@
 with_edges <- function(bases, data, free) {
   groupings <- if (!is.null(data$design)) term_groupings(data$shape$model)
   edges <- NULL
-  roles <- margin_roles(data)
+  roles <- c(shape = "shape", scale = "scale")
   for (j in which(has_edges(data))) {
     at <- lapply(roles, margin_positions, data = data, j = j)
     own <- lapply(at, function(at) free[at])
@@ -23,7 +23,7 @@ with_edges <- function(bases, data, free) {
         margin_design(data, bases, role, j)[, own[[role]], drop = FALSE]
       }))
       count <- ncol(leading$shape)
-      for (role in roles[count > 0 & lengths(bases) > 0]) {
+      for (role in roles[count > 0 & lengths(bases[roles]) > 0]) {
         bases[[role]][[j]] <- turned_basis(bases[[role]][[j]], own[[role]], leading[[role]])
       }
     }
@@ -138,7 +138,7 @@ edge_advice <- function(fit) {
   }
   open <- names(fit$kinds)[is.nan(fit$coefficients) & !in_dependence(fit$kinds)]
   # Unless beta is the median, the share that never fails is not a half.
-  share <- if (has_skewed_scores(fit)) "some" else "half the"
+  share <- if (has_skewed_scores(fit) || has_cure(fit$data)) "some" else "half the"
   paste(collapse = " ", c(
     "The likelihood is greatest where alpha is infinite.",
     if (any(side > 0)) {
@@ -152,7 +152,7 @@ edge_advice <- function(fit) {
 }
 
 edge_assurance <- function(fit) {
-  quantiles <- if (has_skewed_scores(fit)) {
+  quantiles <- if (has_skewed_scores(fit) || has_cure(fit$data)) {
     c("low quantiles", "high quantiles")
   } else {
     c("quantiles below the median", "quantiles above the median")

@@ -1,5 +1,5 @@
 # The registry of margins, under the names that the core knows them by. R reads files in the C
-# locale's order, so this one follows every margin-*.R, and blocks.R and dependence.R.
+# locale's order, so this one follows every margin-*.R, and blocks.R, cure.R and dependence.R.
 
 # The entries that a margin can supply, with their defaults.
 default_margin <- list(
@@ -39,7 +39,8 @@ margin_families <- lapply(margin_families, function(own) {
 })
 
 parameter_blocks <- c(
-  predictor_blocks, do.call(c, unname(lapply(c(margin_families, dependences), `[[`, "blocks")))
+  predictor_blocks, cure_blocks,
+  do.call(c, unname(lapply(c(margin_families, dependences), `[[`, "blocks")))
 )
 parameter_blocks <- parameter_blocks[!duplicated(names(parameter_blocks))]
 
@@ -65,7 +66,7 @@ edges_of <- function(data) Find(length, margin_field(data, "edges"))
 first_margin <- function(data) margin_families[[data[["margins"]][1] %||% "bs"]]
 
 # The roles of a margin's parameters, in the order of coef().
-margin_roles <- function(data) first_margin(data)$roles
+margin_roles <- function(data) c(first_margin(data)$roles, if (has_cure(data)) c(cure = "cure"))
 
 # What each column's margin calls its shape or its scale.
 parameter_labels <- function(data, role) {

@@ -56,7 +56,7 @@ formula_parts <- function(fit) {
 }
 
 covariate_units <- function(fit) {
-  units <- c(model_units(fit$data$model), model_units(fit$data$shape$model))
+  units <- do.call(c, lapply(formula_models(fit$data), model_units))
   units[!duplicated(names(units))]
 }
 

@@ -91,21 +91,22 @@ best_refit <- function(trial, variant) {
   if (length(refits) == 0) return(NULL)
   entry <- function(name) unlist(lapply(refits, `[[`, name))
   gains <- (trial$refit(trial$law)$aic - entry("aic")) / 2
-  # A proper fit keeps its law unless another is clearly better.
-  handicap <- if (boundary_of(trial$fit)$improper) 0 else 2
+  # Off an edge, a fit keeps its law unless another is clearly better.
+  handicap <- if (any(trial$fit$sides != 0)) 0 else 2
   merits <- gains - handicap * (entry("margin") != trial$law) - 1e6 * !entry("settled")
   best <- match(TRUE, merits > max(merits) - 0.1)
   c(refits[[best]], gain = gains[best], merit = merits[best])
 }
 
-# The changes that are tried with each law: none, heavier tails, and what frees a law of a generator
-# or a dependence that does not take it.
+# The changes that are tried with each law: none, heavier tails, a cure, and what frees a law of a
+# generator or a dependence that does not take it.
 model_variants <- function(fit) {
   freed <- list(
     if (!all_normal(used_generators(fit))) list(generator = gen_normal()),
     if (coordinate_count(fit$data) == 1) list(dependence = "independent")
   )
-  unique(c(list(NULL), freed, tail_changes(fit)))
+  curable <- !has_cure(fit$data) && all(has_run_outs(fit$data))
+  unique(c(list(NULL), freed, tail_changes(fit), if (curable) list(list(cure = cure_constant))))
 }
 
 tail_changes <- function(fit) {

@@ -4,8 +4,9 @@
 most_joint_rows <- 5000
 
 # A function(margin, variant) that remembers its results. Each is NULL if the model does not take
-# them, or else a list of those two, the `fit`, its `aic`, and whether it `settled` at a maximum. It
-# is of the sample's margin alone or, if `joint`, of whole units with their dependence.
+# them, or else a list of those two, the `fit`, its `aic`, and whether it `settled` at a maximum, with
+# any new cure determined. It is of the sample's margin alone or, if `joint`, of whole units with
+# their dependence.
 margin_refitter <- function(fit, sample, joint = FALSE) {
   data <- if (joint) joint_sample(fit, sample) else sample$data
   known <- new.env(parent = emptyenv())
@@ -16,7 +17,8 @@ margin_refitter <- function(fit, sample, joint = FALSE) {
     assign(key, envir = known, if (isTRUE(is.finite(found$loglik))) {
       list(
         margin = margin, variant = variant, fit = found,
-        aic = 2 * (sum(found$free) - found$loglik), settled = is_settled(found)
+        aic = 2 * (sum(found$free) - found$loglik),
+        settled = is_settled(found) && (is.null(variant$cure) || is.na(unfinished_column(found)))
       )
     })
   }
@@ -26,8 +28,8 @@ fit_with_law <- function(fit, data, j, margin, variant, joint) {
   margins <- replace(margin_names(fit$data), j, margin)
   model <- changed_model(fit, c(list(margin = margins), variant))
   if (is.null(model)) return(NULL)
-  if (!joint) return(lone_fit(with_margins(data, margin), model, j, fit))
-  data <- with_margins(data, margins)
+  if (!joint) return(lone_fit(changed_data(data, margin, variant), model, j, fit))
+  data <- changed_data(data, margins, variant)
   is_same <- is.null(variant) && identical(data, fit$data) && fit$method == "mle" && all(fit$free)
   if (is_same) fit else quick_fit(data, model, fit)
 }

@@ -99,8 +99,8 @@ column_parts <- function(x, j) {
 
 column_data <- function(data, j, law) {
   own <- with_few_terms(column_parts(data, j), law$parameters$scale[, j])
-  if (!is.null(data$shape)) {
-    own$shape <- with_few_terms(column_parts(data$shape, j), law$parameters$shape[, j])
+  for (role in names(one_sided_predictors(data))) {
+    own[[role]] <- with_few_terms(column_parts(data[[role]], j), law$parameters[[role]][, j])
   }
   for (part in c("columns", "origin", "units", "margins")) own[[part]] <- data[[part]][j]
   own$long <- NULL
@@ -116,7 +116,9 @@ with_few_terms <- function(predictor, fitted) {
 
 # A sample may lack a level of a factor.
 without_aliases <- function(predictor) {
-  if (!is.null(predictor[["shape"]])) predictor$shape <- without_aliases(predictor$shape)
+  for (role in names(one_sided_predictors(predictor))) {
+    predictor[[role]] <- without_aliases(predictor[[role]])
+  }
   if (is.null(predictor$design)) return(predictor)
   found <- qr(predictor$design, tol = 1e-10)
   predictor$design <- predictor$design[, found$pivot[seq_len(found$rank)], drop = FALSE]

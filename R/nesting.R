@@ -21,11 +21,12 @@ check_same_data <- function(fits, purpose) {
 is_nested <- function(small, large) {
   if (!identical(margin_names(small$data), margin_names(large$data))) return(FALSE)
   columns <- seq_along(small$data$columns)
+  roles <- rep(first_margin(large$data)$roles, each = length(columns))
   values <- embedded_values(small, large)
   held <- held_dependence(large)
   !is.null(values) && isTRUE(all(is.na(held) | values == held)) &&
-    all(mapply(predictor_is_nested, rep(margin_roles(large$data), each = length(columns)), columns,
-               MoreArgs = list(small, large)))
+    all(mapply(predictor_is_nested, roles, columns, MoreArgs = list(small, large))) &&
+    all(vapply(columns, cure_is_nested, NA, small, large))
 }
 
 # A fit's parameters after the margins', with NA for those that are free.
@@ -79,14 +80,15 @@ coordinates_are_nested <- function(small, large) {
     sum(small$kinds %in% names(dependence_of(small)$blocks)) == 1
 }
 
-# A margin's log shapes or log scales range over a held part plus the span of the free columns.
+# One of a margin's predictors ranges over a held part plus the span of the free columns.
+predictor_space <- function(fit, role, j) {
+  data <- counted_rows(fit$data)
+  held_predictor(data, held_parameters(data, fit$kinds, fit$fixed), role, j)
+}
+
 predictor_is_nested <- function(role, j, small, large) {
-  space <- function(fit) {
-    data <- counted_rows(fit$data)
-    held_predictor(data, held_parameters(data, fit$kinds, fit$fixed), role, j)
-  }
-  inner <- space(small)
-  outer <- space(large)
+  inner <- predictor_space(small, role, j)
+  outer <- predictor_space(large, role, j)
   in_span(cbind(inner$free, inner$known - outer$known), outer$free)
 }
 
@@ -98,6 +100,7 @@ model_label <- function(fit) {
     },
     if (!is.null(fit$data$design)) plain_text("~ ", deparse1(fit$data$model$formula[[3]])),
     if (!is.null(fit$data$shape)) plain_text("shape ", deparse1(shape_formula(fit))),
+    if (has_cure(fit$data)) plain_text("cure ", deparse1(cure_formula(fit))),
     if (fit$method != "mle") fit$method,
     if (length(fit$fixed) > 0) plain_text(names(fit$fixed), " = ", signif(fit$fixed, 4))
   ))

@@ -6,7 +6,7 @@ fitted_conditions <- function(fit, source) {
   data <- fit$data
   found <- data.frame(row.names = seq_len(nrow(data$lower)))
   if (!has_covariates(data)) return(found)
-  for (model in list(data$model, data$shape$model)) {
+  for (model in formula_models(data)) {
     if (is.null(model)) next
     names <- setdiff(all.vars(delete.response(model$terms)), names(found))
     kept <- intersect(names, names(model$frame))
@@ -21,8 +21,7 @@ fitted_conditions <- function(fit, source) {
     error = function(error) NULL
   )
   same <- !is.null(again) && again$size == nrow(found) && isTRUE(all.equal(
-    c(again$design, again$offset, again$shape$design, again$shape$offset),
-    c(scheme_covariates(data)[rows, -1])
+    c(covariate_matrix(again)), c(scheme_covariates(data)[rows, -1])
   ))
   if (!same) {
     abort(
@@ -75,7 +74,13 @@ central <- function(values, weights) row_at_share(merged_rows(cbind(values), wei
 moved_times <- function(times, from, to) {
   if (identical(from, to)) return(times)
   to <- law_rows(to, rep_len(seq_len(nrow(to$parameters$scale)), length(times)))
-  c(convert_cells(to, convert_cells(from, cbind(times), "score"), "time"))
+  if (length(unique(c(from$parameters$cure, to$parameters$cure))) == 1) {
+    from <- uncured_law(from)
+    to <- uncured_law(to)
+  }
+  moved <- c(convert_cells(to, convert_cells(from, cbind(times), "score"), "time"))
+  # Long after the last failure, a run-out's rank rounds to that of the cured.
+  replace(moved, moved == Inf & times < Inf, max(moved[moved < Inf], 0))
 }
 
 # A function of coordinate k, conditions and probabilities, which gives the `estimate`, `lower` and

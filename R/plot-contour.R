@@ -101,7 +101,8 @@ density_surface <- function(law, pair, probabilities, logged = c(FALSE, FALSE)) 
 contour_panels <- function(fit, settings) {
   remedy <- " Use which = \"survival\"."
   if (boundary_of(fit)$improper) {
-    abort("With alpha infinite, half the fitted law lies off any picture of its density.", remedy)
+    cause <- if (has_cure(fit$data)) "a cure, part of" else "alpha infinite, half"
+    abort("With ", cause, " the fitted law lies off any picture of its density.", remedy)
   }
   if (!is.null(counted_rows(fit$data)$entry)) {
     abort("Truncated data are a selection, so they do not follow the fitted density.", remedy)

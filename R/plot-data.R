@@ -54,7 +54,8 @@ common_scale <- function(fit, law, cells, k, selected) {
   first <- law_rows(own, 1)
   varying <- names(Filter(function(x) max(x) > min(x) + 1e-9, own$parameters))
   if (!selected && length(varying) == 0) return(list(law = first, convert = identity, label = "%s"))
-  if (!selected && identical(varying, "scale") && all(law$side[cells] == 0)) {
+  proper <- !has_cure(fit$data) && all(law$side[cells] == 0)
+  if (!selected && identical(varying, "scale") && proper) {
     medians <- cell_medians(fit, law)[cells]
     first$model$origin <- first$model$origin / medians[1]
     return(list(law = first, convert = function(t) t / medians, label = "%s / fitted median"))

@@ -51,7 +51,12 @@ probability_groups <- function(own, k, data, conditions, law, scores) {
   pooled <- length(groups) > length(colours$groups)
   if (pooled) groups <- list(seq_along(weights))
   scales <- law$parameters$scale[own$cells]
-  centres <- vapply(groups, function(at) at[central(scales[at], weights[at])], 0)
+  centres <- vapply(groups, function(at) {
+    # As in typical_law(), times move to the least cured share.
+    shares <- law$parameters$cure[own$cells[at]]
+    if (!is.null(shares)) at <- at[shares == min(shares)]
+    at[central(scales[at], weights[at])]
+  }, 0)
   labels <- "All units"
   if (any(varying)) labels <- condition_labels(conditions[centres, varying, drop = FALSE])
   if (pooled) labels <- paste("All, moved to", labels)
@@ -102,10 +107,10 @@ group_positions <- function(data, cells, centre, weights, law, k, scores) {
   )
 }
 
-# The height of a probability is the log of its quantile, for a scale of 1. At an edge that is
-# finite on one side of the median only. If the picture crosses it, the latent score serves instead.
+# The height of a probability is the log of its quantile, for a scale of 1 and no cure. At an edge
+# that is finite on one side of the median only. If the picture crosses it, the latent score serves.
 probability_paper <- function(law, cells, k, p) {
-  typical <- typical_law(law, cells)
+  typical <- uncured_law(typical_law(law, cells))
   side <- law$side[cells] %||% 0
   if (any(side != 0)) {
     if (any(outer(side, score_quantiles(law, k, p)) > -0.1)) {

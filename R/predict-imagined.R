@@ -97,11 +97,10 @@ check_answers <- function(logs, questions) {
 # The request as the core's profiles take it, with its designs on the fit's bases.
 profiled_questions <- function(fit, request) {
   rows <- covariate_rows(request)
-  own_rows <- function(x) select_parts(list(design = x$design, offset = x$offset), rows)
-  data <- c(own_rows(request$covariates), list(
-    shape = own_rows(request$covariates$shape), long = request$units$long,
-    lower = request$units$given
-  ))
+  data <- c(
+    predictor_parts(request$covariates, function(predictor) select_parts(predictor, rows)),
+    list(long = request$units$long, lower = request$units$given)
+  )
   list(
     units = c(core_sample(data, fit$bases), list(time_units = 1 / (request$factors %||% 1))),
     questions = request_questions(request, settled_variances(fit, request))

@@ -3,7 +3,9 @@
 # `method` is NULL for the default.
 prediction_intervals <- function(fit, request, tails, method) {
   chosen <- !is.null(method)
-  method <- method %||% if (fit$boundary && fit$method != "mme") "profile" else "wald"
+  check_mean_interval(fit, request)
+  doubtful <- (fit$boundary && fit$method != "mme") || has_cure(fit$data)
+  method <- method %||% if (doubtful) "profile" else "wald"
   method <- check_choice(method, "method", c("wald", "profile", "calibrated"))
   estimate <- log_predictions(fit, request, usable_coefficients(fit))
   limits <- if (method == "wald") {
@@ -27,6 +29,15 @@ prediction_intervals <- function(fit, request, tails, method) {
     result$survived <- rep_len(rep(request$survived$ages, each = length(request$at)), nrow(result))
   }
   cbind(result, estimate = exp(c(estimate)), lower = limits[, 1], upper = limits[, 2])
+}
+
+check_mean_interval <- function(fit, request) {
+  if (request$type == "mean" && !all(lacks_cure(fit))) {
+    abort(
+      "The mean is infinite for any cured share above zero, so it has no interval. Use ",
+      "type = \"restricted-mean\"."
+    )
+  }
 }
 
 # The log of a time less the age that it is known to pass.
@@ -89,13 +100,13 @@ delta_slopes <- function(fit, covariance, f) {
   })
 }
 
-# A time that is infinite or zero only because alpha is infinite, or by overflow, is not certain.
+# A time that is infinite or zero by an edge, a cure or overflow is not certain.
 without_false_limits <- function(fit, limits, estimate, probabilities, roots) {
   open <- probabilities > 0 & probabilities < 1 & is.infinite(estimate)
   inner <- open & cbind(estimate > 0 & is.finite(roots[1]), estimate < 0 & is.finite(roots[2]))
   if (!any(inner)) return(limits)
   warn(
-    "boundary", if (boundary_of(fit)$improper) "Since alpha is infinite, ",
+    "boundary", if (any(fit$sides != 0)) "Since alpha is infinite, ",
     counted(sum(inner), "prediction"), " at infinity or zero cannot be bounded by the delta ",
     "method, and the inner limit is NA. Use method = \"calibrated\" or \"profile\"."
   )

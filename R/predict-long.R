@@ -41,7 +41,7 @@ whole_systems <- function(fit) {
   }
   lacking <- which(is.na(rows), arr.ind = TRUE)
   if (is_exchangeable(data) || nrow(lacking) == 0) return(rows)
-  covariates <- cbind(0 * long$unit, data$design, data$offset, data$shape$design, data$shape$offset)
+  covariates <- cbind(0 * long$unit, covariate_matrix(data))
   for (side in 2:1) {
     group <- list(long$unit, long$component)[[side]]
     if (all(covariates == covariates[match(group, group), ])) {

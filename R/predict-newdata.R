@@ -1,7 +1,9 @@
 # The covariates of new data, as distribution_at() takes them, with NA in the rows that have one.
 new_covariates <- function(data, newdata) {
   covariates <- new_predictor(data, "scale", newdata)
-  if (!is.null(data$shape)) covariates$shape <- new_predictor(data, "shape", newdata)
+  for (role in names(one_sided_predictors(data))) {
+    covariates[[role]] <- new_predictor(data, role, newdata)
+  }
   covariates
 }
 
@@ -48,7 +50,7 @@ new_predictor <- function(data, role, newdata) {
   with_context(unsuitable, .checkMFClasses(classes, frame))
   list(
     size = nrow(frame), rows = row_labels(newdata),
-    offset = offset_matrix(frame, length(data$columns), if (role == "shape") "alpha" else "beta"),
+    offset = offset_matrix(frame, length(data$columns), c(one_sided_roles, scale = "beta")[[role]]),
     design = model.matrix(terms, frame, contrasts.arg = model$contrasts)
   )
 }
@@ -75,7 +77,7 @@ check_own_variables <- function(frame, variables, newdata, fitted, role) {
   }
   if (length(borrowed) > 0 || (is.data.frame(newdata) && nrow(frame) != nrow(newdata))) {
     abort(
-      "`newdata` must have the variables of ", if (role == "shape") "`shape`" else "the formula",
+      "`newdata` must have the variables of ", if (role == "scale") "the formula" else quoted(role),
       ": ", quoted(if (length(borrowed) > 0) unique(borrowed) else names(frame)),
       ". A formula must name them without `$`."
     )

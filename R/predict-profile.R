@@ -8,14 +8,16 @@ likelihood_limits <- function(fit, request, roots, method) {
   estimate <- c(log_predictions(fit, request, usable_coefficients(fit)))
   limits <- matrix(exp(estimate), length(estimate), 2)
   scale <- position_scale(request)
-  origins <- scale$to(estimate)
+  # A cured share of zero is not certain, so it starts from the least that can be told from it.
+  lasting <- request$type == "survival" && !all(lacks_cure(fit))
+  origins <- scale$to(if (lasting) pmax(estimate, log(.Machine$double.xmin)) else estimate)
   units <- profiled_questions(fit, request)
   # A prediction at the end of its range is certain, unless it is a time that an edge puts there.
   open <- is_time_type(request$type) & c(request$points > 0 & request$points < 1)
   cells <- which(!is.na(origins) & (is.finite(origins) | open))
   endless <- cells[is_endless_mean(fit, request, origins[cells])]
   limits[endless, 1] <- endless_mean_limits(units$questions$variance[endless], roots)
-  cells <- setdiff(cells, endless)
+  cells <- setdiff(cells, c(endless, surely_cured(fit, request, estimate, roots, method)))
   if (length(cells) == 0 || !any(fit$free)) return(limits)
   ends <- rep(which(is.finite(roots)), each = length(cells))
   walks <- quantity_walks(cells, scale$rising * roots[ends], origins[cells])
@@ -36,6 +38,19 @@ likelihood_limits <- function(fit, request, roots, method) {
   warn_of_doubtful_walks(found, fit, "a prediction", values)
   inform_of_plain_limits(fit, is.na(critical) & is.finite(found$position))
   replace(limits, cbind(cells, ends), values)
+}
+
+# The quantiles that are infinite even with the least cured share that the data allow.
+surely_cured <- function(fit, request, estimate, roots, method) {
+  cells <- which(estimate == Inf)
+  if (all(lacks_cure(fit)) || !request$type %in% c("median", "quantile") || length(cells) == 0) {
+    return(NULL)
+  }
+  p <- request$points[cells]
+  request$type <- "survival"
+  request$points[] <- replace(NA * estimate, cells, Inf)
+  shares <- suppressMessages(likelihood_limits(fit, request, c(roots[1], Inf), method))
+  cells[which(shares[cells, 1] >= 1 - p)]
 }
 
 # For each walk: the number of its quantity, the signed root at its limit, and where it starts.

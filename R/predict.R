@@ -251,9 +251,8 @@ check_prediction_size <- function(request, fit, interval) {
 
 # The fit's own covariates, with NA in the rows that na.exclude() set aside.
 restored_covariates <- function(fit, rows = restored_rows(fit)) {
-  data <- fit$data
-  restored <- function(predictor) select_parts(predictor[c("design", "offset")], rows)
-  c(list(size = length(rows), rows = names(rows), shape = restored(data$shape)), restored(data))
+  parts <- predictor_parts(fit$data, function(predictor) select_parts(predictor, rows))
+  c(list(size = length(rows), rows = names(rows)), parts)
 }
 
 restored_rows <- function(fit) {

@@ -49,10 +49,12 @@ summary.smvbs_fit <- function(object, type = c("observed", "expected", "sandwich
 
 errors_line <- function(fit, type, errors) {
   if (fit$boundary && all(is.na(errors))) return("There are no standard errors on this boundary.")
+  ended <- fit$kinds[at_null_end(fit)]
   paste0(
     "Standard errors are from ", information_source(fit, type),
     if (type == "sandwich") ", in a sandwich", boundary_of(fit)$caveat, ".",
-    if (any(at_null_end(fit))) " An infinite df has none, and the rest take the tails as normal."
+    if ("df" %in% ended) " An infinite df has none, and the rest take the tails as normal.",
+    if ("cure" %in% ended) " A cured share of zero has none, and the rest take it as known."
   )
 }
 
@@ -138,6 +140,7 @@ fit_heading <- function(fit) {
     sub("^(.)", "\\U\\1", dependence_of(fit)$title(data), perl = TRUE),
     if (!is.null(data$model)) plain_text("Formula: ", deparse1(data$model$formula)),
     if (!is.null(data$shape)) plain_text("Shape: ", deparse1(shape_formula(fit))),
+    if (has_cure(data)) plain_text("Cure: ", deparse1(cure_formula(fit))),
     if (dependence_of(fit)$shows_generator && has_generator(fit)) {
       paste0(
         "Generator: ", generator_label(used_generators(fit)), "; method: ", method[[fit$method]]
@@ -182,6 +185,7 @@ fit_notes <- function(fit) {
     if (!fit$converged) convergence_advice(fit),
     if (fit$boundary) boundary_advice(fit, is.null(misfit)),
     if (is_inaccurate(fit)) accuracy_advice(fit),
+    follow_up_advice(fit),
     dependence_of(fit)$advice(fit),
     misfit_note(fit, misfit)
   )

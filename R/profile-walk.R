@@ -1,7 +1,7 @@
 # Sets up the core's walks along a profile, and reads what they find.
 #
 # A walk moves in `position`s: the parameter as the optimiser holds it, or the atanh of its place in
-# a finite range.
+# a finite range if it has no link.
 
 # The fit's problem with one more parameter held, and the maps to and from its positions.
 held_parameter <- function(fit, name, data = counted_rows(fit$data)) {
@@ -11,7 +11,7 @@ held_parameter <- function(fit, name, data = counted_rows(fit$data)) {
   layout <- c(layout, design_layout(data, layout$free))
   if (block$logarithmic) layout <- with_held_direction(layout, data, block$role, k)
   range <- block$range(fit$data)
-  bounded <- all(is.finite(range))
+  bounded <- all(is.finite(range)) && identical(block$link, plain_link)
   unit <- if (block$logarithmic) layout$unit else block$origin(fit$data)
   unit <- rep_len(unit, length(fit$kinds))[sum(fit$kinds[seq_len(k)] == fit$kinds[k])]
   position <- function(value) {

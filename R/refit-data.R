@@ -20,8 +20,9 @@ read_again <- function(call, fitted, env) {
   na_action <- if ("na.action" %in% names(call)) eval(call$na.action, env) %||% na.pass
   if (!is.null(fitted$model)) {
     source <- if (is.null(call$data)) list() else list(data = eval(call$data, env))
-    formulas <- lapply(list(fitted$model, fitted$shape$model), `[[`, "formula")
-    data <- data_from_formula(formulas[[1]], formulas[[2]], call, source$data, na_action, env)
+    data <- data_from_formula(
+      fitted$model$formula, one_sided_formulas(fitted), call, source$data, na_action, env
+    )
   } else {
     source <- list(x = eval(call$x, env))
     column <- function(name) {
@@ -38,7 +39,7 @@ same_observations <- function(first, second) {
   read <- function(data) {
     values <- c(
       list(data$lower, data$upper, data$entry, data$weights, data$long$unit, data$long$component),
-      covariate_columns(data$model$frame), data$shape$model$frame
+      covariate_columns(data$model$frame), data$shape$model$frame, data$cure$model$frame
     )
     lapply(unname(values), function(x) as.vector(if (is.factor(x)) x else unclass(x)))
   }
@@ -51,8 +52,7 @@ refuse_lost_data <- function(...) {
 
 # The `columns` of the fit's model frames, the `calls` that make them for new data, and `units`.
 held_variables <- function(fit) {
-  both <- function(data) list(data$model, data$shape$model)
-  models <- Filter(length, c(both(fit$data), both(fit$data$former)))
+  models <- Filter(length, c(formula_models(fit$data), formula_models(fit$data$former)))
   joined <- function(part) do.call(c, lapply(models, part))
   listed <- function(terms, name) as.list(attr(terms, name))[-1]
   names <- joined(function(model) variable_names(model$terms))
@@ -71,7 +71,7 @@ keeps_response <- function(fit, formula) {
   is.null(formula) || (length(formula) == 3 && identical(formula[[2]], formula(fit)[[2]]))
 }
 
-# `formulas` is a list of a new `x`, a new `shape`, or both; NULL if more than those has changed.
+# `formulas` is a list of any new `x`, `shape` and `cure`; NULL if more than those has changed.
 holds_terms <- function(fit, formulas) {
   used <- lapply(Filter(length, formulas), function(x) variable_names(delete.response(terms(x))))
   !is.null(formulas) && keeps_response(fit, formulas$x) &&
@@ -90,9 +90,11 @@ with_formulas <- function(fit, formulas) {
     units <- held$units[intersect(names(held$units), c(names(frame), all.vars(formula)))]
     linear_predictor(frame, formula, units, data, parameter)
   }
-  if ("shape" %in% names(formulas)) {
-    data$shape <- if (!is.null(check_shape(formulas$shape))) predictor(formulas$shape, "alpha")
+  for (role in intersect(names(one_sided_roles), names(formulas))) {
+    formula <- check_one_sided(formulas[[role]], role)
+    data[[role]] <- if (!is.null(formula)) predictor(formula, one_sided_roles[[role]])
   }
+  if (!is.null(formulas$cure)) data$cure <- data$cure %||% list()
   if (is.null(formulas$x)) return(data)
   check_syntax(formulas$x)
   data[c("model", "design", "offset")] <- NULL
@@ -128,7 +130,7 @@ fitted_variables <- function(fit) {
   source <- fitted_source(fit)
   if (!is.null(source)) return(with_fitted_units(fit, variables_of_call(fit, source$data)))
   held <- held_data(fit)
-  needed <- c(all.vars(delete.response(terms(fit))), all.vars(shape_formula(fit)))
+  needed <- unlist(lapply(c(delete.response(terms(fit)), one_sided_formulas(fit$data)), all.vars))
   if (all(needed %in% names(held))) return(held)
   refuse_lost_data(
     quoted(setdiff(needed, names(held))), ". Refit it, or pass the data: `data` in emmeans, ",
@@ -140,7 +142,8 @@ variables_of_call <- function(fit, data) {
   formula <- formula(fit)
   env <- environment(formula)
   data <- true_values(if (is.object(data) && is.atomic(data)) as.data.frame(data) else data)
-  used <- unlist(lapply(c(formula, shape_formula(fit), fit$data$long$variables), all.vars))
+  sources <- c(formula, one_sided_formulas(fit$data), fit$data$long$variables)
+  used <- unlist(lapply(sources, all.vars), use.names = FALSE)
   values <- find_variables(union(if (is.data.frame(data)) names(data), used), data, env)
   # Constants, such as a spline's knots, are not columns.
   size <- NROW(eval(formula[[2]], data, env))

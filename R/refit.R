@@ -8,7 +8,9 @@ update.smvbs_fit <- function(object, formula., ..., evaluate = TRUE) { # nolint:
   env <- parent.frame()
   changes <- as.list(match.call(expand.dots = FALSE)$...)
   if (!missing(formula.)) changes$x <- update(formula(fit), formula.)
-  if ("shape" %in% names(changes)) changes["shape"] <- list(new_shape(fit, changes$shape, env))
+  for (role in intersect(names(one_sided_roles), names(changes))) {
+    changes[role] <- list(new_one_sided(fit, role, changes[[role]], env))
+  }
   call <- changed_call(fit$call, changes)
   if (evaluate) return(refit(fit, call, changes, env))
   # step() gives its change as text, and evaluates the call wherever it was itself called.
@@ -47,11 +49,11 @@ changed_call <- function(call, changes) {
   call
 }
 
-new_shape <- function(fit, expression, env) {
-  shape <- eval(expression, env)
-  if (!inherits(shape, "formula") || !"." %in% all.vars(shape)) return(shape)
-  old <- shape_formula(fit) %||% `environment<-`(~1, environment(formula(fit)))
-  update(old, shape)
+new_one_sided <- function(fit, role, expression, env) {
+  new <- eval(expression, env)
+  if (!inherits(new, "formula") || !"." %in% all.vars(new)) return(new)
+  old <- one_sided_formulas(fit$data)[[role]] %||% `environment<-`(~1, environment(formula(fit)))
+  update(old, new)
 }
 
 brings_data <- function(fit, changes) {
@@ -65,7 +67,7 @@ refit <- function(fit, call, changes, env) {
     control = fit$control, fixed = fit$fixed, start = NULL, margin = margin_names(fit$data)
   )
   others <- setdiff(names(changes), names(settings))
-  formulas <- if (!is.null(fit$data$model) && all(others %in% c("x", "shape"))) {
+  formulas <- if (!is.null(fit$data$model) && all(others %in% c("x", names(one_sided_roles)))) {
     lapply(changes[others], eval, env)
   }
   held <- length(others) == 0 || (!is.null(fit$data$former) && holds_terms(fit, formulas))
@@ -92,7 +94,7 @@ one_or_each <- function(values) if (length(unique(values)) == 1) values[[1]] els
 # The call, with the fit's own values in place of the expressions that gave its model.
 with_held_model <- function(call, fit, changes = NULL, env = emptyenv()) {
   held <- list(
-    x = fit$data$model$formula %||% call$x, shape = shape_formula(fit),
+    x = fit$data$model$formula %||% call$x, shape = shape_formula(fit), cure = cure_formula(fit),
     dependence = asked_dependence(fit, env), method = fit$method, control = fit$control,
     generator = one_or_each(fit$generators), fixed = fit$fixed,
     margin = one_or_each(margin_names(fit$data))

@@ -21,7 +21,8 @@ fit_smvbs(
   shape = ~1,
   unit,
   component,
-  margin = c("bs", "lognormal", "weibull", "loglogistic")
+  margin = c("bs", "lognormal", "weibull", "loglogistic"),
+  cure = NULL
 )
 }
 \arguments{
@@ -40,7 +41,8 @@ list with one for each margin and then the skewing one.}
 
 \item{fixed, start}{Named numeric vectors of parameters to hold, and to start from. The names are
 those of \code{\link[=coef]{coef()}}: \verb{alpha.<column>} or \verb{alpha.<column>:<term>}, then \verb{beta.<column>} or
-\verb{<column>:<term>}, then \code{lambda}, \verb{rho.<column>.<column>} or \code{rho}, then \verb{slant.<column>},
+\verb{<column>:<term>}, then any cure, then
+\code{lambda}, \verb{rho.<column>.<column>} or \code{rho}, then \verb{slant.<column>},
 then \code{df}. Unnamed columns are \code{T1}, \code{T2} and so on. The values are plain numbers, in the units
 of the data.}
 
@@ -68,6 +70,9 @@ in \code{x}.}
 
 \item{margin}{Character vector: \code{"bs"} for Birnbaum-Saunders, \code{"lognormal"}, \code{"weibull"} or
 \code{"loglogistic"}. Give one for all columns, or one for each, in their order or by name.}
+
+\item{cure}{One-sided formula for the logit of the share of lifetimes that never end, or \code{NULL}
+for none.}
 }
 \value{
 An object of class \code{smvbs_fit}. It is plain R data that includes the observations and a
@@ -107,6 +112,19 @@ fit. \code{margin} offers the laws of \code{\link[survival:survreg]{survival::su
 
 The last two take the independent, skewed and Gaussian dependences, which keep them as they are.
 A generator changes only how the skewed model joins them.
+}
+
+\section{Units that never fail}{
+
+\code{cure = ~1} adds a share \verb{cure.<column>} of lifetimes that never end, such as sound units among
+defective ones, or cured patients. The margin then describes those that can fail. With terms, the
+coefficients \verb{cure.<column>:<term>} act on the logit of the share. It needs right-censored data,
+and the independent, skewed or Gaussian dependence.
+
+Predictions are for all units, so the mean, and quantiles past the share that can fail, are \code{Inf}.
+A constant share of zero is an ordinary estimate without a standard error, and \code{\link[=lr_test]{lr_test()}} or
+\code{anova()} tests it. A share is determined only once failures have died down, and the printed fit
+says when follow-up is too short for that.
 }
 
 \section{Degrees of freedom, and slants}{

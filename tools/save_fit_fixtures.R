@@ -38,7 +38,8 @@ fits <- list(
   infinite_alpha = suppressWarnings(fit_smvbs(survival::Surv(hours, status) ~ 1, genfan)),
   weibull = fit_smvbs(survival::Surv(hours, status) ~ 1, genfan, margin = "weibull"),
   mixed_margins = fit_smvbs(cars, dependence = "gaussian", margin = c("loglogistic", "lognormal")),
-  gaussian_tails = fit_smvbs(cars, dependence = "gaussian", generator = gen_t(5))
+  gaussian_tails = fit_smvbs(cars, dependence = "gaussian", generator = gen_t(5)),
+  cure = fit_smvbs(survival::Surv(time, status) ~ 1, survival::diabetic, cure = ~trt)
 )
 saved <- lapply(fits, function(fit) {
   list(

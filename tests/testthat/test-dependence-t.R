@@ -250,7 +250,7 @@ test_that("an estimated df gives the same profile bounds on long data as on wide
 
 test_that("what does not apply is refused", {
   expect_refused(fit_smvbs(cars, dependence = "t", generator = gen_t(4)), "`fixed` can hold")
-  expect_refused(fit_smvbs(cars, dependence = "gaussian", generator = gen_t(NA)), "\"t\" for heavy")
+  expect_refused(fit_smvbs(cars, dependence = "skew-t", generator = gen_t(NA)), "`df` of")
   expect_refused(fit_smvbs(cars, dependence = "t", method = "penalized"), "or a slant")
   expect_refused(fit_smvbs(cars, dependence = "skew-t", method = "mme"), "does not apply")
   expect_refused(fit_smvbs(cars, generator = gen_t(NA), method = "mme"), "cannot estimate")

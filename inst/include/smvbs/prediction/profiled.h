@@ -91,6 +91,9 @@ class ProfiledPrediction final : public Quantity, private ImaginedUnit {
     for (Index j = 0; j < count(cells_); ++j) {
       const auto& [at, unit] = cells_[j];
       lower_[sample_.place(at)] = std::max(times[j].lower, 0.0) * unit;
+      if (model_->has_cure() && times[j].upper == kInf)
+        lower_[sample_.place(at)] =
+            std::min(lower_[sample_.place(at)], last_failure(asked_[j]) * unit);
       upper_[sample_.place(at)] = times[j].upper * unit;
       if (is_observed(times[j])) log_unit += std::log(unit);
     }
@@ -104,6 +107,13 @@ class ProfiledPrediction final : public Quantity, private ImaginedUnit {
     }
     result.value += log_unit;
     return result;
+  }
+
+  // A time that none but the cured outlast, to within rounding. A later one could overflow a score.
+  static double last_failure(const CellMargin& own) {
+    constexpr double kLogRounding = -40, kLeastLogShare = -600, kLatest = 1e200;
+    const double log_left = std::max(own.cure.log_share, kLeastLogShare) + kLogRounding;
+    return std::min(own.margin->time(own, own.generator->tail_quantile(log_left)), kLatest);
   }
 
   Derivatives mean() {

@@ -1,0 +1,106 @@
+# A cured share: lifetimes that never end. `data$cure` is its predictor, which is an empty list for
+# a constant share, and NULL without one.
+
+has_cure <- function(data) !is.null(data[["cure"]])
+
+# The core holds a constant share as the atanh of its root, in which the likelihood is smooth and
+# even. So a share of zero is an ordinary point. Below 1e-10, a share differs from it by rounding.
+cure_link <- list(
+  to = function(share) atanh(sqrt(share)),
+  from = function(theta) ifelse(abs(theta) < 1e-5, 0, tanh(theta)^2),
+  # A share of zero has no variance, so any finite slope serves there.
+  slope = function(theta) ifelse(abs(theta) < 1e-5, 1, 2 * tanh(theta) / cosh(theta)^2)
+)
+
+cure_names <- function(data) if (has_cure(data)) paste0("cure.", data$columns)
+
+cure_blocks <- list(
+  cure = new_block(
+    "cure", function(data) if (is.null(data$cure$design)) cure_names(data),
+    link = cure_link, range = function(data) c(0, 1), reach = 15, null = 0, null_law = "end"
+  ),
+  cure_term = new_block(
+    "cure", function(data) term_names(cure_names(data), data$cure$design),
+    logarithmic = TRUE, reach = 30
+  )
+)
+
+core_cure <- function(data) {
+  if (has_cure(data)) if (is.null(data$cure$design)) "even" else "logit"
+}
+
+cure_constant <- as.formula("~1", baseenv())
+
+cure_formula <- function(fit) if (has_cure(fit$data)) fit$data$cure$model$formula %||% cure_constant
+
+# For each column, whether some of its lifetimes are right-censored.
+has_run_outs <- function(data) colSums(data$lower > 0 & (data$upper %||% 0) == Inf) > 0
+
+check_cure <- function(data, held) {
+  j <- match(TRUE, !has_run_outs(data) & free_counts(held$cure) > 0)
+  if (!is.na(j)) {
+    abort(
+      "Column `", data$columns[j], "` has no right-censored value, so every lifetime ended and ",
+      "there is no cured share to estimate. Leave out `cure`",
+      if (ncol(held$cure) > 1 && is.null(data$cure$design)) ", or hold that share at 0 with `fixed`",
+      "."
+    )
+  }
+}
+
+# For each column, whether a fit allows it no cured share.
+lacks_cure <- function(fit) {
+  if (!has_cure(fit$data)) return(rep(TRUE, length(fit$data$columns)))
+  if (!is.null(fit$data$cure$design)) return(logical(length(fit$data$columns)))
+  unname(!fit$free & fit$coefficients == 0)[fit$kinds == "cure"]
+}
+
+# Whether margin j of `large` can have every cured share that `small` allows it.
+cure_is_nested <- function(j, small, large) {
+  if (lacks_cure(large)[j]) return(lacks_cure(small)[j])
+  if (!lacks_cure(small)[j]) return(predictor_is_nested("cure", j, small, large))
+  free <- predictor_space(large, "cure", j)$free
+  in_span(rep(1, nrow(free)), free)
+}
+
+# The null law of the ratio for the cured shares that only the larger fit has. With terms, a share of
+# zero leaves the slopes undetermined.
+cure_null_laws <- function(small, large) {
+  tested <- sum(lacks_cure(small) & !lacks_cure(large))
+  rep(if (is.null(large$data$cure$design)) "end" else "simulated", tested)
+}
+
+# A law that has the same margins, and no cure.
+uncured_law <- function(law) {
+  law$parameters$cure <- law$model$cure <- NULL
+  law
+}
+
+# A share is seen only once the failures have died down. Says so if the fit expects many more after
+# the last time, or if a long tail without a cure does, and fits as well.
+follow_up_advice <- function(fit) {
+  if (!has_cure(fit$data)) return(NULL)
+  in_cure <- block_field(fit$kinds, "role") == "cure"
+  if (!any(fit$free & in_cure) || !fit$converged) return(NULL)
+  column <- unfinished_column(fit)
+  if (is.na(column)) {
+    held <- fit$fixed[!names(fit$fixed) %in% names(fit$kinds)[in_cure]]
+    rival <- estimate(replace(fit$data, "cure", list(NULL)), fit, held)
+    if (fit$objective - rival$objective < qchisq(0.95, 1) / 2) column <- unfinished_column(rival)
+  }
+  if (is.na(column)) return(NULL)
+  paste0(
+    "Do not rely on the estimate of the cured share: the follow-up of `", column, "` is too short ",
+    "to tell one from a long tail. Use confint() for its range, and predict only within the times ",
+    "that were seen."
+  )
+}
+
+# The first column in which, by its last time, a tenth of those that can fail have yet to.
+unfinished_column <- function(fit) {
+  data <- fit$data <- sampled_fit(fit)$data
+  law <- uncured_law(distribution_at(fit))
+  last <- array(rep(data$ranges[2, ], each = nrow(data$lower)), dim(data$lower))
+  left <- pnorm(-convert_cells(law, last, "deviate", law$side))
+  data$columns[match(TRUE, colSums(left * row_weights(data)) > 0.1 * sum(row_weights(data)))]
+}

@@ -1,0 +1,72 @@
+# The one-sided formulas, for a margin's shape and its cure. Their variables travel in the main model
+# frame until rows have been chosen and dropped, so that `subset` and `na.action` act once, on all.
+
+# For messages: what each is a formula for, and how a constant is held.
+one_sided_roles <- c(shape = "alpha", cure = "the cured share")
+
+# NULL for a constant.
+check_one_sided <- function(formula, role) {
+  if (is.null(formula)) return(NULL)
+  name <- paste0("`", role, "`")
+  if (!inherits(formula, "formula") || length(formula) != 2) {
+    abort(
+      name, " must be a one-sided formula, as in ", role, " = ~ log(stress), but it is ",
+      if (inherits(formula, "formula")) deparse1(formula) else described(formula),
+      ". To hold ", one_sided_roles[[role]], " at a value, use `fixed`."
+    )
+  }
+  if ("." %in% all.vars(formula)) abort(name, " must name its terms, so it takes no `.`.")
+  check_terms(formula[[2]], environment(formula))
+  terms <- with_context(paste(name, "is not valid"), terms(formula))
+  if (length(attr(terms, "variables")) > 1) return(formula)
+  if (attr(terms, "intercept") == 0) abort(name, " has no terms. For a constant, use ~1.")
+}
+
+one_sided_frame <- function(formula, data, env) {
+  found <- evaluated_frame(formula, quote(model.frame()), data, env)
+  found$frame <- true_covariates(found$frame)
+  found
+}
+
+# A column of `frame` such as "(shape)" says which rows of that formula's own frame it has.
+with_role_columns <- function(frame, own, role) {
+  label <- paste0("(", role, ")")
+  chosen <- own[frame[[label]], , drop = FALSE]
+  for (name in names(own)) frame[[paste(label, name)]] <- chosen[[name]]
+  frame
+}
+
+role_columns <- function(frame, own, role) {
+  columns <- setNames(frame[paste0("(", role, ") ", names(own))], names(own))
+  `attr<-`(columns, "terms", attr(own, "terms"))
+}
+
+# Those that have covariates, by role. `data` may also be the covariates of a prediction.
+one_sided_predictors <- function(data) {
+  found <- list(shape = data[["shape"]], cure = data[["cure"]])
+  found[c(!is.null(found$shape$design), !is.null(found$cure$design))]
+}
+
+one_sided_models <- function(data) lapply(one_sided_predictors(data), `[[`, "model")
+
+one_sided_formulas <- function(data) lapply(one_sided_models(data), `[[`, "formula")
+
+# The models of all of the formulas, of which that of the scale is first.
+formula_models <- function(data) unname(c(list(data$model), one_sided_models(data)))
+
+# The `design` and `offset` of every predictor, as distribution_at() takes them.
+predictor_parts <- function(data, change = identity) {
+  parts <- function(x) change(list(design = x$design, offset = x$offset))
+  c(parts(data), lapply(one_sided_predictors(data), parts))
+}
+
+# All of those side by side; NULL if there are none.
+covariate_matrix <- function(data) {
+  predictors <- c(list(data), unname(one_sided_predictors(data)))
+  do.call(cbind, lapply(predictors, function(x) cbind(x$design, x$offset)))
+}
+
+# The intercept that a constant parameter stands for.
+as_intercept <- function(values, role) if (role == "cure") qlogis(values) else log(values)
+
+shape_formula <- function(fit) fit$data$shape$model$formula

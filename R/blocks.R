@@ -18,12 +18,14 @@ asinh_link <- list(to = asinh, from = sinh, slope = cosh)
 #              the range, which is then an ordinary estimate without a standard error
 # null_law     of the likelihood ratio when the whole block has that value: "chi-squared", "end" for
 #              the mixture that an end of the range gives, or "simulated"
+# end_note     what a summary says of the standard error of an estimate at that end
 # pairwise     whether the values, recycled over the pairs of coordinates, join those pairs
 # pictured     whether plot() shows its profile, on the link's scale if that spans decades
 new_block <- function(role, names, link = plain_link, origin = function(data) 1,
                       range = function(data) c(-Inf, Inf), reach = 60,
                       logarithmic = FALSE, null = NA_real_, pairwise = FALSE,
-                      pictured = FALSE, natural = link, null_law = "chi-squared") {
+                      pictured = FALSE, natural = link, null_law = "chi-squared",
+                      end_note = NULL) {
   as.list(environment())
 }
 

@@ -127,7 +127,8 @@ entry_aic <- function(entry) AIC(entry_loglik(entry))
 
 # With tied values, a likelihood can rise without limit as the degrees of freedom fall.
 may_be_unbounded <- function(entry) {
-  is_own_fit(entry) && !entry$converged && any(entry$free & entry$kinds == "df")
+  is_own_fit(entry) && !entry$converged &&
+    any(entry$free & has_null_end(entry$kinds) & in_dependence(entry$kinds))
 }
 
 quietly <- function(expression) {

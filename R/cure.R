@@ -15,15 +15,18 @@ cure_link <- list(
 cure_names <- function(data) if (has_cure(data)) paste0("cure.", data$columns)
 
 cure_blocks <- list(
-  cure = new_block(
+  cured_share = new_block(
     "cure", function(data) if (is.null(data$cure$design)) cure_names(data),
-    link = cure_link, range = function(data) c(0, 1), reach = 15, null = 0, null_law = "end"
+    link = cure_link, range = function(data) c(0, 1), reach = 15, null = 0, null_law = "end",
+    end_note = "A cured share of zero has none, and the rest take it as known."
   ),
   cure_term = new_block(
     "cure", function(data) term_names(cure_names(data), data$cure$design),
     logarithmic = TRUE, reach = 30
   )
 )
+
+in_cure <- function(kinds) unname(block_field(kinds, "role") == "cure")
 
 core_cure <- function(data) {
   if (has_cure(data)) if (is.null(data$cure$design)) "even" else "logit"
@@ -52,7 +55,7 @@ check_cure <- function(data, held) {
 lacks_cure <- function(fit) {
   if (!has_cure(fit$data)) return(rep(TRUE, length(fit$data$columns)))
   if (!is.null(fit$data$cure$design)) return(logical(length(fit$data$columns)))
-  unname(!fit$free & fit$coefficients == 0)[fit$kinds == "cure"]
+  unname(!fit$free & fit$coefficients == 0)[in_cure(fit$kinds)]
 }
 
 # Whether margin j of `large` can have every cured share that `small` allows it.
@@ -80,11 +83,10 @@ uncured_law <- function(law) {
 # the last time, or if a long tail without a cure does, and fits as well.
 follow_up_advice <- function(fit) {
   if (!has_cure(fit$data)) return(NULL)
-  in_cure <- block_field(fit$kinds, "role") == "cure"
-  if (!any(fit$free & in_cure) || !fit$converged) return(NULL)
+  if (!any(fit$free & in_cure(fit$kinds)) || !fit$converged) return(NULL)
   column <- unfinished_column(fit)
   if (is.na(column)) {
-    held <- fit$fixed[!names(fit$fixed) %in% names(fit$kinds)[in_cure]]
+    held <- fit$fixed[!names(fit$fixed) %in% names(fit$kinds)[in_cure(fit$kinds)]]
     rival <- estimate(replace(fit$data, "cure", list(NULL)), fit, held)
     if (fit$objective - rival$objective < qchisq(0.95, 1) / 2) column <- unfinished_column(rival)
   }

@@ -16,7 +16,7 @@ tail_weight_link <- list(
 df_block <- new_block(
   "dependence", function(data) "df",
   link = tail_weight_link, natural = plain_link, range = positive_range, reach = 10, null = Inf,
-  null_law = "end"
+  null_law = "end", end_note = "An infinite df has none, and the rest take the tails as normal."
 )
 
 is_estimated <- function(generator) isTRUE(generator$estimated)

@@ -81,7 +81,8 @@ null_values <- function(fit, chosen) {
 
 default_constraint <- function(fit) {
   if (coordinate_count(fit$data) > 1) return(independence_constraint(fit))
-  null_values(fit, if ("cure" %in% fit$kinds) fit$kinds == "cure" else in_dependence(fit$kinds))
+  share <- in_cure(fit$kinds) & has_null_end(fit$kinds)
+  null_values(fit, if (any(share & fit$free)) share else in_dependence(fit$kinds))
 }
 
 restricted_fit <- function(fit, fixed) {

@@ -49,12 +49,11 @@ summary.smvbs_fit <- function(object, type = c("observed", "expected", "sandwich
 
 errors_line <- function(fit, type, errors) {
   if (fit$boundary && all(is.na(errors))) return("There are no standard errors on this boundary.")
-  ended <- fit$kinds[at_null_end(fit)]
+  ended <- parameter_blocks[unique(fit$kinds[at_null_end(fit)])]
   paste0(
     "Standard errors are from ", information_source(fit, type),
     if (type == "sandwich") ", in a sandwich", boundary_of(fit)$caveat, ".",
-    if ("df" %in% ended) " An infinite df has none, and the rest take the tails as normal.",
-    if ("cure" %in% ended) " A cured share of zero has none, and the rest take it as known."
+    paste(c("", vapply(ended, `[[`, "", "end_note")), collapse = " ")
   )
 }
 

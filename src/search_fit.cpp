@@ -148,27 +148,52 @@ class Fitter {
     return peak.theta;
   }
 
+  // The best peak without a cure, in this model's parameters, with NaN for those of the cure.
+  Peak uncured_peak() const {
+    const Index first = model_.place(model_.cure_predictor(), 0);
+    const Index own = model_.dependence->size();
+    Sample sample = sample_;
+    sample.predictors.pop_back();
+    DependenceSettings settings = model_.dependence->settings();
+    settings.cure = CureLink::kNone;
+    Problem smaller = problem_;
+    smaller.model.terms.pop_back();
+    smaller.replace_dependence(settings);
+    smaller.restraint = nullptr;
+    smaller.slack = smaller.starts = 0;
+    smaller.known.clear();
+    smaller.start.conservativeResize(first + own);
+    smaller.start.tail(own) = problem_.start.tail(own);
+    smaller.free.clear();
+    for (Index k = 0; k < first + own; ++k) {
+      if (problem_.is_free(k < first ? k : k - first + model_.dependence_at()))
+        smaller.free.push_back(k);
+    }
+    Peak peak = maximize(smaller, sample, threads_).best();
+    Vector theta = Vector::Constant(model_.size(), kNaN);
+    theta.head(first) = peak.theta.head(first);
+    theta.tail(own) = peak.theta.tail(own);
+    peak.theta = std::move(theta);
+    return peak;
+  }
+
   // The start takes the run-outs for cured. A long tail explains them too, with a peak of its own.
   void climb_from_uncured() {
     constexpr double kNoShare = 1e-9, kSmallShare = 0.2;  // as fractions of the run-outs
-    const Index first = model_.place(model_.cure_predictor(), 0);
-    const auto with_share = [&](Vector theta, double fraction) {
-      for (const Index k : problem_.free) {
-        if (k >= first && k < model_.dependence_at()) theta[k] = kNaN;
+    const std::vector<Index> free = problem_.free_in_margins();
+    if (free.empty() || free.back() < model_.place(model_.cure_predictor(), 0)) return;
+    const Peak uncured = uncured_peak();
+    const auto with_share = [&](double fraction) {
+      Peak peak = uncured;
+      for (Index k = 0; k < model_.size(); ++k) {
+        if (!problem_.is_free(k)) peak.theta[k] = problem_.start[k];
       }
       for (Index j = 0; j < model_.margins(); ++j)
-        start::fill_cure(model_, sample_, j, fraction, theta);
-      return theta;
+        start::fill_cure(model_, sample_, j, fraction, peak.theta);
+      return peak;
     };
-    Problem smaller = problem_;
-    for (Index k = first; k < model_.dependence_at(); ++k) smaller.free = all_but(smaller.free, k);
-    if (smaller.free.size() == problem_.free.size()) return;
-    smaller.start = with_share(problem_.start, kNoShare);
-    smaller.slack = smaller.starts = 0;
-    smaller.known.clear();
-    const Peak peak = maximize(smaller, sample_, threads_).best();
-    if (peak.value > best().value - problem_.slack - kNear) peaks_.resume(peak);
-    peaks_.climb_from(climber_.eased(with_share(peak.theta, kSmallShare)), kRough, rounding::kCold);
+    if (uncured.value > best().value - problem_.slack - kNear) peaks_.resume(with_share(kNoShare));
+    peaks_.climb_from(climber_.eased(with_share(kSmallShare).theta), kRough, rounding::kCold);
   }
 
   bool climb_from_independence() {

@@ -53,6 +53,7 @@ bootstrap_smvbs <- function(fit, R = 999, type = c("parametric", "nonparametric"
   if (missing(type) && !is_complete(counted_rows(fit$data))) type <- "nonparametric"
   type <- check_choice(type, "type", c("parametric", "nonparametric"))
   R <- check_count(R, "R", 1, min(limits$replicates, limits$cells %/% length(fit$kinds)))
+  warn_of_zero_share(fit, "bootstrap")
   found <- run_bootstrap(bootstrap_job(fit, type), R, check_flag(progress, "progress"))
   structure(
     c(

@@ -73,6 +73,29 @@ cure_null_laws <- function(small, large) {
   rep(if (is.null(large$data$cure$design)) "end" else "simulated", tested)
 }
 
+# Far in the tail, the least share above zero changes a prediction at a stroke, and no walk can
+# follow that. So this adds to `peaks` the fit with such shares, as another place to start from.
+with_slight_cure <- function(peaks, fit) {
+  slight <- cure_link$to(max(1e-4 / sum(row_weights(fit$data)), 4e-8))
+  raised <- fit$free & fit$kinds == "cured_share" & abs(fit$theta) < slight
+  if (!any(raised)) return(peaks)
+  near <- replace(fit, "theta", list(replace(fit$theta, raised, slight)))
+  data <- counted_rows(fit$data)
+  loglik <- function(fit) sum(unit_weights(data) * row_likelihood(fit, data)$values)
+  joined_peaks(list(peaks[c("theta", "usable", "sides", "fall")], list(
+    theta = cbind(near$theta), sides = cbind(fit$sides), fall = loglik(fit) - loglik(near),
+    usable = cbind(replace(usable_coefficients(fit), raised, cure_link$from(slight)))
+  )))
+}
+
+warn_of_zero_share <- function(fit, limits) {
+  if (!any(fit$free & fit$kinds == "cured_share" & fit$coefficients == 0)) return()
+  warn(
+    "boundary", "A cured share is estimated at zero, so ", limits, " limits are too narrow for ",
+    "whatever depends on it. Use method = \"profile\"."
+  )
+}
+
 # A law that has the same margins, and no cure.
 uncured_law <- function(law) {
   law$parameters$cure <- law$model$cure <- NULL

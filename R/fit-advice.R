@@ -34,8 +34,13 @@ convergence_advice <- function(fit) {
       "on rising, the likelihood has no maximum, as with many tied values under heavy tails."
     ),
     flat = paste0(
-      "the data hardly determine ", quoted(undetermined(fit)), ", which may be infinite. Heavy ",
-      "censoring does this. Hold a parameter with `fixed`, or simplify the model."
+      "the data hardly determine ", quoted(undetermined(fit)), ", which may be infinite. ",
+      if (any(fit$kinds[undetermined(fit)] == "cure_term")) {
+        "A cured share of 0 or 1 in some rows does this."
+      } else {
+        "Heavy censoring does this."
+      },
+      " Hold a parameter with `fixed`, or simplify the model."
     ),
     paste(
       "it stopped where the likelihood is not concave, or has no maximum. Look for tied values,",

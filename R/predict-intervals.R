@@ -9,6 +9,7 @@ prediction_intervals <- function(fit, request, tails, method) {
   method <- check_choice(method, "method", c("wald", "profile", "calibrated"))
   estimate <- log_predictions(fit, request, usable_coefficients(fit))
   limits <- if (method == "wald") {
+    warn_of_zero_share(fit, "Wald")
     delta_limits(fit, request, estimate, normal_roots(tails))
   } else {
     likelihood_limits(fit, request, normal_roots(tails), method)

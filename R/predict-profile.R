@@ -77,7 +77,7 @@ position_scale <- function(request) {
 
 # For each walk, the `theta` and the position of the peak within its cutoff that lies furthest out.
 outermost_peaks <- function(fit, request, roots, cells, scale, origins) {
-  peaks <- peaks_within(fit, counted_rows(fit$data), roots)
+  peaks <- with_slight_cure(peaks_within(fit, counted_rows(fit$data), roots), fit)
   origins <- rep_len(origins[cells], length(roots))
   chosen <- rep(1, length(roots))
   for (k in seq_along(peaks$fall)[-1]) {

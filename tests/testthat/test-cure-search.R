@@ -1,0 +1,69 @@
+skip_if_not_installed("survival")
+Surv <- survival::Surv # nolint: object_name_linter.
+
+field_sample <- function(seed, share, n = 40) {
+  set.seed(seed)
+  life <- rgbs(n, 0.7, 1)
+  end <- runif(n, 0.5, 4)
+  life[runif(n) < share] <- Inf
+  data.frame(time = pmin(life, end), status = life < end, x = rep(0:1, length.out = n))
+}
+
+plain_cure_loglik <- function(d, alpha, beta, share) {
+  root <- sqrt(d$time / beta)
+  z <- (root - 1 / root) / alpha
+  density <- dnorm(z, log = TRUE) + log((root + 1 / root) / (2 * alpha * d$time))
+  sum(ifelse(d$status, log1p(-share) + density, log(share + (1 - share) * pnorm(-z))))
+}
+
+likelihood_range <- function(fit, ..., method = "profile") {
+  suppressMessages(
+    predict(fit, data.frame(row.names = 1), ..., interval = "confidence", method = method)
+  )
+}
+
+test_that("no plain search, and no fit without a cure, is higher", {
+  for (seed in 1:6) {
+    d <- field_sample(seed, c(0, 0.3, 0.7)[seed %% 3 + 1])
+    fit <- quiet_fit(Surv(time, status) ~ 1, d, cure = ~1)
+    fall <- function(p) -plain_cure_loglik(d, exp(p[1]), exp(p[2]), plogis(p[3]))
+    found <- replicate(3, nlminb(rnorm(3), fall, lower = c(-2, -3, -20), upper = 6)$objective)
+    expect_gt(fit$loglik, -min(found) - 1e-6)
+    expect_gt(fit$loglik, quiet_fit(Surv(time, status) ~ 1, d)$loglik - 1e-6)
+  }
+})
+
+test_that("far limits allow for a share that is estimated at zero", {
+  d <- field_sample(5, 0)
+  fit <- fit_smvbs(Surv(time, status) ~ 1, d, cure = ~1)
+  expect_identical(coef(fit)[["cure.time"]], 0)
+  excess <- function(share) {
+    fall <- function(p) -plain_cure_loglik(d, exp(p[1]), exp(p[2]), share)
+    2 * (fit$loglik + nlminb(c(0, 0), fall)$objective) - qchisq(0.95, 1)
+  }
+  most <- uniroot(excess, c(0, 0.6), tol = 1e-9)$root
+  times <- c(100, 1e5, Inf)
+  expect_close(likelihood_range(fit, "survival", times = times)$upper, rep(most, 3), 1e-5)
+  calibrated <- likelihood_range(fit, "survival", times = times, method = "calibrated")
+  expect_close(calibrated$upper, rep(most, 3), 0.2)
+  expect_gt(likelihood_range(fit, "hazard", times = 30)$lower, 0)
+  many <- update(fit, weights = rep(1e4, nrow(d)))
+  expect_close(
+    likelihood_range(many, "survival", times = Inf)$upper, confint(many, "cure.time")[2], 1e-4
+  )
+})
+
+test_that("limits that take a share of zero as known say so", {
+  fit <- fit_smvbs(Surv(time, status) ~ 1, field_sample(5, 0), cure = ~1)
+  expect_warning(likelihood_range(fit, "survival", times = 9, method = "wald"), "estimated at zero")
+  expect_warning(bootstrap_smvbs(fit, 5), "estimated at zero")
+  held <- update(fit, fixed = c(cure.time = 0))
+  expect_no_warning(likelihood_range(held, "survival", times = 9, method = "wald"))
+})
+
+test_that("a cure fit with no maximum says so", {
+  expect_warning(fit_smvbs(Surv(c(2, 2, 5, 6, 7), c(1, 1, 0, 0, 0)), cure = ~1), "no maximum")
+  d <- transform(field_sample(1, 0.3), status = status & x == 0)
+  d$time[d$x == 1] <- 4
+  expect_warning(fit_smvbs(Surv(time, status) ~ 1, d, cure = ~x), "share of 0 or 1")
+})

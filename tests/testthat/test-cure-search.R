@@ -67,3 +67,17 @@ test_that("a cure fit with no maximum says so", {
   d$time[d$x == 1] <- 4
   expect_warning(fit_smvbs(Surv(time, status) ~ 1, d, cure = ~x), "share of 0 or 1")
 })
+
+test_that("limits hold when nearly all are cured", {
+  d <- field_sample(2, 0.7)
+  d$time[!d$status] <- 20
+  for (margin in c("bs", "weibull")) {
+    fit <- fit_smvbs(
+      Surv(time, status) ~ 1, d, weights = ifelse(status, 1, 2000), cure = ~1, margin = margin
+    )
+    ever <- likelihood_range(fit, "survival", times = Inf)
+    expect_close(1 - ever$estimate, 1 - coef(fit)[["cure.time"]], 1e-8)
+    expect_close(1 - c(ever$lower, ever$upper), 1 - c(confint(fit, "cure.time")), 1e-4)
+    expect_identical(likelihood_range(fit, "quantile", p = 0.02)$lower, Inf)
+  }
+})

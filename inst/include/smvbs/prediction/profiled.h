@@ -37,7 +37,7 @@ class ProfiledPrediction final : public Quantity, private ImaginedUnit {
         out = mean();
         break;
       default:
-        out = probit(time_);
+        out = probit(time_ == kInf && model.has_cure() ? end_of_failures() : time_);
     }
   }
 
@@ -114,6 +114,13 @@ class ProfiledPrediction final : public Quantity, private ImaginedUnit {
     constexpr double kLogRounding = -40, kLeastLogShare = -600, kLatest = 1e200;
     const double log_left = std::max(own.cure.log_share, kLeastLogShare) + kLogRounding;
     return std::min(own.margin->time(own, own.generator->tail_quantile(log_left)), kLatest);
+  }
+
+  // It stands for an infinite time, since a range that ends there holds the cured as well.
+  double end_of_failures() const {
+    double end = 2 * question_.survived;
+    for (const CellMargin& own : asked_) end = std::max(end, last_failure(own));
+    return end;
   }
 
   Derivatives mean() {

@@ -45,7 +45,7 @@ check_cure <- function(data, held) {
     abort(
       "Column `", data$columns[j], "` has no right-censored value, so every lifetime ended and ",
       "there is no cured share to estimate. Leave out `cure`",
-      if (ncol(held$cure) > 1 && is.null(data$cure$design)) ", or hold that share at 0 with `fixed`",
+      if (ncol(held$cure) > 1 && is.null(data$cure$design)) ", or hold its share at 0 with `fixed`",
       "."
     )
   }
@@ -66,8 +66,8 @@ cure_is_nested <- function(j, small, large) {
   in_span(rep(1, nrow(free)), free)
 }
 
-# The null law of the ratio for the cured shares that only the larger fit has. With terms, a share of
-# zero leaves the slopes undetermined.
+# The null law of the ratio for the cured shares that only the larger fit has. With terms, a share
+# of zero leaves the slopes undetermined.
 cure_null_laws <- function(small, large) {
   tested <- sum(lacks_cure(small) & !lacks_cure(large))
   rep(if (is.null(large$data$cure$design)) "end" else "simulated", tested)

@@ -15,7 +15,7 @@ prediction_intervals <- function(fit, request, tails, method) {
     likelihood_limits(fit, request, normal_roots(tails), method)
   }
   ends <- list(request$ages %||% 0, Inf)
-  if (!is_time_type(request$type)) ends <- list(0, if (request$type == "survival") 1 else Inf)
+  if (!is_time_type(request$type)) ends <- list(0, if (is_share_type(request$type)) 1 else Inf)
   for (end in which(tails == 0)) limits[, end] <- ifelse(is.na(estimate), NA, ends[[end]])
   if (!chosen) advise_on_coverage(fit, method)
   cells <- expand.grid(
@@ -29,7 +29,8 @@ prediction_intervals <- function(fit, request, tails, method) {
   if (!is.null(request$survived)) {
     result$survived <- rep_len(rep(request$survived$ages, each = length(request$at)), nrow(result))
   }
-  cbind(result, estimate = exp(c(estimate)), lower = limits[, 1], upper = limits[, 2])
+  values <- cbind(estimate = exp(c(estimate)), lower = limits[, 1], upper = limits[, 2])
+  cbind(result, as_predictions(values, request), row.names = NULL)
 }
 
 check_mean_interval <- function(fit, request) {
@@ -50,7 +51,7 @@ log_remaining <- function(log_time, ages) {
 # A row of limits for each prediction.
 delta_limits <- function(fit, request, estimate, roots) {
   if (!is_regular(fit)) refuse_at_boundary(fit, "there is no valid covariance for the delta method")
-  survival <- request$type == "survival"
+  survival <- is_share_type(request$type)
   ages <- if (is_time_type(request$type)) c(request$ages)
   link <- function(logs) if (survival) -log(-c(logs)) else log_remaining(c(logs), ages)
   predict_at <- function(values) log_predictions(fit, request, values)

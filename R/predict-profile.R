@@ -61,7 +61,7 @@ quantity_walks <- function(quantity, root, origin) {
 # From the logs of all predictions `to` positions, and `from` positions to the predictions of some
 # cells. Unless they are `timed`, the core finds a peak's position itself.
 position_scale <- function(request) {
-  if (request$type == "survival") {
+  if (is_share_type(request$type)) {
     return(list(
       to = function(logs) -qnorm(logs, log.p = TRUE), from = function(at, cells) pnorm(-at),
       rising = -1, timed = FALSE

@@ -1,7 +1,8 @@
 #' Predict from a fit
 #'
-#' Medians, means, quantiles, reliabilities, hazards and densities: of each margin, of some
-#' coordinates given the others, or of the series system that fails with its first component.
+#' Medians, means, quantiles, reliabilities, hazards, densities and restricted means: of each
+#' margin, of some coordinates given the others, or of the series system that fails with its first
+#' component.
 #'
 #' Results are in each response's own unit, and a system's are in the first one's. `newdata`,
 #' `times` and `given` are converted to the units that were fitted: see [smvbs_data].
@@ -13,11 +14,11 @@
 #' * `"profile"` holds every value that a likelihood ratio test does not reject. A limit is infinite
 #'   when the data allow that. It is the default for a fit on a boundary.
 #' * `"wald"`, otherwise the default, is the delta method on the log scale or, for a reliability,
-#'   the complementary log-log scale. It is the quickest, but in a small sample its lower limit on
-#'   the B10 life is too high, which is the unsafe side. It is refused when the dependence is on its
-#'   boundary. When alpha is infinite it takes that as known, and a time that is infinite or zero
-#'   for that reason has `NA` for its inner limit, with a warning. So has a mean that is infinite
-#'   only at the estimate.
+#'   the complementary log-log scale. A restricted mean is taken as an average reliability. It is
+#'   the quickest, but in a small sample its lower limit on the B10 life is too high, which is the
+#'   unsafe side. It is refused when the dependence is on its boundary. When alpha is infinite it
+#'   takes that as known, and a time that is infinite or zero for that reason has `NA` for its inner
+#'   limit, with a warning. So has a mean that is infinite only at the estimate.
 #'
 #' Where the default is known to cover too little, it gives a message of class `smvbs_coverage`,
 #' unless `method` is given. `vignette("methods", package = "smvbs")` has the coverage in
@@ -47,10 +48,11 @@
 #' @param newdata Data frame of covariates, read as [predict.lm()] reads it, except that only
 #'   constants are found in the workspace. The default is the fit's own rows, or a single row when
 #'   it has no covariates and is not asked about units.
-#' @param type String: what to predict. `"survival"` is the reliability.
+#' @param type String: what to predict. `"survival"` is the reliability. `"restricted-mean"` is the
+#'   mean of the lesser of the lifetime and `times`, which is finite even if some units never fail.
 #' @param p Numeric vector of probabilities, for quantiles: 0.1 gives the B10 life.
-#' @param times Numeric vector or `difftime`: the times for `"survival"`, `"hazard"` and
-#'   `"density"`.
+#' @param times Numeric vector or `difftime`: the times for `"survival"`, `"hazard"`, `"density"` and
+#'   `"restricted-mean"`.
 #' @param given Values of some responses, by name: a named vector, or a list, matrix or data frame
 #'   with one row or a row for each of `newdata`. The other responses are predicted given these.
 #' @param system Logical: whether to predict for the least of the lifetimes instead of each. It
@@ -87,14 +89,14 @@
 #' @export
 predict.smvbs_fit <- function(object, newdata,
                               type = c("median", "mean", "quantile", "survival", "hazard",
-                                       "density"),
+                                       "density", "restricted-mean"),
                               p, times, given, system = FALSE, interval = c("none", "confidence"),
                               level = 0.95, ..., method = c("wald", "profile", "calibrated"),
                               side = c("both", "lower", "upper"), survived) {
   check_no_dots(...)
   fit <- check_fit(object)
   type <- check_choice(
-    type, "type", c("median", "mean", "quantile", "survival", "hazard", "density")
+    type, "type", c("median", "mean", "quantile", "survival", "hazard", "density", "restricted-mean")
   )
   interval <- check_choice(interval, "interval", c("none", "confidence"))
   if (missing(newdata)) newdata <- NULL
@@ -130,7 +132,7 @@ prediction_matrix <- function(estimate, request) {
     labels <- plain_text(rows, symbol, signif(request$at, 6))
   }
   matrix(
-    exp(estimate), nrow(estimate), ncol(estimate),
+    as_predictions(exp(estimate), request), nrow(estimate), ncol(estimate),
     dimnames = list(labels[seq_len(nrow(estimate))], request$responses)
   )
 }
@@ -149,7 +151,17 @@ prediction_points <- function(type, p, times) {
   if (needed == "p" && any(at < 0 | at > 1, na.rm = TRUE)) {
     abort("`p` must hold probabilities, but it has ", at[which(at < 0 | at > 1)[1]], ".")
   }
+  if (type == "restricted-mean" && any(is.infinite(at))) {
+    abort("`times` must be finite for a restricted mean. For no limit, use type = \"mean\".")
+  }
   at
+}
+
+# The core gives a restricted mean as the share that is lived of the span from the age to the time.
+as_predictions <- function(values, request) {
+  if (request$type != "restricted-mean") return(values)
+  start <- pmin(c(request$ages %||% 0), c(request$points))
+  start + values * (c(request$points) - start)
 }
 
 # Adds the `points` and any `ages`, laid out as the result is and in the unit of each response; and
@@ -260,3 +272,5 @@ restored_rows <- function(fit) {
 }
 
 is_time_type <- function(type) type %in% c("median", "mean", "quantile")
+
+is_share_type <- function(type) type %in% c("survival", "restricted-mean")

@@ -29,7 +29,8 @@ class Questions {
         at_(field(from, "at")),
         survived_(field(from, "survived")),
         variance_(field(from, "variance")) {
-    const std::array<std::string, 5> types{"quantile", "survival", "hazard", "density", "mean"};
+    const std::array<std::string, 6> types{"quantile", "survival", "hazard",
+                                           "density",  "mean",     "restricted-mean"};
     type_ = static_cast<smvbs::Question::Type>(
         std::find(types.begin(), types.end(), Rcpp::as<std::string>(field(from, "type"))) -
         types.begin());

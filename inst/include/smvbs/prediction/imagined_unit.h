@@ -10,6 +10,24 @@
 
 namespace smvbs {
 
+// The log of a reliability or, if it is `early`, of its complement.
+struct LogTail {
+  Derivatives log;
+  bool early;
+
+  double log_reliability() const { return early ? log_complement(log.value) : log.value; }
+
+  // Of the probability of failure. For a normal margin this is the latent score, which stays
+  // regular as alpha goes to infinity.
+  Derivatives probit() const {
+    const double z = standard_normal().quantile(std::min(log.value, 0.0));
+    const LogShape cdf = standard_normal().cdf_shape(z);
+    const double sign = early ? 1 : -1;
+    return function_of({sign * z, sign / cdf.slope, -sign * cdf.curvature / std::pow(cdf.slope, 3)},
+                       log);
+  }
+};
+
 // Its functions give logarithms, with derivatives in `parameters_` of the parameters: all or none.
 class ImaginedUnit {
  public:
@@ -61,7 +79,7 @@ class ImaginedUnit {
   Derivatives density(double time) { return ratio(first_failure(time, time), alive()); }
 
   // The reliability, or if it is near 1 and `exact` is asked for, its complement.
-  std::pair<Derivatives, bool> tail(double time, bool exact = true) {
+  LogTail tail(double time, bool exact = true) {
     const Derivatives at_age = alive();
     Derivatives reliability = ratio(surviving(time), at_age);
     if (!(exact && reliability.value > kNearlyCertain)) return {std::move(reliability), false};
@@ -69,28 +87,30 @@ class ImaginedUnit {
     return {ratio(first_failure(age_limit(), time), at_age), true};
   }
 
-  // Of the probability of failure. For a normal margin this is the latent score, which stays
-  // regular as alpha goes to infinity.
-  Derivatives probit(double time, bool exact = true) {
-    const auto [log, early] = tail(time, exact);
-    const double z = standard_normal().quantile(std::min(log.value, 0.0));
-    const LogShape cdf = standard_normal().cdf_shape(z);
-    const double sign = early ? 1 : -1;
-    return function_of({sign * z, sign / cdf.slope, -sign * cdf.curvature / std::pow(cdf.slope, 3)},
-                       log);
+  Derivatives probit(double time, bool exact = true) { return tail(time, exact).probit(); }
+
+  // The average of tail() over the times from the age to `end`.
+  LogTail average_tail(double end, const std::vector<double>& knots = {}) {
+    LogTail average{nothing(), tail(end).early};
+    if (average.early) add_panel({question_.survived, end}, 0, average.log, true);
+    average.log = average.early ? ratio(average.log, alive()) : integrated_mean(knots, end);
+    average.log.value = std::min(average.log.value - std::log(end - question_.survived), 0.0);
+    return average;
   }
 
   // The mean remaining life, as the integral of the reliability. Its panels end at the `knots`, and
-  // then at ever larger scores of the lifetime with the least scale, until the tail is spent.
-  Derivatives integrated_mean(const std::vector<double>& knots = {}) {
+  // then at ever larger scores of the lifetime with the least scale, until the tail is spent or
+  // the `end` is reached.
+  Derivatives integrated_mean(const std::vector<double>& knots = {}, double end = kInf) {
     const CellMargin weakest = *std::min_element(
         asked_.begin(), asked_.end(),
         [](const CellMargin& a, const CellMargin& b) { return a.scale < b.scale; });
     Derivatives sum = nothing();
     Interval panel{0, question_.survived};
     const auto extend = [&](double to) {
-      if (!(std::min(to, kLastTime) > panel.upper)) return false;
-      panel = {panel.upper, std::min(to, kLastTime)};
+      to = std::min(to, end < kInf ? end : kLastTime);
+      if (!(to > panel.upper)) return false;
+      panel = {panel.upper, to};
       add_panel(panel, 0, sum);
       return true;
     };
@@ -100,6 +120,10 @@ class ImaginedUnit {
       const bool spent =
           extend(weakest.time(z)) && !(sum.value > before + kSpent) && sum.value > -kInf;
       if (spent && !resumes(weakest, sum.value)) return ratio(sum, alive());
+    }
+    if (end < kInf) {
+      extend(end);
+      return ratio(sum, alive());
     }
     // What is left of a tail that falls like a power of time.
     Derivatives rest = surviving(panel.upper);
@@ -146,8 +170,9 @@ class ImaginedUnit {
     return top;
   }
 
-  // Gauss-Kronrod, in log time unless the panel starts at zero.
-  void add_panel(Interval ends, int halvings, Derivatives& sum) {
+  // Gauss-Kronrod, in log time unless the panel starts at zero. It integrates the reliability or,
+  // if `early`, its complement. The greater half goes first, so that the other needs fewer digits.
+  void add_panel(Interval ends, int halvings, Derivatives& sum, bool early = false) {
     const auto [from, to] = ends;
     const double width = from > 0 ? std::log(to) - std::log(from) : to;
     Derivatives panel = nothing();
@@ -155,7 +180,7 @@ class ImaginedUnit {
     for (std::size_t k = 0; k < std::size(coefficients::kKronrodNodes); ++k) {
       const double node = width * coefficients::kKronrodNodes[k];
       const double time = from > 0 ? std::exp(std::log(from) + node) : node;
-      Derivatives term = surviving(time);
+      Derivatives term = early ? first_failure(age_limit(), time) : surviving(time);
       term.value += std::log(from > 0 ? width * time : width);
       gauss = log_sum(gauss, term.value + std::log(coefficients::kEmbeddedWeights[k]));
       term.value += std::log(coefficients::kKronrodWeights[k]);
@@ -167,8 +192,9 @@ class ImaginedUnit {
         !(gap > kLikelihoodTolerance + 3 * std::sqrt(panel.squared_error)))
       return add_on_log_scale(panel, sum);
     const double middle = from > 0 ? std::sqrt(from) * std::sqrt(to) : to / 4;
-    add_panel({from, middle}, halvings + 1, sum);
-    add_panel({middle, to}, halvings + 1, sum);
+    if (early) add_panel({middle, to}, halvings + 1, sum, early);
+    add_panel({from, middle}, halvings + 1, sum, early);
+    if (!early) add_panel({middle, to}, halvings + 1, sum, early);
   }
 
   std::vector<Interval> times_;

@@ -112,6 +112,8 @@ class PointPrediction final : private ImaginedUnit {
     const double at = question_.at;
     if (question_.type == Question::kQuantile) return std::log(quantile(at));
     if (question_.type == Question::kMean) return log_mean();
+    if (question_.type == Question::kRestrictedMean)
+      return at > question_.survived ? average_tail(at, knots()).log_reliability() : 0;
     if (question_.type == Question::kSurvival)
       return at < question_.survived ? 0 : log_survival(at);
     const bool is_hazard = question_.type == Question::kHazard;
@@ -125,8 +127,7 @@ class PointPrediction final : private ImaginedUnit {
     if (generator_ && question_.survived == 0) return generator_->log_cdf(-asked_[0].score(time));
     const auto ends = [](const CellMargin& own) { return own.score(kInf) == kInf; };
     if (time == kInf && std::any_of(asked_.begin(), asked_.end(), ends)) return -kInf;
-    const auto [log, early] = tail(std::min(time, std::numeric_limits<double>::max()));
-    return early ? log_complement(log.value) : log.value;
+    return tail(std::min(time, std::numeric_limits<double>::max())).log_reliability();
   }
 
   // Mills' ratio keeps its digits where the density and the reliability both underflow.
@@ -195,15 +196,18 @@ class PointPrediction final : private ImaginedUnit {
     return age + std::exp(increasing_root(gap, start, -kLogTimeReach, kLogTimeReach));
   }
 
+  // For an integral, since a conditional law can be far narrower than its margin.
+  std::vector<double> knots() {
+    return {quantile(1e-6), quantile(0.5), quantile(0.99), quantile(1 - 1e-8)};
+  }
+
   double log_mean() {
     const auto cured = [](const CellMargin& own) { return own.cure.exists(); };
     if (std::all_of(asked_.begin(), asked_.end(), cured)) return kInf;
     const CellMargin& own = asked_[0];
     const double relative = own.margin->log_relative_mean(own, question_.variance).value;
     if (generator_ && !std::isnan(relative)) return std::log(own.scale) + relative;
-    // A conditional law can be far narrower than its margin.
-    const double remaining =
-        integrated_mean({quantile(1e-6), quantile(0.5), quantile(0.99), quantile(1 - 1e-8)}).value;
+    const double remaining = integrated_mean(knots()).value;
     return remaining == kInf ? kInf : log_sum(std::log(question_.survived), remaining);
   }
 

@@ -36,6 +36,9 @@ class ProfiledPrediction final : public Quantity, private ImaginedUnit {
       case Question::kMean:
         out = mean();
         break;
+      case Question::kRestrictedMean:
+        out = average_tail(time_).probit();
+        break;
       default:
         out = probit(time_ == kInf && model.has_cure() ? end_of_failures() : time_);
     }
@@ -68,7 +71,8 @@ class ProfiledPrediction final : public Quantity, private ImaginedUnit {
 
   double extent() const override {
     if (question_.type == Question::kQuantile || question_.type == Question::kMean) return kNaN;
-    return question_.type == Question::kSurvival ? kLastProbit : kLogTimeReach;
+    const bool is_log = question_.type == Question::kHazard || question_.type == Question::kDensity;
+    return is_log ? kLogTimeReach : kLastProbit;
   }
 
  private:

@@ -7,7 +7,8 @@
 namespace smvbs {
 
 struct Question {
-  enum Type { kQuantile, kSurvival, kHazard, kDensity, kMean };
+  // A restricted mean is given as the average reliability between the age and the time.
+  enum Type { kQuantile, kSurvival, kHazard, kDensity, kMean, kRestrictedMean };
   // For the least of the unit's lifetimes that are not given.
   static constexpr Index kSystem = -1;
 

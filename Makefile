@@ -52,6 +52,7 @@ simulate: full
 	Rscript inst/bench/simulation.R
 	Rscript inst/bench/simulation-censored.R
 	Rscript inst/bench/simulation-bounds.R
+	Rscript inst/bench/simulation-forecast.R
 	Rscript inst/bench/simulation-tails.R
 	Rscript inst/bench/simulation-cure.R
 	Rscript inst/bench/simulation-check.R

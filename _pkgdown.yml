@@ -9,6 +9,7 @@ reference:
   - smvbs_fit
   - summary.smvbs_fit
   - predict.smvbs_fit
+  - forecast_smvbs
   - residuals.smvbs_fit
   - smvbs-influence
   - plot.smvbs_fit

@@ -14,6 +14,12 @@ autoplot.smvbs_profile <- function(object, level = 0.95, ...) {
   autoplot.smvbs_pictures(curve_panels(object, check_level(level)), ...)
 }
 
+#' @rdname forecast_smvbs
+#' @exportS3Method ggplot2::autoplot
+autoplot.smvbs_forecast <- function(object, ...) {
+  autoplot.smvbs_pictures(forecast_panels(object), ...)
+}
+
 # Panels have axes of their own kinds, which facets cannot. So several are the first one's ggplot,
 # which carries the others and prints them beside it.
 #' @rdname pictures_smvbs

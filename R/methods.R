@@ -36,7 +36,8 @@
 #' [drop1()] and [step()] keep the fit's rows when they drop a term that has missing values. The
 #' rows of long data, drawn with repeats, are refused as new `data`: a bootstrap must draw units.
 #' @seealso [summary.smvbs_fit()], [vcov.smvbs_fit()], [confint.smvbs_fit()],
-#'   [residuals.smvbs_fit()], [predict.smvbs_fit()], [plot.smvbs_fit()], [lr_test()],
+#'   [residuals.smvbs_fit()], [predict.smvbs_fit()], [forecast_smvbs()], [plot.smvbs_fit()],
+#'   [lr_test()],
 #'   [smvbs-interop]
 #' @examples
 #' fit <- fit_smvbs(volle)

@@ -2,7 +2,8 @@
 #   rows   the row of the covariates for each of their rows
 #   given  a matrix of their known lifetimes, with NA for the rest
 #   long   as for a fit's data
-# The request also has the `unit` and `coordinate` of each row and response of the result.
+# The request also has the `unit` and `coordinate` of each row and response of the result. With
+# `counts`, it is a fleet: its one prediction is the mean of the rows', with those weights.
 
 with_wide_units <- function(request, p) {
   size <- request$size
@@ -55,6 +56,7 @@ log_predictions <- function(fit, request, values) {
   questions$unit[questions$unit %in% (law$long$unit[lost] %||% lost)] <- NA
   logs <- ask(law, questions, request$units$given, 1 / (request$factors %||% 1))
   check_answers(logs, questions)
+  if (!is.null(request$counts)) return(cbind(log_mean_chance(logs, request$counts)))
   array(logs, dim(request$points))
 }
 
@@ -99,7 +101,7 @@ profiled_questions <- function(fit, request) {
   rows <- covariate_rows(request)
   data <- c(
     predictor_parts(request$covariates, function(predictor) select_parts(predictor, rows)),
-    list(long = request$units$long, lower = request$units$given)
+    list(long = request$units$long, lower = request$units$given, weights = request$counts)
   )
   list(
     units = c(core_sample(data, fit$bases), list(time_units = 1 / (request$factors %||% 1))),

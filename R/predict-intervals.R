@@ -18,6 +18,10 @@ prediction_intervals <- function(fit, request, tails, method) {
   if (!is_time_type(request$type)) ends <- list(0, if (is_share_type(request$type)) 1 else Inf)
   for (end in which(tails == 0)) limits[, end] <- ifelse(is.na(estimate), NA, ends[[end]])
   if (!chosen) advise_on_coverage(fit, method)
+  interval_table(request, estimate, limits)
+}
+
+interval_table <- function(request, estimate, limits) {
   cells <- expand.grid(
     at = request$at, row = request$covariates$rows %||% seq_len(request$size),
     response = request$responses, stringsAsFactors = FALSE

@@ -1,19 +1,19 @@
 # Profile and calibrated limits for predictions. The core reads each prediction as the likelihood of
 # an imagined unit, and walks in the `position` that prediction/questions.h describes.
 
-# A row of limits for each prediction, at which the likelihood ratio has the two signed `roots`.
+# A row of limits for each prediction, at which the likelihood ratio has the signed `roots`.
 likelihood_limits <- function(fit, request, roots, method) {
   fit <- check_likelihood_fit(fit, paste("A", method, "interval"))
   if (method == "calibrated") fit <- calibration_fit(fit)
   estimate <- c(log_predictions(fit, request, usable_coefficients(fit)))
-  limits <- matrix(exp(estimate), length(estimate), 2)
+  limits <- matrix(exp(estimate), length(estimate), length(roots))
   scale <- position_scale(request)
   # A cured share of zero is not certain, so it starts from the least that can be told from it.
   lasting <- request$type == "survival" && !all(lacks_cure(fit))
   origins <- scale$to(if (lasting) pmax(estimate, log(.Machine$double.xmin)) else estimate)
   units <- profiled_questions(fit, request)
   # A prediction at the end of its range is certain, unless it is a time that an edge puts there.
-  open <- is_time_type(request$type) & c(request$points > 0 & request$points < 1)
+  open <- if (is_time_type(request$type)) c(request$points > 0 & request$points < 1) else FALSE
   cells <- which(!is.na(origins) & (is.finite(origins) | open))
   endless <- cells[is_endless_mean(fit, request, origins[cells])]
   limits[endless, 1] <- endless_mean_limits(units$questions$variance[endless], roots)

@@ -24,6 +24,14 @@
 #' unless `method` is given. `vignette("methods", package = "smvbs")` has the coverage in
 #' simulations.
 #'
+#' @section The lifetime of a new unit:
+#' `interval = "prediction"` bounds one lifetime, and allows for both its scatter and the
+#' uncertainty of the fit. The `estimate` is the median or the mean, as `type` says. The chance of
+#' failure by each time is averaged over its confidence limits at all levels, by `method`, which is
+#' here `"calibrated"` by default. It uses no random numbers. A limit is `Inf` if the unit may well
+#' never fail, or if it lies a million times past the fitted quantile; and likewise zero. For the
+#' number of failures among many units, see [forecast_smvbs()].
+#'
 #' @section Long data:
 #' Each row of `newdata` is one lifetime, as in the fit. For a system or with `given`, `newdata`
 #' must also have the variables of `unit` and `component`, or columns with those two names
@@ -51,13 +59,13 @@
 #' @param type String: what to predict. `"survival"` is the reliability. `"restricted-mean"` is the
 #'   mean of the lesser of the lifetime and `times`, which is finite even if some units never fail.
 #' @param p Numeric vector of probabilities, for quantiles: 0.1 gives the B10 life.
-#' @param times Numeric vector or `difftime`: the times for `"survival"`, `"hazard"`, `"density"` and
-#'   `"restricted-mean"`.
+#' @param times Numeric vector or `difftime`: the times for `"survival"`, `"hazard"`, `"density"`
+#'   and `"restricted-mean"`.
 #' @param given Values of some responses, by name: a named vector, or a list, matrix or data frame
 #'   with one row or a row for each of `newdata`. The other responses are predicted given these.
 #' @param system Logical: whether to predict for the least of the lifetimes instead of each. It
 #'   cannot be combined with `given`.
-#' @param interval String: `"none"` or `"confidence"`.
+#' @param interval String: `"none"`, `"confidence"`, or `"prediction"` for a new unit's lifetime.
 #' @param level Number: the confidence level.
 #' @param ... Must be empty.
 #' @param method String: `"wald"`, `"profile"` or `"calibrated"`. See the section on intervals.
@@ -85,20 +93,25 @@
 #' )
 #' predict(fit, type = "mean", survived = c(100, 150)) - c(100, 150)
 #'
+#' # A life that 95% of new units will outlast.
+#' predict(fit, interval = "prediction", side = "lower")
+#'
 #' predict(fit_smvbs(cbind(mpg, qsec) ~ log(wt), mtcars), data.frame(wt = c(2, 4)))
 #' @export
 predict.smvbs_fit <- function(object, newdata,
                               type = c("median", "mean", "quantile", "survival", "hazard",
                                        "density", "restricted-mean"),
-                              p, times, given, system = FALSE, interval = c("none", "confidence"),
+                              p, times, given, system = FALSE,
+                              interval = c("none", "confidence", "prediction"),
                               level = 0.95, ..., method = c("wald", "profile", "calibrated"),
                               side = c("both", "lower", "upper"), survived) {
   check_no_dots(...)
   fit <- check_fit(object)
   type <- check_choice(
-    type, "type", c("median", "mean", "quantile", "survival", "hazard", "density", "restricted-mean")
+    type, "type",
+    c("median", "mean", "quantile", "survival", "hazard", "density", "restricted-mean")
   )
-  interval <- check_choice(interval, "interval", c("none", "confidence"))
+  interval <- check_choice(interval, "interval", c("none", "confidence", "prediction"))
   if (missing(newdata)) newdata <- NULL
   if (missing(given)) given <- NULL
   request <- prediction_request(fit, newdata, given, check_flag(system, "system"))
@@ -110,11 +123,12 @@ predict.smvbs_fit <- function(object, newdata,
   } else {
     request <- add_ages(request, survived)
   }
-  check_prediction_size(request, fit, interval == "confidence")
+  check_prediction_size(request, fit, interval != "none")
   request <- add_units(request, fit$data, times)
-  if (interval == "confidence") {
+  if (interval != "none") {
+    intervals <- if (interval == "confidence") prediction_intervals else new_unit_intervals
     tails <- limit_tails(level, side)
-    return(prediction_intervals(fit, request, tails, if (!missing(method)) method))
+    return(intervals(fit, request, tails, if (!missing(method)) method))
   }
   if (!missing(method) || !missing(side)) {
     abort("`method` and `side` describe an interval. Add interval = \"confidence\".")

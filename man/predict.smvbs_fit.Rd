@@ -7,12 +7,13 @@
 \method{predict}{smvbs_fit}(
   object,
   newdata,
-  type = c("median", "mean", "quantile", "survival", "hazard", "density"),
+  type = c("median", "mean", "quantile", "survival", "hazard", "density",
+    "restricted-mean"),
   p,
   times,
   given,
   system = FALSE,
-  interval = c("none", "confidence"),
+  interval = c("none", "confidence", "prediction"),
   level = 0.95,
   ...,
   method = c("wald", "profile", "calibrated"),
@@ -27,12 +28,13 @@
 constants are found in the workspace. The default is the fit's own rows, or a single row when
 it has no covariates and is not asked about units.}
 
-\item{type}{String: what to predict. \code{"survival"} is the reliability.}
+\item{type}{String: what to predict. \code{"survival"} is the reliability. \code{"restricted-mean"} is the
+mean of the lesser of the lifetime and \code{times}, which is finite even if some units never fail.}
 
 \item{p}{Numeric vector of probabilities, for quantiles: 0.1 gives the B10 life.}
 
-\item{times}{Numeric vector or \code{difftime}: the times for \code{"survival"}, \code{"hazard"} and
-\code{"density"}.}
+\item{times}{Numeric vector or \code{difftime}: the times for \code{"survival"}, \code{"hazard"}, \code{"density"}
+and \code{"restricted-mean"}.}
 
 \item{given}{Values of some responses, by name: a named vector, or a list, matrix or data frame
 with one row or a row for each of \code{newdata}. The other responses are predicted given these.}
@@ -40,7 +42,7 @@ with one row or a row for each of \code{newdata}. The other responses are predic
 \item{system}{Logical: whether to predict for the least of the lifetimes instead of each. It
 cannot be combined with \code{given}.}
 
-\item{interval}{String: \code{"none"} or \code{"confidence"}.}
+\item{interval}{String: \code{"none"}, \code{"confidence"}, or \code{"prediction"} for a new unit's lifetime.}
 
 \item{level}{Number: the confidence level.}
 
@@ -64,8 +66,9 @@ With intervals, a data frame with the columns \code{row}, \code{response}, \code
 one, \code{survived} if it was given, \code{estimate}, \code{lower} and \code{upper}.
 }
 \description{
-Medians, means, quantiles, reliabilities, hazards and densities: of each margin, of some
-coordinates given the others, or of the series system that fails with its first component.
+Medians, means, quantiles, reliabilities, hazards, densities and restricted means: of each
+margin, of some coordinates given the others, or of the series system that fails with its first
+component.
 }
 \details{
 Results are in each response's own unit, and a system's are in the first one's. \code{newdata},
@@ -80,16 +83,26 @@ that \code{\link[=confint.smvbs_fit]{confint.smvbs_fit()}} describes. It uses no
 \item \code{"profile"} holds every value that a likelihood ratio test does not reject. A limit is infinite
 when the data allow that. It is the default for a fit on a boundary.
 \item \code{"wald"}, otherwise the default, is the delta method on the log scale or, for a reliability,
-the complementary log-log scale. It is the quickest, but in a small sample its lower limit on
-the B10 life is too high, which is the unsafe side. It is refused when the dependence is on its
-boundary. When alpha is infinite it takes that as known, and a time that is infinite or zero
-for that reason has \code{NA} for its inner limit, with a warning. So has a mean that is infinite
-only at the estimate.
+the complementary log-log scale. A restricted mean is taken as an average reliability. It is
+the quickest, but in a small sample its lower limit on the B10 life is too high, which is the
+unsafe side. It is refused when the dependence is on its boundary. When alpha is infinite it
+takes that as known, and a time that is infinite or zero for that reason has \code{NA} for its inner
+limit, with a warning. So has a mean that is infinite only at the estimate.
 }
 
 Where the default is known to cover too little, it gives a message of class \code{smvbs_coverage},
 unless \code{method} is given. \code{vignette("methods", package = "smvbs")} has the coverage in
 simulations.
+}
+
+\section{The lifetime of a new unit}{
+
+\code{interval = "prediction"} bounds one lifetime, and allows for both its scatter and the
+uncertainty of the fit. The \code{estimate} is the median or the mean, as \code{type} says. The chance of
+failure by each time is averaged over its confidence limits at all levels, by \code{method}, which is
+here \code{"calibrated"} by default. It uses no random numbers. A limit is \code{Inf} if the unit may well
+never fail, or if it lies a million times past the fitted quantile; and likewise zero. For the
+number of failures among many units, see \code{\link[=forecast_smvbs]{forecast_smvbs()}}.
 }
 
 \section{Long data}{
@@ -130,6 +143,9 @@ predict(
   side = "lower"
 )
 predict(fit, type = "mean", survived = c(100, 150)) - c(100, 150)
+
+# A life that 95\% of new units will outlast.
+predict(fit, interval = "prediction", side = "lower")
 
 predict(fit_smvbs(cbind(mpg, qsec) ~ log(wt), mtcars), data.frame(wt = c(2, 4)))
 }

@@ -100,6 +100,7 @@ head(simulate(fit, seed = 1)$sim_1)
 }
 \seealso{
 \code{\link[=summary.smvbs_fit]{summary.smvbs_fit()}}, \code{\link[=vcov.smvbs_fit]{vcov.smvbs_fit()}}, \code{\link[=confint.smvbs_fit]{confint.smvbs_fit()}},
-\code{\link[=residuals.smvbs_fit]{residuals.smvbs_fit()}}, \code{\link[=predict.smvbs_fit]{predict.smvbs_fit()}}, \code{\link[=plot.smvbs_fit]{plot.smvbs_fit()}}, \code{\link[=lr_test]{lr_test()}},
+\code{\link[=residuals.smvbs_fit]{residuals.smvbs_fit()}}, \code{\link[=predict.smvbs_fit]{predict.smvbs_fit()}}, \code{\link[=forecast_smvbs]{forecast_smvbs()}}, \code{\link[=plot.smvbs_fit]{plot.smvbs_fit()}},
+\code{\link[=lr_test]{lr_test()}},
 \link{smvbs-interop}
 }

@@ -49,7 +49,7 @@ struct QuantityWalks {
 };
 
 // From a matrix with a column of weights for each coefficient, or from imagined `units` and their
-// `questions`.
+// `questions`. Units with weights are a fleet, which makes one quantity.
 class Quantities {
  public:
   explicit Quantities(SEXP from) {
@@ -63,6 +63,11 @@ class Quantities {
 
   std::unique_ptr<smvbs::Quantity> operator()(double number) const {
     const auto k = static_cast<Index>(number) - 1;
+    if (questions_ && units_.sample.weights) {
+      std::vector<smvbs::Question> all(questions_->size());
+      for (Index i = 0; i < questions_->size(); ++i) all[i] = (*questions_)[i];
+      return smvbs::make_fleet_reliability(units_, all);
+    }
     if (questions_) return smvbs::make_prediction(units_, (*questions_)[k]);
     return std::make_unique<smvbs::Coefficient>(
         Eigen::Map<const Vector>(weights_.column(k), weights_.rows));

@@ -1,4 +1,5 @@
 // The evaluator, and what every law of scores shares.
+#include "smvbs/prediction/fleet.h"
 #include "smvbs/prediction/point.h"
 #include "smvbs/prediction/profiled.h"
 
@@ -98,6 +99,11 @@ Evaluator make_evaluator(const Model& model, const Vector& natural, const Imagin
 
 std::unique_ptr<Quantity> make_prediction(const ImaginedUnits& units, const Question& question) {
   return std::make_unique<ProfiledPrediction>(units, question);
+}
+
+std::unique_ptr<Quantity> make_fleet_reliability(const ImaginedUnits& units,
+                                                 const std::vector<Question>& questions) {
+  return std::make_unique<FleetReliability>(units.sample, questions);
 }
 
 namespace {

@@ -64,3 +64,10 @@ areds_pairs <- function() {
   }
   data.frame(first = interval(eyes[[1]]), second = interval(eyes[[2]]))
 }
+
+# Units that went into service at different times.
+field_units <- function(n) {
+  age <- runif(n, 0.05, 0.4)
+  life <- rgbs(n, 0.8)
+  data.frame(life = survival::Surv(pmin(life, age), life < age))
+}

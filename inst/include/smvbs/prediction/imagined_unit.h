@@ -10,6 +10,8 @@
 
 namespace smvbs {
 
+inline constexpr double kLastProbit = 39;  // whose tail underflows
+
 // The log of a reliability or, if it is `early`, of its complement.
 struct LogTail {
   Derivatives log;

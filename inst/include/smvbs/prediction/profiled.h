@@ -76,8 +76,6 @@ class ProfiledPrediction final : public Quantity, private ImaginedUnit {
   }
 
  private:
-  static constexpr double kLastProbit = 39;  // whose tail underflows
-
   struct AskedCell {
     Cell at;
     double time_unit;

@@ -43,6 +43,11 @@ Evaluator make_evaluator(const Model& model, const Vector& natural, const Imagin
 // otherwise the log of the prediction.
 std::unique_ptr<Quantity> make_prediction(const ImaginedUnits& units, const Question& question);
 
+// The weighted mean of the reliabilities of units with one lifetime and one question each. Its
+// position is that of a reliability.
+std::unique_ptr<Quantity> make_fleet_reliability(const ImaginedUnits& units,
+                                                 const std::vector<Question>& questions);
+
 enum class Conversion {
   kScore,       // from a time to its latent score
   kTime,        // and back

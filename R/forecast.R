@@ -1,0 +1,117 @@
+#' Forecast the failures in a fleet
+#'
+#' The number of failures to expect in some more time, among units that are still working, with
+#' bounds on the number that will occur. A unit that fails is not replaced.
+#'
+#' A unit of age \eqn{a} fails within the horizon \eqn{h} with the chance
+#' \eqn{1 - S(a + h) / S(a)}. The bounds allow both for chance and for the uncertainty of the fit:
+#' the law of the count is averaged over the calibrated confidence limits of its mean, at all
+#' levels. They hold for each horizon by itself, and use no random numbers.
+#' `vignette("methods", package = "smvbs")` has the method and its coverage.
+#'
+#' They take the model as given, and a forecast reaches past the ages that were seen, so compare
+#' several choices of `margin`. The printed forecast repeats any note of the printed fit.
+#'
+#' The units must fail independently, and have one lifetime each. A fit of several responses, or
+#' with a dependence among the rows of a `unit`, is refused.
+#'
+#' @param fit A fit from [fit_smvbs()].
+#' @param horizon Numeric vector or `difftime`: how much more time each unit will run.
+#' @param newdata Data frame with the covariates of the fleet, as for [predict.smvbs_fit()]. It has
+#'   one row, or one for each `age`.
+#' @param age Numeric vector or `difftime`: the time that each row of the fleet has run, or one for
+#'   all. New units have 0. Without it, the fleet is the fit's own right-censored rows, with their
+#'   weights, so give it if some of those have left service.
+#' @param count Numeric vector: the number of units in each row of the fleet, or one for all. The
+#'   default is 1. Like `age`, it is matched to the rows of `newdata` by any names.
+#' @param level Number: the chance that the bounds hold.
+#' @param side String: `"both"`, or `"lower"` or `"upper"` for a one-sided bound at `level`. The
+#'   other limit is then zero, or the number at risk.
+#' @param x,object A result of `forecast_smvbs()`.
+#' @param ... For `plot()`, graphical parameters. For `print()`, those of [print.data.frame()].
+#' @return A data frame of class `smvbs_forecast`, with a row for each `horizon`, and the columns
+#'   `horizon`, in the unit of the data, `at_risk`, `expected`, `lower` and `upper`. The bounds are
+#'   whole numbers, and the count may equal either.
+#' @seealso [predict.smvbs_fit()] for the lifetime of one new unit.
+#' @examplesIf requireNamespace("survival", quietly = TRUE)
+#' data(reliability, package = "survival")
+#' fans <- fit_smvbs(survival::Surv(hours, status) ~ 1, genfan, margin = "weibull")
+#' coming <- forecast_smvbs(fans, horizon = 1000 * 1:5)
+#' coming
+#' plot(coming)
+#'
+#' # Spares for 200 new fans, and 50 that have run for 5,000 hours.
+#' forecast_smvbs(fans, 2000, age = c(0, 5000), count = c(200, 50), side = "upper")
+#' @export
+forecast_smvbs <- function(fit, horizon, newdata, age, count, level = 0.95, side = "both") {
+  fit <- check_fit(fit)
+  check_independent_units(fit)
+  tails <- limit_tails(level, side)
+  if (missing(horizon)) abort("A forecast needs `horizon`: how much more time the units will run.")
+  horizon <- unname(check_amounts(horizon, "horizon", fit$data$units[[1]]))
+  fleet <- if (missing(newdata) && missing(age) && missing(count)) {
+    own_fleet(fit)
+  } else {
+    described_fleet(
+      fit, if (!missing(newdata)) newdata, if (!missing(age)) age, if (!missing(count)) count
+    )
+  }
+  check_fleet(fit, fleet)
+  found <- with_mixture_notes(with_progress("Forecasting", length(horizon), {
+    mixed <- mixture_fit(fit, "calibrated", "A forecast")
+    vapply(horizon, function(span) {
+      on.exit(progress_step())
+      forecast_count(fit, mixed, fleet, span, tails)
+    }, c(expected = 0, lower = 0, upper = 0))
+  }))
+  structure(
+    data.frame(horizon, at_risk = sum(fleet$counts), t(found)),
+    about = list(tails = tails, response = fit$data$columns, notes = fit_notes(fit)),
+    class = c("smvbs_forecast", "data.frame")
+  )
+}
+
+bounds_label <- function(tails) {
+  noun <- if (all(tails > 0)) "prediction bounds" else c("lower bound", "upper bound")[tails > 0]
+  band_label(1 - sum(tails), noun)
+}
+
+#' @rdname forecast_smvbs
+#' @export
+print.smvbs_forecast <- function(x, ...) {
+  about <- attr(x, "about")
+  if (!is.null(about)) cat("Failures to come, with ", bounds_label(about$tails), "\n\n", sep = "")
+  print(as.data.frame(x), ...)
+  print_notes(about$notes)
+  invisible(x)
+}
+
+#' @rdname forecast_smvbs
+#' @export
+plot.smvbs_forecast <- function(x, ...) {
+  draw_panels(forecast_panels(x), FALSE, ...)
+  invisible(x)
+}
+
+forecast_panels <- function(forecast) {
+  about <- attr(forecast, "about")
+  drawn <- c("horizon", "expected", "lower", "upper")
+  if (is.null(about) || nrow(forecast) == 0 || !all(drawn %in% names(forecast))) {
+    abort("This is only part of a forecast. Plot all of it, or some of its rows.")
+  }
+  rows <- as.data.frame(forecast)[order(forecast$horizon), drawn]
+  name <- bounds_label(about$tails)
+  ends <- data.frame(series = name, x = rows$horizon, y = unlist(rows[3:4][about$tails > 0]))
+  curve <- rbind(0, rows)
+  expected <- data.frame(series = "Expected", x = curve$horizon, y = curve$expected)
+  list(new_panel(
+    new_axis(paste0("Horizon (", about$response, ")"), curve$horizon),
+    new_axis("Failures", c(expected$y, ends$y, 1)),
+    rbind(
+      new_series("Expected", colours$fit, shape = 16, line = 1),
+      new_series(name, colours$fit, shape = 3, band = TRUE)
+    ),
+    lines = expected, points = rbind(expected[-1, ], ends),
+    bands = data.frame(series = name, x = curve$horizon, ymin = curve$lower, ymax = curve$upper)
+  ))
+}

@@ -1,0 +1,100 @@
+# Prediction intervals: quantiles of a new unit's lifetime, where its chance of failure by each time
+# is averaged as in predict-mixture.R. A time's position is the log of the remaining life.
+
+# `method` is NULL for the default.
+new_unit_intervals <- function(fit, request, tails, method) {
+  if (!request$type %in% c("median", "mean")) {
+    abort(
+      "interval = \"prediction\" bounds a lifetime, so `type` must be \"median\" or \"mean\". To ",
+      "bound type = \"", request$type, "\", use interval = \"confidence\"."
+    )
+  }
+  method <- check_choice(method %||% "calibrated", "method", c("wald", "profile", "calibrated"))
+  estimate <- log_predictions(fit, request, usable_coefficients(fit))
+  limits <- with_mixture_notes(with_progress("Predicting", NA, {
+    fit <- mixture_fit(fit, method, "A prediction interval")
+    positions <- lapply(1:2, function(end) {
+      if (tails[end] == 0) return(ifelse(is.na(c(estimate)), NA, c(-Inf, Inf)[end]))
+      mixed_quantiles(fit, request, normal_roots(tails)[end], mixture_knots(tails), method)
+    })
+    exp(do.call(cbind, positions)) + c(request$ages %||% 0)
+  }))
+  interval_table(request, estimate, limits)
+}
+
+# The request, asked for another `type` at other `points`. NA leaves a cell out.
+asked_at <- function(request, type, points) {
+  request$points[] <- points
+  replace(request, "type", type)
+}
+
+# The positions at which the averaged chance of failure has the probit `target`.
+mixed_quantiles <- function(fit, request, target, knots, method) {
+  levels <- mixture_levels(knots)
+  gap <- function(positions) {
+    times <- exp(positions) + c(request$ages %||% 0)
+    limits_at <- function(roots, wanted) {
+      probit_limits(fit, asked_at(request, "survival", ifelse(wanted, times, NA)), roots, method)
+    }
+    apply(limits_at_knots(limits_at, knots, !is.na(times)), 1, function(probits) {
+      if (is.na(probits[length(knots)])) return(NA)
+      qnorm(min(sum(levels$weights * pnorm(between_knots(knots, probits, levels$roots))), 1))
+    }) - target
+  }
+  start <- fitted_positions(fit, request, target)
+  step <- abs(fitted_positions(fit, request, target - 0.25 * sign(target + 1e-9)) - start)
+  doubtful <- FALSE
+  found <- withCallingHandlers(
+    rising_roots(gap, start, ifelse(step > 0, 4 * step, 1), log(1e6)),
+    smvbs_convergence = function(warning) {
+      doubtful <<- TRUE
+      invokeRestart("muffleWarning")
+    }
+  )
+  # A search passes through remote times. Only the doubts where it ends bear on the result.
+  if (doubtful) gap(ifelse(is.finite(found), found, NA))
+  found
+}
+
+# Of the fit's own quantiles or, where those are infinite or zero, of some that are not.
+fitted_positions <- function(fit, request, probit) {
+  found <- rep(Inf, length(request$points))
+  for (p in c(pnorm(probit), 0.25, 0.75, 10^-c(1, 2, 4, 8))) {
+    open <- is.infinite(found)
+    if (!any(open)) break
+    asked <- asked_at(request, "quantile", ifelse(open, p, NA))
+    logs <- c(log_predictions(fit, asked, usable_coefficients(fit)))
+    found[open] <- log_remaining(logs, c(request$ages))[open]
+  }
+  found
+}
+
+# The roots of several rising functions, which `gap` takes at once, skipping any NA. `run` is a
+# guess at the inverse of each slope. A root further than `reach` from its start is infinite. It is
+# the secant method, with bisection where that leaves the bracket.
+rising_roots <- function(gap, start, run, reach) {
+  at <- roots <- start
+  open <- is.finite(start)
+  below <- rep(-Inf, length(start))
+  above <- -below
+  last <- last_gap <- NA
+  for (round in 1:40) {
+    if (!any(open)) break
+    found <- gap(ifelse(open, at, NA))
+    below <- ifelse(found < 0, at, below)
+    above <- ifelse(found < 0, above, at)
+    secant <- (at - last) / (found - last_gap)
+    run <- ifelse(is.finite(secant) & secant > 0, secant, run * if (round > 1) 4 else 1)
+    following <- at - run * within_reach(found, 4)
+    astray <- is.finite(above - below) & (following < below | following > above | round > 8)
+    following <- ifelse(astray, (below + above) / 2, following)
+    beyond <- abs(at - start) > 0.999 * reach & is.infinite(above - below)
+    roots[open] <- ifelse(beyond, -sign(found) * Inf, following)[open]
+    settled <- (abs(found) < 1e-3 & !astray) | above - below < 1e-6
+    open <- open & !is.na(found) & !beyond & !settled
+    last <- at
+    last_gap <- found
+    at <- start + within_reach(following - start, reach)
+  }
+  roots
+}

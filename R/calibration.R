@@ -48,7 +48,7 @@ critical_roots <- function(fit, quantities, walks, request = NULL) {
   )
 }
 
-# For each parameter, whether it is not one that puts the dependence or a cure at the end of its range.
+# For each parameter, false if it puts the dependence or a cure at the end of its range.
 is_off_boundary <- function(fit) {
   regular <- !in_dependence(fit$kinds) | (is_regular(fit) & is.finite(fit$coefficients))
   regular & !at_null_end(fit)

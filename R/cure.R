@@ -3,6 +3,11 @@
 
 has_cure <- function(data) !is.null(data[["cure"]])
 
+# A `formula` without terms has left no predictor in the data.
+with_cure <- function(data, formula) {
+  if (is.null(formula) || has_cure(data)) data else replace(data, "cure", list(list()))
+}
+
 # The core holds a constant share as the atanh of its root, in which the likelihood is smooth and
 # even. So a share of zero is an ordinary point. Below 1e-10, a share differs from it by rounding.
 cure_link <- list(

@@ -1,8 +1,7 @@
 # A change is a named list of arguments for update(), which a note asks the user to try.
 
 changed_data <- function(data, margin, change) {
-  if (!is.null(change$cure)) data$cure <- list()
-  with_margins(data, margin)
+  with_margins(with_cure(data, change$cure), margin)
 }
 
 # The fit's model after a change, or NULL if there is no such model.

@@ -39,7 +39,7 @@ held_parameters <- function(data, kinds, fixed) {
 held_predictor <- function(data, held, role, j) {
   predictor <- predictor_of(data, role)
   values <- held[[role]][, j]
-  if (is.null(predictor$design) && role %in% c("shape", "scale")) values <- as_intercept(values, role)
+  if (is.null(predictor$design)) values <- as_intercept(values, role)
   design <- predictor$design %||% matrix(1, nrow(data$lower))
   list(
     known = drop(design %*% replace(values, is.na(values), 0)) + (predictor$offset[, j] %||% 0),

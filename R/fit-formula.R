@@ -17,17 +17,8 @@ data_from_formula <- function(formula, one_sided, call, data, na_action, env) {
   result <- frame_responses(frame)
   if (nrow(frame) == 0) return(finish_data(result, na_action))
   check_frame_labels(frame, groupings)
-  if (length(groupings) > 0) {
-    check_one_response(result$columns)
-    check_spells(result, frame[["(unit)"]], groupings$unit$labels)
-    result$long <- new_long(frame[["(unit)"]], frame[["(component)"]], groupings, result$rows)
-  }
-  for (role in names(others)) {
-    result[[role]] <- linear_predictor(
-      role_columns(frame, others[[role]]$frame, role), one_sided[[role]], others[[role]]$units,
-      result, one_sided_roles[[role]]
-    )
-  }
+  if (length(groupings) > 0) result$long <- frame_units(frame, groupings, result)
+  result[names(others)] <- lapply(names(others), one_sided_predictor, others, frame, result)
   scale <- linear_predictor(without_extras(frame), formula, of_scale$units, result, "beta")
   finish_data(c(result, scale), na_action)
 }
@@ -85,6 +76,12 @@ frame_responses <- function(frame) {
     result$weights <- check_weights(model.weights(frame), nrow(frame), result$rows)
   }
   result
+}
+
+frame_units <- function(frame, groupings, data) {
+  check_one_response(data$columns)
+  check_spells(data, frame[["(unit)"]], groupings$unit$labels)
+  new_long(frame[["(unit)"]], frame[["(component)"]], groupings, data$rows)
 }
 
 check_one_response <- function(columns) {

@@ -1,5 +1,5 @@
-# The one-sided formulas, for a margin's shape and its cure. Their variables travel in the main model
-# frame until rows have been chosen and dropped, so that `subset` and `na.action` act once, on all.
+# The one-sided formulas, for a margin's shape and its cure. Their variables travel in the main
+# model frame until rows have been chosen and dropped, so that `subset` and `na.action` act once.
 
 # For messages: what each is a formula for, and how a constant is held.
 one_sided_roles <- c(shape = "alpha", cure = "the cured share")
@@ -25,7 +25,7 @@ check_one_sided <- function(formula, role) {
 one_sided_frame <- function(formula, data, env) {
   found <- evaluated_frame(formula, quote(model.frame()), data, env)
   found$frame <- true_covariates(found$frame)
-  found
+  c(found, list(formula = formula))
 }
 
 # A column of `frame` such as "(shape)" says which rows of that formula's own frame it has.
@@ -36,9 +36,12 @@ with_role_columns <- function(frame, own, role) {
   frame
 }
 
-role_columns <- function(frame, own, role) {
-  columns <- setNames(frame[paste0("(", role, ") ", names(own))], names(own))
-  `attr<-`(columns, "terms", attr(own, "terms"))
+# `found` has each role's one_sided_frame(), and `frame` the rows that were kept.
+one_sided_predictor <- function(role, found, frame, data) {
+  own <- found[[role]]
+  columns <- setNames(frame[paste0("(", role, ") ", names(own$frame))], names(own$frame))
+  attr(columns, "terms") <- attr(own$frame, "terms")
+  linear_predictor(columns, own$formula, own$units, data, one_sided_roles[[role]])
 }
 
 # Those that have covariates, by role. `data` may also be the covariates of a prediction.
@@ -67,6 +70,8 @@ covariate_matrix <- function(data) {
 }
 
 # The intercept that a constant parameter stands for.
-as_intercept <- function(values, role) if (role == "cure") qlogis(values) else log(values)
+as_intercept <- function(values, role) {
+  switch(role, shape = , scale = log(values), cure = qlogis(values), values)
+}
 
 shape_formula <- function(fit) fit$data$shape$model$formula

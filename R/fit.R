@@ -34,10 +34,10 @@
 #' coefficients `cure.<column>:<term>` act on the logit of the share. It needs right-censored data,
 #' and the independent, skewed or Gaussian dependence.
 #'
-#' Predictions are for all units, so the mean, and quantiles past the share that can fail, are `Inf`.
-#' A constant share of zero is an ordinary estimate without a standard error, and [lr_test()] or
-#' `anova()` tests it. A share is determined only once failures have died down, and the printed fit
-#' says when follow-up is too short for that.
+#' Predictions are for all units, so the mean, and quantiles past the share that can fail, are
+#' `Inf`. A constant share of zero is an ordinary estimate without a standard error, and [lr_test()]
+#' or `anova()` tests it. A share is determined only once failures have died down, and the printed
+#' fit says when follow-up is too short for that.
 #'
 #' @section Degrees of freedom, and slants:
 #' `df` is estimated unless `fixed` holds it. `generator = gen_t(NA)` does the same for the skewed,
@@ -203,7 +203,7 @@ fit_smvbs <- function(x, data,
       if (!missing(subset)) within_columns(x, call, "subset", subset, env), na_action
     )
   }
-  if (!is.null(cure)) checked$cure <- checked$cure %||% list()
+  checked <- with_cure(checked, cure)
   if (!missing(margin)) checked <- with_margins(checked, margin)
   model <- check_model(checked, dependence, generator, method, control)
   fit_checked(checked, model, fixed, start, call, for_user = TRUE)

@@ -1,6 +1,6 @@
 # insight's protocol, through which easystats, ggeffects and marginaleffects read a fit. To it, the
-# coefficients of log beta are "conditional", those of a cure "zero_inflated", and the margins' others
-# "dispersion".
+# coefficients of log beta are "conditional", those of a cure "zero_inflated", and the margins'
+# others "dispersion".
 
 insight_components <- c(
   scale = "conditional", shape = "dispersion", cure = "zero_inflated", dependence = "correlation"

@@ -4,9 +4,9 @@
 most_joint_rows <- 5000
 
 # A function(margin, variant) that remembers its results. Each is NULL if the model does not take
-# them, or else a list of those two, the `fit`, its `aic`, and whether it `settled` at a maximum, with
-# any new cure determined. It is of the sample's margin alone or, if `joint`, of whole units with
-# their dependence.
+# them, or else a list of those two, the `fit`, its `aic`, and whether it `settled` at a maximum,
+# with any new cure determined. It is of the sample's margin alone or, if `joint`, of whole units
+# with their dependence.
 margin_refitter <- function(fit, sample, joint = FALSE) {
   data <- if (joint) joint_sample(fit, sample) else sample$data
   known <- new.env(parent = emptyenv())

@@ -94,7 +94,7 @@ with_formulas <- function(fit, formulas) {
     formula <- check_one_sided(formulas[[role]], role)
     data[[role]] <- if (!is.null(formula)) predictor(formula, one_sided_roles[[role]])
   }
-  if (!is.null(formulas$cure)) data$cure <- data$cure %||% list()
+  data <- with_cure(data, formulas$cure)
   if (is.null(formulas$x)) return(data)
   check_syntax(formulas$x)
   data[c("model", "design", "offset")] <- NULL

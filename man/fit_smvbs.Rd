@@ -121,10 +121,10 @@ defective ones, or cured patients. The margin then describes those that can fail
 coefficients \verb{cure.<column>:<term>} act on the logit of the share. It needs right-censored data,
 and the independent, skewed or Gaussian dependence.
 
-Predictions are for all units, so the mean, and quantiles past the share that can fail, are \code{Inf}.
-A constant share of zero is an ordinary estimate without a standard error, and \code{\link[=lr_test]{lr_test()}} or
-\code{anova()} tests it. A share is determined only once failures have died down, and the printed fit
-says when follow-up is too short for that.
+Predictions are for all units, so the mean, and quantiles past the share that can fail, are
+\code{Inf}. A constant share of zero is an ordinary estimate without a standard error, and \code{\link[=lr_test]{lr_test()}}
+or \code{anova()} tests it. A share is determined only once failures have died down, and the printed
+fit says when follow-up is too short for that.
 }
 
 \section{Degrees of freedom, and slants}{

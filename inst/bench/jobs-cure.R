@@ -11,7 +11,7 @@ field_units <- function(n) {
   x <- rnorm(n)
   life <- ifelse(runif(n) < 0.6, Inf, rgbs(n, 0.8, exp(x / 4)))
   age <- runif(n, 1, 12)
-  data.frame(y = Surv(pmin(life, age), life < age), x)
+  data.frame(y = survival::Surv(pmin(life, age), life < age), x)
 }
 for (n in c(1e4, 1e6)) {
   units <- field_units(n)

@@ -74,13 +74,17 @@ test_that("the reference values hold", {
     predict(heavy, data.frame(rx = "Obs", node4 = 0), "survival", times = 400)[1],
     1 - plogis(-b[6]) * pt(latent_of(400, b[1], exp(b[2])), b[10]), 1e-10
   )
-  eyes <- fit_smvbs(Surv(time, status) ~ trt, survival::diabetic, "gaussian", unit = id, cure = ~trt)
+  eyes <- fit_smvbs(
+    Surv(time, status) ~ trt, survival::diabetic, "gaussian", unit = id, cure = ~trt
+  )
   expect_printed(c(logLik(eyes)), -834.41868, 5)
   expect_close(unname(coef(eyes)), c(1.87325, 2.88545, 0.555287, -1.07416, 1.08735, 0.313732), 1e-5)
   short <- fit_smvbs(Surv(hours, status) ~ 1, fans(), cure = ~1)
   expect_printed(c(logLik(short)), -134.27713, 5)
   expect_printed(1 - c(confint(short, "cure.hours", method = "profile")), c(1, 0.1555), 4)
   expect_match(fit_notes(short), "follow-up of `hours` is too short", all = FALSE)
+  first <- data.frame(rx = "Obs", node4 = 0)
+  expect_printed(predict(fit, first, "restricted-mean", times = 1826)[1], 1231.39, 2)
   expect_no_match(toString(fit_notes(heavy)), "follow-up")
 })
 

@@ -9,10 +9,7 @@ probability_panels <- function(fit, settings) {
   )
   sets <- Map(add_further_groups, sets, further_conditions(fit, settings$newdata, conditions))
   # The panels share their probabilities, and so their predictions, and each group's style.
-  p <- unlist(lapply(sets, function(set) set$points$p))
-  # They reach the B10 life, unless left censoring hides that part of the law.
-  z <- qnorm(range(p, if (length(p) == 0 || min(p) < 0.3) 0.1)) + c(-0.3, 0.2)
-  p <- pnorm(seq(z[1], z[2], length.out = 21))
+  p <- paper_probabilities(sets, law)
   labels <- unique(unlist(lapply(sets, `[[`, "labels")))
   series <- new_series(
     labels, rep_len(colours$groups, length(labels)),
@@ -40,6 +37,23 @@ probability_panels <- function(fit, settings) {
     )
     with_bands(panel, curves, found, settings)
   }, sets, seq_along(sets), cell_labels(data))
+}
+
+# They reach the B10 life, unless left censoring hides that part of the law, or a cure rules it out.
+paper_probabilities <- function(sets, law) {
+  p <- unlist(lapply(sets, function(set) set$points$p))
+  failing <- if (!is.null(law$model$cure)) {
+    unlist(Map(function(set, k) {
+      vapply(set$cells, function(cell) {
+        1 - margin_curve(cell_law(law, cbind(cell)), k, "survival", Inf)
+      }, 0)
+    }, sets, seq_along(sets)))
+  }
+  early <- if (length(p) == 0 || min(p) < 0.3) min(0.1, max(failing %||% 1))
+  z <- qnorm(range(p, early)) + c(-0.3, 0.2)
+  # A line levels off at the share that can fail, and needs more points there.
+  levelling <- qnorm(c(0.7, 0.85, 0.95, 0.99, 0.9999) * rep(unique(failing), each = 5))
+  pnorm(sort(c(seq(z[1], z[2], length.out = 21), levelling[levelling > z[1] & levelling < z[2]])))
 }
 
 # The groups of coordinate k: their `conditions`, `labels`, one of their `cells` each, and `points`.

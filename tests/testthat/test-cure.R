@@ -192,6 +192,13 @@ test_that("refits, tests and pictures follow the cure's formula", {
   expect_gt(gof_smvbs(smaller, 39)$joint[["p.value"]], 0.02)
 })
 
+test_that("a line on probability paper levels off at the share that can fail", {
+  set.seed(6)
+  fit <- fit_smvbs(Surv(time, status) ~ 1, cured_sample(1000, 0.97, 40), cure = ~1)
+  lines <- pictures_smvbs(fit, "probability")[[1]]$lines
+  expect_close(max(lines$p[is.finite(lines$x)]), 1 - coef(fit)[["cure.time"]], 1e-3)
+})
+
 test_that("what a cure cannot do is refused", {
   lung <- function(...) fit_smvbs(Surv(time, status) ~ 1, survival::lung, ...)
   expect_refused(fit_smvbs(volle, cure = ~1), "`eating` has no right-censored value")

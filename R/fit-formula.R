@@ -8,8 +8,7 @@ data_from_formula <- function(formula, one_sided, call, data, na_action, env) {
   for (name in names(groupings)) request[[name]] <- groupings[[name]]$codes
   for (role in names(others)) request[[role]] <- seq_len(nrow(others[[role]]$frame))
   of_scale <- evaluated_frame(formula, request, data, env)
-  frame <- true_frame(of_scale$frame, formula[[2]])
-  for (role in names(others)) frame <- with_role_columns(frame, others[[role]]$frame, role)
+  frame <- with_role_columns(true_frame(of_scale$frame, formula[[2]]), others)
   if (length(groupings) > 0 && !is.null(call$weights)) {
     check_unit_weights(frame, groupings$unit$labels)
   }

@@ -29,10 +29,12 @@ one_sided_frame <- function(formula, data, env) {
 }
 
 # A column of `frame` such as "(shape)" says which rows of that formula's own frame it has.
-with_role_columns <- function(frame, own, role) {
-  label <- paste0("(", role, ")")
-  chosen <- own[frame[[label]], , drop = FALSE]
-  for (name in names(own)) frame[[paste(label, name)]] <- chosen[[name]]
+with_role_columns <- function(frame, found) {
+  for (role in names(found)) {
+    label <- paste0("(", role, ")")
+    chosen <- found[[role]]$frame[frame[[label]], , drop = FALSE]
+    for (name in names(chosen)) frame[[paste(label, name)]] <- chosen[[name]]
+  }
   frame
 }
 

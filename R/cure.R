@@ -33,6 +33,9 @@ cure_blocks <- list(
 
 in_cure <- function(kinds) unname(block_field(kinds, "role") == "cure")
 
+# Which parameters are constant shares, and estimated.
+estimated_shares <- function(fit) fit$free & in_cure(fit$kinds) & has_null_end(fit$kinds)
+
 core_cure <- function(data) {
   if (has_cure(data)) if (is.null(data$cure$design)) "even" else "logit"
 }
@@ -82,7 +85,7 @@ cure_null_laws <- function(small, large) {
 # follow that. So this adds to `peaks` the fit with such shares, as another place to start from.
 with_slight_cure <- function(peaks, fit) {
   slight <- cure_link$to(max(1e-4 / sum(row_weights(fit$data)), 4e-8))
-  raised <- fit$free & fit$kinds == "cured_share" & abs(fit$theta) < slight
+  raised <- estimated_shares(fit) & abs(fit$theta) < slight
   if (!any(raised)) return(peaks)
   near <- replace(fit, "theta", list(replace(fit$theta, raised, slight)))
   data <- counted_rows(fit$data)
@@ -94,7 +97,7 @@ with_slight_cure <- function(peaks, fit) {
 }
 
 warn_of_zero_share <- function(fit, limits) {
-  if (!any(fit$free & fit$kinds == "cured_share" & fit$coefficients == 0)) return()
+  if (!any(estimated_shares(fit) & fit$coefficients == 0)) return()
   warn(
     "boundary", "A cured share is estimated at zero, so ", limits, " limits are too narrow for ",
     "whatever depends on it. Use method = \"profile\"."

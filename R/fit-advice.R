@@ -35,7 +35,7 @@ convergence_advice <- function(fit) {
     ),
     flat = paste0(
       "the data hardly determine ", quoted(undetermined(fit)), ", which may be infinite. ",
-      if (any(fit$kinds[undetermined(fit)] == "cure_term")) {
+      if (any(in_cure(fit$kinds[undetermined(fit)]))) {
         "A cured share of 0 or 1 in some rows does this."
       } else {
         "Heavy censoring does this."

@@ -81,8 +81,8 @@ null_values <- function(fit, chosen) {
 
 default_constraint <- function(fit) {
   if (coordinate_count(fit$data) > 1) return(independence_constraint(fit))
-  share <- in_cure(fit$kinds) & has_null_end(fit$kinds)
-  null_values(fit, if (any(share & fit$free)) share else in_dependence(fit$kinds))
+  shares <- estimated_shares(fit)
+  null_values(fit, if (any(shares)) shares else in_dependence(fit$kinds))
 }
 
 restricted_fit <- function(fit, fixed) {

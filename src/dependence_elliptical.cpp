@@ -23,7 +23,7 @@ class CensoredEllipticalUnit {
   CensoredEllipticalUnit(const Pattern& pattern, EllipticalLayout layout, const double* natural,
                          bool fine)
       : slots_(count(pattern.slots)),
-        slant_(layout.slanted ? std::optional(Slant(layout.p, natural)) : std::nullopt),
+        slant_(layout.slanted ? std::make_unique<Slant>(layout.p, natural) : nullptr),
         pattern_(slant_ ? with_hidden_cell(pattern, layout.p) : pattern),
         cells_(pattern_, layout.p + (slant_ ? 1 : 0), slant_ ? slant_->extended().data() : natural),
         latent_(pattern_.slots.size()),
@@ -60,7 +60,7 @@ class CensoredEllipticalUnit {
 
  private:
   Index slots_;
-  std::optional<Slant> slant_;
+  std::unique_ptr<Slant> slant_;
   Pattern pattern_;
   NormalCells cells_;
   std::optional<ScaleMixture> mixture_;

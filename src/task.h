@@ -138,9 +138,10 @@ struct Task {
       const auto get = [&](const char* name) { return field(VECTOR_ELT(known, k), name); };
       const auto outcome =
           std::find(kOutcomes.begin(), kOutcomes.end(), Rcpp::as<std::string>(get("status")));
-      problem.known.push_back({as_vector(get("theta")),
-                               Rf_asReal(get("objective")) / sample.weight_unit,
-                               static_cast<smvbs::Outcome>(outcome - kOutcomes.begin())});
+      smvbs::Peak& peak = problem.known.emplace_back();
+      peak.theta = as_vector(get("theta"));
+      peak.value = Rf_asReal(get("objective")) / sample.weight_unit;
+      peak.outcome = static_cast<smvbs::Outcome>(outcome - kOutcomes.begin());
     }
   }
 

@@ -46,11 +46,9 @@ surely_cured <- function(fit, request, estimate, roots, method) {
   if (all(lacks_cure(fit)) || !request$type %in% c("median", "quantile") || length(cells) == 0) {
     return(NULL)
   }
-  p <- request$points[cells]
-  request$type <- "survival"
-  request$points[] <- replace(NA * estimate, cells, Inf)
-  shares <- suppressMessages(likelihood_limits(fit, request, c(roots[1], Inf), method))
-  cells[which(shares[cells, 1] >= 1 - p)]
+  forever <- asked_at(request, "survival", replace(NA * estimate, cells, Inf))
+  shares <- suppressMessages(likelihood_limits(fit, forever, c(roots[1], Inf), method))
+  cells[which(shares[cells, 1] >= 1 - request$points[cells])]
 }
 
 # For each walk: the number of its quantity, the signed root at its limit, and where it starts.

@@ -40,7 +40,7 @@ scheme_cells <- function(data) {
   )
   cells$entry[is.na(cells$entry) | cells$missing] <- 0
   between <- cells$censored & !cells$left & !cells$right
-  covariates <- scheme_covariates(data)
+  covariates <- row_covariates(data)
   for (own in coordinate_cells(data)) {
     rows <- (own - 1) %% nrow(covariates) + 1
     cells$stratum[own] <- max(cells$stratum) +
@@ -51,10 +51,6 @@ scheme_cells <- function(data) {
   }
   cells$inspected[between | cells$observed] <- between[between | cells$observed]
   cells
-}
-
-scheme_covariates <- function(data) {
-  cbind(numeric(nrow(data$lower)), covariate_matrix(data))
 }
 
 # Numbers the distinct rows, unless they make groups too small to borrow within.
@@ -75,7 +71,7 @@ unit_follow_up <- function(cells, data) {
   if (!all(reached[cells$right])) return(NULL)
   failures <- total(cells$observed)
   competing <- all(cells$missing | reached & (cells$observed | cells$right)) && all(failures <= 1)
-  covariates <- rowsum(scheme_covariates(data), row_units(data)) / tabulate(row_units(data))
+  covariates <- rowsum(row_covariates(data), row_units(data)) / tabulate(row_units(data))
   list(
     span = span, ended = if (competing) failures == 0 else total(cells$right) > 0,
     known = ifelse(cells$right, cells$last, cells$entry + span[cells$unit]),

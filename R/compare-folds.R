@@ -19,7 +19,7 @@ validation_folds <- function(fits) {
 dealt_folds <- function(data) {
   cell_parts <- Filter(length, data[c("lower", "upper", "entry")])
   cells <- lapply(cell_parts, by_unit, data = data, fill = 0)
-  covariates <- cbind(row_weights(data) * 0, covariate_matrix(data))
+  covariates <- row_covariates(data)
   weights <- unit_weights(data)
   sorted <- merged_rows(cbind(do.call(cbind, cells), rowsum(covariates, row_units(data))), weights)
   copies <- ceiling(weights)

@@ -71,6 +71,9 @@ covariate_matrix <- function(data) {
   do.call(cbind, lapply(predictors, function(x) cbind(x$design, x$offset)))
 }
 
+# The same after a column of zeros, so that rows can be compared even without covariates.
+row_covariates <- function(data) cbind(numeric(nrow(data$lower)), covariate_matrix(data))
+
 # The intercept that a constant parameter stands for.
 as_intercept <- function(values, role) {
   switch(role, shape = , scale = log(values), cure = qlogis(values), values)

@@ -62,7 +62,7 @@ widest_gap <- function(sample) {
   # Turnbull's estimate takes no entries, so each cell is then measured from its own.
   from_entry <- !is.null(data$entry) && any(cell_kinds(data)$censored & data$upper < Inf)
   if (from_entry) hazards <- lapply(hazards, `-`, hazards$entry)
-  groups <- rows_by_pattern(signif(scheme_covariates(data), 10))
+  groups <- rows_by_pattern(signif(row_covariates(data), 10))
   if (length(groups) > min(12, sum(data$weights) / 20)) groups <- list(seq_along(data$weights))
   gaps <- do.call(rbind, lapply(groups, function(rows) {
     found <- estimate_gaps(lapply(hazards, `[`, rows), data$weights[rows])

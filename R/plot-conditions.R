@@ -21,7 +21,7 @@ fitted_conditions <- function(fit, source) {
     error = function(error) NULL
   )
   same <- !is.null(again) && again$size == nrow(found) && isTRUE(all.equal(
-    c(covariate_matrix(again)), c(scheme_covariates(data)[rows, -1])
+    c(covariate_matrix(again)), c(covariate_matrix(data)[rows, ])
   ))
   if (!same) {
     abort(

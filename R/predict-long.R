@@ -41,7 +41,7 @@ whole_systems <- function(fit) {
   }
   lacking <- which(is.na(rows), arr.ind = TRUE)
   if (is_exchangeable(data) || nrow(lacking) == 0) return(rows)
-  covariates <- cbind(0 * long$unit, covariate_matrix(data))
+  covariates <- row_covariates(data)
   for (side in 2:1) {
     group <- list(long$unit, long$component)[[side]]
     if (all(covariates == covariates[match(group, group), ])) {

@@ -4,8 +4,8 @@
 // edge, a ridge or a singular correlation, and have a global search.
 #pragma once
 
+#include "smvbs/bounds/limit_step.h"
 #include "smvbs/bounds/profile.h"
-#include "smvbs/bounds/quantity.h"
 #include "smvbs/search/bs_edge_chart.h"
 
 namespace smvbs {
@@ -42,6 +42,11 @@ class QuantityProfile final : public Profile, private Restraint {
       walk.first = walk.origin + side * walk.step;
     }
     if (std::isfinite(near) && side * (near - walk.origin) > 0) walk.first = near;
+    const std::optional<Point> aimed =
+        aim(guess ? Point{near, guess->peak, kNaN, {}, 0, guess->multiplier}
+                  : Point{walk.origin, {from}, kNaN, {}, 0, 0},
+            walk);
+    if (aimed) walk.first = aimed->position, guess = &*aimed;
     walk.end = (walk.inward ? anchor : walk.origin) + side * kReach;
     walk.has_plateaus = quantity_.has_plateaus();
     if (is_compressed()) {
@@ -112,6 +117,9 @@ class QuantityProfile final : public Profile, private Restraint {
   static constexpr double kInwardReach = 10;   // from the anchor to an inward walk's origin
   static constexpr double kResolution = 1e-5;  // of a jump, as the constraint is inexact
   static constexpr double kPlainSize = 40;     // of a measure, past which it may be compressed
+  // Aiming: a difference in the position, as a share of the first step; the share of its squared
+  // length that a step may leave to the next; and the last one's, as a share of the limit's.
+  static constexpr double kProbe = 1e-5, kContraction = 0.5, kLastAim = 1e-5;
   // The first standard error.
   static constexpr double kNoGradient = 1e-20;  // a squared length that is zero but for rounding
   static constexpr double kLeastInformation = 1e-8, kMostInformation = 100;  // from each unit
@@ -185,6 +193,44 @@ class QuantityProfile final : public Profile, private Restraint {
     }
     const double error = std::sqrt(variance) / std::abs(rate(from_));
     return std::isfinite(error) ? error : 1;
+  }
+
+  // The limit and its peak, if Newton's method goes straight to them from a point. The walk then
+  // only has to confirm them.
+  std::optional<Point> aim(Point point, const Walk& walk) {
+    if (walk.inward || problem_.model.has_cusp()) return std::nullopt;
+    Vector& theta = point.peak.theta;
+    double last_length = kInf;
+    while (climber_.eased(theta) == theta && walk.side * (point.position - walk.origin) >= 0) {
+      const Derivatives at = unrestrained(theta);
+      if (!std::isfinite(at.value)) break;
+      const auto step = limit_step(problem_, at, constraint_at(point, kProbe * walk.step),
+                                   point.multiplier, square(point.multiplier / root_),
+                                   at.value - top_ + square(root_) / 2, walk.side);
+      if (!step || !(step->squared_length < kContraction * last_length) ||
+          step->theta.cwiseAbs().maxCoeff() > kLongestStep)
+        break;
+      theta += step->theta;
+      point.position += step->position;
+      point.multiplier = step->multiplier;
+      last_length = step->squared_length;
+      if (last_length < kLastAim * square(root_)) return point;
+    }
+    return std::nullopt;
+  }
+
+  Constraint constraint_at(const Point& point, double probe) {
+    const double further_target = quantity_.move_to(point.position + probe);
+    measure(problem_, point.peak.theta);
+    const Derivatives further = measure_;
+    const double target = quantity_.move_to(point.position);
+    // A measure depends on the position only if its target does not.
+    const bool moves = target == further_target;
+    if (moves) measure(problem_, point.peak.theta);
+    Constraint result{measure_, moves ? (measure_.value - further.value) / probe : 1,
+                      (further.gradient - measure_.gradient) / probe};
+    result.gap.value -= target;
+    return result;
   }
 
   // Moves to a position, and returns how far its target is from the peak's measure.

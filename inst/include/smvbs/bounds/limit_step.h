@@ -1,0 +1,68 @@
+// A Newton step for a profile's limit and its peak at once (Venzon and Moolgavkar, 1988). There the
+// objective has its cutoff value, the constraint holds, and their gradients are parallel.
+#pragma once
+
+#include <optional>
+
+#include "smvbs/bounds/quantity.h"
+#include "smvbs/search/problem.h"
+
+namespace smvbs {
+
+// A quantity's measure less its target, which is zero on the profile.
+struct Constraint {
+  Derivatives gap;
+  double rate = 1;  // at which the gap falls with the position
+  Vector turn;      // the derivative of its gradient in the position
+};
+
+struct LimitStep {
+  Vector theta;
+  double position;
+  double multiplier;      // the new one
+  double squared_length;  // in standard errors
+};
+
+// `excess` is how far the objective is above its cutoff, and `side` the sign of the way out. The
+// constraint's `stiffness` changes no step, but makes the matrix definite wherever a peak has one.
+inline std::optional<LimitStep> limit_step(const Problem& problem, const Derivatives& objective,
+                                           const Constraint& constraint, double multiplier,
+                                           double stiffness, double excess, double side) {
+  const auto& [gap, rate, turn] = constraint;
+  const Vector pull = (multiplier / rate) * turn;
+  Matrix hessian = objective.hessian - multiplier * gap.hessian;
+  for (Index k = 0; k < pull.size(); ++k)
+    hessian.col(k) -= pull[k] * gap.gradient + gap.gradient[k] * (pull + stiffness * gap.gradient);
+  const Cholesky factor(problem.information(hessian));
+  if (!factor.positive_definite()) return std::nullopt;
+  const auto solved = [&](const Vector& whole) {
+    Vector packed(count(problem.free));
+    for (Index a = 0; a < packed.size(); ++a) packed[a] = whole[problem.free[a]];
+    factor.solve_in_place(packed.data());
+    Vector result = Vector::Zero(whole.size());
+    for (Index a = 0; a < packed.size(); ++a) result[problem.free[a]] = packed[a];
+    return result;
+  };
+  const auto form = [](const Matrix& matrix, const Vector& a, const Vector& b) {
+    double sum = 0;
+    for (Index k = 0; k < a.size(); ++k) sum += b[k] * matrix.col(k).dot(a);
+    return sum;
+  };
+  // The step is inward - amount * outward, and the objective is a quadratic in that amount.
+  const Vector inward = solved(objective.gradient - multiplier * gap.gradient - gap.value * pull);
+  const Vector outward = solved(gap.gradient);
+  const double height =
+      excess + objective.gradient.dot(inward) + form(objective.hessian, inward, inward) / 2;
+  const double slope = objective.gradient.dot(outward) + form(objective.hessian, inward, outward);
+  const double spread =
+      std::sqrt(square(slope) - 2 * form(objective.hessian, outward, outward) * height);
+  const double amount = 2 * height / (slope - std::copysign(spread, side * rate));
+  if (!std::isfinite(amount)) return std::nullopt;
+  const Vector move = inward - amount * outward;
+  const double change = gap.gradient.dot(move);
+  return LimitStep{move, (gap.value + change) / rate,
+                   multiplier + amount + stiffness * change + pull.dot(move),
+                   -form(hessian, move, move) + stiffness * square(gap.value)};
+}
+
+}  // namespace smvbs

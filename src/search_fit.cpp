@@ -25,22 +25,6 @@ std::vector<Index> spread_units(Index units, Index size) {
   return chosen;
 }
 
-// Where units are dear and the likelihood has no ordinary maximum, a search could take hours. This
-// keeps it to seconds for a small sample, unless the user asks for more starts or iterations.
-void limit_work(const Problem& problem, Objective& objective) {
-  constexpr Work kTiringWork = 1e9, kMostWork = 5e9;
-  constexpr double kPathEvaluations = 150;  // that it takes to reach a boundary, however dear
-  constexpr double kFewCells = 200, kUsualStarts = 10, kUsualIterations = 200;
-  const Likelihood& likelihood = objective.likelihood();
-  const auto cells = static_cast<double>(likelihood.sample().rows * likelihood.sample().margins);
-  const double factor =
-      std::max(1.0, cells / kFewCells) *
-      std::max({1.0, problem.starts / kUsualStarts, problem.max_iterations / kUsualIterations});
-  objective.limit_evaluations(
-      factor * std::max(kTiringWork / likelihood.cost(), kPathEvaluations),
-      factor * std::max(kMostWork / likelihood.cost(), 2 * kPathEvaluations));
-}
-
 class Fitter {
  public:
   Fitter(const Problem& problem, const Sample& sample, int threads, const Peaks* earlier)
@@ -51,7 +35,7 @@ class Fitter {
         objective_(problem, sample, threads),
         climber_(problem, objective_),
         peaks_(earlier ? Peaks(*earlier, climber_) : Peaks(climber_, problem.slack)) {
-    limit_work(problem, objective_);
+    objective_.limit_work();
   }
 
   Fit run() {

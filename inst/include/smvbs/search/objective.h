@@ -19,11 +19,24 @@ class Objective {
   const Likelihood& likelihood() const { return likelihood_; }
   double total_weight() const { return weight_; }
   Index evaluations() const { return evaluations_; }
-  // Past the first number of evaluations a search begins no more climbs, and past the second it
-  // ends any that crawls.
-  void limit_evaluations(double tiring, double most) {
-    tiring_evaluations_ = tiring;
-    most_evaluations_ = most;
+
+  // Where units are dear and the likelihood has no ordinary maximum, a search could take hours.
+  // This keeps what follows to seconds for a small sample, unless the user asks for more starts or
+  // iterations. A tired search begins no more climbs, and a spent one ends any that crawls.
+  void limit_work() {
+    constexpr Work kTiringWork = 1e9, kMostWork = 5e9;
+    constexpr double kPathEvaluations = 150;  // that it takes to reach a boundary, however dear
+    constexpr double kFewCells = 200, kUsualStarts = 10, kUsualIterations = 200;
+    const auto cells =
+        static_cast<double>(likelihood_.sample().rows * likelihood_.sample().margins);
+    const double factor =
+        std::max(1.0, cells / kFewCells) *
+        std::max({1.0, problem_.starts / kUsualStarts, problem_.max_iterations / kUsualIterations});
+    const auto done = static_cast<double>(evaluations_);
+    tiring_evaluations_ =
+        done + factor * std::max(kTiringWork / likelihood_.cost(), kPathEvaluations);
+    most_evaluations_ =
+        done + factor * std::max(kMostWork / likelihood_.cost(), 2 * kPathEvaluations);
   }
   bool is_tired() const { return static_cast<double>(evaluations_) > tiring_evaluations_; }
   bool is_spent() const { return static_cast<double>(evaluations_) > most_evaluations_; }

@@ -11,6 +11,7 @@ namespace smvbs {
 namespace {
 
 constexpr int kMostPoints = 200;      // enough to reach any end, and then bisect to a jump
+constexpr int kMostFailures = 12;     // of refits in a row, after which no more will converge
 constexpr double kLongestStride = 4;  // beyond which a branch is lost from one point to the next
 constexpr double kDeepestFall = 1e6;  // stands for an infinite one, so that secants stay finite
 constexpr double kHigher = 1e-5;      // a gain that shows another branch, and not rounding
@@ -35,8 +36,13 @@ class RootFinder {
   Root run() {
     double position = walk_.first;
     bool on_plateau = walk_.inward;
+    int failures = 0;
     for (int number = 0; number < kMostPoints; ++number) {
       CurvePoint point = read(position);
+      // The top is then no maximum, and a fall from it rules nothing out.
+      if (point.value > top_ + kFar) return {walk_.side * kInf, true, point};
+      failures = point.sound || point.value == -kInf ? 0 : failures + 1;
+      if (failures > kMostFailures) break;
       double aim = aim_from(point);
       const bool found = is_close(point) && !std::isnan(aim);
       if (found || has_closed_on_jump()) {

@@ -71,6 +71,7 @@ class Profile : private Curve {
 
  private:
   CurvePoint follow(const CurvePoint& from, double position) final {
+    objective_.limit_work();
     return keep(refit(guess_ ? *std::exchange(guess_, nullptr) : points_[from.label], position));
   }
   CurvePoint search(const CurvePoint& at) final { return keep(search_from(points_[at.label])); }

@@ -48,7 +48,7 @@ lone_fit <- function(data, model, j, original) {
   generator <- if (takes_generator(data)) model$generators[[j]] else gen_normal()
   model$generators <- list(generator, generator)
   model$dependence <- dependence_of(model)$for_one
-  # A lone slant has a stationary point at zero, and is slow to follow to infinity.
+  # A lone slant needs a start on each side of zero, and is slow to follow to infinity.
   slanted <- dependence_of(model)$penalized
   if (slanted) model$method <- "penalized"
   quick_fit(data, model, original, search = slanted)
@@ -57,7 +57,7 @@ lone_fit <- function(data, model, j, original) {
 # It holds what the `original` holds of a dependence, if it has the same coordinates.
 quick_fit <- function(data, model, original, search = FALSE) {
   tolerance <- 1e-3 / max(total_weight(data), 100)
-  model$control <- smvbs_control(search, max_iterations = 50, tolerance = tolerance)
+  model$control <- smvbs_control(search, starts = 4, max_iterations = 50, tolerance = tolerance)
   kinds <- parameter_kinds(data, model$dependence, model$generators)
   same <- coordinate_count(data) == coordinate_count(original$data)
   held <- names(original$fixed) %in% names(kinds)[in_dependence(kinds) & same]

@@ -118,7 +118,8 @@ struct Sample {
     return sum / weight_unit;
   }
 
-  // Whether censoring leaves so few units with two observed cells that a dependence is vague.
+  // Whether censoring leaves so few units with two observed cells that a dependence is vague. Any
+  // two exchangeable cells speak for all, so there each further pair counts too.
   bool has_few_joint_observations() const {
     constexpr Index kFew = 15;
     Index joint = 0;
@@ -126,7 +127,7 @@ struct Sample {
       Index observed = 0;
       for (Index k = 0; k < size_of(i); ++k)
         observed += lower[place(cell(i, k))] == upper[place(cell(i, k))] ? 1 : 0;
-      joint += observed > 1 ? 1 : 0;
+      joint += is_long() && !coordinates ? observed / 2 : std::min<Index>(observed / 2, 1);
     }
     return upper && joint < kFew;
   }

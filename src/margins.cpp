@@ -16,12 +16,13 @@ class FormulaMargin final : public Margin {
   using Scalar = lanes::Transformed<double> (*)(const double&, const double*);
 
   // `place` is the formula's among the kernels.
-  FormulaMargin(Index place, Index size, Scalar scalar, const char* generator)
+  FormulaMargin(Index place, Index size, Scalar scalar, const char* generator, bool log_concave)
       : place_(place),
         size_(size),
         pairs_(size * (size + 1) / 2),
         scalar_(scalar),
-        generator_(generator ? make_generator(generator, {}) : nullptr) {
+        generator_(generator ? make_generator(generator, {}) : nullptr),
+        log_concave_(log_concave) {
     std::array<double, kMostParameters> any{};
     any.fill(kLog2);
     centred_ = scalar(any[kScale], any.data()).score == 0;
@@ -30,6 +31,9 @@ class FormulaMargin final : public Margin {
   Index size() const override { return size_; }
   std::shared_ptr<const Generator> generator() const override { return generator_; }
   bool is_centred() const override { return centred_; }
+  bool is_log_concave(const Generator& generator) const override {
+    return log_concave_ && (generator_ || generator.is_normal());
+  }
   Index own_arrays() const override { return size_ + 2 * pairs_; }
 
   void transform(const double* t, const MarginValues& at, Index n, ScoreArrays out,
@@ -97,6 +101,7 @@ class FormulaMargin final : public Margin {
   Index pairs_;
   Scalar scalar_;
   std::shared_ptr<const Generator> generator_;
+  bool log_concave_;
   bool centred_;
 };
 
@@ -105,8 +110,8 @@ const Margin& find_formula(const std::string& name, lanes::FormulaList<Formula..
   Index place = 0;
   static const std::pair<const char*, FormulaMargin> known[] = {
       {Formula::kName,
-       {place++, Formula::kParameters, Formula::template transform<double>,
-        Formula::kGenerator}}...};
+       {place++, Formula::kParameters, Formula::template transform<double>, Formula::kGenerator,
+        Formula::kLogConcave}}...};
   for (const auto& [own_name, margin] : known) {
     if (name == own_name) return margin;
   }

@@ -27,6 +27,9 @@ struct FormulaDefaults {
   static constexpr int kParameters = 2;
   // The family of the generator that its score always follows. Otherwise the user chooses.
   static constexpr const char* kGenerator = nullptr;
+  // Whether log time is linear in a variable whose density is log-concave, under that generator or
+  // else the normal one. The search can then trust its first peak.
+  static constexpr bool kLogConcave = false;
   // Only an S-N curve has starting values of its own.
   template <class Number>
   static void start(const RoughCurve& /*at*/, Number* /*parameters*/) {}

@@ -62,6 +62,8 @@ class Margin {
   virtual bool is_centred() const { return true; }
   // Whether the sign of parameter k makes no difference.
   virtual bool is_even(Index /*k*/) const { return false; }
+  // As for a formula's kLogConcave, when its score follows this generator.
+  virtual bool is_log_concave(const Generator& /*generator*/) const { return false; }
   // Whether its scale is that of time. Otherwise it is a StrengthMargin.
   virtual bool is_scaled() const { return true; }
 

@@ -41,10 +41,7 @@ class Multistart {
   static bool is_concave(const Problem& problem, const Sample& sample) {
     const Model& model = problem.model;
     for (Index j = 0; j < model.margins(); ++j) {
-      const auto is = [&](const char* name) { return model.families[j] == &find_margin(name); };
-      if (!is("weibull") && !is("loglogistic") &&
-          !(is("lognormal") && model.generators[j]->is_normal()))
-        return false;
+      if (!model.families[j]->is_log_concave(*model.generators[j])) return false;
     }
     return model.dependence->size() == 0 && sample.predictors[kShape].constant() && !sample.entry &&
            !sample.steps && !model.has_cure() && !problem.restraint;

@@ -8,6 +8,7 @@ namespace smvbs::lanes {
 // W is the score, and follows the generator.
 struct LognormalFormula : FormulaDefaults {
   static constexpr const char* kName = "lognormal";
+  static constexpr bool kLogConcave = true;
 
   template <class Number>
   static SMVBS_INLINE Transformed<Number> transform(const Number& log_time, const Number* p) {
@@ -24,6 +25,7 @@ struct LoglogisticFormula : LognormalFormula {
 // of failure, log(exp(H) - 1), whose slope in W is H / (1 - exp(-H)).
 struct WeibullFormula : FormulaDefaults {
   static constexpr const char* kName = "weibull";
+  static constexpr bool kLogConcave = true;
   static constexpr const char* kGenerator = "logistic2";
 
   template <class Number>

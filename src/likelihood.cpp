@@ -73,7 +73,7 @@ void Likelihood::evaluate(const Vector& theta, double rounding, Derivatives& out
 void Likelihood::by_unit(const Vector& theta, const UnitResults& out) {
   std::fill_n(out.values, out.units, 0.0);
   std::fill_n(out.scores, out.units * model_.size(), 0.0);
-  arrange(narrow(theta), false);
+  if (blocks_.empty() || merged_ || widest_narrow_ > 0) arrange(narrow(theta), false);
   // A truncated unit is in two blocks, which must not write to it at once.
   run_tasks(count(blocks_) - 1, sample_.entry ? 1 : threads_, [&](Index block) {
     Derivatives unused;
@@ -98,9 +98,12 @@ void Likelihood::arrange(double narrow, bool merge) {
   Arrangement arrangement(sample_, narrow);
   std::vector<double> costs;
   cost_ = 0;
+  merged_ = false;
   for (Group& group : arrangement.groups()) {
     const double own = model_.dependence->cost(group.pattern);
+    const Index units = group.size;
     if (merge && own > 100 && !group.units.empty()) arrangement.merge_identical(group);
+    merged_ = merged_ || group.size < units;
     const auto terms = static_cast<double>(model_.margin_size());
     const Work slot = 3 + terms * terms / 4 + (sample_.steps ? kStepsWork : 0);
     costs.push_back(own + static_cast<double>(group.pattern.slots.size()) * slot);

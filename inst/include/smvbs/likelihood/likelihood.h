@@ -74,6 +74,7 @@ class Likelihood {
   std::vector<Index> blocks_;  // where each starts among the spans, and where the last ends
   double cost_ = 0;
   double widest_narrow_ = 0;
+  bool merged_ = false;  // whether some identical units have become one
 };
 
 }  // namespace smvbs

@@ -31,11 +31,15 @@ class ScaleMixture {
         step_(2 * kPi / std::sqrt(38 * shape_ + 170) / (fine ? 1.5 : 1)),
         negligible_(fine ? 1e-13 : 1e-8),
         sharpness_(std::max(1.0, sharpness(cells) / (fine ? 1 : 10))) {
-    if (CensoredPair::suits(pattern) && weight_ >= CensoredPair::kLeastWeight)
-      pair_.emplace(pattern, cells, weight, size_);
+    if (weight_ < CensoredPair::kLeastWeight) return;
+    if (CensoredPair::suits(pattern)) pair_.emplace(pattern, cells, weight, size_);
+    if (slots_ > 1 || pattern.censored.empty()) return;
+    for (const double step : CensoredPair::kSteps)
+      lone_.emplace_back(degrees_of_freedom(weight + step), degrees_of_freedom(weight + step));
   }
 
   void score(const double* a, std::uint64_t key, UnitTerms& terms) {
+    if (!lone_.empty()) return score_lone(a[0], terms);
     if (pair_) {
       (*pair_)(a, key, terms);
       if (std::isfinite(terms.value + terms.hessian(size_, size_))) return;
@@ -87,6 +91,20 @@ class ScaleMixture {
 
  private:
   static constexpr int kMostNodes = 4000;
+
+  void score_lone(double limit, UnitTerms& terms) const {
+    const double side = pattern_.slots[0].side;
+    const LogShape below = lone_[0].cdf_shape(side * limit);
+    const LogShape own = lone_[1].cdf_shape(side * limit);
+    const LogShape above = lone_[2].cdf_shape(side * limit);
+    const LogShape in_weight = central_differences(below.value, own.value, above.value);
+    terms.value = own.value;
+    terms.gradient[0] = side * own.slope;
+    terms.gradient[size_] = in_weight.slope;
+    terms.hessian(0, 0) = own.curvature;
+    terms.hessian(size_, 0) = side * central_differences(below.slope, 0, above.slope).slope;
+    terms.hessian(size_, size_) = in_weight.curvature;
+  }
 
   // The density of y is exp(constant - 2 y^2 g(2 w y)), where g(x) = (exp(x) - 1 - x) / x^2.
   static double log_constant(double weight) {
@@ -196,6 +214,7 @@ class ScaleMixture {
   const NormalCells& cells_;
   NormalUnit normal_;
   std::optional<CensoredPair> pair_;  // which mostly needs no mixture
+  std::vector<DirectStudent> lone_;   // nor does one limit of one cell: its law at each step
   Index slots_ = count(pattern_.slots);
   Index size_;  // of a normal unit's terms
   double sign_;

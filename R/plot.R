@@ -192,6 +192,10 @@ check_settings_used <- function(settings, which) {
 
 default_band_method <- function(fit) {
   if (fit$method == "mme") return("wald")
+  if (!fit$converged) {
+    warn("convergence", "The fit did not converge, so the picture has no bands.")
+    return("none")
+  }
   is_slow <- dependence_of(fit)$has_slow_bands(counted_rows(fit$data), fit$generators)
   if (!is_slow) return("calibrated")
   regular <- !fit$boundary && !anyNA(suppressWarnings(vcov(fit)))

@@ -41,8 +41,10 @@ class RootFinder {
       CurvePoint point = read(position);
       // The top is then no maximum, and a fall from it rules nothing out.
       if (point.value > top_ + kFar) return {walk_.side * kInf, true, point};
-      failures = point.sound || point.value == -kInf ? 0 : failures + 1;
-      if (failures > kMostFailures) break;
+      // A point outside the curve's domain is no failure, but can take as long to find.
+      const bool tired = curve_.is_tired();
+      failures = point.sound || (point.value == -kInf && !tired) ? 0 : failures + 1;
+      if (failures > (tired ? 1 : kMostFailures)) break;
       double aim = aim_from(point);
       const bool found = is_close(point) && !std::isnan(aim);
       if (found || has_closed_on_jump()) {

@@ -1,6 +1,7 @@
 // The likelihood of Gaussian, t, skew-normal and skew-t units.
 #include <algorithm>
 #include <optional>
+#include <utility>
 
 #include "smvbs/dependence/elliptical/observed.h"
 #include "smvbs/dependence/elliptical/scale_mixture.h"
@@ -59,6 +60,7 @@ class CensoredEllipticalUnit {
     if (!pair_ || !(*pair_)(latent_.data(), inner_)) score_box(key, inner_);
     terms.value = inner_.value + kLog2;
     terms.error = inner_.error;
+    terms.surplus = std::exchange(inner_.surplus, 0);
     mirror_lower(inner_.hessian);
     half_.setZero();
     terms.gradient.setZero();

@@ -99,7 +99,8 @@ class SkewUnits {
       product.multiply(nonzero(a[s]));
       shape.multiply(nonzero(a[s]));
     }
-    if (!quick_faces(i, shape.value())) integrate_faces(tile_, i, shape, skewing_, faces_);
+    if (!quick_faces(i, shape.value()))
+      terms.surplus = integrate_faces(tile_, i, shape, skewing_, faces_);
     terms.value += faces_.whole.log;
     set_limit_terms(i, a, shape.value(), terms);
     set_shape_terms(i, a, product.value(), shape.value(), terms);

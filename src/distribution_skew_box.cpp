@@ -115,11 +115,13 @@ class ThinTail {
 
   // {log Q, -Q' / Q, Q'' / Q}
   Weighted operator()(double x) { return level(count(sides_), x); }
+  double nodes() const { return nodes_; }
 
  private:
   Weighted level(Index k, double x) {
     if (x == kInf) return {};
     if (k == 0) {
+      ++nodes_;
       const LogShape density = skewing_.density_shape(x);
       const double mills = skewing_.log_mills(x);
       const double hazard = std::exp(-mills);
@@ -158,6 +160,7 @@ class ThinTail {
   const Generator& skewing_;
   double tolerance_;
   bool wedge_;
+  double nodes_ = 0;
   std::vector<LogInterpolant> interpolants_;
 };
 
@@ -189,7 +192,8 @@ BoxProbability skew_box(std::vector<Side> sides, double shape, const Generator& 
   if (log_share == -kInf || log_share < std::log(std::min(-log_whole, 1.0)) - 45)
     return {log_whole};
 
-  const Weighted thin = ThinTail(std::move(sides), skewing, tolerance)(std::abs(shape));
+  ThinTail tail(std::move(sides), skewing, tolerance);
+  const Weighted thin = tail(std::abs(shape));
   const bool thinned = sign * shape < 0;
   // The mean of 2 F(-|shape| prod z) over the remainders, which is at most 1.
   const double log_mean = shape == 0 ? 0 : std::min(kLog2 + thin.log - log_whole - log_share, 0.0);
@@ -199,7 +203,8 @@ BoxProbability skew_box(std::vector<Side> sides, double shape, const Generator& 
   const double log_probability = std::min(log_whole + log_ratio, 0.0);
   if (thin.log == -kInf) return {log_probability};
   const double weight = std::exp(log_share + log_mean - log_ratio);
-  return {log_probability, sign * weight * thin.first, (thinned ? 1 : -1) * weight * thin.second};
+  return {log_probability, sign * weight * thin.first, (thinned ? 1 : -1) * weight * thin.second,
+          tail.nodes()};
 }
 
 static double log_tail(const SkewSymmetric& law, double z, bool lower) {

@@ -61,6 +61,7 @@ void Likelihood::evaluate(const Vector& theta, double rounding, Derivatives& out
   for (const Derivatives& sum : later) {
     out.value += sum.value;
     out.squared_error += sum.squared_error;
+    out.surplus += sum.surplus;
     out.gradient += sum.gradient;
     out.hessian += sum.hessian;
   }

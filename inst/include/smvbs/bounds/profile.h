@@ -42,6 +42,7 @@ class Profile : private Curve {
                      const ProfilePoint* guess = nullptr) {
     points_ = {{walk.origin, {from, top}}};
     guess_ = guess;
+    objective_.limit_work();
     const Root root = find_root(*this, walk, top, cutoff);
     ProfileLimit found{{root.position, highest_, root.converged}};
     if (root.last.label > 0) found.last = points_[root.last.label];
@@ -71,10 +72,10 @@ class Profile : private Curve {
 
  private:
   CurvePoint follow(const CurvePoint& from, double position) final {
-    objective_.limit_work();
     return keep(refit(guess_ ? *std::exchange(guess_, nullptr) : points_[from.label], position));
   }
   CurvePoint search(const CurvePoint& at) final { return keep(search_from(points_[at.label])); }
+  bool is_tired() const final { return objective_.is_tired(); }
 
   CurvePoint keep(Point point) {
     const Point& own = points_.emplace_back(std::move(point));

@@ -64,6 +64,7 @@ inline void add_function(const LogShape& f, const Derivatives& x, Derivatives& t
   to.hessian += f.slope * x.hessian;
   if (f.curvature != 0) add_outer(f.curvature, x.gradient, to.hessian);
   to.squared_error += square(f.slope) * x.squared_error;
+  to.surplus += x.surplus;
 }
 
 inline Derivatives function_of(const LogShape& f, const Derivatives& x) {

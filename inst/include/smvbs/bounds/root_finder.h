@@ -37,6 +37,8 @@ class Curve {
   virtual CurvePoint follow(const CurvePoint& from, double position) = 0;
   // The point at the same position on the highest branch.
   virtual CurvePoint search(const CurvePoint& at) = 0;
+  // Whether it has taken too long to go on past points that are not sound.
+  virtual bool is_tired() const { return false; }
 };
 
 struct Root {

@@ -18,6 +18,7 @@ struct BoxProbability {
   double log = -kInf;
   double first = 0;
   double second = 0;
+  double nodes = 0;  // of its innermost integrals
 };
 
 BoxProbability skew_box(std::vector<Side> sides, double shape, const Generator& skewing,

@@ -23,23 +23,24 @@ class LatentTile;
 class ScoreLaw;
 class TileSums;
 
+// An estimate of effort, in nominal nanoseconds: counts of operations, times what each takes on a
+// typical core. It sizes the blocks that threads share, and limits the starts of a search. No clock
+// is read, so results do not depend on the machine. It need only be right to a factor of about two.
+using Work = double;
+
 struct Derivatives {
   double value = 0;
   Vector gradient;
   Matrix hessian;
   double squared_error = 0;  // of the value, where it rests on an approximation
+  Work surplus = 0;          // what they took beyond the usual, as extreme parameters can
 
   void reset(Index size) {
-    value = squared_error = 0;
+    value = squared_error = surplus = 0;
     gradient.setZero(size);
     hessian.setZero(size, size);
   }
 };
-
-// An estimate of effort, in nominal nanoseconds: counts of operations, times what each takes on a
-// typical core. It sizes the blocks that threads share, and limits the starts of a search. No clock
-// is read, so results do not depend on the machine. It need only be right to a factor of about two.
-using Work = double;
 
 // A quicker way to the whole likelihood, for data of a special form.
 class Shortcut {

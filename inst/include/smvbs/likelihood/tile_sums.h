@@ -45,6 +45,7 @@ class TileSums {
   }
   const double* values() const { return values_; }
 
+  void add_surplus(Work work) { total_.surplus += work; }
   void add_error(Index i, double error) {
     total_.squared_error += square(tile_.weights()[i] * error);
   }

@@ -1,6 +1,7 @@
 // For a dependence that scores some patterns one unit at a time.
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "smvbs/likelihood/tile_sums.h"
@@ -12,6 +13,7 @@ namespace smvbs {
 struct UnitTerms {
   double value = 0;
   double error = 0;  // of the value, if it is an approximation
+  Work surplus = 0;  // as in Derivatives
   Vector gradient;
   Matrix hessian;  // lower triangle
 
@@ -38,6 +40,7 @@ void score_each_unit(const LatentTile& tile, TileSums& sums, const Score& score)
     score(i, latent.data(), terms);
     values[i] = terms.value;
     sums.add_error(i, terms.error);
+    sums.add_surplus(std::exchange(terms.surplus, 0));
     for (Index k = 0; k < size; ++k) gradients[i + k * n] = terms.gradient[k];
     double* out = curvatures + i;
     for (Index s = 0; s < slots; ++s) {

@@ -30,6 +30,7 @@ class DifferencedLikelihood {
     Derivatives result;
     result.reset(size_);
     result.value = kNaN;
+    result.surplus = kPointWork * static_cast<double>(points_.size());
     if (points_.size() < thetas_.size()) return result;
     auto point = points_.begin();
     const auto next = [&] { return (point++)->likelihood(times).value; };
@@ -48,7 +49,8 @@ class DifferencedLikelihood {
   }
 
  private:
-  static constexpr double kStep = 3e-5;  // which balances rounding against the third derivatives
+  static constexpr double kStep = 3e-5;    // which balances rounding against the third derivatives
+  static constexpr Work kPointWork = 1e4;  // for the roots within a root that a history needs
 
   Index size_;
   std::deque<Vector> thetas_;

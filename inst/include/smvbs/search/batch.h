@@ -37,12 +37,16 @@ class Batch {
   }
 
  private:
+  static constexpr double kShareOfWork = 0.1;  // for each of about ten climbers
+
   struct OwnClimber {
     Objective objective;
     Climber climber;
 
     OwnClimber(const Problem& problem, const Sample& sample)
-        : objective(problem, sample, 1), climber(problem, objective) {}
+        : objective(problem, sample, 1), climber(problem, objective) {
+      objective.limit_work(kShareOfWork);
+    }
   };
 
   const Problem& problem_;

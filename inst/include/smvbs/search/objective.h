@@ -23,7 +23,7 @@ class Objective {
   // Where units are dear and the likelihood has no ordinary maximum, a search could take hours.
   // This keeps what follows to seconds for a small sample, unless the user asks for more starts or
   // iterations. A tired search begins no more climbs, and a spent one ends any that crawls.
-  void limit_work() {
+  void limit_work(double share = 1) {
     constexpr Work kTiringWork = 1e9, kMostWork = 5e9;
     constexpr double kPathEvaluations = 150;  // that it takes to reach a boundary, however dear
     constexpr double kFewCells = 200, kUsualStarts = 10, kUsualIterations = 200;
@@ -34,9 +34,9 @@ class Objective {
         std::max({1.0, problem_.starts / kUsualStarts, problem_.max_iterations / kUsualIterations});
     const auto done = static_cast<double>(evaluations_);
     tiring_evaluations_ =
-        done + factor * std::max(kTiringWork / likelihood_.cost(), kPathEvaluations);
+        done + factor * std::max(share * kTiringWork / likelihood_.cost(), kPathEvaluations);
     most_evaluations_ =
-        done + factor * std::max(kMostWork / likelihood_.cost(), 2 * kPathEvaluations);
+        done + factor * std::max(share * kMostWork / likelihood_.cost(), 2 * kPathEvaluations);
   }
   bool is_tired() const { return static_cast<double>(evaluations_) > tiring_evaluations_; }
   bool is_spent() const { return static_cast<double>(evaluations_) > most_evaluations_; }
@@ -65,13 +65,8 @@ class Objective {
     const Vector& natural = links_.natural(problem_, theta);
     evaluations_ += strategy_.burden(natural.data() + at_, likelihood_.sample());
     problem_.restraint ? recall(natural, out) : likelihood_.evaluate(natural, rounding_, out);
-    if (out.value == -kInf) return;
-    if (strategy_.is_penalized()) {
-      strategy_.add_penalty(natural.data() + at_, 1 / likelihood_.sample().weight_unit, at_, out);
-    }
-    if (barrier_ != 0) strategy_.add_barrier(natural.data() + at_, barrier_, at_, out);
-    links_.apply_chain_rule(out);
-    if (problem_.restraint) problem_.restraint->add(problem_, theta, out);
+    if (out.value != -kInf) add_terms(theta, natural, out);
+    evaluations_ += static_cast<Index>(out.surplus / likelihood_.cost());
   }
 
  private:
@@ -87,6 +82,15 @@ class Objective {
     double rounding;
     Derivatives at;
   };
+
+  void add_terms(const Vector& theta, const Vector& natural, Derivatives& out) {
+    if (strategy_.is_penalized()) {
+      strategy_.add_penalty(natural.data() + at_, 1 / likelihood_.sample().weight_unit, at_, out);
+    }
+    if (barrier_ != 0) strategy_.add_barrier(natural.data() + at_, barrier_, at_, out);
+    links_.apply_chain_rule(out);
+    if (problem_.restraint) problem_.restraint->add(problem_, theta, out);
+  }
 
   // A restraint changes from one climb to the next, while the likelihood where they meet does not.
   // Each limit of a profile also goes back to where the first one began.

@@ -56,6 +56,7 @@ class ScaleMixture {
     double top = -kInf;
     double total = 0;
     double squared_error = 0;
+    double nodes = 0;
     for (Index side = -1; side <= 1; side += 2) {
       for (int number = side < 0 ? 0 : 1; number < kMostNodes; ++number) {
         const double u = side * number * step_;
@@ -76,12 +77,14 @@ class ScaleMixture {
         const double share = std::exp(log - top);
         add_node(share, y, terms);
         total += share;
+        ++nodes;
         squared_error += square(share * node_.error);
         if (share < 10 * negligible_) break;
       }
     }
     terms.value = top + std::log(total * step_ / (2 * weight_));
     terms.error = std::sqrt(squared_error) / total + negligible_ / 100;
+    terms.surplus = std::max(nodes - kUsualNodes, 0.0) * normal_unit_cost(pattern_);
     terms.gradient /= total;
     terms.hessian /= total;
     take_log_curvature(terms);
@@ -90,7 +93,7 @@ class ScaleMixture {
   }
 
  private:
-  static constexpr int kMostNodes = 4000;
+  static constexpr int kUsualNodes = 40, kMostNodes = 4000;
 
   void score_lone(double limit, UnitTerms& terms) const {
     const double side = pattern_.slots[0].side;

@@ -34,10 +34,12 @@ void for_each_pair_of_limits(const Pattern& pattern, const Visit& visit) {
   }
 }
 
-// By adaptive quadrature, which holds in any tail.
-inline void integrate_faces(const LatentTile& tile, Index i, const ScaledProduct& shape,
+// By adaptive quadrature, which holds in any tail. Returns what that took.
+inline Work integrate_faces(const LatentTile& tile, Index i, const ScaledProduct& shape,
                             const Generator& skewing, SkewFaces& faces) {
+  constexpr Work kNodeWork = 150;
   const Pattern& pattern = tile.pattern();
+  double nodes = 0;
   const auto face = [&](std::initializer_list<Index> pinned) {
     ScaledProduct own = shape;
     for (const Index s : pinned) own.multiply(tile.latent(s)[i]);
@@ -57,6 +59,7 @@ inline void integrate_faces(const LatentTile& tile, Index i, const ScaledProduct
     }
     BoxProbability box = skew_box(std::move(sides), own.value(), skewing, kLikelihoodTolerance);
     box.log -= independent;
+    nodes += box.nodes;
     return box;
   };
   faces.whole = face({});
@@ -69,6 +72,7 @@ inline void integrate_faces(const LatentTile& tile, Index i, const ScaledProduct
   for_each_pair_of_limits(pattern, [&](Index s, Index r) {
     faces.both(s, r) = std::exp(face({s, r}).log - faces.whole.log);
   });
+  return kNodeWork * nodes;
 }
 
 }  // namespace smvbs

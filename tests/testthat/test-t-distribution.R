@@ -116,3 +116,12 @@ test_that("a corner that is remote only jointly keeps its digits", {
     }
   }
 })
+
+test_that("a t quadrant far out in one limit is that tail times a conditional probability", {
+  for (df in c(0.05, 1, 4)) {
+    for (limit in c(1e11, 1e13, 1e40)) {
+      joint <- pmvbs(c(lifetime_of(1), 1), c(1 / limit, 1), c(1, 1), 0.6, FALSE, df = df)
+      expect_close(joint, pt(-limit, df) * pt(0.6 * sqrt((df + 1) / (1 - 0.6^2)), df + 1), 1e-8)
+    }
+  }
+})

@@ -27,10 +27,13 @@ struct TQuadrant {
   LogShape log_crossed() const {
     constexpr double kFirstPanel = 3, kGrowth = 2.5, kNegligible = 1e-12, kLeast = 1e-250;
     constexpr int kMostPanels = 5;
-    const Pair squares{square(x[0] + x[1]) / 4, square(x[0] - x[1]) / 4};
+    // Past this size of the limits it falls as their power -df, to rounding.
+    constexpr double kPowerLaw = 1e12;
+    const double shrink = std::max({std::abs(x[0]), std::abs(x[1]), kPowerLaw}) / kPowerLaw;
+    const Pair squares{square((x[0] + x[1]) / shrink) / 4, square((x[0] - x[1]) / shrink) / 4};
     const double inverse_df = weight * weight;
     Integrals sum{};
-    if (!(squares[0] + squares[1] < 1e50)) return {kNaN};
+    if (std::isnan(squares[0] + squares[1])) return {kNaN};
     double to = std::atanh(rho);
     double length = kFirstPanel;
     for (int panel = 0; panel < kMostPanels; ++panel, length *= kGrowth) {
@@ -42,7 +45,9 @@ struct TQuadrant {
       if (!(rest > kNegligible * sum[0])) break;
     }
     if (!(sum[0] > kLeast)) return {kNaN};
-    return {std::log(sum[0]), sum[1] / sum[0], sum[2] / sum[0] - square(sum[1] / sum[0])};
+    const double fall = std::log(shrink) / inverse_df;
+    return {std::log(sum[0]) - fall, sum[1] / sum[0] + 2 * fall / weight,
+            sum[2] / sum[0] - square(sum[1] / sum[0]) - 6 * fall / inverse_df};
   }
 
  private:

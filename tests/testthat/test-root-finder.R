@@ -90,3 +90,15 @@ test_that("a root does not converge on unsound values, or out of reach", {
   expect_identical(walk_curve(parabola(1.7), sound = FALSE)$root, NaN)
   expect_identical(walk_curve(parabola(2000), end = Inf)$root, NaN)
 })
+
+test_that("a walk ends without a limit where its curve is far above the top", {
+  found <- walk_curve(function(x) if (x > 2) 50 - x else -x / 10)
+  expect_identical(found$root, Inf)
+  expect_lt(max(found$followed), 4)
+})
+
+test_that("a walk gives up on points that keep failing", {
+  found <- walk_curve(function(x) if (x < pi) 0.01 * sin(40 * x) else -9, sound = FALSE)
+  expect_identical(found$root, NaN)
+  expect_lt(length(found$followed), 15)
+})

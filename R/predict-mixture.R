@@ -21,6 +21,9 @@ mixture_levels <- function(knots) {
 
 between_knots <- function(knots, values, roots) {
   known <- !is.na(values)
+  if (!any(known)) {
+    abort("No bound can be given, since no refit of the model converged. Try a simpler model.")
+  }
   splinefun(knots[known], values[known], "monoH.FC")(roots)
 }
 

@@ -1,5 +1,5 @@
 test_that("random cases give no crash, foreign error or silent NaN", {
-  expect_null(unlist(lapply(1:400, stress_case)))
+  expect_null(unlist(lapply(c(1:400, 95170), stress_case)))
 })
 
 test_that("a product of many latent scores neither overflows nor underflows", {

@@ -74,8 +74,9 @@ advise_on_coverage <- function(fit, method) {
   few <- failures < each * if (method == "wald") 50 else 15
   if (!few && !(can_be_penalized(fit) && nobs(fit) < 100)) return(invisible())
   inform(
-    "coverage", "With ", counted(failures, "failure"), ", the default ",
-    if (method == "wald") "delta-method" else method, " limits hold less often than `level` says. ",
-    "Use method = \"calibrated\"."
+    "coverage", "Use method = \"calibrated\". With ",
+    counted(failures, if (is_complete(data)) "row" else "failure"), ", the default ",
+    if (method == "wald") "Wald (delta-method)" else method,
+    " limits hold less often than `level` says."
   )
 }

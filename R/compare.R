@@ -215,7 +215,8 @@ comparison_row <- function(entry, verdict) {
   loglik <- entry_loglik(entry)
   labels <- if (!is.null(entry[["generators"]])) {
     note <- if (is_own_fit(entry)) comparison_note(entry) else conditionMessage(entry$error)
-    list(model_label(entry), generator_label(used_generators(entry)), note)
+    generator <- if (any(takes_generator(entry$data))) generator_label(used_generators(entry))
+    list(model_label(entry), generator %||% NA_character_, note)
   } else {
     list(entry$model, NA_character_, entry$note)
   }

@@ -19,5 +19,6 @@ runtime="$(g++ -print-file-name=libasan.so) $(g++ -print-file-name=libstdc++.so)
 # A short record of each allocation's caller saves unwinding R's deep stack.
 LD_PRELOAD=$runtime ASAN_OPTIONS=detect_leaks=0:malloc_context_size=4 R_LIBS=$build:$R_LIBS \
   Rscript tools/stress.R sanitized "$1" "$build/slow"
-Rscript tools/stress.R timed "$build/slow"
+# One at a time, so that each has the threads that a user's would.
+MC_CORES=1 Rscript tools/stress.R timed "$build/slow"
 Rscript tools/stress.R gctorture 200

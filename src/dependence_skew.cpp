@@ -89,7 +89,7 @@ class SkewUnits {
     }
   }
 
-  void score(Index i, const double* a, UnitTerms& terms) {
+  void score(Index i, const double* a, bool curvature, UnitTerms& terms) {
     ScaledProduct product;
     ScaledProduct shape(lambda_);
     terms.value = 0;
@@ -100,7 +100,7 @@ class SkewUnits {
       shape.multiply(nonzero(a[s]));
     }
     if (!quick_faces(i, shape.value()))
-      terms.surplus = integrate_faces(tile_, i, shape, skewing_, faces_);
+      terms.surplus = integrate_faces(tile_, i, shape, skewing_, curvature, faces_);
     terms.value += faces_.whole.log;
     set_limit_terms(i, a, shape.value(), terms);
     set_shape_terms(i, a, product.value(), shape.value(), terms);
@@ -191,8 +191,9 @@ void Skew::score(const double* natural, const LatentTile& tile, TileSums& sums) 
   }
   SkewUnits units(tile, margins, *natural, skewing, all_normal(generators()),
                   [this]() -> const Grids& { return grids(); });
-  score_each_unit(tile, sums,
-                  [&](Index i, const double* a, UnitTerms& terms) { units.score(i, a, terms); });
+  score_each_unit(tile, sums, [&](Index i, const double* a, UnitTerms& terms) {
+    units.score(i, a, sums.needs_curvature(), terms);
+  });
 }
 
 Work Skew::cost(const Pattern& pattern) const {

@@ -42,6 +42,7 @@ class EstimatedDf final : public Dependence {
     for (int side = 0; side < 2; ++side) {
       beside[side].reset(tile.model().size());
       TileSums other(tile, beside[side], nullptr);
+      other.forgo_curvature();
       values[side] = score_at(side == 0 ? -kTailWeightStep : kTailWeightStep, other);
     }
     double* slopes = tile.scratch();

@@ -39,6 +39,9 @@ class TileSums {
 
   // Whether add_score() is needed, since add_total_score() will not do.
   bool by_unit() const { return by_unit_ != nullptr; }
+  // Whether the Hessian will be read. If not, a dependence may leave out its dearest terms.
+  bool needs_curvature() const { return needs_curvature_; }
+  void forgo_curvature() { needs_curvature_ = false; }
 
   void add_value(const double* values) {
     arrays().multiply_add(values_, 1, values, tile_.ones(), n_);
@@ -272,6 +275,7 @@ class TileSums {
   Index parameters_;  // of a margin
   Derivatives& total_;
   const UnitResults* by_unit_;
+  bool needs_curvature_ = !by_unit_;
   double* values_;
   std::array<double, std::size_t{kMostParameters} * (kMostParameters + 1)> sums_;
   double* by_row_ = nullptr;

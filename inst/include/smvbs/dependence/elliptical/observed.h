@@ -95,7 +95,7 @@ class ObservedEllipticalTile {
       sums.add_score(layout_.slant_at() + j, work_);
     }
     if (layout_.tailed) sums.add_score(layout_.tail_at(), term(kW));
-    if (!sums.by_unit()) add_own_curvature(sums);
+    if (sums.needs_curvature()) add_own_curvature(sums);
   }
 
  private:

@@ -34,9 +34,10 @@ void for_each_pair_of_limits(const Pattern& pattern, const Visit& visit) {
   }
 }
 
-// By adaptive quadrature, which holds in any tail. Returns what that took.
+// By adaptive quadrature, which holds in any tail. Returns what that took. Only a `curvature` needs
+// the faces with two cells pinned.
 inline Work integrate_faces(const LatentTile& tile, Index i, const ScaledProduct& shape,
-                            const Generator& skewing, SkewFaces& faces) {
+                            const Generator& skewing, bool curvature, SkewFaces& faces) {
   constexpr Work kNodeWork = 150;
   const Pattern& pattern = tile.pattern();
   double nodes = 0;
@@ -70,7 +71,7 @@ inline Work integrate_faces(const LatentTile& tile, Index i, const ScaledProduct
     faces.pinned_slope[s] = faces.pinned[s] * pinned.first;
   }
   for_each_pair_of_limits(pattern, [&](Index s, Index r) {
-    faces.both(s, r) = std::exp(face({s, r}).log - faces.whole.log);
+    faces.both(s, r) = curvature ? std::exp(face({s, r}).log - faces.whole.log) : 0;
   });
   return kNodeWork * nodes;
 }

@@ -55,10 +55,10 @@
 #'   `component` and `margin`.
 #' @param rivals Character vector: any of `"weibull"`, `"lognormal"` and `"loglogistic"`.
 #' @return A data frame, best first, with the columns `model`, `dependence`, `generator`, `df`,
-#'   `logLik`, `AIC`, `delta_AIC`, `BIC` and `note`. The note says when a fit is on a boundary,
-#'   doubtful or impossible, and why it is out of the order of AIC. `BIC` is `NA` if the fits count
-#'   different units. The attribute `"fits"` holds the fits, in the same order. A `survreg` rival of
-#'   several responses is a list of fits.
+#'   `logLik`, `AIC`, `delta_AIC`, `BIC` and `note`. The `generator` is `NA` for margins that take
+#'   none. The note says when a fit is on a boundary, doubtful or impossible, and why it is out of
+#'   the order of AIC. `BIC` is `NA` if the fits count different units. The attribute `"fits"` holds
+#'   the fits, in the same order. A `survreg` rival of several responses is a list of fits.
 #' @examples
 #' compare_smvbs(volle)
 #' compare_smvbs(normal = fit_smvbs(volle), t4 = fit_smvbs(volle, generator = gen_t(4)))

@@ -38,7 +38,7 @@
 #'   life-stress plots, or `"none"`. The default is `"calibrated"`, or `"wald"` for moment
 #'   estimates. Calibration may take minutes for a censored or truncated fit with a slant or t
 #'   dependence, or a skewed one with `gen_t(NA)`. So such a fit defaults to `"wald"`, or on a
-#'   boundary to `"none"`, with a message.
+#'   boundary to `"none"`, with a message. A fit that did not converge defaults to `"none"`.
 #' @param data Data frame that was fitted. The probability and life-stress plots need it if a
 #'   formula transforms a variable, as in `log(stress)`, and the data are no longer where the fit
 #'   found them.

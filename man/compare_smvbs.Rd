@@ -15,10 +15,10 @@ compare_smvbs(..., rivals = NULL)
 }
 \value{
 A data frame, best first, with the columns \code{model}, \code{dependence}, \code{generator}, \code{df},
-\code{logLik}, \code{AIC}, \code{delta_AIC}, \code{BIC} and \code{note}. The note says when a fit is on a boundary,
-doubtful or impossible, and why it is out of the order of AIC. \code{BIC} is \code{NA} if the fits count
-different units. The attribute \code{"fits"} holds the fits, in the same order. A \code{survreg} rival of
-several responses is a list of fits.
+\code{logLik}, \code{AIC}, \code{delta_AIC}, \code{BIC} and \code{note}. The \code{generator} is \code{NA} for margins that take
+none. The note says when a fit is on a boundary, doubtful or impossible, and why it is out of
+the order of AIC. \code{BIC} is \code{NA} if the fits count different units. The attribute \code{"fits"} holds
+the fits, in the same order. A \code{survreg} rival of several responses is a list of fits.
 }
 \description{
 Ranks models by AIC. Given fits, it ranks those. Given a data set, it first fits every

@@ -66,7 +66,7 @@ is the first with more than two values.}
 life-stress plots, or \code{"none"}. The default is \code{"calibrated"}, or \code{"wald"} for moment
 estimates. Calibration may take minutes for a censored or truncated fit with a slant or t
 dependence, or a skewed one with \code{gen_t(NA)}. So such a fit defaults to \code{"wald"}, or on a
-boundary to \code{"none"}, with a message.}
+boundary to \code{"none"}, with a message. A fit that did not converge defaults to \code{"none"}.}
 
 \item{data}{Data frame that was fitted. The probability and life-stress plots need it if a
 formula transforms a variable, as in \code{log(stress)}, and the data are no longer where the fit

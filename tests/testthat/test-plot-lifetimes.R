@@ -126,6 +126,15 @@ test_that("bands that may take minutes are left to be asked for", {
   expect_null(panel$bands)
 })
 
+test_that("a fit that did not converge has bands only on request", {
+  stopped <- suppressWarnings(
+    fit_smvbs(life ~ log(load), test, control = smvbs_control(FALSE, max_iterations = 1))
+  )
+  expect_warning(panel <- one(stopped, "probability"), "no bands", class = "smvbs_convergence")
+  expect_null(panel$bands)
+  expect_gt(nrow(suppressWarnings(one(stopped, "probability", method = "wald"))$bands), 0)
+})
+
 test_that("a very short stay after entry counts in the survival curve", {
   times <- c(1 + 1e-12, 2, 3)
   curve <- kaplan_meier(times, times, rep(1, 3), 0.95, entry = c(1, 0.5, 0.5))

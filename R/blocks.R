@@ -5,6 +5,15 @@ plain_link <- list(to = identity, from = identity, slope = function(theta) 1)
 log_link <- list(to = log, from = exp, slope = exp)
 asinh_link <- list(to = asinh, from = sinh, slope = cosh)
 
+# For a share in whose working value the likelihood is smooth and even, so that zero is an ordinary
+# point. Below 1e-10 a share differs from zero by rounding. It has no variance, so any slope serves.
+even_link <- function(to, from, slope) {
+  list(
+    to = to, from = function(theta) ifelse(abs(theta) < 1e-5, 0, from(theta)),
+    slope = function(theta) ifelse(abs(theta) < 1e-5 | from(theta) == 0, 1, slope(theta))
+  )
+}
+
 # role         "dependence", or which of a margin's parameters it is, such as "shape" or "scale"
 # names        function(data): the names in coef(), or NULL if these data have no such block
 # link         to the optimiser's scale and back, with the `slope` of the way back

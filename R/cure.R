@@ -8,13 +8,10 @@ with_cure <- function(data, formula) {
   if (is.null(formula) || has_cure(data)) data else replace(data, "cure", list(list()))
 }
 
-# The core holds a constant share as the atanh of its root, in which the likelihood is smooth and
-# even. So a share of zero is an ordinary point. Below 1e-10, a share differs from it by rounding.
-cure_link <- list(
-  to = function(share) atanh(sqrt(share)),
-  from = function(theta) ifelse(abs(theta) < 1e-5, 0, tanh(theta)^2),
-  # A share of zero has no variance, so any finite slope serves there.
-  slope = function(theta) ifelse(abs(theta) < 1e-5, 1, 2 * tanh(theta) / cosh(theta)^2)
+# The core holds a constant share as the atanh of its root.
+cure_link <- even_link(
+  function(share) atanh(sqrt(share)), function(theta) tanh(theta)^2,
+  function(theta) 2 * tanh(theta) / cosh(theta)^2
 )
 
 cure_names <- function(data) if (has_cure(data)) paste0("cure.", data$columns)

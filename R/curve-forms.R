@@ -13,14 +13,6 @@ limit_block <- function(link, range) {
   )
 }
 
-# As for a cure, a share below 1e-10 differs from zero by rounding, and any slope serves there.
-even_link <- function(to, from, slope) {
-  list(
-    to = to, from = function(theta) ifelse(abs(theta) < 1e-5, 0, from(theta)),
-    slope = function(theta) ifelse(abs(theta) < 1e-5 | from(theta) == 0, 1, slope(theta))
-  )
-}
-
 # As NishijimaCurve::kSharpest.
 sharpest <- 0.99
 

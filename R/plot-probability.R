@@ -29,7 +29,7 @@ probability_panels <- function(fit, settings) {
     reach <- pmin(pmax(found$estimate, set$span[1] / 10), set$span[2] * 10)
     label <- paste0(
       label, if (!is.null(scores)) ", standardised",
-      if (!is.null(data$steps)) ", at its first covariates",
+      if (!is.null(data$steps)) ", as if the first step had gone on",
       if (set$early > 0) paste0(" (", counted(set$early, "early failure"), " not shown)")
     )
     panel <- new_panel(

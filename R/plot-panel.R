@@ -146,7 +146,7 @@ joined_labels <- function(points, panel) {
   widths <- pmin(0.02 * nchar(points$label), 0.06)
   beside <- near("x", outer(widths, widths, `+`) / 2) & outer(points$below, points$below, `==`)
   first <- max.col(beside & near("y", 0.06), "first")
-  points$label <- ave(points$label, first, FUN = toString)
+  points$label <- ave(points$label, first, FUN = function(own) paste(own, collapse = " + "))
   points[!duplicated(first), ]
 }
 

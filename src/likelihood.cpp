@@ -43,6 +43,7 @@ Likelihood::Likelihood(const Model& model, const Sample& sample, int threads)
 }
 
 void Likelihood::evaluate(const Vector& theta, double rounding, Derivatives& out) {
+  out.squared_error = out.surplus = 0;
   if (shortcut_ && shortcut_->evaluate(theta, out)) return;
   out.reset(model_.size());
   if (!model_.dependence->is_feasible(model_.dependence_part(theta))) {

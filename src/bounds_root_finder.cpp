@@ -41,10 +41,8 @@ class RootFinder {
       CurvePoint point = read(position);
       // The top is then no maximum, and a fall from it rules nothing out.
       if (point.value > top_ + kFar) return {walk_.side * kInf, true, point};
-      // A point outside the curve's domain is no failure, but can take as long to find.
-      const bool tired = curve_.is_tired();
-      failures = point.sound || (point.value == -kInf && !tired) ? 0 : failures + 1;
-      if (failures > (tired ? 1 : kMostFailures)) break;
+      failures = has_failed(point) ? failures + 1 : 0;
+      if (failures > (curve_.is_tired() ? 1 : kMostFailures)) break;
       double aim = aim_from(point);
       const bool found = is_close(point) && !std::isnan(aim);
       if (found || has_closed_on_jump()) {
@@ -109,6 +107,12 @@ class RootFinder {
     const bool by_secant = std::isnan(point.slope) && !point.coarse;
     const double tolerance = by_secant ? kSecantTolerance : kNewtonTolerance;
     return std::abs(excess(point)) < tolerance + kErrors * point.error;
+  }
+
+  bool has_failed(const CurvePoint& point) const {
+    // A point outside the curve's domain is no failure, but can take as long to find.
+    if (point.value == -kInf) return curve_.is_tired();
+    return !point.sound && top_ - point.value < kFarOutside * cutoff_;
   }
 
   bool has_closed_on_jump() const {

@@ -129,7 +129,6 @@ class QuantityProfile final : public Profile, private Restraint {
   static constexpr int kMostRounds = 9;  // after which rounding would swamp the likelihood
   static constexpr double kLeastSpan = 1e-9, kMostSpan = 2;  // which keep that curvature finite
   static constexpr double kMostMultiplier = 3;  // times that of a quadratic profile at its limit
-  static constexpr double kFarOutside = 10;     // times root^2: a fall that needs no precision
   static constexpr double kMostPenalty = 1e6;   // that can be taken back out without rounding
   static constexpr Index kMostRefitted = 3;     // of the best peaks that a search finds
 
@@ -280,7 +279,7 @@ class QuantityProfile final : public Profile, private Restraint {
       point.peak.value = attained + point.multiplier * miss;
       point.error = std::sqrt(climber_.current().squared_error);
       // It is far outside the cutoff already, short of the target.
-      if (top_ - attained > kFarOutside * square(root_) && distance * miss > 0)
+      if (top_ - attained > kFarOutside * square(root_) / 2 && distance * miss > 0)
         return {position, {point.peak.theta, attained}};
       if (bend * miss * miss < kFine + square(point.error)) {
         point.slope = point.multiplier * rate(point.peak.theta);

@@ -9,6 +9,9 @@
 
 namespace smvbs {
 
+// In multiples of the cutoff: a fall so deep that a curve need not find it precisely.
+inline constexpr double kFarOutside = 20;
+
 struct Walk {
   double origin;              // a position within the cutoff
   double side;                // -1 or 1

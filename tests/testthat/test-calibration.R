@@ -118,7 +118,7 @@ test_that("where there is no correction, the profile's limits come with a messag
 
 test_that("only a default that covers too little gives a message", {
   small <- fit_smvbs(trees$Volume[1:10])
-  expect_message(confint(small), "10 failures.*calibrated", class = "smvbs_coverage")
+  expect_message(confint(small), "calibrated.*10 rows", class = "smvbs_coverage")
   expect_message(predict(small, interval = "confidence"), "delta-method", class = "smvbs_coverage")
   expect_message(confint(fit_smvbs(faithful[1:90, ] * c(1, 1.3)), 1), class = "smvbs_coverage")
   expect_silent(confint(small, method = "profile"))

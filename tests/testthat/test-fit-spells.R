@@ -109,8 +109,11 @@ test_that("simulated lifetimes go on through the steps of their own test", {
   withr::local_seed(1)
   expect_gt(gof_smvbs(fit, 49)$joint$p.value, 0.05)
   large <- update(fit, data = step_test(300))
-  for (type in c("parametric", "nonparametric")) {
-    ratios <- apply(bootstrap_smvbs(large, 199, type)$estimates, 2, sd) / sqrt(diag(vcov(large)))
+  # Resampling estimates the sandwich, which in this sample is well below the model's covariance.
+  expected <- list(parametric = vcov(large), nonparametric = vcov(large, "sandwich"))
+  for (type in names(expected)) {
+    errors <- apply(bootstrap_smvbs(large, 199, type)$estimates, 2, sd)
+    ratios <- errors / sqrt(diag(expected[[type]]))
     expect_true(all(ratios > 0.75 & ratios < 1.33))
   }
   drifting <- update(fit, data = transform(spells, load = load + id / 100))

@@ -2,8 +2,6 @@
 // objective has its cutoff value, the constraint holds, and their gradients are parallel.
 #pragma once
 
-#include <optional>
-
 #include "smvbs/bounds/quantity.h"
 #include "smvbs/search/problem.h"
 
@@ -17,24 +15,24 @@ struct Constraint {
 };
 
 struct LimitStep {
-  Vector theta;
-  double position;
-  double multiplier;      // the new one
-  double squared_length;  // in standard errors
+  Vector theta{};
+  double position = 0;
+  double multiplier = 0;         // the new one
+  double squared_length = kNaN;  // in standard errors; NaN if there is no step
 };
 
 // `excess` is how far the objective is above its cutoff, and `side` the sign of the way out. The
 // constraint's `stiffness` changes no step, but makes the matrix definite wherever a peak has one.
-inline std::optional<LimitStep> limit_step(const Problem& problem, const Derivatives& objective,
-                                           const Constraint& constraint, double multiplier,
-                                           double stiffness, double excess, double side) {
+inline LimitStep limit_step(const Problem& problem, const Derivatives& objective,
+                            const Constraint& constraint, double multiplier, double stiffness,
+                            double excess, double side) {
   const auto& [gap, rate, turn] = constraint;
   const Vector pull = (multiplier / rate) * turn;
   Matrix hessian = objective.hessian - multiplier * gap.hessian;
   for (Index k = 0; k < pull.size(); ++k)
     hessian.col(k) -= pull[k] * gap.gradient + gap.gradient[k] * (pull + stiffness * gap.gradient);
   const Cholesky factor(problem.information(hessian));
-  if (!factor.positive_definite()) return std::nullopt;
+  if (!factor.positive_definite()) return {};
   const auto solved = [&](const Vector& whole) {
     Vector packed(count(problem.free));
     for (Index a = 0; a < packed.size(); ++a) packed[a] = whole[problem.free[a]];
@@ -57,12 +55,12 @@ inline std::optional<LimitStep> limit_step(const Problem& problem, const Derivat
   const double spread =
       std::sqrt(square(slope) - 2 * form(objective.hessian, outward, outward) * height);
   const double amount = 2 * height / (slope - std::copysign(spread, side * rate));
-  if (!std::isfinite(amount)) return std::nullopt;
+  if (!std::isfinite(amount)) return {};
   const Vector move = inward - amount * outward;
   const double change = gap.gradient.dot(move);
-  return LimitStep{move, (gap.value + change) / rate,
-                   multiplier + amount + stiffness * change + pull.dot(move),
-                   -form(hessian, move, move) + stiffness * square(gap.value)};
+  return {move, (gap.value + change) / rate,
+          multiplier + amount + stiffness * change + pull.dot(move),
+          -form(hessian, move, move) + stiffness * square(gap.value)};
 }
 
 }  // namespace smvbs

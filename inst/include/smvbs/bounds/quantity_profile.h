@@ -42,11 +42,10 @@ class QuantityProfile final : public Profile, private Restraint {
       walk.first = walk.origin + side * walk.step;
     }
     if (std::isfinite(near) && side * (near - walk.origin) > 0) walk.first = near;
-    const std::optional<Point> aimed =
-        aim(guess ? Point{near, guess->peak, kNaN, {}, 0, guess->multiplier}
-                  : Point{walk.origin, {from}, kNaN, {}, 0, 0},
-            walk);
-    if (aimed) walk.first = aimed->position, guess = &*aimed;
+    const Point aimed = aim(guess ? Point{near, guess->peak, kNaN, {}, 0, guess->multiplier}
+                                  : Point{walk.origin, {from}, kNaN, {}, 0, 0},
+                            walk);
+    if (!std::isnan(aimed.position)) walk.first = aimed.position, guess = &aimed;
     walk.end = (walk.inward ? anchor : walk.origin) + side * kReach;
     walk.has_plateaus = quantity_.has_plateaus();
     if (is_compressed()) {
@@ -195,27 +194,27 @@ class QuantityProfile final : public Profile, private Restraint {
   }
 
   // The limit and its peak, if Newton's method goes straight to them from a point. The walk then
-  // only has to confirm them.
-  std::optional<Point> aim(Point point, const Walk& walk) {
-    if (walk.inward || problem_.model.has_cusp()) return std::nullopt;
+  // only has to confirm them. Otherwise the position is NaN.
+  Point aim(Point point, const Walk& walk) {
+    if (walk.inward || problem_.model.has_cusp()) return {kNaN, {}};
     Vector& theta = point.peak.theta;
     double last_length = kInf;
     while (climber_.eased(theta) == theta && walk.side * (point.position - walk.origin) >= 0) {
       const Derivatives at = unrestrained(theta);
       if (!std::isfinite(at.value)) break;
-      const auto step = limit_step(problem_, at, constraint_at(point, kProbe * walk.step),
-                                   point.multiplier, square(point.multiplier / root_),
-                                   at.value - top_ + square(root_) / 2, walk.side);
-      if (!step || !(step->squared_length < kContraction * last_length) ||
-          step->theta.cwiseAbs().maxCoeff() > kLongestStep)
+      const LimitStep step = limit_step(problem_, at, constraint_at(point, kProbe * walk.step),
+                                        point.multiplier, square(point.multiplier / root_),
+                                        at.value - top_ + square(root_) / 2, walk.side);
+      if (!(step.squared_length < kContraction * last_length) ||
+          step.theta.cwiseAbs().maxCoeff() > kLongestStep)
         break;
-      theta += step->theta;
-      point.position += step->position;
-      point.multiplier = step->multiplier;
-      last_length = step->squared_length;
+      theta += step.theta;
+      point.position += step.position;
+      point.multiplier = step.multiplier;
+      last_length = step.squared_length;
       if (last_length < kLastAim * square(root_)) return point;
     }
-    return std::nullopt;
+    return {kNaN, {}};
   }
 
   Constraint constraint_at(const Point& point, double probe) {

@@ -2,16 +2,26 @@
 # does rows with an NA. But they are units at risk, and `data$new_units` keeps their rows of the
 # model frame for a forecast.
 
-# A fleet (see predict-forecast-fleet.R), followed by the fit's units of age zero.
+# The units that a forecast is for. They have `covariates`, as in a grid. Each group of like units
+# has its row of those, its age, its size, and the time from now at which it `starts` to run.
+new_fleet <- function(covariates, rows, ages, counts, starts = 0 * ages) as.list(environment())
+
+# A fleet, followed by the fit's units of age zero.
 with_new_units <- function(fleet, data) {
   if (is.null(data$new_units)) return(fleet)
   counts <- as.double(data$new_units[["(weights)"]] %||% rep(1, nrow(data$new_units)))
   frame <- data$new_units[counts > 0, , drop = FALSE]
-  n <- nrow(frame)
-  if (n == 0) return(fleet)
+  if (nrow(frame) == 0) return(fleet)
+  with_unaged_groups(fleet, function(role) new_unit_predictor(data, role, frame), counts[counts > 0])
+}
+
+# Adds groups of new units, which enter service `starts` from now. `predictor_of(role)` gives their
+# `design` and `offset`.
+with_unaged_groups <- function(fleet, predictor_of, counts, starts = 0) {
+  n <- length(counts)
   stacked <- function(predictors) {
     Map(function(old, role) {
-      new <- new_unit_predictor(data, role, frame)
+      new <- predictor_of(role)
       list(design = rbind(old$design, new$design), offset = rbind(old$offset, new$offset))
     }, predictors, names(predictors))
   }
@@ -23,10 +33,11 @@ with_new_units <- function(fleet, data) {
     covariates$places <- rbind(covariates$places, steps$size + cbind(1:n - 1, 1:n))
     covariates$steps <- new_steps(rbind(steps$lower, matrix(1, n)), stacked(steps$predictors))
   }
+  rows <- covariates$size + seq_len(n)
   covariates$size <- covariates$size + n
-  list(
-    covariates = covariates, rows = seq_len(covariates$size), ages = c(fleet$ages, numeric(n)),
-    counts = c(fleet$counts, counts[counts > 0])
+  new_fleet(
+    covariates, c(fleet$rows, rows), c(fleet$ages, numeric(n)), c(fleet$counts, counts),
+    c(fleet$starts, rep_len(starts, n))
   )
 }
 

@@ -9,21 +9,22 @@ forecast_counts <- function(fit, fleet, horizons, tails) {
     mixed <- bounding_fit(fit, "calibrated", "A forecast")
     t(vapply(horizons, function(horizon) {
       on.exit(progress_step())
-      forecast_count(fit, mixed, fleet, horizon, tails)
+      forecast_count(fit, mixed, fleet_within(fleet, horizon), tails)
     }, c(expected = 0, lower = 0, upper = 0)))
   }))
 }
 
 # The expected count under the `fit`, and its bounds under the one from bounding_fit().
-forecast_count <- function(fit, mixed, fleet, horizon, tails) {
-  own <- failure_probits(fit, fleet_grid(fit, fleet, horizon))
+forecast_count <- function(fit, mixed, fleet, tails) {
+  if (length(fleet$rows) == 0) return(numeric(3))
+  own <- failure_probits(fit, fleet_grid(fit, fleet))
   total <- sum(fleet$counts)
   knots <- mixture_knots(tails)
-  sides <- hidden_sides(mixed, fleet, own, horizon, max(knots))
+  sides <- hidden_sides(mixed, fleet, own, max(knots))
   # If every group is all but sure, those that are to last say nothing of those that are to fail.
   classes <- split(seq_along(own), list(sides, own > 0 & min(abs(own)) > 4), drop = TRUE)
   parts <- lapply(classes, function(groups) {
-    level_chances(mixed, fleet_groups(fleet, groups), own[groups], horizon, knots, sides[groups[1]])
+    level_chances(mixed, fleet_groups(fleet, groups), own[groups], knots, sides[groups[1]])
   })
   counts <- unlist(lapply(parts, `[[`, "counts"))
   chances <- do.call(rbind, lapply(parts, `[[`, "chances"))
@@ -38,7 +39,7 @@ forecast_count <- function(fit, mixed, fleet, horizon, tails) {
 # however little is known of them. If they would matter at their limit at `root`, they get limits of
 # their own, which are added to the rest's. They are marked by the sign of their `probits`, and the
 # rest by 0. A group's doubt is its expected count of the less likely fate.
-hidden_sides <- function(fit, fleet, probits, horizon, root) {
+hidden_sides <- function(fit, fleet, probits, root) {
   logs <- pmax(pnorm(-abs(probits), log.p = TRUE), -.Machine$double.xmax)
   rank <- order(logs)
   doubts <- cumsum((fleet$counts * exp(logs - max(logs)))[rank])
@@ -48,7 +49,7 @@ hidden_sides <- function(fit, fleet, probits, horizon, root) {
     sample <- fleet_sample(fleet_groups(fleet, groups), probits[groups])
     # If they cannot be profiled alone, they stay with the rest.
     limit <- tryCatch(
-      mean_chance_limits(fit, sample, horizon, -side * root),
+      mean_chance_limits(fit, sample, -side * root),
       smvbs_convergence = function(warning) NA
     )
     doubt <- sum(sample$counts) * pnorm(-side * limit)
@@ -60,13 +61,13 @@ hidden_sides <- function(fit, fleet, probits, horizon, root) {
 # The `counts` of some groups that stand for a fleet, and their `chances` at each level. The groups'
 # `own` probits move together, so that their mean chance has its limits at the knots. None is sought
 # on a side that is `sure`, as from hidden_sides().
-level_chances <- function(fit, fleet, own, horizon, knots, sure) {
+level_chances <- function(fit, fleet, own, knots, sure) {
   sample <- fleet_sample(fleet, own)
   estimate <- within_reach(mean_probit(sample$probits, sample$counts), certain_probit)
   limits_at <- function(roots, wanted) {
     open <- roots * sure <= 0
     limits <- rep(estimate, length(roots))
-    if (any(open)) limits[open] <- mean_chance_limits(fit, sample, horizon, roots[open])
+    if (any(open)) limits[open] <- mean_chance_limits(fit, sample, roots[open])
     limits
   }
   probits <- c(limits_at_knots(limits_at, knots, TRUE))
@@ -102,8 +103,8 @@ fleet_sample <- function(fleet, probits, most = 400) {
 }
 
 # The limits at some `roots` of the probit of the mean chance.
-mean_chance_limits <- function(fit, fleet, horizon, roots) {
-  grid <- c(fleet_grid(fit, fleet, horizon), fleet["counts"])
+mean_chance_limits <- function(fit, fleet, roots) {
+  grid <- c(fleet_grid(fit, fleet), fleet["counts"])
   c(probit_limits(fit, grid, roots, "calibrated"))
 }
 

@@ -1,5 +1,4 @@
-# The units that a forecast is for. A fleet is a list of `covariates`, as in a grid, and for each
-# group of like units its row of those (`rows`), its age (`ages`) and its size (`counts`).
+# From the arguments of a forecast to its fleet (see new_fleet()), and to what is asked of that.
 
 check_independent_units <- function(fit) {
   if (length(fit$data$columns) > 1) {
@@ -31,24 +30,17 @@ own_fleet <- function(fit) {
   data <- fit$data
   check_unsplit(counted_rows(data))
   rows <- which(data$upper == Inf & data$lower > 0 & row_weights(data) > 0)
-  aged <- list(
-    covariates = restored_covariates(fit, rows), rows = seq_along(rows),
-    ages = unname(data$lower[rows]), counts = row_weights(data)[rows]
+  aged <- new_fleet(
+    restored_covariates(fit, rows), seq_along(rows), unname(data$lower[rows]),
+    row_weights(data)[rows]
   )
-  fleet <- with_new_units(aged, data)
-  if (length(fleet$rows) == 0) {
-    abort(
-      "Nobody is at risk, since the fit has no right-censored lifetimes. Describe a fleet with ",
-      "`age` and `count`."
-    )
-  }
   if (incomplete_count(data) > 0) {
     warn(
       "input", "The forecast leaves out ", counted(incomplete_count(data), "row"), " that the fit ",
       "dropped for missing values. If any is a unit in service, describe the fleet with `age`."
     )
   }
-  fleet
+  with_new_units(aged, data)
 }
 
 # Spells without `id` have the likelihood of whole lifetimes, but each would count as a unit.
@@ -88,12 +80,75 @@ described_fleet <- function(fit, newdata, age, count) {
     if (length(values) > 1) values <- in_key_order(values, keys, size, name)
     one_for_each(values, size, name, "row of the fleet")
   }, given, names(given))
-  if (!any(given$count > 0)) abort("Nobody is at risk, since every `count` is zero.")
-  fleet <- list(
-    covariates = covariates, rows = rep_len(seq_len(covariates$size), size), ages = given$age,
-    counts = given$count
-  )
+  fleet <- new_fleet(covariates, rep_len(seq_len(covariates$size), size), given$age, given$count)
   fleet_groups(fleet, given$count > 0)
+}
+
+# Adds the units that are still to enter service. The `fleet` is NULL if there are no others.
+with_planned_units <- function(fleet, planned, fit) {
+  if (is.null(planned)) return(fleet)
+  if (!is.data.frame(planned) || nrow(planned) == 0) {
+    refuse_argument("planned", "a data frame with a row for each delivery", planned)
+  }
+  lacking <- setdiff(c("start", "count"), names(planned))
+  if (length(lacking) > 0) {
+    abort(
+      "`planned` needs the columns `start`, the time from now, and `count`, but it lacks ",
+      quoted(lacking), "."
+    )
+  }
+  refuse_spare_columns(planned, "planned", c("age", "warranty"), fit)
+  starts <- unname(check_amounts(planned[["start"]], "planned$start", fit$data$units[[1]]))
+  counts <- unname(check_amounts(planned[["count"]], "planned$count"))
+  covariates <- with_context("In `planned`", new_covariates(fit$data, planned))
+  unknown <- match(TRUE, is.na(rowSums(cbind(covariate_matrix(covariates), starts))))
+  if (!is.na(unknown)) abort("Row ", unknown, " of `planned` has a missing covariate.")
+  fleet <- if (is.null(fleet)) {
+    new_fleet(covariates, seq_along(counts), 0 * counts, counts, starts)
+  } else {
+    with_unaged_groups(fleet, function(role) covariates$predictors[[role]], counts, starts)
+  }
+  fleet_groups(fleet, fleet$counts > 0)
+}
+
+refuse_spare_columns <- function(table, name, columns, fit) {
+  for (column in columns) {
+    if (is.null(spare_column(table, column, fit$data))) next
+    abort(
+      "`", name, "` has a column `", column, "`, which a forecast would not use. Planned units ",
+      "start new, and the argument `warranty` gives one age for the whole fleet."
+    )
+  }
+}
+
+# Keeps the groups that are younger than the `warranty`, and records that.
+under_warranty <- function(fleet, warranty, fit) {
+  if (length(fleet$rows) == 0) {
+    abort(
+      "Nobody is at risk, since the fit has no right-censored lifetimes, or every `count` is zero. ",
+      "Describe a fleet with `age` and `count`, or with `planned`."
+    )
+  }
+  age <- as.vector(check_numeric(warranty, "warranty"))
+  if (!is_number(age) || age <= 0) refuse_argument("warranty", "one positive age", warranty)
+  age <- change_unit(age, unit_of(warranty), fit$data$units[[1]], "warranty")
+  if (all(fleet$ages >= age)) {
+    abort(
+      "Nobody is at risk, since the youngest unit, at ", min(fleet$ages), ", has reached the ",
+      "`warranty` of ", age, ". Check that it is in the unit of the data."
+    )
+  }
+  c(fleet_groups(fleet, fleet$ages < age), list(warranty = age))
+}
+
+# The groups that will run within the `horizon`, each with the age at which its count `ends`.
+fleet_within <- function(fleet, horizon) {
+  fleet$ends <- pmin(fleet$ages + (horizon - fleet$starts), fleet$warranty)
+  fleet_groups(fleet, fleet$ends > fleet$ages)
+}
+
+units_at_risk <- function(fleet, horizons) {
+  vapply(horizons, function(h) sum(fleet$counts[fleet$starts == 0 | fleet$starts < h]), 0)
 }
 
 # The size of each group of a fleet. The columns of `newdata` must say nothing that it would ignore.
@@ -112,6 +167,7 @@ fleet_counts <- function(fit, newdata, count) {
       "covariates, not for steps. Remove it, or use predict()."
     )
   }
+  refuse_spare_columns(newdata, "newdata", "warranty", fit)
   if (!is.null(count)) return(count)
   weights <- fitted_argument(fit, "weights", newdata)
   counts <- spare_column(newdata, "count", fit$data)
@@ -125,7 +181,7 @@ fleet_counts <- function(fit, newdata, count) {
 }
 
 fleet_groups <- function(fleet, groups) {
-  parts <- c("rows", "ages", "counts")
+  parts <- intersect(c("rows", "ages", "counts", "starts", "ends"), names(fleet))
   replace(fleet, parts, lapply(fleet[parts], `[`, groups))
 }
 
@@ -149,9 +205,9 @@ check_fleet <- function(fit, fleet) {
   }
 }
 
-# Asks for each group's chance to last from its age to the `horizon`.
-fleet_grid <- function(fit, fleet, horizon, ages = fleet$ages) {
+# Asks for each group's chance to last from one age to another.
+fleet_grid <- function(fit, fleet, ends = fleet$ends, ages = fleet$ages) {
   groups <- seq_along(fleet$rows)
   units <- imagined_units(fit, cbind(fleet$rows))
-  new_grid(fleet$covariates, units, groups, rep(1L, length(groups)), ages + horizon, ages)
+  new_grid(fleet$covariates, units, groups, rep(1L, length(groups)), ends, ages)
 }

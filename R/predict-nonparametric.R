@@ -196,10 +196,12 @@ nonparametric_limits <- function(fit, bands, grid, target, tails, is_new_unit) {
 
 # The bounds on a fleet's count of failures, when all its groups' chances move together.
 nonparametric_count <- function(horizon, fit, band, fleet, tails) {
+  fleet <- fleet_within(fleet, horizon)
+  if (length(fleet$rows) == 0) return(numeric(2))
   total <- sum(fleet$counts)
-  fleet <- fleet_sample(fleet, failure_probits(fit, fleet_grid(fit, fleet, horizon)))
+  fleet <- fleet_sample(fleet, failure_probits(fit, fleet_grid(fit, fleet)))
   knots <- mixture_knots(tails)
-  grid <- fleet_grid(fit, fleet, horizon)
+  grid <- fleet_grid(fit, fleet)
   vapply(1:2, function(end) {
     if (tails[end] == 0) return(NA_real_)
     chances <- chance_band(fit, band, grid, mixture_levels(knots)$roots, end == 2)

@@ -1,7 +1,7 @@
-#' Forecast the failures in a fleet
+#' Forecast the failures in a fleet, or the returns under a warranty
 #'
-#' The number of failures to expect in some more time, among units that are still working, with
-#' bounds on the number that will occur. A unit that fails is not replaced.
+#' The number of failures to expect in some more time, among units that are still working or are yet
+#' to be shipped, with bounds on the number that will occur. A unit that fails is not replaced.
 #'
 #' A unit of age \eqn{a} fails within the horizon \eqn{h} with the chance \eqn{1 - S(a + h) / S(a)},
 #' where \eqn{S} is the fitted reliability. The bounds allow both for chance and for the uncertainty
@@ -33,13 +33,21 @@
 #' @param level Number: the chance that the bounds hold.
 #' @param side String: `"both"`, or `"lower"` or `"upper"` for a one-sided bound at `level`. The
 #'   other limit is then zero, or the number at risk.
+#' @param warranty Number or `difftime`: the age after which a failure does not count.
+#' @param planned Data frame of units that are still to enter service, with the columns `start`,
+#'   the time from now, `count`, and any covariates. They are added to the fleet. To forecast them
+#'   alone, give `count = 0`.
 #' @param x,object A result of `forecast_smvbs()`.
 #' @param ... For `plot()`, graphical parameters. For `print()`, those of [print.data.frame()].
 #' @return A data frame of class `smvbs_forecast`, with a row for each `horizon`, and the columns
-#'   `horizon`, in the unit of the data, `at_risk`, `expected`, `lower` and `upper`. The bounds are
-#'   whole numbers, and the count may equal either. The attribute `"widened_by"` is as for
+#'   `horizon`, in the unit of the data, `at_risk`, `expected`, `lower` and `upper`. At risk are
+#'   the units under warranty now, and those that start within the horizon. The bounds are whole
+#'   numbers, and the count may equal either. The attribute `"widened_by"` is as for
 #'   [predictions][smvbs_intervals].
-#' @seealso [predict.smvbs_fit()] for the lifetime of one new unit.
+#' @seealso [nevada_chart()] for warranty data, and [predict.smvbs_fit()] for the lifetime of one
+#'   new unit.
+#' @concept warranty
+#' @concept spares
 #' @examplesIf requireNamespace("survival", quietly = TRUE)
 #' data(reliability, package = "survival")
 #' fans <- fit_smvbs(survival::Surv(hours, status) ~ 1, genfan, margin = "weibull")
@@ -49,8 +57,13 @@
 #'
 #' # Spares for 200 new fans, and 50 that have run for 5,000 hours.
 #' forecast_smvbs(fans, 2000, age = c(0, 5000), count = c(200, 50), side = "upper")
+#'
+#' # Claims under a warranty of 8,000 hours, with two more deliveries.
+#' deliveries <- data.frame(start = c(1000, 2000), count = 30)
+#' forecast_smvbs(fans, 1000 * 1:4, warranty = 8000, planned = deliveries)
 #' @export
-forecast_smvbs <- function(fit, horizon, newdata, age, count, level = 0.95, side = "both") {
+forecast_smvbs <- function(fit, horizon, newdata, age, count, level = 0.95, side = "both",
+                           warranty = Inf, planned = NULL) {
   fit <- check_fit(fit)
   check_independent_units(fit)
   tails <- limit_tails(level, side)
@@ -58,7 +71,7 @@ forecast_smvbs <- function(fit, horizon, newdata, age, count, level = 0.95, side
   horizon <- unname(check_amounts(horizon, "horizon", fit$data$units[[1]]))
   fleet <- if (missing(newdata) && missing(age) && missing(count)) {
     own_fleet(fit)
-  } else {
+  } else if (!missing(newdata) || !missing(age) || !isTRUE(count == 0)) {
     if (missing(newdata)) newdata <- NULL
     call <- match.call()
     env <- parent.frame()
@@ -67,6 +80,7 @@ forecast_smvbs <- function(fit, horizon, newdata, age, count, level = 0.95, side
       if (!missing(count)) newdata_argument(call, "count", count, newdata, fit$data, env)
     )
   }
+  fleet <- under_warranty(with_planned_units(fleet, planned, fit), warranty, fit)
   if (as.double(length(fleet$rows)) * length(horizon) > limits$cells) {
     abort(
       "A fleet of ", counted(length(fleet$rows), "row"), " at each of ",
@@ -75,12 +89,13 @@ forecast_smvbs <- function(fit, horizon, newdata, age, count, level = 0.95, side
     )
   }
   found <- forecast_counts(fit, fleet, horizon, tails)
-  table <- data.frame(horizon, at_risk = sum(fleet$counts), found)
-  warn_of_misfit(fit, fleet_grid(fit, fleet, 0), TRUE)
+  table <- data.frame(horizon, at_risk = units_at_risk(fleet, horizon), found)
+  warn_of_misfit(fit, fleet_grid(fit, fleet, fleet$ages), TRUE)
   structure(
     covering_forecasts(table, fit, fleet, tails),
     about = list(
-      tails = tails, response = fit$data$columns, notes = fit_notes(fit, with_action = FALSE)
+      tails = tails, response = fit$data$columns, notes = fit_notes(fit, with_action = FALSE),
+      warranty = if (fleet$warranty < Inf) fleet$warranty
     ),
     class = c("smvbs_forecast", "data.frame")
   )
@@ -90,7 +105,10 @@ forecast_smvbs <- function(fit, horizon, newdata, age, count, level = 0.95, side
 #' @export
 print.smvbs_forecast <- function(x, ...) {
   about <- attr(x, "about")
-  if (!is.null(about)) cat("Failures to come, with ", bounds_label(about$tails), "\n\n", sep = "")
+  if (!is.null(about)) {
+    covered <- if (!is.null(about$warranty)) plain_text(" within a warranty of ", about$warranty)
+    cat("Failures to come", covered, ", with ", bounds_label(about$tails), "\n\n", sep = "")
+  }
   print(as.data.frame(x), ...)
   print_notes(c(widening_note(x), about$notes))
   invisible(x)

@@ -6,13 +6,23 @@
 \alias{plot.smvbs_forecast}
 \alias{forecast_smvbs}
 \alias{print.smvbs_forecast}
-\title{Forecast the failures in a fleet}
+\title{Forecast the failures in a fleet, or the returns under a warranty}
 \usage{
 \method{autoplot}{smvbs_forecast}(object, ...)
 
 \method{plot}{smvbs_forecast}(x, ...)
 
-forecast_smvbs(fit, horizon, newdata, age, count, level = 0.95, side = "both")
+forecast_smvbs(
+  fit,
+  horizon,
+  newdata,
+  age,
+  count,
+  level = 0.95,
+  side = "both",
+  warranty = Inf,
+  planned = NULL
+)
 
 \method{print}{smvbs_forecast}(x, ...)
 }
@@ -41,16 +51,23 @@ or else 1. Like \code{age}, it is matched to the rows of \code{newdata} by any n
 
 \item{side}{String: \code{"both"}, or \code{"lower"} or \code{"upper"} for a one-sided bound at \code{level}. The
 other limit is then zero, or the number at risk.}
+
+\item{warranty}{Number or \code{difftime}: the age after which a failure does not count.}
+
+\item{planned}{Data frame of units that are still to enter service, with the columns \code{start},
+the time from now, \code{count}, and any covariates. They are added to the fleet. To forecast them
+alone, give \code{count = 0}.}
 }
 \value{
 A data frame of class \code{smvbs_forecast}, with a row for each \code{horizon}, and the columns
-\code{horizon}, in the unit of the data, \code{at_risk}, \code{expected}, \code{lower} and \code{upper}. The bounds are
-whole numbers, and the count may equal either. The attribute \code{"widened_by"} is as for
+\code{horizon}, in the unit of the data, \code{at_risk}, \code{expected}, \code{lower} and \code{upper}. At risk are
+the units under warranty now, and those that start within the horizon. The bounds are whole
+numbers, and the count may equal either. The attribute \code{"widened_by"} is as for
 \link[=smvbs_intervals]{predictions}.
 }
 \description{
-The number of failures to expect in some more time, among units that are still working, with
-bounds on the number that will occur. A unit that fails is not replaced.
+The number of failures to expect in some more time, among units that are still working or are yet
+to be shipped, with bounds on the number that will occur. A unit that fails is not replaced.
 }
 \details{
 A unit of age \eqn{a} fails within the horizon \eqn{h} with the chance \eqn{1 - S(a + h) / S(a)},
@@ -79,8 +96,15 @@ plot(coming)
 
 # Spares for 200 new fans, and 50 that have run for 5,000 hours.
 forecast_smvbs(fans, 2000, age = c(0, 5000), count = c(200, 50), side = "upper")
+
+# Claims under a warranty of 8,000 hours, with two more deliveries.
+deliveries <- data.frame(start = c(1000, 2000), count = 30)
+forecast_smvbs(fans, 1000 * 1:4, warranty = 8000, planned = deliveries)
 \dontshow{\}) # examplesIf}
 }
 \seealso{
-\code{\link[=predict.smvbs_fit]{predict.smvbs_fit()}} for the lifetime of one new unit.
+\code{\link[=nevada_chart]{nevada_chart()}} for warranty data, and \code{\link[=predict.smvbs_fit]{predict.smvbs_fit()}} for the lifetime of one
+new unit.
 }
+\concept{spares}
+\concept{warranty}

@@ -42,7 +42,7 @@ changed_model <- function(fit, changes, data = with_formulas_of(changes, fit)) {
   model <- check_specification(specification, data)
   if (!is.null(model$fixed) && !"fixed" %in% names(changes)) {
     kinds <- parameter_kinds(model$data, model$dependence, model$generators)
-    kept <- names(model$fixed) %in% names(kinds)
+    kept <- own_names(names(model$fixed), model$data) %in% names(kinds)
     model["fixed"] <- list(if (any(kept)) model$fixed[kept])
   }
   model

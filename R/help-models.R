@@ -32,7 +32,9 @@
 #' \log(\mathrm{scale}) + \sigma W}{log T = log(scale) + sigma W}. Read their parameters `sigma` and
 #' `scale` wherever this manual says alpha and beta.
 #' * `"lognormal"`: W is normal, or follows the `generator`. It takes every dependence.
-#' * `"weibull"`: the usual Weibull shape is `1 / sigma`, and 63.2% have failed by `scale`.
+#' * `"weibull"`: the usual Weibull shape is `1 / sigma`, and 63.2% have failed by `scale`. Unless
+#'   `shape` has covariates, `fixed`, `start`, [confint()][confint.smvbs_fit] and [lr_test()] know
+#'   that shape as `shape.<column>`, so `lr_test(fit, c(shape.time = 1))` tests a constant hazard.
 #' * `"loglogistic"`: W is logistic. The mean is infinite once `sigma` reaches 1.
 #'
 #' Weibull and loglogistic margins take the independent, skewed and Gaussian dependences only. A

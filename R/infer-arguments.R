@@ -8,7 +8,8 @@ check_maximum <- function(fit, purpose) {
   fit
 }
 
-chosen_parameters <- function(fit, parm) {
+# `parm` may also have some `other` names.
+chosen_parameters <- function(fit, parm, other = NULL) {
   names <- names(fit$kinds)
   if (is.null(parm)) return(names[fit$free])
   if (is.numeric(parm) && all(abs(parm) %in% seq_along(names))) return(names[parm])
@@ -16,7 +17,7 @@ chosen_parameters <- function(fit, parm) {
     found <- described(parm)
     abort("`parm` must hold names, or positions up to ", length(names), ", but it is ", found, ".")
   }
-  check_parameter_names(parm, "parm", names)
+  check_parameter_names(parm, "parm", c(names, other))
   parm
 }
 

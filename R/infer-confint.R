@@ -5,7 +5,7 @@
 #'
 #' @param object A fit from [fit_smvbs()], or a result of [bootstrap_smvbs()].
 #' @param parm Names or positions of parameters. The default is all that were estimated; a fixed one
-#'   gets `NA`.
+#'   gets `NA`. A Weibull's usual shape, 1 / sigma, is `"shape.<column>"`.
 #' @param level Number: the confidence level.
 #' @param method String:
 #' * `"calibrated"`, the default: the profile interval, with its test corrected for small samples.
@@ -71,16 +71,18 @@ confint.smvbs_fit <- function(object, parm, level = 0.95,
                               type = "observed", ..., side = c("both", "lower", "upper")) {
   fit <- check_fit(object)
   method <- check_choice(method, "method", c("calibrated", "profile", "wald", "bootstrap"))
-  parm <- chosen_parameters(fit, if (!missing(parm)) parm)
+  parm <- chosen_parameters(fit, if (!missing(parm)) parm, names(usual_shapes(fit$data)))
   tails <- limit_tails(level, side)
   if (method != "bootstrap") check_no_dots(...)
   if (method == "bootstrap" && missing(type)) type <- default_bootstrap(fit$data)
-  limits <- switch(method,
-    bootstrap = bootstrap_limits(bootstrap_smvbs(fit, type = type, ...), parm, tails),
-    wald = fit$coefficients[parm] + outer(standard_errors(fit, type)[parm], normal_roots(tails)),
-    likelihood_intervals(fit, parm, normal_roots(tails), method, type)
-  )
-  label_interval(limits, fit, parm, tails)
+  replicates <- if (method == "bootstrap") bootstrap_smvbs(fit, type = type, ...)
+  named_limits(fit, parm, tails, function(parm, tails) {
+    switch(method,
+      bootstrap = bootstrap_limits(replicates, parm, tails),
+      wald = fit$coefficients[parm] + outer(standard_errors(fit, type)[parm], normal_roots(tails)),
+      likelihood_intervals(fit, parm, normal_roots(tails), method, type)
+    )
+  })
 }
 
 #' @rdname confint.smvbs_fit
@@ -90,10 +92,23 @@ confint.smvbs_bootstrap <- function(object, parm, level = 0.95, ...,
                                     side = c("both", "lower", "upper")) {
   check_no_dots(...)
   method <- check_choice(method, "method", c("bootstrap", "percentile"))
-  parm <- chosen_parameters(object, if (!missing(parm)) parm)
+  fit <- object$fit %||% object
+  parm <- chosen_parameters(object, if (!missing(parm)) parm, names(usual_shapes(fit$data)))
   tails <- limit_tails(level, side)
   limits_from <- if (method == "bootstrap") bootstrap_limits else percentile_limits
-  label_interval(limits_from(object, parm, tails), object$fit %||% object, parm, tails)
+  named_limits(fit, parm, tails, function(parm, tails) limits_from(object, parm, tails))
+}
+
+# `limits_of(parm, tails)` serves the names in coef(). A usual shape takes each of its limits from
+# the opposite one of its coefficient.
+named_limits <- function(fit, parm, tails, limits_of) {
+  own <- own_names(parm, fit$data)
+  plain <- own == parm
+  limits <- matrix(NA_real_, length(parm), 2)
+  if (any(plain)) limits[plain, ] <- limits_of(parm[plain], tails)
+  if (!all(plain)) limits[!plain, 2:1] <- pmax(limits_of(own[!plain], rev(tails)), 0)
+  for (k in which(!plain)) limits[k, ] <- usual_shapes(fit$data)[[parm[k]]]$value(limits[k, ])
+  `rownames<-`(label_interval(limits, fit, own, tails), parm)
 }
 
 # Also puts the end of its range on the open side of a one-sided bound.

@@ -63,7 +63,9 @@ lr_test <- function(fit, fixed = c(lambda = 0), R = 999, calibrate = TRUE) {
   if (missing(fixed) && !names(fixed) %in% names(fit$kinds)) fixed <- default_constraint(fit)
   R <- check_count(R, "R", 1, limits$replicates)
   calibrate <- check_flag(calibrate, "calibrate")
+  written <- names(unlist(fixed))
   fixed <- check_parameter_values(fixed, "fixed", fit$kinds, fit$data)
+  as_written <- function(values) other_way(setNames(values, written), fit$data)
   if (length(fixed) == 0) {
     abort(
       "There is nothing to test: no dependence was estimated, or `fixed` is empty. ",
@@ -85,8 +87,8 @@ lr_test <- function(fit, fixed = c(lambda = 0), R = 999, calibrate = TRUE) {
   structure(list(
     statistic = c(LR = test$statistic), parameter = c(df = length(fixed)),
     p.value = test$p, uncalibrated = test$uncalibrated %||% test$p,
-    estimate = fit$coefficients[names(fixed)], null.value = fixed, alternative = "two.sided",
-    method = method, data.name = label
+    estimate = as_written(fit$coefficients[names(fixed)]), null.value = as_written(fixed),
+    alternative = "two.sided", method = method, data.name = label
   ), class = "htest")
 }
 

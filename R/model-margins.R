@@ -10,7 +10,8 @@ default_margin <- list(
   # A named new_block() for each further parameter, in the core's order, with a role of its own and
   # a name for each column. The core gets the value on its link's scale, and starts it at zero.
   blocks = list(),
-  # Another way to write its shape, which a fit prints too: a `label`, and a `value` from the shape.
+  # Another way to write its shape, which users may name as shape.<column>: a `label`, and a `value`
+  # from the shape. That function falls, and is its own inverse.
   usual_shape = NULL,
   # Whether its score follows the user's generator. If not, its formula names a `kGenerator`.
   takes_generator = TRUE,

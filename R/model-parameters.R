@@ -20,10 +20,34 @@ parameter_kinds <- function(data, dependence, generators = NULL) {
   kinds
 }
 
+# For each constant shape that is usually written otherwise, under that name: the margin's
+# `usual_shape`, with the `own` name that coef() gives it.
+usual_shapes <- function(data) {
+  if (is.null(data$margins) || has_terms(data, "shape")) return(list())
+  usual <- unname(margin_field(data, "usual_shape"))
+  shapes <- Map(c, usual, own = constant_names(data, "shape"))
+  setNames(shapes, paste0("shape.", data$columns))[lengths(usual) > 0]
+}
+
+# The names in coef() of parameters that may have their usual ones.
+own_names <- function(names, data) {
+  usual <- usual_shapes(data)
+  vapply(names, function(name) usual[[name]]$own %||% name, "", USE.NAMES = FALSE)
+}
+
+# Takes any of the `values` that have a usual shape's name to the other way of writing it.
+other_way <- function(values, data) {
+  usual <- usual_shapes(data)
+  for (name in intersect(names(values), names(usual))) {
+    values[[name]] <- usual[[name]]$value(values[[name]])
+  }
+  values
+}
+
 check_parameter_names <- function(names, argument, known) {
   unknown <- setdiff(names, known)
   if (length(unknown) > 0) {
-    is_of_other_law <- grepl("^(sigma|scale)[.]", unknown[1]) &&
+    is_of_other_law <- grepl("^(sigma|scale|shape)[.]", unknown[1]) &&
       !any(startsWith(known, "sigma"))
     abort(
       "`", argument, "` names `", unknown[1], "`, which is not a parameter.",
@@ -33,6 +57,7 @@ check_parameter_names <- function(names, argument, known) {
   }
 }
 
+# The values as coef() would have them.
 check_parameter_values <- function(values, argument, kinds, data) {
   if (length(values) == 0) return(NULL)
   units <- distinct_units(lapply(if (is.list(values)) values else list(values), unit_of))
@@ -49,10 +74,15 @@ check_parameter_values <- function(values, argument, kinds, data) {
       "`", argument, "` must name each of its values once, from ", quoted(names(kinds), 12), "."
     )
   }
-  check_parameter_names(names(values), argument, names(kinds))
+  check_parameter_names(names(values), argument, c(names(kinds), names(usual_shapes(data))))
+  own <- setNames(own_names(names(values), data), names(values))
+  if (anyDuplicated(own)) {
+    twice <- quoted(names(own)[own == own[anyDuplicated(own)]])
+    abort("`", argument, "` names ", twice, ", which are one parameter. Give one of them.")
+  }
   for (name in names(values)) {
     value <- values[[name]]
-    block <- parameter_blocks[[kinds[[name]]]]
+    block <- parameter_blocks[[kinds[[own[[name]]]]]]
     range <- block$range(data)
     if (isTRUE(value == block$null | (value > range[1] & value < range[2]))) next
     wanted <- if (range[1] == 0) "positive and finite" else "finite"
@@ -61,7 +91,7 @@ check_parameter_values <- function(values, argument, kinds, data) {
     }
     abort("`", argument, "` gives `", name, "` the value ", value, ", but it must be ", wanted, ".")
   }
-  values
+  setNames(other_way(values, data), own)
 }
 
 # `layout` is a fit, or any list with its `data`, `kinds` and `bases`. An NA stays one.

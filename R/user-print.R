@@ -208,12 +208,13 @@ units_line <- function(data) {
 
 # What a printed fit adds to the coefficients of margins whose shape is usually written otherwise.
 usual_shape_lines <- function(fit, digits) {
-  usual <- margin_field(fit$data, "usual_shape")
-  shapes <- fit$coefficients[fit$kinds == "alpha"]
-  vapply(which(lengths(usual) > 0 & length(shapes) > 0), function(j) {
+  usual <- usual_shapes(fit$data)
+  vapply(names(usual), function(name) {
+    shape <- usual[[name]]
     paste0(
-      usual[[j]]$label, if (length(usual) > 1) paste(", of", fit$data$columns[j]), ": ",
-      significant(usual[[j]]$value(shapes[[j]]), digits)
+      shape$label, ": ", name, " = ",
+      significant(shape$value(fit$coefficients[[shape$own]]), digits),
+      if (shape$own %in% names(fit$fixed)) ", fixed"
     )
   }, "", USE.NAMES = FALSE)
 }

@@ -28,7 +28,7 @@
 \item{object}{A fit from \code{\link[=fit_smvbs]{fit_smvbs()}}, or a result of \code{\link[=bootstrap_smvbs]{bootstrap_smvbs()}}.}
 
 \item{parm}{Names or positions of parameters. The default is all that were estimated; a fixed one
-gets \code{NA}.}
+gets \code{NA}. A Weibull's usual shape, 1 / sigma, is \code{"shape.<column>"}.}
 
 \item{level}{Number: the confidence level.}
 

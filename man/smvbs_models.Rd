@@ -41,7 +41,9 @@ fit. \code{margin} also offers the distributions of \code{\link[survival:survreg
 \code{scale} wherever this manual says alpha and beta.
 \itemize{
 \item \code{"lognormal"}: W is normal, or follows the \code{generator}. It takes every dependence.
-\item \code{"weibull"}: the usual Weibull shape is \code{1 / sigma}, and 63.2\% have failed by \code{scale}.
+\item \code{"weibull"}: the usual Weibull shape is \code{1 / sigma}, and 63.2\% have failed by \code{scale}. Unless
+\code{shape} has covariates, \code{fixed}, \code{start}, \link[=confint.smvbs_fit]{confint()} and \code{\link[=lr_test]{lr_test()}} know
+that shape as \verb{shape.<column>}, so \code{lr_test(fit, c(shape.time = 1))} tests a constant hazard.
 \item \code{"loglogistic"}: W is logistic. The mean is infinite once \code{sigma} reaches 1.
 }
 

@@ -183,8 +183,42 @@ test_that("refits keep the margin, or change it when asked", {
   expect_identical(margin_names(update(fit, data = cars[-1, ])$data), "weibull")
   expect_identical(coef(update(fit, margin = "bs")), coef(fit_smvbs(dist ~ speed, cars)))
   expect_named(coef(fit), c("sigma.dist", "dist:(Intercept)", "dist:speed"))
-  expect_output(print(fit), "^Weibull fit.*Weibull shape, 1 / sigma: 2[.]")
+  expect_output(print(fit), "^Weibull fit.*Weibull shape, 1 / sigma: shape.dist = 2[.]")
   expect_output(print(bootstrap_smvbs(fit, 100)), "of a Weibull fit")
+})
+
+test_that("a Weibull's usual shape can be fixed, tested and bounded", {
+  weibull <- function(...) fit_smvbs(dist ~ speed, cars, margin = "weibull", ...)
+  fit <- weibull()
+  held <- weibull(fixed = c(shape.dist = 2))
+  peer <- survival::survreg(survival::Surv(dist) ~ speed, cars, scale = 0.5)
+  expect_close(unname(coef(held)), unname(c(0.5, coef(peer))), 1e-7)
+  expect_output(print(held), "shape.dist = 2[.0]*, fixed")
+  expect_identical(coef(update(fit, fixed = c(shape.dist = 2))), coef(held))
+  expect_close(coef(weibull(start = c(shape.dist = 9))), coef(fit), 1e-7)
+  joint <- fit_smvbs(cars, margin = "weibull", fixed = c(shape.speed = 4))
+  expect_identical(joint$fixed, c(sigma.speed = 0.25))
+
+  test <- lr_test(fit, c(shape.dist = 2))
+  expect_identical(test$estimate, c(shape.dist = 1 / coef(fit)[[1]]))
+  expect_identical(test$null.value, c(shape.dist = 2))
+  bound <- confint(fit, c("dist:speed", "shape.dist"), 1 - test$p.value / 2, side = "lower")
+  expect_close(bound["shape.dist", 1], 2, 1e-3)
+  expect_identical(bound["shape.dist", 2], Inf)
+  set.seed(1)
+  replicates <- bootstrap_smvbs(fit, 99)
+  both <- c("sigma.dist", "shape.dist")
+  for (limits in list(
+    confint(fit, both), confint(fit, both, method = "wald"), confint(replicates, both),
+    confint(replicates, both, method = "percentile")
+  )) {
+    expect_close(unname(limits[2, ]), unname(1 / limits[1, 2:1]), 1e-12)
+  }
+
+  expect_refused(weibull(fixed = c(shape.dist = 2, sigma.dist = 1)), "are one parameter")
+  expect_refused(weibull(fixed = c(shape.dist = 0)), "`shape.dist` the value 0")
+  expect_refused(weibull(shape = ~speed, fixed = c(shape.dist = 2)), "not a parameter")
+  expect_refused(fit_smvbs(cars["dist"], fixed = c(shape.dist = 2)), "margin = \"weibull\"")
 })
 
 test_that("a combination without meaning is refused by name", {

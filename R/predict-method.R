@@ -1,8 +1,8 @@
 #' Predict from a fit
 #'
-#' Gives medians, means, quantiles, reliabilities, hazards, densities, restricted means and design
-#' stresses. They can be for each lifetime by itself, for some of a unit's lifetimes given the
-#' others, or for a series system, which fails with its first component.
+#' Gives medians, means, quantiles, reliabilities, chances of failure, hazards, densities,
+#' restricted means and design stresses. They can be for each lifetime by itself, for some of a
+#' unit's lifetimes given the others, or for a series system, which fails with its first component.
 #'
 #' Other pages cover [confidence and prediction intervals][smvbs_intervals], [design stresses and
 #' loads that vary][smvbs_stress], and [predictions for long data][smvbs_long].
@@ -25,13 +25,14 @@
 #' @param newdata Data frame of covariates. It is read as [predict.lm()] reads it, except that a
 #'   variable it lacks is taken from the workspace only if that is a constant. The default is the
 #'   fit's own rows, or a single row when the fit has no covariates and is not asked about units.
-#' @param type String: what to predict. `"survival"` is the reliability. `"restricted-mean"` is the
-#'   mean of the lesser of the lifetime and `times`, which is finite even if some units never fail.
+#' @param type String: what to predict. `"survival"` is the reliability, and `"failure"` is the
+#'   chance of failure by `times`, exact however small it is. `"restricted-mean"` is the mean of the
+#'   lesser of the lifetime and `times`, which is finite even if some units never fail.
 #'   `"stress"` is the [stress][smvbs_stress] at which a share `p` has failed by `times`.
 #' @param p Numeric vector of probabilities, for quantiles and stresses: 0.1 gives the B10 life.
-#' @param times Numeric vector or `difftime`: the times for `"survival"`, `"hazard"`, `"density"`,
-#'   `"restricted-mean"` and `"stress"`. Each applies to every response, whatever its name. For a
-#'   different time in each response, see the examples.
+#' @param times Numeric vector or `difftime`: the times for every `type` but a median, a mean or a
+#'   quantile. Each applies to every response, whatever its name. For a different time in each
+#'   response, see the examples.
 #' @param given Values of some responses, by name: a named vector, or a list, matrix or data frame
 #'   with one row or a row for each of `newdata`. The other responses are predicted given these.
 #' @param system Logical: whether to predict the least of a unit's lifetimes, instead of each of
@@ -76,8 +77,8 @@
 #' predict(fit, data.frame(wt = c(2, 4)), interval = "confidence")
 #' @export
 predict.smvbs_fit <- function(object, newdata,
-                              type = c("median", "mean", "quantile", "survival", "hazard",
-                                       "density", "restricted-mean", "stress"),
+                              type = c("median", "mean", "quantile", "survival", "failure",
+                                       "hazard", "density", "restricted-mean", "stress"),
                               p, times, given, system = FALSE,
                               interval = c("none", "confidence", "prediction"),
                               level = 0.95, ..., method = c("calibrated", "profile", "wald"),

@@ -45,6 +45,11 @@ targets <- list(
   survival = new_target(
     "times", survival_question, chance_link, chance_range, from_band = reliability_from_band
   ),
+  failure = new_target(
+    "times", survival_question, chance_link, chance_range,
+    value = function(answers, grid) -expm1(answers), falls = TRUE,
+    from_band = function(fit, grid, chance, lower, band) chance(grid, !lower)
+  ),
   hazard = new_target("times", rate_question("hazard"), rate_link, rate_range),
   density = new_target("times", rate_question("density"), rate_link, rate_range),
   `restricted-mean` = new_target(

@@ -7,7 +7,7 @@
 \method{predict}{smvbs_fit}(
   object,
   newdata,
-  type = c("median", "mean", "quantile", "survival", "hazard", "density",
+  type = c("median", "mean", "quantile", "survival", "failure", "hazard", "density",
     "restricted-mean", "stress"),
   p,
   times,
@@ -31,15 +31,16 @@
 variable it lacks is taken from the workspace only if that is a constant. The default is the
 fit's own rows, or a single row when the fit has no covariates and is not asked about units.}
 
-\item{type}{String: what to predict. \code{"survival"} is the reliability. \code{"restricted-mean"} is the
-mean of the lesser of the lifetime and \code{times}, which is finite even if some units never fail.
+\item{type}{String: what to predict. \code{"survival"} is the reliability, and \code{"failure"} is the
+chance of failure by \code{times}, exact however small it is. \code{"restricted-mean"} is the mean of the
+lesser of the lifetime and \code{times}, which is finite even if some units never fail.
 \code{"stress"} is the \link[=smvbs_stress]{stress} at which a share \code{p} has failed by \code{times}.}
 
 \item{p}{Numeric vector of probabilities, for quantiles and stresses: 0.1 gives the B10 life.}
 
-\item{times}{Numeric vector or \code{difftime}: the times for \code{"survival"}, \code{"hazard"}, \code{"density"},
-\code{"restricted-mean"} and \code{"stress"}. Each applies to every response, whatever its name. For a
-different time in each response, see the examples.}
+\item{times}{Numeric vector or \code{difftime}: the times for every \code{type} but a median, a mean or a
+quantile. Each applies to every response, whatever its name. For a different time in each
+response, see the examples.}
 
 \item{given}{Values of some responses, by name: a named vector, or a list, matrix or data frame
 with one row or a row for each of \code{newdata}. The other responses are predicted given these.}
@@ -80,9 +81,9 @@ one, \code{survived} if it was given, \code{estimate}, \code{lower} and \code{up
 attribute \code{"widened_by"}.
 }
 \description{
-Gives medians, means, quantiles, reliabilities, hazards, densities, restricted means and design
-stresses. They can be for each lifetime by itself, for some of a unit's lifetimes given the
-others, or for a series system, which fails with its first component.
+Gives medians, means, quantiles, reliabilities, chances of failure, hazards, densities,
+restricted means and design stresses. They can be for each lifetime by itself, for some of a
+unit's lifetimes given the others, or for a series system, which fails with its first component.
 }
 \details{
 Other pages cover \link[=smvbs_intervals]{confidence and prediction intervals}, \link[=smvbs_stress]{design stresses and loads that vary}, and \link[=smvbs_long]{predictions for long data}.

@@ -40,18 +40,17 @@ nevada_chart <- function(shipped, returns) {
   failed <- rowsum(c(returns), c(ages))
   lasted <- rowsum(left, followed)
   to <- as.double(rownames(failed))
-  table <- data.frame(
-    from = c(to - 1, as.double(rownames(lasted))), to = c(to, NA * lasted), count = c(failed, lasted)
-  )
+  from <- c(to - 1, as.double(rownames(lasted)))
+  table <- data.frame(from, to = c(to, NA * lasted), count = c(failed, lasted))
   `row.names<-`(table[table$count > 0, ], NULL)
 }
 
-# A numeric matrix, with its rows in the order of `shipped`.
+# As a numeric matrix.
 check_returns <- function(returns, shipped) {
   if (length(dim(returns)) != 2 || any(dim(returns) == 0)) {
     refuse_argument("returns", "a matrix or a data frame", returns)
   }
-  labels <- dimnames(returns)
+  check_period_labels(dimnames(returns), names(shipped))
   columns <- if (is.data.frame(returns)) returns else split(c(returns), col(returns))
   names <- paste0("returns[, ", seq_along(columns), "]")
   returns <- matrix(unlist(Map(check_numeric, columns, names)), nrow(returns))
@@ -63,16 +62,18 @@ check_returns <- function(returns, shipped) {
   }
   odd <- match(TRUE, returns < 0 | returns == Inf)
   if (!is.na(odd)) abort("`returns` must hold counts, but it has ", returns[odd], ".")
+  returns
+}
+
+check_period_labels <- function(labels, shipments) {
   # A table of the returns that occurred has no column for a period without any.
   gaps <- if (all(grepl("^[0-9]{1,3}$", labels[[2]]))) diff(as.double(labels[[2]]))
   if (length(unique(gaps[gaps > 0])) > 1) {
     abort("`returns` needs a column for every period, but it has ", quoted(labels[[2]], 12), ".")
   }
-  is_named <- setequal(names(shipped), labels[[1]]) && !anyDuplicated(labels[[1]])
-  if (is_named && !is.null(names(shipped)) && !identical(names(shipped), labels[[1]])) {
+  if (setequal(shipments, labels[[1]]) && !identical(shipments, labels[[1]])) {
     abort("`shipped` and the rows of `returns` name their periods in different orders.")
   }
-  returns
 }
 
 # The age at the end of each cell's period.

@@ -11,8 +11,9 @@ with_new_units <- function(fleet, data) {
   if (is.null(data$new_units)) return(fleet)
   counts <- as.double(data$new_units[["(weights)"]] %||% rep(1, nrow(data$new_units)))
   frame <- data$new_units[counts > 0, , drop = FALSE]
-  if (nrow(frame) == 0) return(fleet)
-  with_unaged_groups(fleet, function(role) new_unit_predictor(data, role, frame), counts[counts > 0])
+  counts <- counts[counts > 0]
+  if (length(counts) == 0) return(fleet)
+  with_unaged_groups(fleet, function(role) new_unit_predictor(data, role, frame), counts)
 }
 
 # Adds groups of new units, which enter service `starts` from now. `predictor_of(role)` gives their

@@ -2,7 +2,7 @@
 
 # A row for each horizon, with the count `expected` and its `lower` and `upper` bounds.
 forecast_counts <- function(fit, fleet, horizons, tails) {
-  check_fleet(fit, fleet)
+  check_fleet(fit, fleet, horizons)
   # The count takes lifetimes for independent, as the fit does, so no correlation is left open.
   fit$data <- with_independent_rows(fit$data)
   with_warnings_once(with_progress("Forecasting", length(horizons), {

@@ -16,16 +16,6 @@ check_independent_units <- function(fit) {
   }
 }
 
-check_amounts <- function(x, name, unit = NULL) {
-  values <- setNames(as.vector(check_numeric(x, name)), names(x))
-  if (length(values) == 0) abort("`", name, "` is empty. Give it at least one value.")
-  odd <- match(FALSE, is.finite(values) & values >= 0)
-  if (!is.na(odd)) {
-    abort("`", name, "` must be finite and not negative, but it has ", values[[odd]], ".")
-  }
-  change_unit(values, unit_of(x), unit, name)
-}
-
 own_fleet <- function(fit) {
   data <- fit$data
   check_unsplit(counted_rows(data))
@@ -125,8 +115,8 @@ refuse_spare_columns <- function(table, name, columns, fit) {
 under_warranty <- function(fleet, warranty, fit) {
   if (length(fleet$rows) == 0) {
     abort(
-      "Nobody is at risk, since the fit has no right-censored lifetimes, or every `count` is zero. ",
-      "Describe a fleet with `age` and `count`, or with `planned`."
+      "Nobody is at risk, since the fit has no right-censored lifetimes, or every `count` is ",
+      "zero. Describe a fleet with `age` and `count`, or with `planned`."
     )
   }
   age <- as.vector(check_numeric(warranty, "warranty"))
@@ -185,7 +175,14 @@ fleet_groups <- function(fleet, groups) {
   replace(fleet, parts, lapply(fleet[parts], `[`, groups))
 }
 
-check_fleet <- function(fit, fleet) {
+check_fleet <- function(fit, fleet, horizons) {
+  if (as.double(length(fleet$rows)) * length(horizons) > limits$cells) {
+    abort(
+      "A fleet of ", counted(length(fleet$rows), "row"), " at each of ",
+      counted(length(horizons), "horizon"), " is past the limit of ", big_number(limits$cells),
+      " cells. Each `horizon` applies to the whole fleet. Ask in parts."
+    )
+  }
   if (sum(fleet$counts) > 1e15) {
     abort("The fleet has ", big_number(sum(fleet$counts)), " units, past the limit of 1e15.")
   }

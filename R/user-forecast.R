@@ -69,9 +69,10 @@ forecast_smvbs <- function(fit, horizon, newdata, age, count, level = 0.95, side
   tails <- limit_tails(level, side)
   if (missing(horizon)) abort("A forecast needs `horizon`: how much more time the units will run.")
   horizon <- unname(check_amounts(horizon, "horizon", fit$data$units[[1]]))
-  fleet <- if (missing(newdata) && missing(age) && missing(count)) {
+  is_described <- !all(missing(newdata), missing(age))
+  fleet <- if (!is_described && missing(count)) {
     own_fleet(fit)
-  } else if (!missing(newdata) || !missing(age) || !isTRUE(count == 0)) {
+  } else if (is_described || !isTRUE(count == 0)) {
     if (missing(newdata)) newdata <- NULL
     call <- match.call()
     env <- parent.frame()
@@ -81,13 +82,6 @@ forecast_smvbs <- function(fit, horizon, newdata, age, count, level = 0.95, side
     )
   }
   fleet <- under_warranty(with_planned_units(fleet, planned, fit), warranty, fit)
-  if (as.double(length(fleet$rows)) * length(horizon) > limits$cells) {
-    abort(
-      "A fleet of ", counted(length(fleet$rows), "row"), " at each of ",
-      counted(length(horizon), "horizon"), " is past the limit of ", big_number(limits$cells),
-      " cells. Each `horizon` applies to the whole fleet. Ask in parts."
-    )
-  }
   found <- forecast_counts(fit, fleet, horizon, tails)
   table <- data.frame(horizon, at_risk = units_at_risk(fleet, horizon), found)
   warn_of_misfit(fit, fleet_grid(fit, fleet, fleet$ages), TRUE)
@@ -95,7 +89,7 @@ forecast_smvbs <- function(fit, horizon, newdata, age, count, level = 0.95, side
     covering_forecasts(table, fit, fleet, tails),
     about = list(
       tails = tails, response = fit$data$columns, notes = fit_notes(fit, with_action = FALSE),
-      warranty = if (fleet$warranty < Inf) fleet$warranty
+      warranty = fleet$warranty
     ),
     class = c("smvbs_forecast", "data.frame")
   )
@@ -106,7 +100,7 @@ forecast_smvbs <- function(fit, horizon, newdata, age, count, level = 0.95, side
 print.smvbs_forecast <- function(x, ...) {
   about <- attr(x, "about")
   if (!is.null(about)) {
-    covered <- if (!is.null(about$warranty)) plain_text(" within a warranty of ", about$warranty)
+    covered <- if (isTRUE(about$warranty < Inf)) plain_text(" under a warranty of ", about$warranty)
     cat("Failures to come", covered, ", with ", bounds_label(about$tails), "\n\n", sep = "")
   }
   print(as.data.frame(x), ...)

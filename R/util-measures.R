@@ -84,3 +84,19 @@ check_one_unit <- function(values) {
     )
   }
 }
+
+check_amounts <- function(x, name, unit = NULL) {
+  values <- setNames(as.vector(check_numeric(x, name)), names(x))
+  if (length(values) == 0) abort("`", name, "` is empty. Give it at least one value.")
+  odd <- match(FALSE, is.finite(values) & values >= 0)
+  if (!is.na(odd)) {
+    abort("`", name, "` must be finite and not negative, but it has ", values[[odd]], ".")
+  }
+  change_unit(values, unit_of(x), unit, name)
+}
+
+check_positive <- function(x, name, unit = unit_of(x)) {
+  value <- as.vector(check_numeric(x, name))
+  if (!is_number(value) || value <= 0 || value == Inf) refuse_argument(name, "a positive number", x)
+  change_unit(value, unit_of(x), unit, name)
+}

@@ -2,7 +2,7 @@ chart <- rbind(c(3, 6, 9, 11), c(NA, 2, 7, 10), c(NA, NA, 4, 8), c(NA, NA, NA, 3
 shipped <- c(900, 1000, 1100, 1200)
 returns_fit <- function(...) {
   ages <- nevada_chart(shipped, chart)
-  fit_smvbs(survival::Surv(from, to, type = "interval2") ~ 1, ages, weights = count, ...)
+  fit_smvbs(survival::Surv(from, to, type = "interval2") ~ 1, ages, weights = ages$count, ...)
 }
 weibull_chance <- function(fit, from, to, scale = coef(fit)[[2]]) {
   -expm1((from / scale)^(1 / coef(fit)[[1]]) - (pmax(to, from) / scale)^(1 / coef(fit)[[1]]))
@@ -57,7 +57,7 @@ test_that("a forecast stops at the warranty, and counts planned units from their
   expect_close(found$expected, expected, 1e-10)
   expect_identical(found$at_risk, c(4266, 4266, 4766, 4766))
   expect_true(all(found$lower <= found$expected & found$expected <= found$upper))
-  expect_output(print(found), "within a warranty of 3.5")
+  expect_output(print(found), "under a warranty of 3.5")
   # New units that reach the warranty are a fleet at that horizon.
   alone <- forecast_smvbs(fit, 30, count = 0, warranty = 3, planned = planned[1:2, ])
   same <- forecast_smvbs(fit, 3, age = c(0, 0), count = c(1000, 500))
@@ -71,7 +71,7 @@ test_that("planned units have covariates and units of time of their own", {
   units <- data.frame(plant = gl(2, 40), days = rweibull(80, 2, rep(c(50, 90), each = 40)))
   units$failed <- units$days < 60
   units$time <- as.difftime(pmin(units$days, 60), units = "days")
-  fit <- fit_smvbs(lifetimes(time = survival::Surv(time, failed)) ~ plant, units, margin = "weibull")
+  fit <- fit_smvbs(survival::Surv(time, failed) ~ plant, units, margin = "weibull")
   weeks <- function(x) as.difftime(x, units = "weeks")
   planned <- data.frame(start = weeks(1:2), count = c(10, 30), plant = c("2", "1"))
   scales <- exp(coef(fit)[[2]] + c(coef(fit)[[3]], 0))

@@ -19,6 +19,8 @@ reference:
   - pictures_smvbs
 - title: Predicting
   contents: [predict.smvbs_fit, smvbs_intervals, smvbs_stress, forecast_smvbs]
+- title: Planning a test
+  contents: [plan_smvbs, demonstration_smvbs]
 - title: Uncertainty of the parameters
   contents: [confint.smvbs_fit, vcov.smvbs_fit, profile.smvbs_fit, bootstrap_smvbs]
 - title: Tests and model choice

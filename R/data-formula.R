@@ -63,6 +63,8 @@ check_frame_labels <- function(frame, groupings) {
   names(labels) <- sub("^[(](shape|cure)[)] ", "", names(labels))
   for (name in names(groupings)) {
     own <- groupings[[name]]
+    # Times may well differ by rounding error.
+    if (name == "correlation" && !is_text(own$labels)) next
     used <- tabulate(frame[[paste0("(", name, ")")]], length(own$labels)) > 0
     labels[[if (is.name(own$variable)) as.character(own$variable) else name]] <- own$labels[used]
   }
@@ -81,5 +83,6 @@ frame_units <- function(frame, groupings, data) {
   # Spells form units only once they are joined.
   if (of_spells) return(NULL)
   check_spells(data, frame[["(unit)"]], groupings$unit$labels)
-  new_long(frame[["(unit)"]], frame[["(component)"]], groupings, data$rows)
+  codes <- lapply(setNames(nm = names(groupings)), function(name) frame[[paste0("(", name, ")")]])
+  new_long(codes, groupings, data$rows)
 }

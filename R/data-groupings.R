@@ -1,26 +1,32 @@
-# `unit`, `component` and `id`, from their expressions to codes.
+# `unit`, `component`, `id` and the variable of `correlation`, from their expressions to codes.
 
-# The `codes` and sorted `labels` of `unit`, `component` and `id`, before any row is dropped. Each
-# `variable` is its expression with the constants written in, so that only columns are left to find.
+# The `codes` and sorted `labels` of each, before any row is dropped. Its `variable` is its
+# expression with the constants written in, so that only columns are left to find.
 find_groupings <- function(arguments, data, formula) {
   env <- environment(formula)
   found <- list()
-  for (name in names(arguments)[match(c("unit", "component", "id"), names(arguments), 0)]) {
+  for (name in intersect(c("unit", "component", "id", "correlation"), names(arguments))) {
     expression <- arguments[[name]]
-    check_combined_labels(expression, name, data, env)
+    if (name != "correlation") check_combined_labels(expression, name, data, env)
     values <- explained(eval(expression, data, env), formula, data, paste0("`", name, "`"))
     if (is.character(expression) && length(expression) == 1) {
       abort("`", name, "` must have a label for each row. Name its column without quotes.")
     }
     if (is.null(values)) next
-    if (name == "component") expression <- anchored(expression, data, env)
+    if (name %in% c("component", "correlation")) expression <- anchored(expression, data, env)
     found[[name]] <- group_codes(values, name)
     found[[name]]$variable <- without_constants(expression, length(values), data, env)
   }
-  if (!is.null(found$component) && is.null(found$unit)) {
-    abort("`component` needs `unit`, to say which rows belong together.")
+  for (name in if (is.null(found$unit)) setdiff(names(found), "id")) {
+    abort("`", name, "` needs `unit`, to say which rows belong together.")
   }
   found
+}
+
+# How to write a grouping of nlme or lme4, such as site / no, as `unit`.
+unit_text <- function(grouping) {
+  parts <- vapply(operands_of(grouping, formula_operators), deparse1, "")
+  if (length(parts) == 1) parts else paste0("paste(", toString(parts), ", sep = \"/\")")
 }
 
 without_constants <- function(expression, size, data, env) {

@@ -13,7 +13,10 @@ layout_label <- function(data) {
 
 grouping_columns <- function(data) {
   long <- data$long
-  columns <- list(unit = long$labels[long$unit], component = long$levels[long$component])
+  columns <- list(
+    unit = long$labels[long$unit], component = long$levels[long$component],
+    correlation = long$values
+  )
   columns <- columns[names(long$variables)]
   setNames(columns, vapply(names(columns), function(name) {
     variable <- long$variables[[name]]
@@ -36,7 +39,8 @@ refuse_resampled_rows <- function(old, new) {
   }
 }
 
-# The expressions that gave `unit` and `component`, by name. Wide data have none.
+# The expressions that gave `unit`, `component` and the variable of `correlation`, by name.
+# Wide data have none.
 grouping_variables <- function(data) data$long$variables
 
 # For each cell, its coordinate within its unit.

@@ -21,8 +21,9 @@ select_rows <- function(data, rows) {
   data$rows <- (data$rows %||% seq_len(nrow(data$lower)))[rows]
   data <- select_parts(data, rows)
   if (!is.null(data$long)) {
-    data$long$unit <- data$long$unit[rows]
-    data$long$component <- data$long$component[rows]
+    for (part in c("unit", "component", "values", "positions")) {
+      data$long[[part]] <- data$long[[part]][rows]
+    }
     data$long <- index_members(data$long)
   }
   if (identical(data$lower, data$upper)) data$upper <- NULL

@@ -25,7 +25,7 @@ data_from_spells <- function(data, frame, groupings) {
     own[!duplicated(data$lifetime)]
   })
   first <- data$rows[!duplicated(data$lifetime)]
-  join_spells(data, if (length(codes) > 0) new_long(codes$unit, codes$component, groupings, first))
+  join_spells(data, if (length(codes) > 0) new_long(codes, groupings, first))
 }
 
 # The spells, each starting exactly where the one before it ends.

@@ -1,10 +1,12 @@
 # Long data have one lifetime a row, and one margin. Their `long` is a list of:
 #   unit, labels       the number of each row's unit, and each unit's label, in sorted order
-#   component, levels  the same for components; NULL when a unit's rows are exchangeable
+#   component, levels  the same for components; NULL for clusters, whose rows have none
 #   size               the number of coordinates: of components, or of rows in the largest unit
 #   members, starts    the rows in order of unit, and how many come before each unit and at the end
-#   variables          the expressions that gave `unit` and `component`
+#   variables          the expressions that gave `unit`, `component` and the variable of `correlation`
 #   correlation        what the user said of it (see model-correlation.R), or NULL
+#   values, positions  that variable in each row, and the number that its structure makes of it.
+#                      A unit's members are in order of position
 #
 # The functions that take `data` also serve wide data, where a row is a unit.
 
@@ -13,11 +15,14 @@ grouping_column <- function(data, name) {
   if (name %in% formula_variables(data)) paste0(".", name) else name
 }
 
-# `unit` and `component` are the codes of the rows that are left.
-new_long <- function(unit, component, groupings, rows) {
+# `codes` are those of the `groupings` in the rows that are left.
+new_long <- function(codes, groupings, rows) {
   long <- list(
-    unit = unit, labels = groupings$unit$labels, variables = lapply(groupings, `[[`, "variable")
+    unit = codes$unit, labels = groupings$unit$labels,
+    variables = lapply(groupings, `[[`, "variable")
   )
+  long$values <- groupings$correlation$labels[codes$correlation]
+  component <- codes$component
   if (!is.null(component)) {
     used <- tabulate(component, length(groupings$component$labels)) > 0
     long$component <- cumsum(used)[component]
@@ -36,7 +41,8 @@ index_members <- function(long) {
     long$unit <- cumsum(sizes > 0)[long$unit]
     long$labels <- long$labels[sizes > 0]
   }
-  long$members <- order(long$unit, long$component %||% long$unit, method = "radix")
+  within <- long$component %||% long$positions %||% long$unit
+  long$members <- order(long$unit, within, method = "radix")
   long$starts <- c(0L, cumsum(sizes[sizes > 0]))
   long
 }

@@ -1,7 +1,7 @@
 # Refuses data that cannot determine the free parameters of a model, naming the cause. No check
 # depends on the size of the weights, or on whether a row is repeated.
 check_estimable <- function(data, model, fixed, kinds) {
-  dependence <- dependence_of(model)
+  dependence <- dependence_of(model, data)
   held <- held_parameters(data, kinds, fixed)
   if (!is.null(data$upper)) check_censoring(data, held)
   check_censored_cells(data, model)
@@ -131,7 +131,7 @@ check_censoring <- function(data, held) {
 }
 
 check_censored_cells <- function(data, model) {
-  most <- dependence_of(model)$most_censored(data)
+  most <- dependence_of(model, data)$most_censored(data)
   if (is_complete(data) || coordinate_count(data) <= most) return(invisible())
   counts <- boxed_counts(data)
   unit <- match(TRUE, counts > most)

@@ -5,7 +5,7 @@
 core_problem <- function(data, model, bases) c(core_sample(data, bases), core_model(data, model))
 
 core_model <- function(data, model) {
-  joint <- dependence_of(model)$core(model, data)
+  joint <- dependence_of(model, data)$core(model, data)
   estimated <- estimated_generators(model$generators)
   if (any(estimated)) {
     joint$settings$estimated_df <- as.double(unit_generators(estimated, data))
@@ -47,7 +47,7 @@ core_predictors <- function(data, bases, fitted, in_steps = FALSE) {
 core_units <- function(long) {
   if (is.null(long)) return(NULL)
   list(
-    unit_starts = long$starts, unit_rows = long$members - 1L,
+    unit_starts = long$starts, unit_rows = long$members - 1L, positions = long$positions,
     row_coordinates = if (!is.null(long$component)) long$component - 1L
   )
 }

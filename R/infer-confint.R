@@ -114,7 +114,7 @@ named_limits <- function(fit, parm, tails, limits_of) {
 # Also puts the end of its range on the open side of a one-sided bound.
 label_interval <- function(limits, fit, parm, tails) {
   for (k in which(parm %in% names(fit$kinds)[fit$free] & any(tails == 0))) {
-    limits[k, tails == 0] <- parameter_blocks[[fit$kinds[[parm[k]]]]]$range(fit$data)[tails == 0]
+    limits[k, tails == 0] <- parameter_range(parm[k], fit$kinds, fit$data)[tails == 0]
   }
   percents <- 100 * c(tails[1], 1 - tails[2])
   percents <- plain_text(format(percents, trim = TRUE, scientific = FALSE, digits = 3))

@@ -54,7 +54,7 @@ new_sample <- function(fit, newdata, weights, na_action) {
   }
   data <- with_constant_roles(data, given_formulas(fitted))
   check_finite_covariates(cbind(covariate_matrix(data), numeric(length(rows))), NULL, data$rows)
-  long <- in_fitted_coordinates(read$long, fit)
+  long <- in_fitted_coordinates(read$long, fit, read$rows)
   if (!is.null(read$spells)) data <- join_spells(data, long)
   held <- c("columns", "margins", "origin", "curve")
   replace(data, c(held, "long"), c(lapply(held, function(name) fitted[[name]]), list(long)))
@@ -75,6 +75,7 @@ read_rows <- function(fit, newdata, cells, design, weights, na_action) {
     abort("Every row of `newdata` lacks a response. To keep the others, use na.action = na.pass.")
   }
   groups <- lapply(setNames(nm = c("unit", "component", "id")), required_argument, fit, newdata)
+  groups$correlation <- correlation_values(fit, newdata)
   labels <- attr(newdata, "row.names")
   table <- structure(list(cells = cells[, present]), class = "data.frame", row.names = labels)
   arguments <- c(list(weights = weights), Filter(length, groups))
@@ -131,17 +132,18 @@ new_responses <- function(fit, newdata) {
   `colnames<-`(cells, fit$data$columns)
 }
 
-# New units have the fit's components, or as many exchangeable rows as its dependence allows.
-in_fitted_coordinates <- function(long, fit) {
+# New units have the fit's components, or as many rows as its correlation allows.
+in_fitted_coordinates <- function(long, fit, rows) {
   if (is.null(long)) return(NULL)
   fitted <- fit$data$long
   if (!is.null(fitted$levels)) {
     codes <- as.integer(as_fitted_type(long$levels, "component", fitted$levels, NULL))
     long$component <- codes[long$component]
     long$levels <- fitted$levels
-  } else if (long$size > fitted$size) {
-    dependence_of(fit)$check_larger_unit(joint_at(fit, usable_coefficients(fit)), long$size)
   }
   long$size <- max(long$size, fitted$size)
-  index_members(long)
+  long$correlation <- fitted$correlation
+  long <- placed_rows(long, rows)
+  dependence_of(fit)$check_new_units(joint_at(fit, usable_coefficients(fit)), long)
+  long
 }

@@ -1,5 +1,5 @@
 # The core finds a limit by a walk: a series of refits outward along the profile. It steps in the
-# `position`: the working parameter, or the atanh of a place in a finite range with no link.
+# `position`: the working parameter, or the atanh of its place in a finite range.
 
 # The fit's problem with one more parameter held, and the maps to and from its positions.
 held_parameter <- function(fit, name, data = counted_rows(fit$data)) {
@@ -8,17 +8,20 @@ held_parameter <- function(fit, name, data = counted_rows(fit$data)) {
   layout <- list(data = fit$data, kinds = fit$kinds, free = replace(fit$free, k, FALSE))
   layout <- c(layout, design_layout(data, layout$free))
   if (block$logarithmic) layout <- with_held_direction(layout, step_rows(data), block$role, k)
-  range <- block$range(fit$data)
-  bounded <- all(is.finite(range)) && identical(block$link, plain_link)
+  range <- parameter_range(name, fit$kinds, fit$data)
+  bounded <- all(is.finite(range)) && identical(block$natural, plain_link)
+  link <- block_link(block, fit$data)
+  edges <- if (bounded) link$to(range) else c(-Inf, Inf)
   unit <- if (block$logarithmic) layout$unit else block$origin(fit$data)
   unit <- rep_len(unit, length(fit$kinds))[sum(fit$kinds[seq_len(k)] == fit$kinds[k])]
   position <- function(value) {
-    if (bounded) atanh(2 * (value - range[1]) / diff(range) - 1) else block$link$to(value / unit)
+    theta <- link$to(value / unit)
+    if (bounded) atanh(2 * (theta - edges[1]) / diff(edges) - 1) else theta
   }
   ends <- sort(position(range))
   value <- function(at) {
     at <- pmin(pmax(at, ends[1]), ends[2])
-    if (bounded) range[1] + diff(range) * (1 + tanh(at)) / 2 else block$link$from(at) * unit
+    link$from(if (bounded) edges[1] + diff(edges) * (1 + tanh(at)) / 2 else at) * unit
   }
   working <- function(theta) to_working(c(from_working(matrix(theta), fit)), layout)
   problem <- optimization_problem(data, fit, layout, rep(NA_real_, length(fit$kinds)))
@@ -26,7 +29,7 @@ held_parameter <- function(fit, name, data = counted_rows(fit$data)) {
   list(
     problem = problem, k = k, block = block, position = position, value = value, ends = ends,
     rising = sign(diff(position(range))), working = working,
-    core = list(place = k - 1, range = if (bounded) range else c(-Inf, Inf))
+    core = list(place = k - 1, range = edges)
   )
 }
 

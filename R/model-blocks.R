@@ -18,10 +18,11 @@ even_link <- function(to, from, slope, least = 1e-5) {
 
 # role         "dependence", or which of a margin's parameters it is, such as "shape" or "scale"
 # names        function(data): the names in coef(), or NULL if these data have no such block
-# link         to the optimiser's scale and back, with the `slope` of the way back
+# link         to the optimiser's scale and back, with the `slope` of the way back; or a
+#              function(data) that gives those
 # natural      the same for a dependence's values as the core's likelihood takes them
 # origin       function(data): what the values are divided by, before the link
-# range        function(data): the open interval that a value lies in
+# range        function(data): the open interval that a value lies in, or a row with that of each
 # reach        how far out a profile must stay level to count as open: on the link's scale, or in
 #              the atanh of a value's place in a finite range
 # logarithmic  whether these are regression coefficients on a log scale, which get Wald tests

@@ -1,5 +1,5 @@
-# The Gaussian dependence of dmvbs(): the latent scores are jointly normal. Exchangeable rows
-# share one correlation, so a `rho` of length one serves a unit of any size.
+# The Gaussian dependence of dmvbs(): the latent scores are jointly normal. Without components,
+# a structure from model-correlations.R replaces some of its entries.
 
 rho_names <- function(data) {
   if (is_exchangeable(data)) return("rho")
@@ -41,17 +41,13 @@ gaussian_dependence <- list(
   blocks = list(rho = rho_block),
   label = "Gaussian",
   title = function(data) paste("Multivariate", margins_label(data), "fit with Gaussian dependence"),
-  core = function(model, data) {
-    list(name = if (is_exchangeable(data)) "exchangeable" else "gaussian")
-  },
+  core = function(model, data) list(name = "gaussian"),
   check_model = function(model, data) {
-    if (!is_exchangeable(data)) {
-      check_size(0, coordinate_count(data), limits$gaussian_columns)
-    }
+    check_size(0, coordinate_count(data), limits$gaussian_columns)
   },
   # A correlation shows only in units that hold both of its coordinates.
   check_data = function(data, held) {
-    if (is_whole(data) || is_exchangeable(data)) return(invisible())
+    if (is_whole(data)) return(invisible())
     pairs <- correlation_pairs(coordinate_count(data))
     apart <- match(TRUE, crossprod(present_cells(data))[pairs] == 0 & is.na(held$dependence))
     if (!is.na(apart)) {
@@ -62,11 +58,6 @@ gaussian_dependence <- list(
       )
     }
   },
-  check_larger_unit = function(joint, size) {
-    if (joint$rho > -1 / (size - 1)) return()
-    rho <- signif(joint$rho, 3)
-    abort("No unit of ", size, " rows can have the correlation ", rho, " in every pair.")
-  },
   check_tie = function(data, pair, row) {
     abort(
       "Columns ", quoted(coordinate_names(data)[pair]), " share their times, and both fail in ",
@@ -74,8 +65,8 @@ gaussian_dependence <- list(
       "Hold their rho with `fixed`, or use another `dependence`."
     )
   },
-  most_censored = function(data) if (is_exchangeable(data)) Inf else 20,
-  heavier_tails = function(data) if (!is_exchangeable(data)) "t",
+  most_censored = function(data) 20,
+  heavier_tails = function(data) "t",
   fixed_advice = function(kinds) {
     if ("rho" %in% kinds) " No correlation matrix may have the `fixed` correlations."
   },

@@ -28,8 +28,8 @@ independence <- list(
   check_data = nothing,
   # function(data, pair, row): two columns share their times, and both fail in that row.
   check_tie = nothing,
-  # function(joint, size): a prediction is asked for a unit with more rows than any that was fitted.
-  check_larger_unit = nothing,
+  # function(joint, long): new units, which may have more rows than any that was fitted.
+  check_new_units = nothing,
   # Whether the likelihood degenerates once two scores share their signs, short of being equal.
   signs_suffice = FALSE,
   # The most censored or truncated cells in a unit.

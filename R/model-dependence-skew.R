@@ -64,10 +64,11 @@ skew_dependence <- list(
   },
   check_model = check_skew_model,
   check_data = check_skew_data,
-  check_larger_unit = function(joint, size) {
+  check_new_units = function(joint, long) {
+    if (long$size <= joint$size) return()
     abort(
       "The skewed model was fitted to units of ", joint$size, " rows, and says nothing of a unit ",
-      "of ", size, "."
+      "of ", long$size, "."
     )
   },
   signs_suffice = TRUE,

@@ -1,13 +1,13 @@
 # The values in `fixed`, with NA for what is free: a column for each margin in each of its roles,
 # such as `shape`, and the pairwise `dependence`. The matrix `joined` says which pairs of
-# coordinates have a dependence to estimate, with one pair standing for all exchangeable ones.
+# coordinates have a dependence to estimate, with one pair standing for all those of a cluster.
 held_parameters <- function(data, kinds, fixed) {
   values <- as.vector(c(fixed, none = NA_real_)[names(kinds)])
   roles <- block_field(kinds, "role")
   pairwise <- values[block_field(kinds, "pairwise")]
   p <- if (is_exchangeable(data)) 2 else coordinate_count(data)
   joined <- array(anyNA(pairwise), c(p, p))
-  if (anyNA(pairwise) && !all(is.na(pairwise))) {
+  if (anyNA(pairwise) && !all(is.na(pairwise)) && !is_exchangeable(data)) {
     joined[lower.tri(joined)] <- is.na(pairwise)
     joined <- joined & t(joined)
   }

@@ -8,7 +8,8 @@
 parameter_kinds <- function(data, dependence, generators = NULL) {
   blocks <- c(predictor_blocks, first_margin(data)$blocks)
   for (part in margin_parts(data)) blocks <- c(blocks, part$blocks)
-  blocks <- c(blocks, dependences[[dependence]]$blocks, generator_blocks(generators))
+  joint <- dependence_of(list(dependence = dependence), data)
+  blocks <- c(blocks, joint$blocks, generator_blocks(generators))
   members <- lapply(blocks, function(block) block$names(data))
   kinds <- rep.int(names(blocks), lengths(members))
   count <- length(kinds)
@@ -83,7 +84,7 @@ check_parameter_values <- function(values, argument, kinds, data) {
   for (name in names(values)) {
     value <- values[[name]]
     block <- parameter_blocks[[kinds[[own[[name]]]]]]
-    range <- block$range(data)
+    range <- parameter_range(name, kinds, data)
     if (isTRUE(value == block$null | (value > range[1] & value < range[2]))) next
     wanted <- if (range[1] == 0) "positive and finite" else "finite"
     if (range[2] < Inf) {
@@ -98,7 +99,7 @@ check_parameter_values <- function(values, argument, kinds, data) {
 to_working <- function(values, layout) {
   if (all(is.na(values))) return(as.double(values))
   theta <- by_block(values, layout$kinds, function(block, x) {
-    block$link$to(x / block$origin(layout$data))
+    block_link(block, layout$data)$to(x / block$origin(layout$data))
   })
   for (role in names(layout$bases)) {
     for (j in seq_along(layout$bases[[role]])) {
@@ -117,7 +118,7 @@ from_working <- function(theta, layout) from_bases(through_links(theta, layout, 
 # Takes `theta` back through each block's link and origin, or with "slope" gives the derivatives.
 through_links <- function(theta, layout, part) {
   by_block(theta, layout$kinds, function(block, x) {
-    block$link[[part]](x) * block$origin(layout$data)
+    block_link(block, layout$data)[[part]](x) * block$origin(layout$data)
   })
 }
 

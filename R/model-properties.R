@@ -24,13 +24,14 @@ lacks_role <- function(fit, role) {
   (!fit$free & fit$coefficients == block_field(fit$kinds, "null"))[own] %in% TRUE
 }
 
-# The joint distribution of a unit's latent scores: its `dependence`, `size`, `generators`, and the
-# values of each of the dependence's blocks under that block's name.
+# The joint distribution of a unit's latent scores: its `dependence`, `size`, `generators`, any
+# `correlation`, and the values of each of the dependence's blocks under that block's name.
 joint_at <- function(fit, values) {
   own <- in_dependence(fit$kinds)
   blocks <- split(unname(values[own]), fit$kinds[own])
   c(list(
     dependence = fit$dependence, size = coordinate_count(fit$data),
+    correlation = fit$data$long$correlation,
     generators = unit_generators(with_df(fit$generators, blocks$df), fit$data)
   ), blocks)
 }

@@ -60,8 +60,8 @@ check_model <- function(data, dependence, generator, method, control, fixed) {
     method = check_method(method, dependences[[dependence]]$needs_penalty(data, fixed)),
     control = as_control(control)
   )
-  for (part in margin_parts(data)) part$check_model(dependence_of(model), dependence, data)
-  dependence_of(model)$check_model(model, data)
+  for (part in margin_parts(data)) part$check_model(dependence_of(model, data), dependence, data)
+  dependence_of(model, data)$check_model(model, data)
   if (model$method == "penalized" && !has_skewness(model)) {
     abort(
       "method = \"penalized\" penalizes lambda or a slant, which this model does not have. ",

@@ -2,7 +2,9 @@
 
 parameter_blocks <- c(
   predictor_blocks,
-  do.call(c, unname(lapply(c(all_parts, margin_families, dependences), `[[`, "blocks")))
+  do.call(c, unname(lapply(
+    c(all_parts, margin_families, dependences, correlation_structures), `[[`, "blocks"
+  )))
 )
 parameter_blocks <- parameter_blocks[!duplicated(names(parameter_blocks))]
 
@@ -12,6 +14,13 @@ block_table <- lapply(
 )
 
 block_field <- function(kinds, field) block_table[[field]][kinds]
+
+block_link <- function(block, data) if (is.function(block$link)) block$link(data) else block$link
+
+parameter_range <- function(name, kinds, data) {
+  ranges <- matrix(parameter_blocks[[kinds[[name]]]]$range(data), ncol = 2)
+  ranges[min(match(name, names(kinds)[kinds == kinds[[name]]]), nrow(ranges)), ]
+}
 
 in_role <- function(kinds, role) unname(block_field(kinds, "role") == role)
 

@@ -4,27 +4,27 @@
 #   long   as for a fit's data
 
 # The matrix `rows` has a row for each unit. For long data it has a column for each coordinate, with
-# NA where the unit lacks that. `given` has a value for each unit and coordinate.
-imagined_units <- function(fit, rows, given = NA_real_) {
+# NA where the unit lacks that. `given` and any `positions` have a value for each unit and
+# coordinate.
+imagined_units <- function(fit, rows, given = NA_real_, positions = NULL) {
   data <- fit$data
   if (is.null(data$long)) {
     return(list(rows = c(rows), given = array(given, c(nrow(rows), length(data$columns)))))
   }
-  if (ncol(rows) > data$long$size) {
-    dependence_of(fit)$check_larger_unit(joint_at(fit, usable_coefficients(fit)), ncol(rows))
-  }
   present <- which(!is.na(t(rows)), arr.ind = TRUE)[, 2:1, drop = FALSE]
   long <- consecutive_units(
-    tabulate(present[, 1], nrow(rows)), ncol(rows), if (!is_exchangeable(data)) present[, 2]
+    tabulate(present[, 1], nrow(rows)), ncol(rows), if (!is_exchangeable(data)) present[, 2],
+    positions[present]
   )
+  dependence_of(fit)$check_new_units(joint_at(fit, usable_coefficients(fit)), long)
   list(rows = rows[present], given = cbind(array(given, dim(rows))[present]), long = long)
 }
 
 # The `long` of units that have these `sizes`, and whose rows come in order.
-consecutive_units <- function(sizes, coordinates, component) {
+consecutive_units <- function(sizes, coordinates, component, positions) {
   list(
     unit = rep(seq_along(sizes), sizes), members = seq_len(sum(sizes)), size = coordinates,
-    starts = c(0L, cumsum(sizes)), component = component
+    starts = c(0L, cumsum(sizes)), component = component, positions = positions
   )
 }
 
@@ -35,7 +35,7 @@ copied_units <- function(units, chosen) {
   if (!is.null(long)) {
     sizes <- unit_sizes(long)[chosen]
     rows <- sequence(sizes, long$starts[chosen] + 1L)
-    long <- consecutive_units(sizes, long$size, long$component[rows])
+    long <- consecutive_units(sizes, long$size, long$component[rows], long$positions[rows])
   }
   list(rows = units$rows[rows], given = units$given[rows, , drop = FALSE], long = long)
 }

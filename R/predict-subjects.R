@@ -56,7 +56,7 @@ restored_rows <- function(fit) {
 
 row_keys <- function(fit, newdata, rows) {
   long <- fit$data$long
-  groupings <- lapply(setNames(nm = names(long$variables)), function(name) {
+  groupings <- lapply(setNames(nm = setdiff(names(long$variables), "correlation")), function(name) {
     if (!is.null(newdata)) {
       return(tryCatch(new_grouping(fit$data, name, newdata), smvbs_error = function(error) NULL))
     }
@@ -108,6 +108,7 @@ with_grouped_rows <- function(subjects, fit, newdata, given, system) {
   # The rows that na.exclude() set aside are in no unit.
   kept <- if (is.null(newdata)) which(!is.na(restored_rows(fit))) else seq_len(subjects$size)
   rows <- by_unit(list(long = long), kept)
+  positions <- if (!is.null(long$positions)) by_unit(list(long = long), long$positions)
   keys <- structure(
     list(unit = long$labels), sorted = is.null(newdata) || !is.unsorted(unique(long$unit))
   )
@@ -118,10 +119,11 @@ with_grouped_rows <- function(subjects, fit, newdata, given, system) {
     }
     subjects[c("size", "rows", "keys")] <- list(nrow(rows), label_text(long$labels), keys)
     unit <- seq_len(nrow(rows))
-    return(c(subjects, list(units = imagined_units(fit, rows), unit = unit, coordinate = 0 * unit)))
+    units <- imagined_units(fit, rows, positions = positions)
+    return(c(subjects, list(units = units, unit = unit, coordinate = 0 * unit)))
   }
   known <- long_given(given, fit$data, long, kept, subjects, keys)
-  units <- imagined_units(fit, rows, known[c(rows)])
+  units <- imagined_units(fit, rows, known[c(rows)], positions)
   asked <- match(seq_len(subjects$size), ifelse(is.na(units$given), units$rows, NA))
   c(subjects, list(
     units = units, unit = units$long$unit[asked], coordinate = row_coordinates(units$long)[asked]
@@ -163,8 +165,13 @@ requested_units <- function(fit, newdata, size, joined) {
   check_labels(units$labels, "unit")
   long <- list(unit = units$codes, labels = units$labels, levels = fitted$levels)
   if (!is.null(fitted$levels)) long$component <- new_components(fit$data, newdata)
-  check_components(long, row_labels(newdata) %||% seq_len(size))
-  long <- index_members(long)
+  rows <- row_labels(newdata) %||% seq_len(size)
+  check_components(long, rows)
+  if (anyDuplicated(long$unit)) {
+    long$correlation <- fitted$correlation
+    long$values <- correlation_values(fit, newdata)
+  }
+  long <- placed_rows(long, rows)
   long$size <- if (is.null(long$levels)) max(unit_sizes(long), 1) else length(long$levels)
   long
 }

@@ -129,14 +129,16 @@ fit_smvbs <- function(x, data, dependence = "auto", generator = gen_normal(), me
     if (missing(data)) data <- NULL
     home <- formula_home(x, data)
     call <- with_arguments_at(call, row_arguments, column_names(data), env, home, as_lm = TRUE)
+    placing <- correlation_argument(correlation, column_names(data), home)
   } else {
     if (!missing(data)) refuse_without_formula(x, "data")
     data <- x
+    placing <- NULL
     call <- call[!names(call) %in% c("weights", "subset")[c(missing(weights), missing(subset))]]
     call <- with_arguments_at(call, row_arguments, names(x), env, env)
   }
   sample <- read_sample(formulas, env = env, list(
-    columns = data, arguments = given_row_arguments(call),
+    columns = data, arguments = c(given_row_arguments(call), placing),
     na_action = if (!missing(na.action)) na.action %||% na.pass
   ))
   if (!is.null(correlation) && is_auto(dependence)) call$dependence <- correlated_dependence

@@ -187,6 +187,9 @@ fit_heading <- function(fit) {
     if (has_formula(data)) plain_text("Formula: ", deparse1(role_formula(data))),
     parts_text(data, "lines"),
     if (length(formulas) > 0) plain_text(capitalised(names(formulas)), ": ", formulas),
+    if (!is.null(correlation_formula(fit))) {
+      paste("Correlation:", dependence_of(fit)$phrase(data$long$correlation))
+    },
     if (length(dependence_of(fit)$generators) > 0 && has_generator(fit)) {
       paste0(
         "Generator: ", generator_label(used_generators(fit)), "; method: ", method[[fit$method]]

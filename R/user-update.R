@@ -72,8 +72,9 @@ updated_fit <- function(fit, call, changes, changed, given, env) {
   names(values)[names(values) == "x"] <- "scale"
   if (!"fixed" %in% names(values)) values["fixed"] <- list(fit$fixed)
   data <- fit$data
-  if (any(of_rows, names(values) %in% c(names(formula_roles), "na.action"))) {
-    data <- updated_sample(fit, values, changes[of_rows], given, env)
+  arguments <- c(changes[of_rows], new_placing(fit, call, values, env))
+  if (any(length(arguments) > 0, names(values) %in% c(names(formula_roles), "na.action"))) {
+    data <- updated_sample(fit, values, arguments, given, env)
     if (any(of_rows)) refuse_resampled_rows(fit$data, data)
     rows <- intersect(names(changes)[of_rows], names(call))
     for (name in rows) call[[name]] <- data$source$arguments[[name]]
@@ -93,6 +94,16 @@ updated_fit <- function(fit, call, changes, changed, given, env) {
   fit <- reported_fit(model, call, values$start, first$open, kept_open(fit, changed, model))
   warn_of_fit(fit, TRUE)
   fit
+}
+
+# The variable of a new `correlation`, as an argument to read. One that goes is read as NULL, since
+# rows that lacked it come back.
+new_placing <- function(fit, call, values, env) {
+  old <- grouping_variables(fit$data)$correlation
+  is_kept <- is.null(old) || !is.null(call$correlation)
+  if (is_kept && !"correlation" %in% names(values)) return(NULL)
+  new <- correlation_argument(values$correlation, source_of(fit, env)$names, env)$correlation
+  if (!identical(new, old) && has_formula(fit$data)) list(correlation = new)
 }
 
 # The fit's variables, read with the formulas and `na.action` among `values`, and new `arguments`.
@@ -132,7 +143,8 @@ with_new_arguments <- function(source, fit, arguments, env) {
   source <- with_variables(source, fit, free_variables(written), env, env, trusted = TRUE)
   home <- if (has_formula(fit$data)) environment(with_kept_variables(formula(fit), source)) else env
   arguments <- with_arguments_at(arguments, names(arguments), names(source$columns), env, home)
-  source$arguments <- given_row_arguments(replace(source$arguments, names(arguments), arguments))
+  source$arguments <- replace(source$arguments, names(arguments), arguments)
+  source$arguments <- Filter(Negate(is.null), source$arguments)
   source$values <- without_names(source$values, names(arguments))
   source
 }

@@ -32,7 +32,7 @@ test_that("refits keep `correlation`, unless they change it or the dependence", 
 test_that("`correlation` is refused where it cannot hold", {
   set.seed(1)
   data <- repeated_measures(8, 3)
-  for (other in list(~time, "ar1", y ~ 1, 0.5, ~0)) {
+  for (other in list("ar1", y ~ 1, 0.5, ~0)) {
     expect_refused(cluster_fit(data, correlation = other), "`correlation` must be ~1")
   }
   expect_refused(fit_smvbs(y ~ 1, data, correlation = ~1), "needs `unit`")

@@ -1,9 +1,11 @@
-# Draws the README's pictures.
+# Draws the README's pictures, and makes them small with pngquant.
 draw <- function(name, ...) {
-  grDevices::png(paste0("man/figures/", name, ".png"), width = 900, height = 640, res = 130)
-  on.exit(grDevices::dev.off())
+  file <- paste0("man/figures/", name, ".png")
+  grDevices::png(file, width = 900, height = 640, res = 130)
   graphics::par(mar = c(4, 4, 2, 1))
   plot(...)
+  grDevices::dev.off()
+  stopifnot(system2("pngquant", c("--nofs --force --ext .png 32", file)) == 0)
 }
 
 draw("volle", smvbs::fit_smvbs(smvbs::volle), which = "contour")

@@ -204,9 +204,8 @@ void score_common_factor(double rho, const LatentTile& tile, TileSums& sums) {
   Clusters(rho, tile.pattern(), {{tile, sums}}).score(tile.units());
 }
 
-void Exchangeable::score_cells(const double* natural, const Pattern& whole,
-                               const std::vector<CellTile>& tiles) const {
-  Clusters(*natural, whole, tiles).score(1);
+void Exchangeable::score_cells(const double* natural, const CellUnits& units) const {
+  Clusters(*natural, *units.patterns[0], units.tiles).score(1);
 }
 
 }  // namespace smvbs

@@ -97,7 +97,7 @@ double Likelihood::narrow(const Vector& theta) const {
 
 // Splits the work by the problem alone, so that the sums have the same bits on any thread count.
 void Likelihood::arrange(double narrow, bool merge) {
-  Arrangement arrangement(sample_, narrow);
+  Arrangement arrangement(sample_, narrow, placed_);
   std::vector<double> costs;
   cost_ = 0;
   merged_ = false;
@@ -135,10 +135,11 @@ void Likelihood::arrange(double narrow, bool merge) {
 // make each tile costly to finish.
 Index Likelihood::tile_size(const Pattern& pattern, double in_block) const {
   const Index slots = count(pattern.slots);
+  const auto affordable = static_cast<Index>(std::min(in_block, 1e6)) + 1;
+  if (placed_) return std::min(1 + CellTiles::kCells / slots, affordable);
   const Index per_slot = 8 + model_.margin_size() +
                          (pattern.censored.empty() ? 0 : slots / 2 + model_.dependence->size());
   const Index in_cache = padded(1 + 65536 / (slots * per_slot));
-  const auto affordable = static_cast<Index>(std::min(in_block, 1e6)) + 1;
   return std::min({model_.dependence->size() > 10 ? 4 * kTile : kTile, in_cache,
                    affordable < kLanes ? affordable : padded(affordable)});
 }
@@ -150,11 +151,14 @@ void Likelihood::add_block(Index block, const Vector& theta, double rounding, De
   for (Index k = blocks_[block]; k < blocks_[block + 1]; ++k) {
     if ((k - blocks_[block]) % 8 == 7) poll_interrupt();
     const auto [g, begin, end] = spans_[k];
-    if (sample_.is_long() && !sample_.coordinates &&
-        CellTiles::suit(model_, groups_[g].pattern, end - begin)) {
-      if (!cells) cells = std::make_unique<CellTiles>(model_, sample_, theta, rounding);
-      for (Index member = begin; member < end; ++member)
-        cells->score(groups_[g], member, total, by_unit);
+    if (placed_ || (sample_.is_long() && !sample_.coordinates &&
+                    CellTiles::suit(model_, groups_[g].pattern, end - begin))) {
+      if (!cells)
+        cells = std::make_unique<CellTiles>(model_, sample_, theta, rounding, total, by_unit);
+      for (Index member = begin; member < end; ++member) {
+        cells->add(groups_[g], member);
+        if (!placed_) cells->score();
+      }
       continue;
     }
     tile.load(groups_[g], begin, end);
@@ -162,6 +166,7 @@ void Likelihood::add_block(Index block, const Vector& theta, double rounding, De
     model_.dependence->score(model_.dependence_part(theta), tile, sums);
     sums.finish();
   }
+  if (cells) cells->score();
 }
 
 }  // namespace smvbs

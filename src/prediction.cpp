@@ -48,29 +48,29 @@ std::unique_ptr<ScoreLaw> Dependence::law(const LawRequest& request) const {
 }
 
 ScoredLaw::ScoredLaw(std::shared_ptr<const Dependence> dependence, const LawRequest& request)
-    : natural_(Eigen::Map<const Vector>(request.natural, dependence->size())),
-      order_(request.order),
-      known_(order_.size()) {
+    : LikelihoodLaw(count(request.order)),
+      natural_(Eigen::Map<const Vector>(request.natural, dependence->size())),
+      order_(request.order) {
   model_.generators = dependence->generators();
   model_.dependence = std::move(dependence);
 }
 
-double ScoredLaw::log_density(Index k, double z) {
+double LikelihoodLaw::log_density(Index k, double z) {
   set(k, z);
-  return std::isinf(z) ? -kInf : log_likelihood(k + 1, nullptr, 0) - log_likelihood(k, nullptr, 0);
+  return std::isinf(z) ? -kInf : log_joint(k + 1, nullptr, 0) - log_joint(k, nullptr, 0);
 }
 
-double ScoredLaw::log_probability(Index k, const Interval* ranges, Index size) {
-  return std::min(log_likelihood(k, ranges, size) - log_likelihood(k, nullptr, 0), 0.0);
+double LikelihoodLaw::log_probability(Index k, const Interval* ranges, Index size) {
+  return std::min(log_joint(k, ranges, size) - log_joint(k, nullptr, 0), 0.0);
 }
 
-double ScoredLaw::log_confined(Index k, Interval range) {
+double LikelihoodLaw::log_confined(Index k, Interval range) {
   std::vector<Interval> ranges = confined_;
   ranges[k] = range;
   return log_likelihood(ranges);
 }
 
-double ScoredLaw::log_likelihood(Index known, const Interval* ranges, Index size) {
+double LikelihoodLaw::log_joint(Index known, const Interval* ranges, Index size) {
   std::vector<Interval> all;
   for (Index k = 0; k < known + size; ++k) {
     all.push_back(k < known ? Interval{known_[k], known_[k]} : ranges[k - known]);
@@ -158,12 +158,12 @@ void convert_cells(const Model& model, const Vector& natural, const ImaginedUnit
       if (!open) value = conversion == Conversion::kTime ? margin.time(value) : margin.score(value);
       if (conversion == Conversion::kSequential) cells.push_back(at);
       if (conversion == Conversion::kDeviate)
-        value = normal_deviate(fitted.law(order = {at.coordinate}), 0, value);
+        value = normal_deviate(fitted.law(unit, order = {at.coordinate}), 0, value);
     }
     if (cells.empty()) continue;
     order.clear();
     for (const Cell& at : cells) order.push_back(at.coordinate);
-    ScoreLaw& law = fitted.law(order);
+    ScoreLaw& law = fitted.law(unit, order);
     for (Index k = 0; k < count(cells); ++k) {
       double& value = out[sample.place(cells[k])];
       law.set(k, std::exchange(value, normal_deviate(law, k, value)));

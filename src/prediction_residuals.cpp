@@ -31,9 +31,10 @@ class ConfinedUnit {
 
   void load(Index unit) {
     const Index size = sample_.size_of(unit);
+    unit_ = unit;
     coordinates_.clear();
     for (Index k = 0; k < size; ++k) coordinates_.push_back(sample_.cell(unit, k).coordinate);
-    whole_ = &fitted_.law(coordinates_);
+    whole_ = &fitted_.law(unit_, coordinates_);
     whole_->release();
     given_.assign(size, {-kInf, kInf});
     seen_.clear();
@@ -87,7 +88,7 @@ class ConfinedUnit {
         if (wanted == 1 || wanted == 2) box_.push_back(given_[j]);
       }
     }
-    law_ = &fitted_.law(order_);
+    law_ = &fitted_.law(unit_, order_);
     points_ = 0;
     for (Index j = 0; j < count(given_); ++j) {
       if (rank(j) == 0) law_->set(points_++, given_[j].lower);
@@ -98,6 +99,7 @@ class ConfinedUnit {
 
   const Sample& sample_;
   FittedLaws fitted_;
+  Index unit_ = 0;
   std::vector<Index> coordinates_;
   std::vector<Interval> seen_;
   std::vector<Interval> given_;

@@ -11,6 +11,11 @@ std::shared_ptr<const Strategy> make_strategy(const DependenceSettings& settings
   if (name == "skew") return std::make_shared<SkewStrategy>(settings);
   if (name == "gaussian") return std::make_shared<GaussianStrategy>(settings);
   if (name == "exchangeable") return std::make_shared<ExchangeableStrategy>(settings);
+  if (name == "levels") return std::make_shared<ExchangeableStrategy>(settings.numbers("largest"));
+  if (name == "nested") return std::make_shared<ExchangeableStrategy>(std::vector<double>(2, 1e9));
+  if (name == "serial" || name == "serial-nugget")
+    return std::make_shared<ExchangeableStrategy>(
+        std::vector<double>(name == "serial" ? 1 : 2, 1e9));
   if (name == "t") return std::make_shared<EllipticalStrategy>(settings, false, true);
   if (name == "skew-normal") return std::make_shared<EllipticalStrategy>(settings, true, false);
   if (name == "skew-t") return std::make_shared<EllipticalStrategy>(settings, true, true);

@@ -73,6 +73,7 @@ inline smvbs::Sample as_sample(SEXP problem) {
   sample.starts = integers_or_null(get("unit_starts"));
   sample.members = integers_or_null(get("unit_rows"));
   sample.coordinates = integers_or_null(get("row_coordinates"));
+  sample.positions = doubles_or_null(get("positions"));
   sample.units = sample.is_long() ? Rf_xlength(get("unit_starts")) - 1 : x.rows;
   return sample;
 }

@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "smvbs/dependence/tail_weight.h"
+#include "smvbs/likelihood/cell_tiles.h"
 #include "smvbs/likelihood/score_law.h"
-#include "smvbs/likelihood/tile_sums.h"
 
 namespace smvbs {
 
@@ -30,31 +30,16 @@ class EstimatedDf final : public Dependence {
   }
 
   void score(const double* natural, const LatentTile& tile, TileSums& sums) const override {
-    const auto score_at = [&](double step, TileSums& into) {
-      const std::shared_ptr<const Dependence> own = variant(natural[own_] + step);
-      tile.use_generators(&own->generators());
-      own->score(natural, tile, into);
-      tile.use_generators(nullptr);
-      return into.values();
-    };
-    const double* at = score_at(0, sums);
-    std::array<Derivatives, 2> beside;
-    std::array<const double*, 2> values{};
-    for (int side = 0; side < 2; ++side) {
-      beside[side].reset(tile.model().size());
-      TileSums other(tile, beside[side], nullptr, /*needs_curvature=*/false);
-      values[side] = score_at(side == 0 ? -kTailWeightStep : kTailWeightStep, other);
-    }
-    double* slopes = tile.scratch();
-    double* curvatures = tile.scratch();
-    for (Index i = 0; i < tile.lanes(); ++i) {
-      const LogShape shape = central_differences(values[0][i], at[i], values[1][i]);
-      slopes[i] = shape.slope;
-      curvatures[i] = shape.curvature;
-    }
-    sums.add_score(own_, slopes);
-    sums.add_total_curvature(own_, own_, sums.weighted_sum(curvatures));
-    sums.add_total_mixed(own_, (beside[1].gradient - beside[0].gradient) / (2 * kTailWeightStep));
+    differentiate(natural, {{tile, sums}}, [&](const Dependence& own, const Tiles& into) {
+      own.score(natural, tile, into[0].sums);
+    });
+  }
+
+  bool reads_positions() const override { return inner_->reads_positions(); }
+  void score_cells(const double* natural, const CellUnits& units) const override {
+    differentiate(natural, units.tiles, [&](const Dependence& own, const Tiles& into) {
+      own.score_cells(natural, {into, units.patterns, units.cells});
+    });
   }
 
   // Three scores, under generators that are slower than normal ones.
@@ -82,8 +67,48 @@ class EstimatedDf final : public Dependence {
   }
 
  private:
+  using Tiles = std::vector<CellTile>;
   static constexpr Index kMostVariants = 24;  // enough for several threads' evaluations
   static constexpr Work kTablesWork = 3e6;    // that censored skewed units need for a new generator
+
+  // Calls score(dependence, tiles) at the tail weight, and with other sums on each side of it.
+  void differentiate(const double* natural, const Tiles& tiles,
+                     const std::function<void(const Dependence&, const Tiles&)>& score) const {
+    const auto score_at = [&](double step, const Tiles& into) {
+      const std::shared_ptr<const Dependence> own = variant(natural[own_] + step);
+      for (const CellTile& part : tiles) part.tile.use_generators(&own->generators());
+      score(*own, into);
+      for (const CellTile& part : tiles) part.tile.use_generators(nullptr);
+    };
+    score_at(0, tiles);
+    std::array<Derivatives, 2> beside;
+    std::vector<TileSums> others;
+    others.reserve(2 * tiles.size());
+    for (int side = 0; side < 2; ++side) {
+      beside[side].reset(tiles[0].tile.model().size());
+      Tiles into;
+      for (const CellTile& part : tiles) {
+        others.emplace_back(part.tile, beside[side], nullptr, /*needs_curvature=*/false);
+        into.push_back({part.tile, others.back()});
+      }
+      score_at(side == 0 ? -kTailWeightStep : kTailWeightStep, into);
+    }
+    for (Index k = 0; k < count(tiles); ++k) {
+      const auto& [tile, sums] = tiles[k];
+      double* slopes = tile.scratch();
+      double* curvatures = tile.scratch();
+      for (Index i = 0; i < tile.lanes(); ++i) {
+        const LogShape shape = central_differences(others[k].values()[i], sums.values()[i],
+                                                   others[k + count(tiles)].values()[i]);
+        slopes[i] = shape.slope;
+        curvatures[i] = shape.curvature;
+      }
+      sums.add_score(own_, slopes);
+      sums.add_total_curvature(own_, own_, sums.weighted_sum(curvatures));
+    }
+    tiles[0].sums.add_total_mixed(
+        own_, (beside[1].gradient - beside[0].gradient) / (2 * kTailWeightStep));
+  }
 
   // The dependence at a tail weight. Each tile of an evaluation asks for the same three.
   std::shared_ptr<const Dependence> variant(double weight) const {

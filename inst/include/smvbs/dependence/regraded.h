@@ -92,12 +92,13 @@ class Regraded final : public Dependence {
     tile.use_generators(nullptr);
   }
 
+  bool reads_positions() const override { return joined_->reads_positions(); }
   bool takes_cell_tiles() const override { return joined_->takes_cell_tiles(); }
-  void score_cells(const double* natural, const Pattern& whole,
-                   const std::vector<CellTile>& tiles) const override {
+  void score_cells(const double* natural, const CellUnits& units) const override {
+    const std::vector<CellTile>& tiles = units.tiles;
     std::vector<Regrades> regrades(tiles.size());
     for (Index k = 0; k < count(tiles); ++k) regrades[k] = regrade(tiles[k].tile, tiles[k].sums);
-    joined_->score_cells(natural, whole, tiles);
+    joined_->score_cells(natural, units);
     for (const CellTile& own : tiles) own.tile.use_generators(nullptr);
   }
 

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <string>
+#include <tuple>
 #include <unordered_map>
 #include <vector>
 
@@ -91,8 +92,10 @@ inline std::uint64_t mixed_hash(std::uint64_t hash, double value) {
 class Arrangement {
  public:
   // An interval whose relative width is below `narrow` counts as observed, with the density times
-  // its width: the terms of its two limits would cancel.
-  Arrangement(const Sample& sample, double narrow) : sample_(sample), narrow_(narrow) {
+  // its width: the terms of its two limits would cancel. Cells that are `placed` keep the order of
+  // their positions.
+  Arrangement(const Sample& sample, double narrow, bool placed)
+      : sample_(sample), narrow_(narrow), positions_(placed ? sample.positions : nullptr) {
     if (sample.complete() && !sample.is_long()) {
       group_for(std::string(sample.margins, kObserved), false).size = sample.units;
       return;
@@ -174,14 +177,17 @@ class Arrangement {
     }
   }
 
-  // Exchangeable cells take their coordinates from their kinds and times, whatever the rows' order.
+  // Cells without coordinates take them from any positions, and then from their kinds and times,
+  // whatever the rows' order.
   void order_cells() {
     const auto rank = [&](const std::pair<Kind, Cell>& item) {
-      return std::pair(sample_.coordinates ? item.second.coordinate : Index{item.first},
-                       sample_.limits(item.second).lower);
+      return std::tuple(positions_ ? positions_[item.second.row] : 0,
+                        sample_.coordinates ? item.second.coordinate : Index{item.first},
+                        sample_.limits(item.second).lower);
     };
-    std::sort(present_.begin(), present_.end(),
-              [&](const auto& a, const auto& b) { return rank(a) < rank(b); });
+    const auto precedes = [&](const auto& a, const auto& b) { return rank(a) < rank(b); };
+    if (!positions_ || !std::is_sorted(present_.begin(), present_.end(), precedes))
+      std::sort(present_.begin(), present_.end(), precedes);
     for (Index k = 0; k < count(present_) && !sample_.coordinates; ++k) {
       present_[k].second.coordinate = k;
     }
@@ -207,6 +213,7 @@ class Arrangement {
       const Cell at = group.cell(member, slot);
       values.push_back(group.time(sample_, at, slot.side));
       if (group.narrow) values.push_back(sample_.limits(at).upper);
+      if (positions_) values.push_back(positions_[at.row]);
       if (sample_.steps) values.push_back(sample_.step_places[at.row]);
       for (const Predictor& of : sample_.predictors) {
         if (of.offset) values.push_back(of.offset[sample_.place(at)]);
@@ -219,6 +226,7 @@ class Arrangement {
 
   const Sample& sample_;
   double narrow_;
+  const double* positions_;
   double widest_narrow_ = 0;
   std::vector<Group> groups_;
   std::unordered_map<std::string, std::size_t> places_[2];

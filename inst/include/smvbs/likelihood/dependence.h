@@ -15,7 +15,7 @@
 
 namespace smvbs {
 
-struct CellTile;
+struct CellUnits;
 struct Model;
 struct Pattern;
 struct Sample;
@@ -80,6 +80,7 @@ struct LawRequest {
   const double* natural;
   const std::vector<Index>& order;  // of the coordinates wanted
   const WideOrthant& wide_orthant;
+  std::vector<double> positions{};  // of those, for a dependence that reads them
 };
 
 class Dependence : public std::enable_shared_from_this<Dependence> {
@@ -98,10 +99,11 @@ class Dependence : public std::enable_shared_from_this<Dependence> {
   virtual bool is_feasible(const double* /*natural*/) const { return true; }
   // Gives `sums` the log-likelihood of the tile's latent values, with its derivatives.
   virtual void score(const double* natural, const LatentTile& tile, TileSums& sums) const = 0;
-  // The same for one unit of exchangeable cells, as in cell_tiles.h.
+  // The same for units that are laid out as in cell_tiles.h. A dependence that reads its rows'
+  // positions gets all units so, and one that takes cell tiles gets large ones, one at a time.
+  virtual void score_cells(const double* /*natural*/, const CellUnits& /*units*/) const {}
+  virtual bool reads_positions() const { return false; }
   virtual bool takes_cell_tiles() const { return false; }
-  virtual void score_cells(const double* /*natural*/, const Pattern& /*whole*/,
-                           const std::vector<CellTile>& /*tiles*/) const {}
   // What score() spends on a unit.
   virtual Work cost(const Pattern& pattern) const = 0;
   // What each evaluation spends on tables, however few its units.
@@ -114,7 +116,8 @@ class Dependence : public std::enable_shared_from_this<Dependence> {
   }
   // For predictions and residuals. The default takes all from score().
   virtual std::unique_ptr<ScoreLaw> law(const LawRequest& request) const;
-  // Latent draws for at most kTile units, the first of which has number `first`.
+  // Latent draws for at most kTile units, the first of which has number `first`. Units with
+  // positions are drawn from law() instead.
   virtual void draw(const double* natural, std::uint64_t key, Index first,
                     Rows<double> z) const = 0;
 

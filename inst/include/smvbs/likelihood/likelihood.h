@@ -22,6 +22,7 @@ class Likelihood {
   // What it spends besides on each kind of unit, which can be the most of it in a small sample.
   Work overhead() const {
     Work sum = 0;
+    if (placed_) return sum;
     for (const Group& group : groups_)
       sum +=
           3 * square(static_cast<double>(count(group.pattern.slots) * (3 + model_.margin_size())));
@@ -69,6 +70,7 @@ class Likelihood {
   const Model& model_;
   const Sample& sample_;
   int threads_;
+  bool placed_ = model_.reads_positions(sample_);
   std::unique_ptr<Shortcut> shortcut_;
   std::vector<Group> groups_;
   std::vector<Span> spans_;

@@ -43,6 +43,9 @@ struct Model {
     return theta.data() + dependence_at();
   }
 
+  bool reads_positions(const Sample& sample) const {
+    return sample.positions && dependence->reads_positions();
+  }
   bool has_curve() const { return curve != nullptr; }
   bool has_cure() const { return cure != CureLink::kNone; }
   Index cure_predictor() const { return count(terms) - 1; }

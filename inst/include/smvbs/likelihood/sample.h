@@ -51,6 +51,8 @@ struct Sample {
   const int* starts = nullptr;
   const int* members = nullptr;
   const int* coordinates = nullptr;  // of each row; without them a unit's rows are exchangeable
+  // Or else a number for each row, from which a correlation structure knows how near two rows are.
+  const double* positions = nullptr;
   // Where covariates change within a lifetime: a table of steps, and rows x 2 places in it, of each
   // row's first step and of the one after its last.
   std::shared_ptr<const Steps> steps;
@@ -78,6 +80,8 @@ struct Sample {
     const Index row = members[starts[unit] + k];
     return {row, 0, coordinates ? coordinates[row] : k};
   }
+
+  double position(Index unit, Index k) const { return positions[cell(unit, k).row]; }
 
   // Calls visit(cell, weight) for each cell of a margin.
   template <class Visit>
@@ -204,6 +208,7 @@ class SelectedUnits {
     view_.weights = select(from.weights, units, from.units, 1);
     for (const double** cells : {&view_.lower, &view_.upper, &view_.entry})
       *cells = select(*cells, rows, from.rows, from.margins);
+    view_.positions = select(from.positions, rows, from.rows, 1);
     view_.step_places = select(from.step_places, rows, from.rows, 2);
     for (Predictor& of : view_.predictors) {
       of.offset = select(of.offset, rows, from.rows, from.margins);

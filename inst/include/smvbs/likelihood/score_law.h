@@ -44,28 +44,40 @@ class ScoreLaw {
   double error = 0;  // the largest in a log probability so far, where that is an approximation
 };
 
-// What every dependence has, from its score(). Closed forms are quicker.
-class ScoredLaw : public ScoreLaw {
+// A law whose densities and probabilities are ratios of one unit's likelihoods.
+class LikelihoodLaw : public ScoreLaw {
  public:
-  ScoredLaw(std::shared_ptr<const Dependence> dependence, const LawRequest& request);
+  explicit LikelihoodLaw(Index size) : known_(size) {}
 
   void set(Index k, double z) override { known_[k] = z; }
   double log_density(Index k, double z) override;
   double log_probability(Index k, const Interval* ranges, Index size) override;
-  void release() override { confined_.assign(order_.size(), {-kInf, kInf}); }
+  void release() override { confined_.assign(known_.size(), {-kInf, kInf}); }
   void confine(Index k, Interval range) override { confined_[k] = range; }
   double log_confined(Index k, Interval range) override;
 
- private:
-  double log_likelihood(Index known, const Interval* ranges, Index size);
+ protected:
   // Of the first cells, each in a range or at a point.
-  double log_likelihood(const std::vector<Interval>& ranges);
+  virtual double log_likelihood(const std::vector<Interval>& ranges) = 0;
+
+ private:
+  double log_joint(Index known, const Interval* ranges, Index size);
+
+  std::vector<double> known_;
+  std::vector<Interval> confined_;
+};
+
+// What every dependence has, from its score(). Closed forms are quicker.
+class ScoredLaw : public LikelihoodLaw {
+ public:
+  ScoredLaw(std::shared_ptr<const Dependence> dependence, const LawRequest& request);
+
+ private:
+  double log_likelihood(const std::vector<Interval>& ranges) override;
 
   Model model_;  // without predictors
   Vector natural_;
   std::vector<Index> order_;
-  std::vector<double> known_;
-  std::vector<Interval> confined_;
 };
 
 }  // namespace smvbs

@@ -20,14 +20,19 @@ class FittedLaws {
     return own;
   }
 
-  ScoreLaw& law(std::vector<Index>& order) {
-    // One law serves exchangeable rows in any order.
-    if (units_.sample.is_long() && !units_.sample.coordinates)
-      std::iota(order.begin(), order.end(), 0);
-    std::unique_ptr<ScoreLaw>& known = laws_[order];
+  // Of those coordinates of a unit, which it may renumber.
+  ScoreLaw& law(Index unit, std::vector<Index>& order) {
+    const Sample& sample = units_.sample;
+    std::vector<double> positions;
+    if (order.size() > 1 && model_.reads_positions(sample)) {
+      for (const Index k : order) positions.push_back(sample.position(unit, k));
+    }
+    // One law serves exchangeable rows in any order, and all that have the same positions.
+    if (sample.is_long() && !sample.coordinates) std::iota(order.begin(), order.end(), 0);
+    std::unique_ptr<ScoreLaw>& known = laws_[{order, positions}];
     if (!known)
-      known =
-          model_.dependence->law({model_.dependence_part(natural_), order, units_.wide_orthant});
+      known = model_.dependence->law(
+          {model_.dependence_part(natural_), order, units_.wide_orthant, std::move(positions)});
     return *known;
   }
 
@@ -35,7 +40,7 @@ class FittedLaws {
   const Model& model_;
   const Vector& natural_;
   const ImaginedUnits& units_;
-  std::map<std::vector<Index>, std::unique_ptr<ScoreLaw>> laws_;
+  std::map<std::pair<std::vector<Index>, std::vector<double>>, std::unique_ptr<ScoreLaw>> laws_;
 };
 
 class PointPrediction final : private ImaginedUnit {
@@ -85,7 +90,7 @@ class PointPrediction final : private ImaginedUnit {
     order_ = coordinates_;
     const auto asked = order_.begin() + count(given_);
     std::rotate(asked, asked + first, asked + first + 1);
-    ScoreLaw& law = fitted_.law(order_);
+    ScoreLaw& law = fitted_.law(question_.unit, order_);
     for (Index k = 0; k < count(given_); ++k) law.set(k, given_[k]);
     return law;
   }

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "smvbs/likelihood/model.h"
+#include "smvbs/likelihood/score_law.h"
 #include "smvbs/simulation/censoring.h"
 
 namespace smvbs {
@@ -52,6 +52,12 @@ class Simulator {
     Matrix draws(sample_.rows, sample_.margins);
     const Index coordinates = model_.dependence->coordinates();
     Blocks(sample_.units, 8 * kTile).run(threads, [&](Index, Index begin, Index end) {
+      if (model_.reads_positions(sample_)) {
+        PlacedLaw law;
+        for (Index unit = begin; unit < end; ++unit)
+          draw_placed(unit, stream(key, unit), law, draws);
+        return;
+      }
       Matrix z;
       for (Index first = begin; first < end; first += kTile) {
         z.resize(std::min(kTile, end - first), coordinates);
@@ -69,6 +75,31 @@ class Simulator {
   }
 
  private:
+  // The last unit's, which serves the next if that has the same positions.
+  struct PlacedLaw {
+    std::vector<double> positions;
+    std::unique_ptr<ScoreLaw> law;
+  };
+
+  // Draws each score given those before it.
+  void draw_placed(Index unit, std::uint64_t key, PlacedLaw& last, Matrix& times) const {
+    std::vector<double> positions(sample_.size_of(unit));
+    for (Index k = 0; k < count(positions); ++k) positions[k] = sample_.position(unit, k);
+    if (positions != last.positions) {
+      poll_interrupt();
+      std::vector<Index> order(positions.size());
+      std::iota(order.begin(), order.end(), 0);
+      last.law = model_.dependence->law({model_.dependence_part(natural_), order, {}, positions});
+      last.positions = std::move(positions);
+    }
+    for (Index k = 0; k < sample_.size_of(unit); ++k) {
+      const double z = last.law->quantile(k, std::log(uniform_draw(key, k)));
+      last.law->set(k, z);
+      const Cell at = sample_.cell(unit, k);
+      times(sample_.place(at)) = margin(at).time(z);
+    }
+  }
+
   CellMargin margin(Cell at) const {
     return common_.empty() ? model_.cell(sample_, natural_, at) : common_[at.margin];
   }
@@ -78,10 +109,15 @@ class Simulator {
     constexpr Index kTries = 16;
     const Index coordinates = model_.dependence->coordinates();
     Matrix z;
+    PlacedLaw law;
     for (Index attempt = 0; !has_entered(unit, times); ++attempt) {
       if (model_.dependence->size() == 0) return draw_beyond_entries(unit, key, times);
+      if (attempt % kTries == kTries - 1) poll_interrupt();
+      if (model_.reads_positions(sample_)) {
+        draw_placed(unit, stream(key, attempt), law, times);
+        continue;
+      }
       if (attempt % kTries == 0) {
-        if (attempt > 0) poll_interrupt();
         z.resize(kTries, coordinates);
         model_.dependence->draw(model_.dependence_part(natural_), key, attempt,
                                 {z.data(), kTries, kTries, coordinates});

@@ -11,18 +11,84 @@
 
 namespace smvbs {
 
+// One unit at a time of a pattern: set `latent` and `slopes`, and integrate.
+class FactorUnit {
+ public:
+  // For each slot: its value, its derivatives in the margin's parameters, and the log-likelihood's
+  // in it.
+  std::vector<double> latent;
+  Matrix slopes;
+  std::vector<FactorSums::Terms> terms;
+  FactorSums total;
+  double score = 0;  // in rho
+
+  FactorUnit(double rho, const Pattern& pattern, Index parameters)
+      : latent(pattern.slots.size()),
+        slopes(parameters, count(latent)),
+        terms(latent.size()),
+        precision_(1 / (1 - rho)),
+        layout_(pattern) {
+    if (rho >= 0) real_.emplace(rho, layout_, derivatives_, total);
+    if (!real_) imaginary_.emplace(rho, layout_, derivatives_, total);
+  }
+
+  void integrate() {
+    layout_.load(latent);
+    for (Index c = 0; c < slopes.rows(); ++c) {
+      double sum = 0;
+      for (const Index s : layout_.observed) sum += slopes(c, s);
+      derivatives_(0, c) = sum;
+      for (Index j = 1; j < layout_.size(); ++j) derivatives_(j, c) = slopes(c, layout_.slots[j]);
+    }
+    real_ ? real_->integrate() : imaginary_->integrate();
+    scale_ = 1 / total.weight;
+    score = scale_ * total.first;
+    set_slot_terms();
+  }
+
+  // Second derivatives: in rho; in that and a margin's parameter; and what the factor adds to the
+  // slots' own terms in two of the latter.
+  double curvature() const { return scale_ * total.second - square(score); }
+  double mixed(Index c) const {
+    double sum = 0;
+    for (Index s = 0; s < count(terms); ++s) sum += terms[s][FactorSums::kMixed] * slopes(c, s);
+    return sum;
+  }
+  double spread(Index e, Index c, double weight) const {
+    return weight * scale_ * (total.outer(e, c) - scale_ * total.score[e] * total.score[c]);
+  }
+
+ private:
+  // Those of the log-likelihood, with the plain second derivative in place of the shifted one.
+  void set_slot_terms() {
+    for (Index j = 0; j < layout_.size(); ++j) {
+      FactorSums::Terms& own = total.terms[j];
+      for (double& term : own) term *= scale_;
+      own[FactorSums::kMixed] -= own[FactorSums::kSlope] * score;
+      own[FactorSums::kShifted] -= own[FactorSums::kPartner];
+      if (j > 0) terms[layout_.slots[j]] = own;
+    }
+    for (const Index s : layout_.observed) {
+      const double deviation = (latent[s] - layout_.values[0]) * precision_;
+      terms[s] = total.terms[0];
+      terms[s][FactorSums::kSlope] -= deviation;
+      terms[s][FactorSums::kMixed] -= deviation * precision_;
+    }
+  }
+
+  double precision_;  // of a cell, given the factor
+  double scale_ = 1;
+  FactorLayout layout_;
+  Matrix derivatives_ = Matrix::Zero(padded(layout_.size()), slopes.rows());
+  std::optional<CommonFactor<double>> real_;
+  std::optional<CommonFactor<Complex>> imaginary_;
+};
+
 class Clusters {
  public:
   // The `tiles` are one that holds the units of that pattern, or those of one unit's cells.
   Clusters(double rho, const Pattern& pattern, std::vector<CellTile> tiles)
-      : tiles_(std::move(tiles)),
-        precision_(1 / (1 - rho)),
-        layout_(pattern),
-        latent_(pattern.slots.size()),
-        by_parameter_(size_, count(latent_)),
-        terms_(latent_.size()) {
-    if (rho >= 0) real_.emplace(rho, layout_, derivatives_, total_);
-    if (!real_) imaginary_.emplace(rho, layout_, derivatives_, total_);
+      : tiles_(std::move(tiles)), unit_(rho, pattern, size_) {
     for (const CellTile& own : tiles_)
       by_slot_.push_back(own.tile.zeros(kArrays * own.tile.slots()));
   }
@@ -34,28 +100,24 @@ class Clusters {
     Vector mixed = Vector::Zero(size_);
     Matrix spread = Matrix::Zero(size_, size_);
     for (Index i = 0; i < units; ++i) {
-      if (count(latent_) > 64) poll_interrupt();
-      load(i, units);
-      real_ ? real_->integrate() : imaginary_->integrate();
-      const double scale = 1 / total_.weight;
-      const double weight = first.weights()[i];
-      values[i] = total_.log;
-      scores[i] = scale * total_.first;
-      sums.add_error(i, total_.error);
-      sums.add_total_curvature(0, 0, weight * (scale * total_.second - square(scores[i])));
-      set_slot_terms(scores[i]);
+      if (count(unit_.latent) > 64) poll_interrupt();
       for_each_slot(i, units, [&](Index place, Index k, Index s, Index lane) {
-        for (Index term = 0; term < kArrays; ++term) array(k, s, term)[lane] = terms_[place][term];
+        unit_.latent[place] = tiles_[k].tile.latent(s)[lane];
+        tiles_[k].sums.slot_derivative(s, lane, unit_.slopes.col(place).data());
+      });
+      unit_.integrate();
+      const double weight = first.weights()[i];
+      values[i] = unit_.total.log;
+      scores[i] = unit_.score;
+      sums.add_error(i, unit_.total.error);
+      sums.add_total_curvature(0, 0, weight * unit_.curvature());
+      for_each_slot(i, units, [&](Index place, Index k, Index s, Index lane) {
+        for (Index term = 0; term < kArrays; ++term)
+          array(k, s, term)[lane] = unit_.terms[place][term];
       });
       for (Index c = 0; c < size_; ++c) {
-        double sum = 0;
-        for (Index s = 0; s < count(terms_); ++s)
-          sum += terms_[s][FactorSums::kMixed] * by_parameter_(c, s);
-        mixed[c] += weight * sum;
-        for (Index e = 0; e < size_; ++e) {
-          spread(e, c) +=
-              weight * scale * (total_.outer(e, c) - scale * total_.score[e] * total_.score[c]);
-        }
+        mixed[c] += weight * unit_.mixed(c);
+        for (Index e = 0; e < size_; ++e) spread(e, c) += unit_.spread(e, c, weight);
       }
     }
     sums.add_value(values);
@@ -84,39 +146,6 @@ class Clusters {
     }
   }
 
-  void load(Index i, Index units) {
-    for_each_slot(i, units, [&](Index place, Index k, Index s, Index lane) {
-      latent_[place] = tiles_[k].tile.latent(s)[lane];
-      tiles_[k].sums.slot_derivative(s, lane, by_parameter_.col(place).data());
-    });
-    layout_.load(latent_);
-    for (Index c = 0; c < size_; ++c) {
-      double sum = 0;
-      for (const Index s : layout_.observed) sum += by_parameter_(c, s);
-      derivatives_(0, c) = sum;
-      for (Index j = 1; j < layout_.size(); ++j)
-        derivatives_(j, c) = by_parameter_(c, layout_.slots[j]);
-    }
-  }
-
-  // Those of the log-likelihood, with the plain second derivative in place of the shifted one.
-  void set_slot_terms(double score) {
-    const double scale = 1 / total_.weight;
-    for (Index j = 0; j < layout_.size(); ++j) {
-      FactorSums::Terms& own = total_.terms[j];
-      for (double& term : own) term *= scale;
-      own[FactorSums::kMixed] -= own[FactorSums::kSlope] * score;
-      own[FactorSums::kShifted] -= own[FactorSums::kPartner];
-      if (j > 0) terms_[layout_.slots[j]] = own;
-    }
-    for (const Index s : layout_.observed) {
-      const double deviation = (latent_[s] - layout_.values[0]) * precision_;
-      terms_[s] = total_.terms[0];
-      terms_[s][FactorSums::kSlope] -= deviation;
-      terms_[s][FactorSums::kMixed] -= deviation * precision_;
-    }
-  }
-
   void add_slots(Index k) const {
     const std::vector<Slot>& slots = tiles_[k].tile.pattern().slots;
     TileSums& sums = tiles_[k].sums;
@@ -129,18 +158,8 @@ class Clusters {
 
   std::vector<CellTile> tiles_;
   std::vector<double*> by_slot_;  // for each tile
-  double precision_;              // of a cell, given the factor
   Index size_ = tiles_[0].sums.margin_size();
-  FactorLayout layout_;
-  // Of the unit in hand, for each slot: its value, its derivatives in the margin's parameters, and
-  // the log-likelihood's in it.
-  std::vector<double> latent_;
-  Matrix by_parameter_;
-  std::vector<FactorSums::Terms> terms_;
-  Matrix derivatives_ = Matrix::Zero(padded(layout_.size()), size_);
-  FactorSums total_;
-  std::optional<CommonFactor<double>> real_;
-  std::optional<CommonFactor<Complex>> imaginary_;
+  FactorUnit unit_;
 };
 
 }  // namespace smvbs

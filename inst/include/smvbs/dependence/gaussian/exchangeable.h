@@ -25,8 +25,7 @@ class Exchangeable final : public Dependence {
   }
 
   bool takes_cell_tiles() const override { return true; }
-  void score_cells(const double* natural, const Pattern& whole,
-                   const std::vector<CellTile>& tiles) const override;
+  void score_cells(const double* natural, const CellUnits& units) const override;
 
   // Several times what a large unit takes, which keeps the search of a few such units short.
   Work cost(const Pattern& pattern) const override {

@@ -22,6 +22,8 @@ struct PlacedUnit {
   // A column for each slot, with its derivatives in the margin's parameters. It has no rows when
   // second derivatives in those are not wanted.
   Matrix slopes;
+  bool needs_derivatives = true;  // if not, a kernel may give the value and its error alone
+  std::uint64_t key = 0;          // a hash of its censored times, to shift a lattice rule
 };
 
 // A unit's latent log-likelihood. Second derivatives in the slots are only given through `slopes`,

@@ -43,7 +43,7 @@ boundary_advice <- function(fit, trusted, disputed = FALSE, with_action = TRUE) 
 
 # That some lifetimes never end is no finding if a law under which all do fits about as well.
 rivals_advice <- function(fit) {
-  laws <- Filter(function(rival) !is.null(rival$changes$margin), fit$choice$plausible)
+  laws <- Filter(function(changes) !is.null(changes$margin), fit$choice$plausible)
   if (!is_improper(fit) || length(laws) == 0) return(NULL)
   plain_text(
     "The infinite estimates are no finding, since other laws fit about as well: ",

@@ -140,7 +140,7 @@ listed_candidates <- function(fit, open, joints) {
     real_changes(dependence_changes(fit, joint), specification_of(fit))
   })
   joined <- Filter(function(changes) all(names(changes) %in% open), joined)
-  Filter(length, c(joined, others, unname(lapply(fit$choice$plausible, `[[`, "changes"))))
+  Filter(length, c(joined, others, unname(fit$choice$plausible)))
 }
 
 # A rough fit, with nothing fixed but what is `held`.

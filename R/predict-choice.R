@@ -35,8 +35,8 @@ aic_behind <- function(rivals, fit) {
 }
 
 # NULL if no maximum is found.
-refitted_candidate <- function(candidate, fit) {
-  rival <- quietly(refit(fit, candidate$changes))$value
+refitted_candidate <- function(changes, fit) {
+  rival <- quietly(refit(fit, changes))$value
   if (!is.null(rival) && is_settled(rival)) rival
 }
 

@@ -1,6 +1,6 @@
 # The model that is reported for a call that leaves something open. Such a fit has a `choice`:
 #   open        the arguments that were left open
-#   plausible   by label, the `changes` to each other candidate that the data cannot rule out
+#   plausible   by label, the changes to each other candidate that the data cannot rule out
 #   unfitted    the numbers of the columns that no candidate fits
 #   reason      why the fit is not the first candidate, and how to name that; NULL if it is
 #   misfit, notes   those of fit_notes(); NULL if there was nothing to judge
@@ -203,7 +203,7 @@ with_choice <- function(fit, open, found = NULL, reason = NULL, scatter = NULL) 
   others <- lapply(Filter(length, others), function(changes) {
     candidate_model(fit, changes, open)$changes
   })
-  fit$choice$plausible <- lapply(Filter(length, others), function(changes) list(changes = changes))
+  fit$choice$plausible <- Filter(length, others)
   fit$choice$unfitted <- as.integer(found$margin$unfitted)
   misfits <- list(
     misfit_of(fit, found, applied), named_misfit(fit, setdiff(c("margin", "dependence"), parts))

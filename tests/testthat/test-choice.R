@@ -19,7 +19,7 @@ test_that("the article's model is reported in silence, with the doubt about it",
   expect_identical(unclass(fit)[kept], unclass(named)[kept])
   expect_identical(printed(fit), printed(named))
   expect_identical(fit$call, quote(fit_smvbs(x = volle)))
-  gaussian <- refit(fit, fit$choice$plausible[["Gaussian dependence"]]$changes)
+  gaussian <- refit(fit, fit$choice$plausible[["Gaussian dependence"]])
   expect_close(logLik(gaussian), logLik(update(named, dependence = "gaussian")), 1e-10)
   expect_null(gaussian$choice)
 })
@@ -43,7 +43,7 @@ test_that("the plausible laws are those near the best in AIC", {
   expect_setequal(names(fit$choice$plausible), names(laws))
   for (label in names(laws)) {
     peer <- survival::survreg(Surv(hours, status) ~ 1, survival::genfan, dist = laws[[label]])
-    expect_close(refit(fit, fit$choice$plausible[[label]]$changes)$loglik, peer$loglik[1], 1e-8)
+    expect_close(refit(fit, fit$choice$plausible[[label]])$loglik, peer$loglik[1], 1e-8)
   }
   expect_length(chosen(Surv(time, status) ~ 1, lung)$choice$plausible, 0)
 })

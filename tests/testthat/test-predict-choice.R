@@ -1,7 +1,6 @@
 # A fit of a named model, with the doubt that a call which left the law open would have recorded.
 in_doubt <- function(fit, ..., unfitted = integer()) {
-  plausible <- lapply(list(...), function(changes) list(changes = changes))
-  fit$choice <- list(plausible = plausible, unfitted = unfitted)
+  fit$choice <- list(plausible = list(...), unfitted = unfitted)
   fit
 }
 bounded <- function(...) predict(..., interval = "confidence")

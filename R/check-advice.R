@@ -41,13 +41,13 @@ boundary_advice <- function(fit, trusted, disputed = FALSE, with_action = TRUE) 
   trimws(paste(action, boundary$advice, boundary$assurance, rivals_advice(fit)))
 }
 
-# That some lifetimes never end is no finding if a law under which all do fits about as well.
+# A refit keeps its law, even at an infinite alpha that a new choice would avoid.
 rivals_advice <- function(fit) {
   laws <- Filter(function(changes) !is.null(changes$margin), fit$choice$plausible)
-  if (!is_improper(fit) || length(laws) == 0) return(NULL)
+  if (!is_at_edge(fit) || length(laws) == 0) return(NULL)
   plain_text(
     "The infinite estimates are no finding, since other laws fit about as well: ",
-    paste(names(laws), collapse = "; "), ". See compare_smvbs(), or give `margin`."
+    paste(names(laws), collapse = "; "), ". To choose again, give update() margin = \"auto\"."
   )
 }
 

@@ -3,6 +3,7 @@
 
 # A list of:
 #   rejected    the numbers of the columns whose law the data reject, the worst first
+#   endless     those of them that are only at an infinite alpha, where another law fits as well
 #   unfitted    those that no candidate fits
 #   changes     what gives the rejected columns their best law
 #   best        the trials of those laws, and `gain`, what they take off the AIC
@@ -22,7 +23,8 @@ judge_margins <- function(fit, open, keep) {
   best <- lapply(columns, `[[`, "best")
   rejected <- entry("rejected", NA)
   model <- if (any(entry("beaten", NA))) candidate_model(fit, with_laws(best), open)
-  joint <- if (!is.null(model) && !all(entry("is_joint", NA))) jointly_better(fit, model)
+  endless <- entry("endless", NA)
+  joint <- if (!is.null(model) && !all(entry("is_joint", NA))) jointly_better(fit, model, endless)
   if (isFALSE(joint) || is.null(model)) {
     rejected <- rejected & !entry("beaten", NA)
     best <- own
@@ -36,21 +38,23 @@ judge_margins <- function(fit, open, keep) {
   ranks <- ranks[rejected[ranks]]
   list(
     rejected = entry("column", 0L)[ranks], unfitted = entry("column", 0L)[unfitted],
-    changes = model$changes, best = best[ranks], gain = sum(gains), joint = joint,
+    endless = entry("column", 0L)[rejected & endless],
+    changes = model$changes, best = best[ranks], gain = sum(gains[!endless]), joint = joint,
     plausible = lapply(plausible_laws(columns, reported), with_laws),
     sample = if (!is.na(worst)) columns[[worst]]$sample_under(if (!keep) reported[[worst]])
   )
 }
 
 # A law that suits a column alone must also suit whole units. Gives the joint trial, FALSE if it
-# does not, and NULL if there is nothing to add.
-jointly_better <- function(fit, model) {
+# does not, and NULL if there is nothing to add. One that replaces an `endless` law need only not be
+# plainly worse.
+jointly_better <- function(fit, model, endless) {
   if (!is_dependent(fit)) return(NULL)
   part <- sampled_model(fit)
   trial <- joint_trial(changed_model(part, model$changes))
   own <- if (is_own_trial(fit, part$data)) as_trial(fit) else joint_trial(part)
   if (is.null(trial) || is.null(own)) return(NULL)
-  needed <- if (may_be_selected(fit)) qnorm(plain_level)^2 else 0
+  needed <- qnorm(plain_level)^2 * if (any(endless)) -1 else may_be_selected(fit)
   if (own$aic - trial$aic > needed) trial else FALSE
 }
 
@@ -75,7 +79,9 @@ judge_column <- function(sample, fit, open, keep) {
   best <- found$best
   beaten <- best$aic < own$aic &&
     (column$beats(best, own) || (column$departs(own) && !column$departs(best)))
-  if (!beaten) best <- own
+  finite <- if (!beaten && !keep) finite_alternative(own, found$trials, column)
+  if (!beaten) best <- finite %||% own
+  beaten <- beaten || !is.null(finite)
   trials <- c(found$trials, list(own))
   names(trials) <- vapply(trials, `[[`, "", "label")
   least <- trials[[which.min(trial_aics(trials))]]
@@ -83,11 +89,22 @@ judge_column <- function(sample, fit, open, keep) {
   window <- choice_windows[[if (length(fit$data$columns) == 1) "estimate" else "limits"]]
   c(column[c("column", "own", "is_joint", "sample_under")], list(
     best = best, beaten = beaten, unfitted = column$departs(best) && column$none_fits(trials),
-    rejected = beaten || (keep && column$is_held_off()),
+    rejected = beaten || (keep && column$is_held_off()), endless = !is.null(finite),
     plausible = Filter(function(trial) {
       trial$aic - least$aic <= window * column$effect(trial, least)
     }, trials)
   ))
+}
+
+# That half never fail is no finding if a law with a finite maximum fits about as well. This gives
+# the best such trial in place of an `own` one whose alpha is infinite, and otherwise NULL.
+finite_alternative <- function(own, trials, column) {
+  if (!is_at_edge(own)) return(NULL)
+  Find(function(trial) {
+    is_sound <- !nzchar(trial$addition) || law_additions[[trial$addition]]$is_sound(trial)
+    is_sound && !is_at_edge(trial) && !column$beats(own, trial) &&
+      (!column$departs(trial) || column$departs(own))
+  }, trials[order(trial_aics(trials))])
 }
 
 # The `plain` trials and those with additions, as `trials`, and the `best` that may be reported.

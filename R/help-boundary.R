@@ -23,7 +23,8 @@
 #'
 #' The data then say nothing about the median. But they still determine reliabilities, quantiles
 #' below the median and regression slopes, so use [predict()][predict.smvbs_fit] as usual. That
-#' half never fail is no finding: a law under which all fail often fits about as well.
+#' half never fail is no finding: a law under which all fail often fits about as well, and a call
+#' that does not name `margin` [reports that law][smvbs_choice].
 #'
 #' If a factor is in both the main formula and `shape`, one of its levels can reach this boundary by
 #' itself. The slope of a covariate that is in both may be undetermined, and is then `NaN`.

@@ -162,20 +162,34 @@ judge_terms <- function(fit, changes) {
 }
 
 choice_reasons <- function(found, fit) {
-  margin <- found$margin
-  labels <- vapply(margin$best, `[[`, "", "label")
   c(
-    if (length(labels) > 0 && length(dependence_of(fit)$generators) > 0) {
-      plain_text(
-        "The data reject ", margin_families[[1]]$label, " for ",
-        quoted(fit$data$columns[margin$rejected], 4), ", so the fit uses ",
-        paste(unique(labels), collapse = " or "), ", which is better by ", round(margin$gain),
-        " in AIC", if (nrow(fit$data$lower) > 2000) " on a part of the rows", "."
-      )
-    },
-    addition_cautions(margin$best), found$dependence$findings,
+    if (length(dependence_of(fit)$generators) > 0) margin_reasons(found$margin, fit$data),
+    addition_cautions(found$margin$best), found$dependence$findings,
     if (!is.null(found$dependence$findings)) {
       paste("So the fit has", dependence_of(fit)$label, "dependence.")
+    }
+  )
+}
+
+margin_reasons <- function(margin, data) {
+  endless <- margin$rejected %in% margin$endless
+  change <- function(own) {
+    labels <- unique(vapply(margin$best[own], `[[`, "", "label"))
+    paste0(
+      " for ", quoted(data$columns[margin$rejected[own]], 4), ", so the fit uses ",
+      paste(labels, collapse = " or ")
+    )
+  }
+  first <- margin_families[[1]]$label
+  c(
+    if (!all(endless)) {
+      plain_text(
+        "The data reject ", first, change(!endless), ", which is better by ", round(margin$gain),
+        " in AIC", if (nrow(data$lower) > 2000) " on a part of the rows", "."
+      )
+    },
+    if (any(endless)) {
+      paste0(first, " has an infinite alpha", change(endless), ", which fits about as well.")
     }
   )
 }

@@ -30,7 +30,8 @@ censoring or truncation can give the mirror image, in which beta is zero.
 
 The data then say nothing about the median. But they still determine reliabilities, quantiles
 below the median and regression slopes, so use \link[=predict.smvbs_fit]{predict()} as usual. That
-half never fail is no finding: a law under which all fail often fits about as well.
+half never fail is no finding: a law under which all fail often fits about as well, and a call
+that does not name \code{margin} \link[=smvbs_choice]{reports that law}.
 
 If a factor is in both the main formula and \code{shape}, one of its levels can reach this boundary by
 itself. The slope of a covariate that is in both may be undetermined, and is then \code{NaN}.

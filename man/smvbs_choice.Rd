@@ -27,6 +27,10 @@ it and not the other. A cure needs run-outs, and must be determined by the follo
 that much on every law without one. Heavy tails are tried only if nothing else fits, and must win
 as clearly. A right first candidate is replaced in under 1\% of samples.
 
+Heavy censoring often gives Birnbaum-Saunders an \link[=smvbs_boundary]{infinite alpha}, and so an
+infinite median. It then gives way to the best law with a finite maximum, unless the data reject
+that. Default limits still cover it.
+
 A cure that is chosen takes the terms of the main formula if the data plainly reject one share
 for all. \code{\link[=drop1]{drop1()}} then tests a term only for when units fail. To test its whole effect, give
 \code{\link[=anova]{anova()}} a second call of \code{\link[=fit_smvbs]{fit_smvbs()}} without it.

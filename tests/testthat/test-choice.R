@@ -38,9 +38,9 @@ test_that("a law that is plainly rejected gives way to the best, and the fit say
 })
 
 test_that("the plausible laws are those near the best in AIC", {
-  fit <- quiet_fit(Surv(hours, status) ~ 1, survival::genfan, cure = NULL)
-  laws <- c(lognormal = "lognormal", Weibull = "weibull", loglogistic = "loglogistic")
-  expect_setequal(names(fit$choice$plausible), names(laws))
+  fit <- chosen(Surv(hours, status) ~ 1, survival::genfan, cure = NULL)
+  laws <- c(Weibull = "weibull", loglogistic = "loglogistic")
+  expect_setequal(names(fit$choice$plausible), c("Birnbaum-Saunders", names(laws)))
   for (label in names(laws)) {
     peer <- survival::survreg(Surv(hours, status) ~ 1, survival::genfan, dist = laws[[label]])
     expect_close(refit(fit, fit$choice$plausible[[label]])$loglik, peer$loglik[1], 1e-8)
@@ -197,14 +197,26 @@ test_that("update() chooses the dependence again when asked", {
   expect_identical(again$dependence, "gaussian")
 })
 
-test_that("a default fit with an infinite alpha names the laws that fit about as well", {
+test_that("an infinite alpha gives way to a law that fits as well, unless it was named", {
   model <- Surv(hours, status) ~ 1
   fans <- survival::genfan
-  expect_warning(fit <- fit_smvbs(model, fans), "about as well: .*Weibull")
-  expect_match(printed(fit), "never fail.*about as well: .*Weibull")
-  expect_lt(AIC(survival::survreg(model, fans)) - AIC(fit), 2)
-  named <- expect_warning(fit_smvbs(model, fans, margin = "bs"), class = "smvbs_boundary")
-  expect_no_match(conditionMessage(named), "about as well")
+  expect_message(fit <- fit_smvbs(model, fans), "infinite alpha.*lognormal", class = "smvbs_choice")
+  peer <- survival::survreg(model, fans, dist = "lognormal")
+  expect_close(unname(predict(fit))[1], exp(coef(peer)[[1]]), 1e-6)
+  expect_warning(named <- fit_smvbs(model, fans, margin = "bs"), class = "smvbs_boundary")
+  expect_identical(unname(coef(named)), c(Inf, Inf))
+  expect_no_match(printed(named), "about as well|Try")
+  limits <- lapply(list(fit, named), predict, type = "quantile", p = 0.1, interval = "confidence")
+  expect_true(limits[[1]]$lower <= limits[[2]]$lower && limits[[1]]$upper >= limits[[2]]$upper)
+
+  fans$other <- qgbs((seq_len(70) * 0.618) %% 1, 0.5)
+  pair <- chosen(lifetimes(fan = Surv(hours, status), other) ~ 1, fans)
+  expect_identical(margin_names(pair$data), c("lognormal", "bs"))
+
+  # A refit keeps its law.
+  early <- chosen(model, transform(fans, hours = other, status = 1))
+  expect_warning(kept <- update(early, data = fans), class = "smvbs_boundary")
+  expect_match(printed(kept), "about as well: .*Weibull.*\"auto\"")
 })
 
 test_that("a cure that is chosen depends on the covariates if the data plainly say so", {

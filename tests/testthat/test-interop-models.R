@@ -71,7 +71,7 @@ test_that("every picture of such fits is drawn", {
   fits <- list(
     fit, update(fit, component = part), update(fit, dependence = "independent"),
     update(fit, life ~ .), update(fit, life ~ 1, component = part, dependence = "skew"),
-    quiet_fit(Surv(hours, status) ~ 1, fans())
+    quiet_fit(Surv(hours, status) ~ 1, fans(), margin = "bs")
   )
   for (one in fits) expect_silent(plot(one))
   # Standardised times follow the reference law as the residuals follow the normal.

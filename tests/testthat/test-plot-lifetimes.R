@@ -31,7 +31,8 @@ test_that("the fit is straight on its paper, with the bands of predict()", {
   expect_close(c(band$xmin, band$xmax), c(expected$lower, expected$upper), 1e-5)
   expect_close(subset(panel$points, series == "load = 40")$p, (1:12 - 0.5) / 12, 1e-12)
   expect_close(panel$y$ticks[["10"]], log(qgbs(0.1, coef(fit)[1])), 1e-9)
-  edge <- one(quiet_fit(Surv(hours, status) ~ 1, fans()), "probability", method = "none")$lines
+  edge <- quiet_fit(Surv(hours, status) ~ 1, fans(), margin = "bs")
+  edge <- one(edge, "probability", method = "none")$lines
   expect_lt(sd(log(edge$x) - edge$y), 1e-6)
 })
 

@@ -1,7 +1,7 @@
 skip_if_not_installed("survival")
 Surv <- survival::Surv # nolint: object_name_linter.
 one_row <- data.frame(x = 1)
-fans <- quiet_fit(Surv(hours, status) ~ 1, survival::genfan)
+fans <- quiet_fit(Surv(hours, status) ~ 1, survival::genfan, margin = "bs")
 
 test_that("a quantile's and a mean's limits invert the likelihood ratio test", {
   x <- trees$Volume[1:10]
@@ -70,8 +70,8 @@ test_that("a median's limits are beta's, on any boundary or near one", {
   fits <- list(
     quiet_fit(women, dependence = "skew", method = "mle", margin = "bs"),
     quiet_fit(risks, dependence = "gaussian"),
-    quiet_fit(Surv(pmin(life, 0.4), life < 0.4) ~ 1),
-    quiet_fit(Surv(1 / hours, status, type = "left") ~ 1, survival::genfan),
+    quiet_fit(Surv(pmin(life, 0.4), life < 0.4) ~ 1, margin = "bs"),
+    quiet_fit(Surv(1 / hours, status, type = "left") ~ 1, survival::genfan, margin = "bs"),
     fit_smvbs(life, generator = gen_powerexp(0.6))
   )
   for (fit in fits) {

@@ -55,7 +55,7 @@ test_that("ages go with rows or units, and in the unit of each response", {
 
 test_that("with infinite alpha, the survivors' life is infinite past those who will fail", {
   skip_if_not_installed("survival")
-  fans <- quiet_fit(survival::Surv(hours, status) ~ 1, survival::genfan)
+  fans <- quiet_fit(survival::Surv(hours, status) ~ 1, survival::genfan, margin = "bs")
   found <- predict(fans, type = "quantile", p = c(0.1, 0.45), survived = 5000)
   reliability <- predict(fans, type = "survival", times = c(5000, found[1]))
   expect_close(reliability[2] / reliability[1], 0.9, 1e-9)

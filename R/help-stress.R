@@ -34,7 +34,7 @@
 #'
 #' Without `newdata`, a fit with [`id`][smvbs_long] predicts under each lifetime's own spells, of
 #' which the last goes on for ever.
-#' @seealso `vignette("fatigue", package = "smvbs")`
+#' @seealso [contrast_smvbs()] for acceleration factors; `vignette("fatigue", package = "smvbs")`
 #' @examplesIf requireNamespace("survival", quietly = TRUE)
 #' data(reliability, package = "survival")
 #' motors <- fit_smvbs(survival::Surv(time, status) ~ I(1000 / (temp + 273.15)), imotor)

@@ -43,8 +43,12 @@ check_ages_reached <- function(logs, grid) {
 #              be told the position from which it starts
 #   anchor     for cluster_positions(), or NULL
 #   amended    function(limits, roots): as for a question
+#   core       NULL, or what the core is given in place of the questions
+#   smooth     NULL, or the same without corners, from which the calibration is taken
+#   starts     function(roots, cases): NULL, or further points from which those profiles may start
 new_quantity <- function(grid, type, positions, origins, from, certain, rising = 1, timed = FALSE,
                          anchor = NULL, variances = NaN, paths = NULL,
-                         amended = function(limits, roots) limits) {
+                         amended = function(limits, roots) limits, core = NULL, smooth = NULL,
+                         starts = function(roots, cases) NULL) {
   as.list(environment())
 }

@@ -8,7 +8,8 @@ likelihood_limits <- function(fit, quantity, roots, method, is_averaged) {
   limits <- quantity$amended(limits, roots)
   cases <- which(!is.na(quantity$origins) & !quantity$certain)
   if (length(cases) == 0 || !any(fit$free)) return(limits)
-  first <- if (is.null(quantity$paths)) first_like_cases(quantity$grid)[every] else every
+  is_plain <- is.null(quantity$paths) && is.null(quantity$core)
+  first <- if (is_plain) first_like_cases(quantity$grid)[every] else every
   cases <- intersect(cases, first)
   ends <- rep(which(is.finite(roots)), each = length(cases))
   quantity$origins <- with_unseen_ends(quantity$origins, fit, quantity$positions)
@@ -37,7 +38,7 @@ likelihood_limits <- function(fit, quantity, roots, method, is_averaged) {
 }
 
 core_quantities <- function(fit, quantity) {
-  list(
+  quantity$core %||% list(
     units = imagined_sample(fit, quantity$grid), paths = quantity$paths,
     questions = grid_questions(quantity$grid, quantity$type, quantity$variances)
   )
@@ -49,6 +50,13 @@ core_origins <- function(origins, quantity) {
 }
 
 walked_positions <- function(fit, quantity, core, walks, method) {
+  found <- walked_limits(fit, quantity, core, walks, method)
+  warn_of_doubtful_walks(found, fit, "a prediction")
+  found$position
+}
+
+# As cpp_quantity_limits() gives them.
+walked_limits <- function(fit, quantity, core, walks, method) {
   problem <- walking_problem(fit, fit, quantity$grid$units)
   walk_to <- function(critical) {
     critical <- away_from_zero(critical)
@@ -59,20 +67,15 @@ walked_positions <- function(fit, quantity, core, walks, method) {
     )
     cpp_quantity_limits(problem, core, plan, fit$objective, thread_count())
   }
-  found <- if (method == "calibrated") {
-    critical <- critical_roots(fit, core, walks, quantity$grid$units)
-    calibrated_walks(fit, walk_to, walks$root, critical)
-  } else {
-    walk_to(walks$root)
-  }
-  warn_of_doubtful_walks(found, fit, "a prediction")
-  found$position
+  if (method != "calibrated") return(walk_to(walks$root))
+  critical <- critical_roots(fit, quantity$smooth %||% core, walks, quantity$grid$units)
+  calibrated_walks(fit, walk_to, walks$root, critical)
 }
 
 # A profile starts from the local maximum, within its cutoff, whose position lies furthest out. This
 # gives the `theta` and the position of that for each root, and the `best` few maxima of all.
 outermost_maxima <- function(fit, roots, cases, quantity) {
-  peaks <- profile_starts(fit, roots)
+  peaks <- joined_peaks(list(profile_starts(fit, roots), quantity$starts(roots, cases)))
   origins <- rep_len(quantity$origins[cases], length(roots))
   chosen <- rep(1, length(roots))
   for (k in seq_along(peaks$fall)[-1]) {

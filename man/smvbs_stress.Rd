@@ -57,5 +57,5 @@ predict(motors, day, "quantile", p = 0.1, durations = c(20, 4), cycle = TRUE)
 \dontshow{\}) # examplesIf}
 }
 \seealso{
-\code{vignette("fatigue", package = "smvbs")}
+\code{\link[=contrast_smvbs]{contrast_smvbs()}} for acceleration factors; \code{vignette("fatigue", package = "smvbs")}
 }

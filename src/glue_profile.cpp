@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "questions.h"
+#include "smvbs/bounds/contrast.h"
 #include "smvbs/bounds/limits.h"
 #include "smvbs/likelihood/likelihood.h"
 
@@ -57,12 +58,25 @@ struct QuantityWalks {
 
 // From a matrix with a column of weights for each coefficient, or from imagined `units` and their
 // `questions`. Units with weights are a fleet, which makes one quantity. With `paths`, each
-// quantity is a stress, whose questions run from number `begin` up to `end`.
+// quantity is a stress, whose questions run from number `begin` up to `end`. With `compared`, each
+// is a contrast between quantities of two such sets.
 class Quantities {
  public:
   explicit Quantities(SEXP from) {
     if (Rf_isMatrix(from)) {
       weights_ = rows(from);
+    } else if (SEXP compared = field(from, "compared"); !Rf_isNull(compared)) {
+      for (const Index k : {0, 1}) {
+        SEXP own = VECTOR_ELT(compared, k);
+        Side& side = sides_.emplace_back();
+        side.quantities = std::make_unique<Quantities>(field(own, "quantities"));
+        side.forms = rows(field(own, "forms"));
+        SEXP tables = field(own, "tables");
+        for (Index i = 0; i < Rf_xlength(tables); ++i)
+          side.tables.push_back(doubles(VECTOR_ELT(tables, i)));
+      }
+      scales_ = rows(field(from, "scales"));
+      is_ratio_ = Rf_asLogical(field(from, "is_ratio")) == 1;
     } else {
       units_ = as_imagined_units(field(from, "units"));
       questions_.emplace(field(from, "questions"));
@@ -73,6 +87,11 @@ class Quantities {
 
   std::unique_ptr<smvbs::Quantity> operator()(double number) const {
     const auto k = static_cast<Index>(number) - 1;
+    if (!sides_.empty()) {
+      return std::make_unique<smvbs::Contrast>(sides_[0].compared(k), sides_[1].compared(k),
+                                               is_ratio_, scales_.column(k)[0],
+                                               scales_.column(k)[1]);
+    }
     if (paths_.rows > 0) {
       const auto path = [&](PathColumn column) { return paths_.column(column)[k]; };
       return smvbs::make_stress(
@@ -89,6 +108,22 @@ class Quantities {
  private:
   enum PathColumn { kBegin, kEnd, kFirst, kSpacing, kShare, kDirection };
 
+  // A column of `forms` has the number of a contrast's quantity, or 0, and the next five fields of
+  // a Compared.
+  struct Side {
+    std::unique_ptr<Quantities> quantities;
+    smvbs::Rows<const double> forms{};
+    std::vector<std::vector<double>> tables;
+
+    smvbs::Compared compared(Index k) const {
+      const double* form = forms.column(k);
+      smvbs::Compared own{nullptr, form[1], form[2], form[3], form[4], form[5] != 0, {}};
+      if (form[0] > 0) own.quantity = (*quantities)(form[0]);
+      if (!tables.empty()) own.table = tables[k];
+      return own;
+    }
+  };
+
   std::vector<smvbs::Question> questions(Index begin, Index end) const {
     std::vector<smvbs::Question> some(end - begin);
     for (Index i = begin; i < end; ++i) some[i - begin] = (*questions_)[i];
@@ -99,6 +134,9 @@ class Quantities {
   smvbs::Rows<const double> paths_{};
   smvbs::ImaginedUnits units_;
   std::optional<Questions> questions_;
+  std::vector<Side> sides_;
+  smvbs::Rows<const double> scales_{};  // each contrast's unit and extent
+  bool is_ratio_ = false;
 };
 
 }  // namespace

@@ -30,6 +30,8 @@ class Quantity {
   // For a measure that can be astronomically large, the size past which the prediction is at an end
   // of its range, as a double shows it; otherwise NaN.
   virtual double extent() const { return kNaN; }
+  // Whether the measure has corners, at which Newton's method can only stall.
+  virtual bool has_kinks() const { return false; }
   // Null, unless the measure is a probit of failure that can be moved to another time or stress.
   virtual Crossing* crossing() { return nullptr; }
 };

@@ -7,8 +7,8 @@
 // only moves outwards, and it converges as Newton's method does.
 #pragma once
 
+#include "smvbs/bounds/nearest_crossing.h"
 #include "smvbs/bounds/quantity_profile.h"
-#include "smvbs/numerics/root.h"
 
 namespace smvbs {
 
@@ -51,8 +51,7 @@ class QuantityLimits {
   static constexpr double kSettled = 1e-3, kOnTarget = 1e-2;
   static constexpr double kRounding = 1e-12;
   // Strides in search of a crossing.
-  static constexpr double kFirstStride = 4, kGrowth = 8, kShortestStride = 1e-7;
-  static constexpr double kProbeShare = 0.01, kOvershoot = 1.25;
+  static constexpr double kFirstStride = 4, kGrowth = 8;
   // In log time from the anchor: how far the law at the largest alpha that the search resolves is
   // like that at infinite alpha.
   static constexpr double kResolvedReach = 7;
@@ -177,38 +176,9 @@ class QuantityLimits {
 
   // The nearest crossing to a position, under the parameters of one fit.
   double crossing_of(const Peak& peak, double position, double target) {
-    // A remote trial must not swamp the next secant.
-    const auto gap_at = [&](double at) {
-      return crossing_->direction() * (std::asinh(probit(peak.theta, at)) - std::asinh(target));
-    };
-    const Interval range = range_at(peak.theta, peak.edges);
-    const double middle = anchor(peak.theta);
-    double last = std::clamp(position, range.lower, range.upper);
-    double last_gap = gap_at(last);
-    const double way = last_gap > 0 ? -1 : 1;
-    double stride = std::clamp(std::abs(last_gap) * kProbeShare, kShortestStride, kProbeShare);
-    for (;;) {
-      if (!(way * last < way * (way > 0 ? range.upper : range.lower))) return way * kInf;
-      const double before = last;
-      const double before_gap = last_gap;
-      last = std::clamp(last + way * stride, range.lower, range.upper);
-      // Nor does it pass the data, beyond which a formula may overflow.
-      if ((last - middle) * (before - middle) < 0) last = middle, stride = 0;
-      last_gap = gap_at(last);
-      const double chord = before - before_gap * (last - before) / (last_gap - before_gap);
-      // A stress's formula may turn back, so a stride goes only a little past where it is aimed.
-      const double aimed = way * (chord - last) > 0 ? kOvershoot * way * (chord - last) : kInf;
-      stride = std::min(aimed + kShortestStride, std::max(2 * stride, kFirstStride / kGrowth));
-      if (!(way * last_gap >= 0)) continue;
-      const Interval bracket{std::min(before, last), std::max(before, last)};
-      const auto secant = [&](double at) {
-        const double gap = gap_at(at);
-        const double slope = (gap - last_gap) / (at - std::exchange(last, at));
-        return ValueAndSlope{last_gap = gap, slope};
-      };
-      return increasing_root(secant, std::isfinite(chord) ? chord : (before + last) / 2,
-                             bracket.lower, bracket.upper);
-    }
+    return nearest_crossing([&](double at) { return probit(peak.theta, at); },
+                            crossing_->direction(), target, position,
+                            range_at(peak.theta, peak.edges), anchor(peak.theta));
   }
 
   const Problem& problem_;

@@ -71,7 +71,7 @@ class QuantityProfile final : public Profile, private Restraint {
     const Point first{start.position, start.peak, kNaN, {}, 0, start.multiplier};
     ProfileLimit found =
         limit(from, walk, top_, root * root / 2, walk.first == start.position ? &first : nullptr);
-    if (endless_) return {{kInf, highest_}};
+    if (endless_) return {{side * kInf, highest_}};
     if (is_cut_short(found, walk)) found.position = side * kInf, found.converged = false;
     found.pace = -root / found.last.slope;
     return found;
@@ -195,9 +195,10 @@ class QuantityProfile final : public Profile, private Restraint {
     }
     measure(problem, theta);
     // Tails can be too heavy for a mean. One such point within the cutoff leaves no upper limit.
-    if (measure_.value == kInf && rising_ && &problem == &problem_ &&
-        top_ - out.value < square(root_) / 2)
-      endless_ = true;
+    // A contrast can so lose its lower one.
+    const bool is_end =
+        rising_ ? measure_.value == kInf : measure_.value == -kInf && !quantity_.crossing();
+    if (is_end && &problem == &problem_ && top_ - out.value < square(root_) / 2) endless_ = true;
     const double gap = measure_.value - shifted_target_;
     add_function({-stiffness_ * gap * gap / 2, -stiffness_ * gap, -stiffness_}, measure_, out);
   }
@@ -298,7 +299,10 @@ class QuantityProfile final : public Profile, private Restraint {
       point.multiplier = stiffness_ * (measure_.value - shifted_target_);
       point.peak.value = attained + point.multiplier * miss;
       point.error = std::sqrt(climber_.current().squared_error);
-      if (point.peak.outcome == Outcome::kStalled) point.error += kStallError;
+      if (point.peak.outcome == Outcome::kStalled) {
+        point.error += kStallError;
+        if (quantity_.has_kinks()) point.peak.outcome = Outcome::kConverged;
+      }
       // It is far outside the cutoff already, short of the target.
       if (top_ - attained > kFarOutside * square(root_) / 2 && distance * miss > 0)
         return {position, {point.peak.theta, attained}};

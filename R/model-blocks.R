@@ -31,15 +31,15 @@ even_link <- function(to, from, slope, least = 1e-5) {
 # null_law     of the likelihood ratio when the whole block has that value: "chi-squared", "end" for
 #              the mixture that an end of the range gives, or "simulated"
 # needs        the role of a parameter at whose null value these have no effect
-# far_end      the other end of the range, if an estimate can lie there too
-# end_note     what a summary says of the standard error of an estimate at that end
+# ends         the values at which an estimate is such an end
+# end_note     what a summary says of the standard error of an estimate there
 # pairwise     whether the values, recycled over the pairs of coordinates, join those pairs
 # pictured     whether plot() shows its profile, on the link's scale if that spans decades
 new_block <- function(role, names, link = plain_link, origin = function(data) 1,
                       range = function(data) c(-Inf, Inf), reach = 60,
                       logarithmic = FALSE, null = NA_real_, pairwise = FALSE,
                       pictured = FALSE, natural = link, null_law = "chi-squared",
-                      needs = NULL, far_end = null, end_note = NULL) {
+                      needs = NULL, ends = if (null_law == "end") null, end_note = NULL) {
   as.list(environment())
 }
 

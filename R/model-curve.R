@@ -44,7 +44,7 @@ curve_blocks <- list(
   sharpness = curve_block(
     "sharpness", "sharpness",
     link = sharpness_link, origin = function(data) sharpest, range = function(data) c(0, sharpest),
-    null = 0, null_law = "end", needs = "limit", far_end = sharpest,
+    null = 0, null_law = "end", needs = "limit", ends = c(0, sharpest),
     end_note = "A sharpness at an end of its range has none, and the rest take it as known."
   )
 )

@@ -84,8 +84,9 @@ check_parameter_values <- function(values, argument, kinds, data) {
   for (name in names(values)) {
     value <- values[[name]]
     block <- parameter_blocks[[kinds[[own[[name]]]]]]
-    range <- parameter_range(name, kinds, data)
-    if (isTRUE(value == block$null | (value > range[1] & value < range[2]))) next
+    range <- parameter_range(own[[name]], kinds, data)
+    special <- c(block$null, intersect(block$ends, range))
+    if (isTRUE(value %in% na.omit(special) | (value > range[1] & value < range[2]))) next
     wanted <- if (range[1] == 0) "positive and finite" else "finite"
     if (range[2] < Inf) {
       wanted <- plain_text("between ", signif(range[1], 4), " and ", range[2])
@@ -125,7 +126,8 @@ through_links <- function(theta, layout, part) {
 # The working parameters as the core's likelihood takes them, or with "slope" their derivatives.
 likelihood_theta <- function(fit, part = "from") {
   by_block(fit$theta, fit$kinds, function(block, x) {
-    (if (block$role == "dependence") block$natural else plain_link)[[part]](x)
+    link <- if (block$role == "dependence") block_link(block, fit$data, "natural") else plain_link
+    link[[part]](x)
   })
 }
 

@@ -9,13 +9,15 @@ parameter_blocks <- c(
 parameter_blocks <- parameter_blocks[!duplicated(names(parameter_blocks))]
 
 block_table <- lapply(
-  setNames(nm = c("role", "logarithmic", "null", "far_end", "null_law", "pairwise", "pictured")),
+  setNames(nm = c("role", "logarithmic", "null", "null_law", "pairwise", "pictured")),
   function(field) unlist(lapply(parameter_blocks, `[[`, field))
 )
 
 block_field <- function(kinds, field) block_table[[field]][kinds]
 
-block_link <- function(block, data) if (is.function(block$link)) block$link(data) else block$link
+block_link <- function(block, data, entry = "link") {
+  if (is.function(block[[entry]])) block[[entry]](data) else block[[entry]]
+}
 
 parameter_range <- function(name, kinds, data) {
   ranges <- matrix(parameter_blocks[[kinds[[name]]]]$range(data), ncol = 2)
@@ -28,8 +30,7 @@ in_dependence <- function(kinds) in_role(kinds, "dependence")
 
 # The parameters that were estimated at a null value which ends their range, as df = Inf does.
 at_null_end <- function(fit) {
-  at <- function(end) unname(fit$coefficients == block_field(fit$kinds, end))
-  fit$free & has_null_end(fit$kinds) & (at("null") | at("far_end"))
+  fit$free & by_block(fit$coefficients, fit$kinds, function(block, x) x %in% block$ends)
 }
 
 has_null_end <- function(kinds) unname(block_field(kinds, "null_law") == "end")

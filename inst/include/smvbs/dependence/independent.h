@@ -4,6 +4,7 @@
 #include "smvbs/dependence/margin_terms.h"
 #include "smvbs/dependence/skew/score_law.h"
 #include "smvbs/distribution/sampling.h"
+#include "smvbs/likelihood/cell_tiles.h"
 #include "smvbs/likelihood/plain_pass.h"
 
 namespace smvbs {
@@ -16,6 +17,12 @@ class Independent final : public Dependence {
 
   void score(const double* /*natural*/, const LatentTile& tile, TileSums& sums) const override {
     MarginTerms(tile).add_to(sums);
+  }
+
+  // Positions change nothing. But the long units that come with them are best taken by their cells.
+  bool reads_positions() const override { return true; }
+  void score_cells(const double* natural, const CellUnits& units) const override {
+    for (const auto& [tile, sums] : units.tiles) score(natural, tile, sums);
   }
 
   Work cost(const Pattern& pattern) const override {

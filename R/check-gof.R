@@ -16,7 +16,9 @@
 #' all columns. With one lifetime for each unit, it is just another test of the margin.
 #'
 #' In [long data][smvbs_long] each component is a margin. The exchangeable rows of a cluster are
-#' tested as one margin, and enter the joint test in the order given.
+#' tested as one margin, and enter the joint test in the order given. Under a `correlation`
+#' structure the terms are pooled over all rows, and over the pairs of rows that are one, two, or
+#' more places apart in a unit's order of times or labels.
 #'
 #' @section Censored and truncated data:
 #' The fitted probability of a censored lifetime is known only to lie in an interval, over which it

@@ -36,7 +36,9 @@ up to degree 4 in each column, up to degree 2 in each column of a pair, and for 
 all columns. With one lifetime for each unit, it is just another test of the margin.
 
 In \link[=smvbs_long]{long data} each component is a margin. The exchangeable rows of a cluster are
-tested as one margin, and enter the joint test in the order given.
+tested as one margin, and enter the joint test in the order given. Under a \code{correlation}
+structure the terms are pooled over all rows, and over the pairs of rows that are one, two, or
+more places apart in a unit's order of times or labels.
 }
 \section{Censored and truncated data}{
 

@@ -184,6 +184,31 @@ double smooth_statistic(const Sample& sample, Index p, const Deviates& deviates)
          static_cast<double>(sample.units);
 }
 
+// The same for rows in order of position. A place in the unit means little there, so terms are
+// pooled over all rows, and their products over the pairs that are one, two, or more rows apart.
+double pooled_statistic(const Sample& sample, const Deviates& deviates) {
+  Matrix sums = Matrix::Zero(4, 4);  // a column for single rows, and one for each kind of pair
+  std::array<double, 4> counts{};
+  std::array<std::array<double, 3>, 3> earlier{};  // for each kind: a count, and sums of two terms
+  Index last = -1;
+  for_each_present(sample, [&](Index unit, Cell at) {
+    if (unit != std::exchange(last, unit)) earlier = {};
+    const std::array<double, 4> terms = legendre_terms(deviates.uniform(sample.place(at)));
+    ++counts[0];
+    for (Index k = 0; k < 4; ++k) sums(k, 0) += terms[k];
+    for (Index lag = 0; lag < 3; ++lag) {
+      counts[1 + lag] += earlier[lag][0];
+      for (Index k = 0; k < 4; ++k) sums(k, 1 + lag) += terms[k / 2] * earlier[lag][1 + k % 2];
+    }
+    for (Index k = 0; k < 3; ++k) earlier[2][k] += earlier[1][k];
+    earlier[1] = std::exchange(earlier[0], {1, terms[0], terms[1]});
+  });
+  double statistic = 0;
+  for (Index kind = 0; kind < 4; ++kind)
+    statistic += sum_of_squares(&sums(0, kind), 4) / std::max(counts[kind], 1.0);
+  return statistic;
+}
+
 }  // namespace
 
 Vector fit_statistics(const Model& model, const Vector& natural, const ImaginedUnits& units,
@@ -207,9 +232,12 @@ Vector fit_statistics(const Model& model, const Vector& natural, const ImaginedU
     statistics[1 + j] = own.w;
     statistics[1 + kinds + j] = own.a;
   }
-  statistics[0] = model.dependence->size() == 0
-                      ? smooth_statistic(sample, p, marginal)
-                      : smooth_statistic(sample, p, Deviates(model, natural, units, true));
+  const auto joint = [&](const Deviates& own) {
+    return model.reads_positions(sample) ? pooled_statistic(sample, own)
+                                         : smooth_statistic(sample, p, own);
+  };
+  statistics[0] = model.dependence->size() == 0 ? joint(marginal)
+                                                : joint(Deviates(model, natural, units, true));
   return statistics;
 }
 

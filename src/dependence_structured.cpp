@@ -1,5 +1,5 @@
 // Takes structured units from their cells' tiles to a kernel, and its derivatives back.
-#include <numeric>
+#include <stdexcept>
 
 #include "smvbs/dependence/gaussian/clusters.h"
 #include "smvbs/dependence/margin_terms.h"
@@ -81,6 +81,9 @@ void score_by_factor(double rho, const PlacedUnit& unit, PlacedTerms& terms) {
 
 }  // namespace
 
+Structured::Structured(DependenceSettings settings)
+    : Dependence(std::move(settings)), factors_(std::make_shared<DenseFactors>()) {}
+
 void Structured::score_cells(const double* natural, const CellUnits& units) const {
   TileSums& first = units.tiles[0].sums;
   const Index own = size();
@@ -146,7 +149,9 @@ std::vector<double> Structured::positions_of(const LawRequest& request) {
   return {0};
 }
 
-PlacedKernel Structured::kernel(const double* natural) const { return DenseKernel(*this, natural); }
+PlacedKernel Structured::kernel(const double* natural) const {
+  return DenseKernel(*this, natural, *factors_);
+}
 
 std::unique_ptr<Regression> Structured::regression(const double* natural,
                                                    const std::vector<double>& positions) const {
@@ -158,7 +163,9 @@ Work Structured::cost(const Pattern& pattern) const {
   for (const CensoredCell& cell : pattern.censored)
     box.add_cell(0, 0, cell.lower >= 0, cell.upper >= 0);
   const auto p = static_cast<double>(pattern.cells);
-  return 100 + p * p * (20 + p) + (box.cells > 0 ? 2000 + normal_unit_cost(box) : 0);
+  const auto k = static_cast<double>(box.cells);
+  const Work boxed = box.cells > kMaxNormalBox ? 4096 * k * (20 + k / 4) : normal_unit_cost(box);
+  return 100 + p * p * (20 + p) + (k > 0 ? 2000 + boxed : 0);
 }
 
 std::unique_ptr<ScoreLaw> Structured::law(const LawRequest& request) const {
@@ -201,14 +208,19 @@ double StructuredLaw::log_likelihood(const std::vector<Interval>& ranges) {
   return terms.value;
 }
 
-// Pairs have closed forms, which stay exact as rho nears -1.
 PlacedKernel Levels::kernel(const double* natural) const {
-  return [natural, dense = Structured::kernel(natural), own = PlacedTerms()](
+  return [this, natural, dense = std::vector<PlacedKernel>(size()), own = PlacedTerms()](
              const PlacedUnit& unit, PlacedTerms& terms) mutable {
     const auto level = static_cast<Index>(unit.cells[0].position);
     const Index size = unit.slopes.rows();
     clear_terms(own, terms.by_slot.size(), size, 1);
-    unit.cells.size() <= 2 ? dense(unit, own) : score_by_factor(natural[level], unit, own);
+    const auto is_exact = [](const PlacedCell& cell) { return cell.is_observed(); };
+    if (is_dense(count(unit.cells), std::all_of(unit.cells.begin(), unit.cells.end(), is_exact))) {
+      if (!dense[level]) dense[level] = Structured::kernel(natural);
+      dense[level](unit, own);
+    } else {
+      score_by_factor(natural[level], unit, own);
+    }
     terms.value = own.value;
     terms.error = own.error;
     terms.by_slot.swap(own.by_slot);

@@ -131,6 +131,35 @@ test_that("they hold with other generators, an estimated df and a cure", {
   }
 })
 
+test_that("a box of many cells has the derivatives of its lattice rule, and its probability", {
+  set.seed(7)
+  problem <- structured_case("serial-nugget", matrix(c(1, 2, 3, 2, 1, 4, 4, 2), 3, 8, byrow = TRUE))
+  expect_core_derivatives(problem, core_theta(problem, c(0.8, 0.25)), 1e-6, 5e-3)
+  # Tied rows are exchangeable, and so have an integral of one dimension.
+  for (size in c(20, 60)) {
+    problem <- lognormal_case("serial-nugget", matrix(2, 1, size))
+    problem$positions[] <- 0
+    found <- cpp_likelihood(problem, c(0, 1.5, 0.8, 0.25), 1)
+    exact <- cpp_likelihood(replace(problem, "dependence", "exchangeable"), c(0, 1.5, 0.75), 1)
+    expect_close(found$value, exact$value, 0.001, 1)
+    signs <- c(1, 1, -1)
+    expect_close(found$gradient[-3] * signs, exact$gradient, 0.005, 1)
+    expect_close(found$hessian[-3, -3] * outer(signs, signs), exact$hessian, size / 500, 1)
+  }
+})
+
+test_that("long units that share their positions have the same terms as alone", {
+  skip_if_not_installed("mvtnorm")
+  set.seed(8)
+  problem <- lognormal_case("serial-nugget", matrix(1, 40, 30))
+  problem$positions[problem$unit_rows + 1] <- c(1:30, sqrt(1:30))
+  for (natural in list(c(0.8, 0.25), c(0.5, 0.1))) {
+    expect_core_derivatives(problem, core_theta(problem, natural))
+  }
+  found <- cpp_row_likelihood(problem, c(0, 0, 0.8, 0.25), 2)$values
+  expect_close(found, plain_units(problem), 1e-10)
+})
+
 test_that("units that differ only in their positions are not merged", {
   set.seed(4)
   problem <- lognormal_case("serial-nugget", matrix(c(1, 2, 1, 3), 40, 4, byrow = TRUE))

@@ -23,12 +23,14 @@ class NormalLattice {
  public:
   static constexpr Index kChunk = 128;
 
-  // The coarse rule suits one of many integrals that are to be averaged.
-  NormalLattice(Matrix covariance, bool coarse)
+  // The coarse rule suits one of many integrals that are to be averaged. Another's order() keeps a
+  // nearby box on the same smooth piece of the rule.
+  NormalLattice(Matrix covariance, bool coarse, std::vector<Index> order = {})
       : points_(coefficients::kLatticePoints[coarse ? 1 : 0]),
         strides_(coefficients::kLatticeGenerators[coarse ? 1 : 0]),
         k_(covariance.rows()),
         covariance_(std::move(covariance)),
+        given_order_(std::move(order)),
         partials_(kChunk, kPartials * k_) {}
 
   // Returns the log probability. Calls visit() once each chunk of points has been drawn.
@@ -57,6 +59,11 @@ class NormalLattice {
   // After integrate(): the sum of all weights, and an estimate of the relative error.
   double total_weight() const { return total_; }
   double error() const { return error_; }
+  std::vector<Index> order() const {
+    std::vector<Index> coordinates(k_);
+    for (Index a = 0; a < k_; ++a) coordinates[a] = steps_[a].coordinate;
+    return coordinates;
+  }
 
   // The log probability's derivatives in each range's limits.
   std::vector<Interval> limit_slopes() const {
@@ -88,6 +95,7 @@ class NormalLattice {
 
  private:
   static constexpr Index kPartials = 4;
+  static constexpr Index kStrides = std::size(coefficients::kLatticeGenerators[0]);
 
   // One coordinate, in the order of drawing. Its range is standardized, and reflected if the lower
   // limit would be infinite or far out.
@@ -105,6 +113,7 @@ class NormalLattice {
   void order_steps(const std::vector<Interval>& ranges) {
     std::vector<Index> order(k_);
     std::iota(order.begin(), order.end(), 0);
+    if (!given_order_.empty()) order = given_order_;
     Matrix loadings = Matrix::Zero(k_, k_);  // steps by coordinates
     Vector means = Vector::Zero(k_);
     Vector variances = covariance_.diagonal();
@@ -115,7 +124,7 @@ class NormalLattice {
     factor_.resize(k_, k_);
     for (Index step = 0; step < k_; ++step) {
       double least = kInf;
-      for (Index other = step; other < k_; ++other) {
+      for (Index other = step; other < k_ && given_order_.empty(); ++other) {
         const double log_mass = standard_normal().log_mass(standardized(order[other]));
         if (log_mass < least) least = log_mass, std::swap(order[step], order[other]);
       }
@@ -142,7 +151,8 @@ class NormalLattice {
     const ArrayKernels& math = arrays();
     for (Index i = 0; i < kChunk; ++i) weights_[i] = first + i < points_ ? 1 : 0;
     for (Index a = 0; a < k_; ++a) {
-      const Index stride = strides_[a];
+      // A simulated unit can have more censored cells than the table has strides.
+      const Index stride = strides_[a % kStrides] * (1 + a / kStrides * 100) % points_;
       const double shift = uniform_draw(key, a) * points_;
       const double within = shift - std::floor(shift);
       Index place = (first * stride + static_cast<Index>(shift)) % points_;
@@ -193,6 +203,7 @@ class NormalLattice {
   const int* strides_;
   Index k_;
   Matrix covariance_;
+  std::vector<Index> given_order_;
   std::vector<Step> steps_ = std::vector<Step>(k_);
   Matrix factor_;  // in the order of the steps
   Matrix transposed_;

@@ -3,11 +3,14 @@
 // the structure's parameters, so only the box's own correlations are ever taken one by one.
 #pragma once
 
-#include <stdexcept>
+#include <deque>
+#include <mutex>
+#include <optional>
 #include <vector>
 
 #include "smvbs/dependence/gaussian/unit.h"
 #include "smvbs/dependence/structured/structured.h"
+#include "smvbs/distribution/normal_lattice.h"
 
 namespace smvbs {
 
@@ -48,10 +51,148 @@ struct DenseFactor {
   const Jet* row(Index i) const { return entries.data() + i * (i + 1) / 2; }
 };
 
+// The last few large factors, which the threads and tiles of an evaluation share.
+class DenseFactors {
+ public:
+  std::shared_ptr<const DenseFactor> get(const Structured& structure, const double* natural,
+                                         const std::vector<double>& positions, Index observed) {
+    const auto make = [&] {
+      return std::make_shared<const DenseFactor>(structure, natural, positions, observed);
+    };
+    if (count(positions) < kLeastCells) return make();
+    std::vector<double> values(natural, natural + structure.size());
+    std::unique_lock<std::mutex> lock(mutex_);
+    if (values != natural_) recent_.clear(), natural_ = values;
+    for (const auto& factor : recent_) {
+      if (factor->observed == observed && factor->positions == positions) return factor;
+    }
+    lock.unlock();
+    auto factor = make();
+    lock.lock();
+    if (values == natural_) recent_.push_front(factor);
+    if (count(recent_) > kMost) recent_.pop_back();
+    return factor;
+  }
+
+ private:
+  static constexpr Index kLeastCells = 24, kMost = 8;
+
+  std::mutex mutex_;
+  std::vector<double> natural_;
+  std::deque<std::shared_ptr<const DenseFactor>> recent_;
+};
+
+// The law of a unit's censored cells given the others, with unit variances.
+class DenseBox {
+ public:
+  using Jet = StructureJet;
+
+  Pattern pattern;
+  std::vector<Jet> scales;     // that standardize each cell
+  std::vector<Jet> arguments;  // the standardized limits of the unit in hand, then the correlations
+  std::vector<double> values;  // of those
+  std::optional<NormalCells> cells;
+  UnitTerms terms{0};
+
+  DenseBox(const DenseFactor& factor, const PlacedCell* censored) {
+    const Index size = count(factor.positions) - factor.observed;
+    const auto covariance = [&](Index e, Index c) -> const Jet& {
+      return factor.row(factor.observed + e)[factor.observed + c];
+    };
+    for (Index c = 0; c < size; ++c) {
+      pattern.add_cell(c, 0, censored[c].lower >= 0, censored[c].upper >= 0);
+      const double inverse = 1 / covariance(c, c).value();
+      const double scale = std::sqrt(inverse);
+      scales.push_back(lifted(covariance(c, c), scale, -0.5 * scale * inverse,
+                              0.75 * scale * inverse * inverse));
+    }
+    arguments.resize(pattern.slots.size());
+    for (Index c = 0; c < size; ++c) {
+      for (Index e = c + 1; e < size; ++e)
+        arguments.push_back(covariance(e, c) * scales[c] * scales[e]);
+    }
+    values.reserve(arguments.size());
+    for (const Jet& argument : arguments) values.push_back(argument.value());
+    cells.emplace(pattern, size, values.data() + pattern.slots.size());
+    terms = UnitTerms(size > kMaxNormalBox ? 0 : count(values));
+    terms.gradient.resize(count(values));
+  }
+
+  bool suits(const PlacedCell* censored) const {
+    return std::equal(pattern.censored.begin(), pattern.censored.end(), censored,
+                      [](const CensoredCell& own, const PlacedCell& cell) {
+                        return (own.lower < 0) == (cell.lower < 0) &&
+                               (own.upper < 0) == (cell.upper < 0);
+                      });
+  }
+
+  // Once the limits are in `values`, sets the value and gradient of `terms`. Each column of any
+  // `moves` is a direction in the arguments, and it then sets the Hessian along those.
+  void score(std::uint64_t key, const Matrix* moves, Matrix& hessian) {
+    terms.error = 0;
+    if (pattern.cells > kMaxNormalBox) return sample(key, moves, hessian);
+    if (moves) {
+      if (!unit_) unit_ = normal_unit(pattern, *cells);
+      unit_(values.data(), key, terms);
+      mirror_lower(terms.hessian);
+      bent_.resize(moves->rows(), moves->cols());
+      multiply(terms.hessian, *moves, bent_);
+      return multiply_transposed(*moves, bent_, hessian);
+    }
+    NormalBox box;
+    box.size = static_cast<int>(pattern.cells);
+    condition_on_observed(pattern, *cells, values.data(), terms.gradient.data(), box.ranges.data());
+    for (int c = 0; c < box.size; ++c) {
+      for (int e = 0; e < box.size; ++e) box.covariance[c][e] = cells->correlation(c, e);
+    }
+    terms.value = log_normal_box(box, kLikelihoodTolerance);
+  }
+
+ private:
+  // The Hessian is a difference of the coarse rule's gradients. Few directions make that quicker
+  // than the formula of gaussian/sampled.h, and it is much the more exact in a large box.
+  void sample(std::uint64_t key, const Matrix* moves, Matrix& hessian) {
+    std::vector<Index> order;
+    const auto integrate = [&](const std::vector<double>& at, bool coarse, double* gradient) {
+      std::vector<Interval> ranges(pattern.cells);
+      std::vector<double> unused(pattern.cells);
+      condition_on_observed(pattern, *cells, at.data(), unused.data(), ranges.data());
+      NormalLattice lattice(correlation_matrix(pattern.cells, &at[pattern.slots.size()]), coarse,
+                            order);
+      const double log = lattice.integrate(ranges, key, [] {});
+      order = lattice.order();
+      if (!coarse) terms.value = log, terms.error = lattice.error();
+      const std::vector<Interval> by_limit = lattice.limit_slopes();
+      for (const Slot& slot : pattern.slots)
+        *gradient++ = slot.side < 0 ? by_limit[slot.cell].lower : by_limit[slot.cell].upper;
+      const Matrix by_pair = lattice.covariance_slopes();
+      for (const CellPair& pair : cells->pairs) *gradient++ = 2 * by_pair(pair.j, pair.k);
+    };
+    integrate(values, false, terms.gradient.data());
+    if (!moves || !std::isfinite(terms.value)) return;
+    std::vector<double> here(values.size());
+    integrate(values, true, here.data());
+    const double reach = 1e-5 * Cholesky(cells->correlation).least_conditional_variance();
+    bent_.setZero(moves->rows(), moves->cols());
+    for (Index d = 0; d < moves->cols(); ++d) {
+      const double step = reach / moves->col(d).cwiseAbs().maxCoeff();
+      if (!(step > 0 && step < kInf)) continue;
+      std::vector<double> moved = values;
+      for (Index a = 0; a < count(moved); ++a) moved[a] += step * (*moves)(a, d);
+      integrate(moved, true, &bent_(0, d));
+      for (Index a = 0; a < count(moved); ++a) bent_(a, d) = (bent_(a, d) - here[a]) / step;
+    }
+    multiply_transposed(*moves, bent_, hessian);
+  }
+
+  NormalUnit unit_;  // which refers to the pattern and the cells
+  Matrix bent_;
+};
+
 class DenseKernel {
  public:
-  DenseKernel(const Structured& structure, const double* natural)
-      : structure_(structure), natural_(natural) {}
+  DenseKernel(const Structured& structure, const double* natural, DenseFactors& factors)
+      : structure_(structure), natural_(natural), factors_(factors) {}
 
   void operator()(const PlacedUnit& unit, PlacedTerms& terms) {
     arrange(unit);
@@ -65,9 +206,8 @@ class DenseKernel {
 
  private:
   using Jet = StructureJet;
-  static constexpr Index kMostCensored = std::size(coefficients::kLatticeGenerators[0]);
 
-  // Puts the observed cells first. Units in a row that have the same positions share the factor.
+  // Puts the observed cells first. The last unit's factor and box may serve again.
   void arrange(const PlacedUnit& unit) {
     cells_.clear();
     positions_.clear();
@@ -79,10 +219,9 @@ class DenseKernel {
       }
       if (observed) observed_ = count(cells_);
     }
-    if (count(cells_) - observed_ > kMostCensored)
-      throw std::invalid_argument("A unit has too many censored cells for its correlations.");
-    if (!factor_ || factor_->observed != observed_ || factor_->positions != positions_)
-      factor_ = std::make_shared<DenseFactor>(structure_, natural_, positions_, observed_);
+    if (factor_ && factor_->observed == observed_ && factor_->positions == positions_) return;
+    factor_ = factors_.get(structure_, natural_, positions_, observed_);
+    box_.reset();
   }
 
   // Takes each cell's mean given the earlier observed ones from its value, which is zero for a
@@ -109,72 +248,40 @@ class DenseKernel {
     }
   }
 
-  // The box's arguments are its standardized limits, and then its correlations.
   void add_box(const PlacedUnit& unit, PlacedTerms& terms) {
-    const Index k = count(cells_) - observed_;
-    Pattern box;
-    std::vector<Jet> scales;
-    std::vector<Jet> arguments;
-    for (Index c = 0; c < k; ++c) {
-      const PlacedCell& cell = cells_[observed_ + c];
-      const Jet& variance = factor_->row(observed_ + c)[observed_ + c];
-      const double inverse = 1 / variance.value();
-      const double scale = std::sqrt(inverse);
-      scales.push_back(
-          lifted(variance, scale, -0.5 * scale * inverse, 0.75 * scale * inverse * inverse));
-      box.add_cell(c, 0, cell.lower >= 0, cell.upper >= 0);
-      if (cell.lower >= 0)
-        arguments.push_back((cell.range.lower + residuals_[observed_ + c]) * scales[c]);
-      if (cell.upper >= 0)
-        arguments.push_back((cell.range.upper + residuals_[observed_ + c]) * scales[c]);
+    if (!box_ || !box_->suits(&cells_[observed_]))
+      box_ = std::make_shared<DenseBox>(*factor_, &cells_[observed_]);
+    DenseBox& box = *box_;
+    const std::vector<Slot>& slots = box.pattern.slots;
+    for (Index a = 0; a < count(slots); ++a) {
+      const Index i = observed_ + slots[a].cell;
+      const double limit = slots[a].side < 0 ? cells_[i].range.lower : cells_[i].range.upper;
+      box.arguments[a] = (limit + residuals_[i]) * box.scales[slots[a].cell];
+      box.values[a] = box.arguments[a].value();
     }
-    for (Index c = 0; c < k; ++c) {
-      for (Index e = c + 1; e < k; ++e)
-        arguments.push_back(factor_->row(observed_ + e)[observed_ + c] * scales[c] * scales[e]);
-    }
-    const UnitTerms found = box_terms(box, arguments, unit);
-    terms.error = found.error;
-    value_.terms[0] += found.value;
-    if (!unit.needs_derivatives) return;
     const Index size = unit.slopes.rows();
-    Matrix moves = Matrix::Zero(count(arguments), terms.hessian.rows());
-    for (Index a = 0; a < count(arguments); ++a) {
-      value_ = combined(value_.value(), 1.0, value_, found.gradient[a], arguments[a]);
-      for (Index own = 0; size + own < moves.cols(); ++own)
-        moves(a, size + own) = arguments[a].terms[1 + own];
-      if (a >= count(box.slots)) continue;
-      const Index c = box.slots[a].cell;
-      const Index i = observed_ + c;
-      const Index slot = box.slots[a].side < 0 ? cells_[i].lower : cells_[i].upper;
-      by_slot_[slot] = found.gradient[a] * scales[c];
-      pulls_[i] = pulls_[i] + by_slot_[slot];
-      for (Index e = 0; e < size; ++e)
-        moves(a, e) = (unit.slopes(e, slot) + slopes_(e, i)) * scales[c].value();
+    const auto slot_of = [&](Index a) {
+      const PlacedCell& cell = cells_[observed_ + slots[a].cell];
+      return slots[a].side < 0 ? cell.lower : cell.upper;
+    };
+    moves_.setZero(unit.needs_derivatives ? count(box.arguments) : 0, terms.hessian.rows());
+    for (Index a = 0; a < moves_.rows(); ++a) {
+      for (Index own = 0; size + own < moves_.cols(); ++own)
+        moves_(a, size + own) = box.arguments[a].terms[1 + own];
+      for (Index c = 0; c < size && a < count(slots); ++c) {
+        moves_(a, c) = (unit.slopes(c, slot_of(a)) + slopes_(c, observed_ + slots[a].cell)) *
+                       box.scales[slots[a].cell].value();
+      }
     }
-    Matrix bent(moves.rows(), moves.cols());
-    multiply(found.hessian, moves, bent);
-    multiply_transposed(moves, bent, terms.hessian);
-  }
-
-  static UnitTerms box_terms(const Pattern& box, const std::vector<Jet>& arguments,
-                             const PlacedUnit& unit) {
-    std::vector<double> values(arguments.size());
-    for (Index a = 0; a < count(values); ++a) values[a] = arguments[a].value();
-    const NormalCells cells(box, box.cells, values.data() + box.slots.size());
-    UnitTerms found(count(values));
-    if (unit.needs_derivatives || box.cells > kMaxNormalBox) {
-      normal_unit(box, cells)(values.data(), unit.key, found);
-      mirror_lower(found.hessian);
-      return found;
+    box.score(unit.key, unit.needs_derivatives ? &moves_ : nullptr, terms.hessian);
+    terms.error = box.terms.error;
+    value_.terms[0] += box.terms.value;
+    for (Index a = 0; a < moves_.rows(); ++a) {
+      value_ = combined(value_.value(), 1.0, value_, box.terms.gradient[a], box.arguments[a]);
+      if (a >= count(slots)) continue;
+      Jet& pull = pulls_[observed_ + slots[a].cell];
+      pull = pull + (by_slot_[slot_of(a)] = box.terms.gradient[a] * box.scales[slots[a].cell]);
     }
-    NormalBox small;
-    small.size = static_cast<int>(box.cells);
-    condition_on_observed(box, cells, values.data(), found.gradient.data(), small.ranges.data());
-    for (int c = 0; c < small.size; ++c) {
-      for (int e = 0; e < small.size; ++e) small.covariance[c][e] = cells.correlation(c, e);
-    }
-    found.value = log_normal_box(small, kLikelihoodTolerance);
-    return found;
   }
 
   // Adds to the part of the Hessian that came from the box's second derivatives.
@@ -206,7 +313,9 @@ class DenseKernel {
 
   const Structured& structure_;
   const double* natural_;
+  DenseFactors& factors_;
   std::shared_ptr<const DenseFactor> factor_;
+  std::shared_ptr<DenseBox> box_;
   // Of the unit in hand.
   std::vector<PlacedCell> cells_;
   std::vector<double> positions_;
@@ -216,6 +325,7 @@ class DenseKernel {
   Matrix slopes_;             // of those
   std::vector<Jet> pulls_;    // the log-likelihood's derivatives in those, and then in the cells
   std::vector<Jet> by_slot_;  // with the box's gradient held fixed
+  Matrix moves_;              // the derivatives of the box's arguments
 };
 
 class DenseRegression final : public Regression {

@@ -30,7 +30,8 @@ class Levels final : public Structured {
 
   PlacedKernel kernel(const double* natural) const override;
   Work cost(const Pattern& pattern) const override {
-    return pattern.cells <= 2 ? Structured::cost(pattern) : one_level_->cost(pattern);
+    return is_dense(pattern.cells, pattern.censored.empty()) ? Structured::cost(pattern)
+                                                             : one_level_->cost(pattern);
   }
 
   std::unique_ptr<ScoreLaw> law(const LawRequest& request) const override {
@@ -39,6 +40,10 @@ class Levels final : public Structured {
   }
 
  private:
+  // The matrix is quicker than the common factor for these, and stays exact as a pair's rho nears
+  // -1.
+  static bool is_dense(Index cells, bool complete) { return cells <= (complete ? 16 : 2); }
+
   std::vector<double> largest_;  // the rows of each level's largest unit
   std::shared_ptr<const Dependence> one_level_;
 };

@@ -39,13 +39,15 @@ class Regression {
   virtual void set(Index k, double z) = 0;
 };
 
+class DenseFactors;
+
 class Structured : public Dependence {
  public:
-  using Dependence::Dependence;
+  explicit Structured(DependenceSettings settings);
 
   // Of two different rows of a unit.
   virtual StructureJet correlation(double position, double other, const double* natural) const = 0;
-  // `natural` outlives the results of these two.
+  // The structure and `natural` outlive the results of these two.
   virtual PlacedKernel kernel(const double* natural) const;
   // The positions come in any order. Draws and conditional laws follow from it.
   virtual std::unique_ptr<Regression> regression(const double* natural,
@@ -61,6 +63,9 @@ class Structured : public Dependence {
   void draw(const double* natural, std::uint64_t key, Index first, Rows<double> z) const final;
 
   static std::vector<double> positions_of(const LawRequest& request);
+
+ private:
+  std::shared_ptr<DenseFactors> factors_;
 };
 
 }  // namespace smvbs

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "smvbs/search/bs_edge_chart.h"
+#include "smvbs/search/floors.h"
 #include "smvbs/search/objective.h"
 
 namespace smvbs {
@@ -24,13 +25,14 @@ class Newton {
   };
 
   Newton(const Problem& problem, Objective& objective)
-      : objective_(objective), chart_(problem, objective.likelihood().sample()) {}
+      : objective_(objective), chart_(problem, objective.likelihood().sample()), floors_(problem) {}
 
   // The derivatives at the last point accepted.
   const Derivatives& current() const { return current_; }
 
   Peak maximize(Vector theta, const std::vector<Index>& free, const Settings& settings) {
     chart_.admit(theta);
+    floors_.admit(free, theta);
     objective_.evaluate(theta, current_);
     if (!usable(current_)) return {std::move(theta)};
     radius_ = kLongestStep;
@@ -49,7 +51,8 @@ class Newton {
         if (!concave) return stop(Outcome::kStalled);
         // So small a step needs no check, unless the surface is flat or may fall abruptly.
         if (length_ < kShortStep && promise_ < kNoGain && !objective_.has_walls(theta)) {
-          chart_.move(step_, chart_.longest(step_), theta);
+          chart_.move(step_, longest(theta), theta);
+          floors_.admit(free, theta);
           current_.value += promise_ / 2;
         }
         return stop(Outcome::kConverged);
@@ -91,9 +94,10 @@ class Newton {
 
   // How the maximum moves with a parameter that is not free.
   Vector tangent(Index place) {
-    Vector direction = local().hessian.col(place);
+    Vector direction = Vector::Zero(step_.size());
+    floors_.for_each_with(place, [&](Index k) { direction += local().hessian.col(k); });
     solve(direction);
-    direction[place] = 1;
+    floors_.for_each_with(place, [&](Index k) { direction[k] = 1; });
     return chart_.plain(direction);
   }
 
@@ -151,8 +155,7 @@ class Newton {
     chart_.hold(local().gradient, moving_);
     bool concave = true;
     do {
-      concave = factorize(local().hessian);
-      solve(step_ = local().gradient);
+      concave = step_on(best_face(floors_.touched(theta)));
     } while (chart_.hold(step_, moving_));
     promise_ = length_ = 0;
     for (const Index k : moving_) {
@@ -160,6 +163,30 @@ class Newton {
       length_ = std::max(length_, std::abs(step_[k]) * chart_.metric(k));
     }
     return concave;
+  }
+
+  bool step_on(Floors::Face face) {
+    floors_.keep_to(face, moving_);
+    const bool concave = factorize(floors_.folded(local().hessian));
+    solve(step_ = local().gradient);
+    return concave;
+  }
+
+  // Of the floors that are `touched`, those to keep to for the best step that crosses none.
+  Floors::Face best_face(Floors::Face touched) {
+    Floors::Face best = touched;
+    double most = 0;
+    for (Floors::Face face = 0; face < touched; ++face) {
+      if ((face & ~touched) != 0) continue;
+      step_on(face);
+      const double promise = step_.dot(local().gradient);
+      if ((floors_.approached(step_) & touched) == 0 && promise > most) best = face, most = promise;
+    }
+    return best;
+  }
+
+  double longest(const Vector& theta) const {
+    return std::min(chart_.longest(step_), floors_.longest(theta, step_));
   }
 
   bool factorize(const Matrix& hessian) {
@@ -189,11 +216,13 @@ class Newton {
 
   // Divides by minus the Hessian of the moving parameters, and zeroes the others.
   void solve(Vector& x) {
+    floors_.fold(x);
     packed_.resize(count(moving_));
     for (Index k = 0; k < count(moving_); ++k) packed_[k] = x[moving_[k]] * scale_[k];
     cholesky_.solve_in_place(packed_.data());
     x.setZero();
     for (Index k = 0; k < count(moving_); ++k) x[moving_[k]] = packed_[k] * scale_[k];
+    floors_.unfold(x);
   }
 
   // From the chart's floors to infinite alpha itself, to first order.
@@ -205,12 +234,14 @@ class Newton {
     });
     solve(step_);
     if (step_.cwiseAbs().maxCoeff() < kLongestExtrapolation) chart_.move(step_, 1, peak.theta);
+    floors_.admit(moving_, peak.theta);
   }
 
   bool line_search(Vector& theta, double noise, double least_clearance) {
-    double fraction = std::min(chart_.longest(step_), radius_ / length_);
+    double fraction = std::min(longest(theta), radius_ / length_);
     for (int attempt = 0; attempt < kMostTrials; ++attempt) {
       chart_.move(step_, fraction, candidate_ = theta);
+      floors_.admit(moving_, candidate_);
       if (candidate_ == theta) return false;
       if (least_clearance > 0 && !(objective_.clearance(candidate_) > least_clearance)) {
         fraction *= kInfeasibleCut;
@@ -240,6 +271,7 @@ class Newton {
 
   Objective& objective_;
   BsEdgeChart chart_;
+  Floors floors_;
   Derivatives current_;
   Derivatives charted_;
   Derivatives trial_;

@@ -42,6 +42,8 @@ class Strategy {
   virtual void add_penalty(const double* /*natural*/, double /*weight*/, Index /*at*/,
                            Derivatives& /*out*/) const {}
   virtual std::optional<Ridge> ridge() const { return std::nullopt; }
+  // How many of the first parameters must rise from zero, as in floors.h. They have no link.
+  virtual Index ordered_size() const { return 0; }
   // How far the parameters are from the boundary of the feasible set, on a scale of 1.
   virtual double clearance(const double* /*natural*/) const { return kInf; }
   // Whether the likelihood can have a finite supremum there.

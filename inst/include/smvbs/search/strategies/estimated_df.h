@@ -59,6 +59,7 @@ class EstimatedDfStrategy final : public Strategy {
     inner_->add_penalty(natural, weight, at, out);
   }
   std::optional<Ridge> ridge() const override { return inner_->ridge(); }
+  Index ordered_size() const override { return inner_->ordered_size(); }
   double clearance(const double* natural) const override { return inner_->clearance(natural); }
   bool may_end_at_boundary(bool complete_data) const override {
     return inner_->may_end_at_boundary(complete_data);

@@ -1,6 +1,7 @@
 // The registry of the dependences' strategies.
 #include "smvbs/search/strategies/elliptical/elliptical.h"
 #include "smvbs/search/strategies/exchangeable.h"
+#include "smvbs/search/strategies/nested.h"
 #include "smvbs/search/strategies/skew/skew.h"
 
 namespace smvbs {
@@ -12,7 +13,7 @@ std::shared_ptr<const Strategy> make_strategy(const DependenceSettings& settings
   if (name == "gaussian") return std::make_shared<GaussianStrategy>(settings);
   if (name == "exchangeable") return std::make_shared<ExchangeableStrategy>(settings);
   if (name == "levels") return std::make_shared<ExchangeableStrategy>(settings.numbers("largest"));
-  if (name == "nested") return std::make_shared<ExchangeableStrategy>(std::vector<double>(2, 1e9));
+  if (name == "nested") return std::make_shared<NestedStrategy>();
   if (name == "serial" || name == "serial-nugget")
     return std::make_shared<ExchangeableStrategy>(
         std::vector<double>(name == "serial" ? 1 : 2, 1e9));

@@ -47,11 +47,13 @@ class StructuredLaw : public LikelihoodLaw {
   }
 
   double log_confined(Index k, Interval range) override {
-    if (k != points_) return LikelihoodLaw::log_confined(k, range);
+    if (!follows_points(k)) return LikelihoodLaw::log_confined(k, range);
     return is_observed(range) ? log_density(k, range.lower) : log_probability(k, &range, 1);
   }
 
  protected:
+  // Whether the scores before k are confined to points, and no others at all.
+  bool follows_points(Index k) const { return k == points_; }
   double log_likelihood(const std::vector<Interval>& ranges) override;
 
   std::shared_ptr<const Structured> structure_;

@@ -105,6 +105,10 @@ cpp_conditional_deviates <- function(problem, theta, sequential, threads) {
     .Call(`_smvbs_cpp_conditional_deviates`, problem, theta, sequential, threads)
 }
 
+cpp_impute <- function(problem, theta, type, shares, threads) {
+    .Call(`_smvbs_cpp_impute`, problem, theta, type, shares, threads)
+}
+
 cpp_profile_limits <- function(profiles, walks, top, threads) {
     .Call(`_smvbs_cpp_profile_limits`, profiles, walks, top, threads)
 }

@@ -3,9 +3,11 @@
 # A vector for each entry, but for the `type`. The `unit` is NA where there is no question, and
 # `coordinate` 0 asks about the least of the unit's lifetimes. A mean takes its margin's closed form
 # where `variance` is that of its score's generator. With `cloglog`, a reliability S is answered by
-# log(-log(S)), which keeps the digits of both its tails.
+# log(-log(S)), which keeps the digits of both its tails, and a quantile is asked for in that way.
+# `reaches` are those of a grid.
 new_questions <- function(type, at, unit = 1, coordinate = 1, survived = 0, variance = NaN,
-                          cloglog = FALSE) {
+                          cloglog = FALSE, reaches = NULL) {
+  if (!is.null(reaches)) reaches <- t(reaches)
   at <- as.double(at)
   unit <- as.integer(rep_len(unit, length(at)))
   coordinate <- as.integer(rep_len(coordinate, length(at)))
@@ -16,10 +18,17 @@ new_questions <- function(type, at, unit = 1, coordinate = 1, survived = 0, vari
 ask <- function(law, questions, given = NA_real_, time_units = NULL) {
   cells <- dim(law$parameters$scale)
   if (!identical(dim(given), cells)) given <- array(given, cells)
-  problem <- c(law_problem(law, given, law$side), list(time_units = time_units))
+  given <- given_limits(given)
+  problem <- law_problem(law, given$lower, law$side)
+  problem <- c(problem, list(upper = given$upper, time_units = time_units))
   system <- min(questions$coordinate, 1, na.rm = TRUE) == 0
-  size <- if (system) law$long$size %||% ncol(given) else 1
+  size <- if (system) law$long$size %||% cells[2] else 1
   evaluated(cpp_predict, problem, law_theta(law), size, questions)
+}
+
+# If some given lifetimes are censored, each is a complex number of its lower and upper limit.
+given_limits <- function(given) {
+  if (is.complex(given)) list(lower = Re(given), upper = Im(given)) else list(lower = given)
 }
 
 # Takes each cell of `x` from a time to its latent "score", its normal "deviate", or that deviate
@@ -39,11 +48,18 @@ ask_margin <- function(law, k, type, at) {
 
 # The quantiles of coordinate k's latent score, which any margin gives.
 score_quantiles <- function(law, k, p) {
-  standard <- plain_law(1, 1, NULL, law$natural, NULL)
-  standard$model <- replace(
-    law$model, c("margins", "origin", "curve", "cure"), list("bs", 1, NULL, NULL)
+  to_latent(ask_margin(standard_law(law_rows(law, 1)), k, "quantile", p), 1, 1)
+}
+
+# The law with the same dependence, whose lifetimes to_latent(t, 1, 1) takes to their scores.
+standard_law <- function(law) {
+  zero <- array(0, dim(law$parameters$scale))
+  p <- ncol(zero)
+  own <- list(margins = rep("bs", p), origin = rep(1, p), curve = NULL, cure = NULL)
+  list(
+    model = replace(law$model, names(own), own), natural = law$natural,
+    parameters = list(shape = zero, scale = zero), long = law$long
   )
-  to_latent(ask_margin(standard, k, "quantile", p), 1, 1)
 }
 
 # The linear predictors enter as offsets, with coefficients of zero.

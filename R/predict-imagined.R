@@ -1,6 +1,6 @@
 # The imagined units that a grid asks about. They are a list of:
 #   rows   the row of the covariates for each of their rows
-#   given  a matrix of the known lifetimes in those rows, with NA for the rest
+#   given  a matrix of the known lifetimes in those rows, with NA for the rest (see given_limits())
 #   long   as for a fit's data
 
 # The matrix `rows` has a row for each unit. For long data it has a column for each coordinate, with
@@ -55,7 +55,7 @@ imagined_sample <- function(fit, grid) {
   units <- grid$units
   data <- c(
     select_parts(covariate_parts(grid$covariates), units$rows),
-    list(long = units$long, lower = units$given, weights = grid$counts)
+    given_limits(units$given), list(long = units$long, weights = grid$counts)
   )
   c(core_sample(data, fit$bases, fit$data), grid["time_units"])
 }
@@ -68,5 +68,15 @@ first_like_cases <- function(grid) {
     covariates <- covariate_matrix(grid$covariates)[units$rows, , drop = FALSE]
     first <- first_like_rows(cbind(covariates, units$given, units$long$component))
   }
-  first_like_rows(cbind(first[grid$unit], grid$coordinate, grid$at, grid$ages))
+  first_like_rows(cbind(first[grid$unit], grid$coordinate, grid$at, grid$ages, grid$reaches))
+}
+
+# Each unit's probabilities are of as many censored lifetimes as its entry in `counts`.
+check_joined_cells <- function(fit, counts) {
+  most <- dependence_of(fit)$most_censored(fit$data)
+  if (all(counts <= most)) return(invisible())
+  abort(
+    "This takes the joint probability of ", max(counts), " censored or unknown lifetimes of one ",
+    "unit, past the limit of ", most, " under this dependence. Leave some of them out."
+  )
 }

@@ -351,6 +351,20 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_impute
+SEXP cpp_impute(SEXP problem, SEXP theta, const std::string& type, SEXP shares, int threads);
+RcppExport SEXP _smvbs_cpp_impute(SEXP problemSEXP, SEXP thetaSEXP, SEXP typeSEXP, SEXP sharesSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type type(typeSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type shares(sharesSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_impute(problem, theta, type, shares, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_profile_limits
 SEXP cpp_profile_limits(SEXP profiles, SEXP walks, double top, int threads);
 RcppExport SEXP _smvbs_cpp_profile_limits(SEXP profilesSEXP, SEXP walksSEXP, SEXP topSEXP, SEXP threadsSEXP) {
@@ -592,6 +606,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_smvbs_cpp_score_likelihood", (DL_FUNC) &_smvbs_cpp_score_likelihood, 3},
     {"_smvbs_cpp_convert", (DL_FUNC) &_smvbs_cpp_convert, 4},
     {"_smvbs_cpp_conditional_deviates", (DL_FUNC) &_smvbs_cpp_conditional_deviates, 4},
+    {"_smvbs_cpp_impute", (DL_FUNC) &_smvbs_cpp_impute, 5},
     {"_smvbs_cpp_profile_limits", (DL_FUNC) &_smvbs_cpp_profile_limits, 4},
     {"_smvbs_cpp_quantity_limits", (DL_FUNC) &_smvbs_cpp_quantity_limits, 5},
     {"_smvbs_cpp_critical_roots", (DL_FUNC) &_smvbs_cpp_critical_roots, 5},

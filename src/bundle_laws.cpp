@@ -7,5 +7,6 @@
 #include "dependences.cpp"
 #include "likelihood.cpp"
 #include "prediction.cpp"
+#include "prediction_imputation.cpp"
 #include "prediction_residuals.cpp"
 #include "prediction_statistics.cpp"

@@ -3,6 +3,7 @@
 
 #include "questions.h"
 #include "smvbs/likelihood/score_law.h"
+#include "smvbs/prediction/imputation.h"
 #include "smvbs/prediction/residuals.h"
 
 using namespace glue;
@@ -118,4 +119,22 @@ SEXP cpp_conditional_deviates(SEXP problem, SEXP theta, bool sequential, int thr
                                 lower.data(), upper.data());
   });
   return list_of({{"lower", to_r(lower)}, {"upper", to_r(upper)}});
+}
+
+// The cells of `lower`, with those that are not observed imputed as impute_cells() says.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_impute(SEXP problem, SEXP theta, const std::string& type, SEXP shares, int threads) {
+  using smvbs::Imputation;
+  const Imputation imputation = type == "mean"     ? Imputation::kMean
+                                : type == "median" ? Imputation::kQuantile
+                                                   : Imputation::kSequential;
+  const Batch batch(problem, theta, threads);
+  const smvbs::Sample& sample = batch.units.sample;
+  const double* at = REAL_RO(shares);
+  Matrix times = Eigen::Map<const Matrix>(sample.lower, sample.rows, sample.margins);
+  smvbs::Blocks(sample.units, 8, 64).run(threads, [&](Index, Index begin, Index end) {
+    smvbs::impute_cells(batch.model, batch.theta, batch.units, imputation, at, begin, end,
+                        times.data());
+  });
+  return to_r(times);
 }

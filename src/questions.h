@@ -30,6 +30,7 @@ class Questions {
         survived_(field(from, "survived")),
         variance_(field(from, "variance")),
         cloglog_(Rf_asLogical(field(from, "cloglog")) == 1) {
+    if (SEXP reaches = field(from, "reaches"); !Rf_isNull(reaches)) reaches_ = rows(reaches);
     const std::array<std::string, 6> types{"quantile", "survival", "hazard",
                                            "density",  "mean",     "restricted-mean"};
     type_ = static_cast<smvbs::Question::Type>(
@@ -42,8 +43,14 @@ class Questions {
     return units_[k] == NA_INTEGER || std::isnan(at_[k] + survived_[k]);
   }
   smvbs::Question operator[](Index k) const {
-    return {type_,        units_[k] - 1, coordinates_[k] - 1, at_[k], survived_[k],
-            variance_[k], cloglog_};
+    return {type_,
+            units_[k] - 1,
+            coordinates_[k] - 1,
+            at_[k],
+            survived_[k],
+            variance_[k],
+            cloglog_,
+            reaches_.rows > 0 ? reaches_.column(k) : nullptr};
   }
 
  private:
@@ -54,6 +61,7 @@ class Questions {
   Recycled survived_;
   Recycled variance_;
   bool cloglog_;
+  smvbs::Rows<const double> reaches_{};  // a column for each question
 };
 
 }  // namespace glue

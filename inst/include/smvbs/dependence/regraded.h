@@ -65,7 +65,10 @@ class RegradedLaw final : public ScoreLaw {
   void release() override { joined_->release(); }
   void confine(Index k, Interval range) override { joined_->confine(k, mapped(k, range)); }
   double log_confined(Index k, Interval range) override {
-    return joined_->log_confined(k, mapped(k, range));
+    const Interval own = mapped(k, range);
+    const double log = joined_->log_confined(k, own);
+    return is_observed(range) && log > -kInf ? log + maps_[k].log_slope(range.lower, own.lower)
+                                             : log;
   }
 
  private:

@@ -28,8 +28,8 @@ class ScoreLaw {
   virtual double quantile(Index k, double log_survival);
 
   // A law may also follow a unit in which each score is only known to lie in a range, or at a
-  // point. log_confined() is the chance of all those with `range` for score k, up to a factor that
-  // is free of it. NaN says that log_probability() has to serve.
+  // point. log_confined() is the chance of all those with `range` for score k, or at a point the
+  // density, up to a factor that is free of it. NaN says that log_probability() has to serve.
   virtual void release() {}
   virtual void confine(Index /*k*/, Interval /*range*/) {}
   virtual double log_confined(Index /*k*/, Interval /*range*/) { return kNaN; }

@@ -49,7 +49,8 @@ class ImaginedUnit {
   }
 
   Derivatives surviving(double time) {
-    times_.assign(asked_.size(), {time, kInf});
+    times_.clear();
+    for (Index j = 0; j < count(asked_); ++j) times_.push_back({threshold(j, time), kInf});
     return likelihood(times_);
   }
 
@@ -59,10 +60,10 @@ class ImaginedUnit {
   Derivatives first_failure(double from, double to) {
     Derivatives sum = nothing();
     times_.assign(asked_.size(), {from, kInf});
-    for (Interval& first : times_) {
-      first = {from, to};
-      add_on_log_scale(likelihood(times_), sum);
-      first = {to, kInf};
+    for (Index j = 0; j < count(times_); ++j) {
+      times_[j] = {from, threshold(j, to)};
+      if (from == to || from < times_[j].upper) add_on_log_scale(likelihood(times_), sum);
+      times_[j] = {times_[j].upper, kInf};
     }
     return sum;
   }
@@ -146,6 +147,7 @@ class ImaginedUnit {
 
   Question question_{};
   std::vector<CellMargin> asked_;
+  std::vector<Cell> asked_cells_;
   Index parameters_ = 0;
 
  private:
@@ -166,6 +168,14 @@ class ImaginedUnit {
   }
 
   double age_limit() const { return question_.survived > 0 ? question_.survived : kNoLimit; }
+
+  // What asked lifetime j has to outlast, for the system to outlast a time.
+  double threshold(Index j, double time) const {
+    const double age = question_.survived;
+    if (!question_.reaches || time <= age) return time;
+    const double reach = question_.reaches[asked_cells_[j].coordinate];
+    return reach > 0 ? age + reach * (time - age) : age_limit();
+  }
 
   static Derivatives ratio(Derivatives top, const Derivatives& bottom) {
     add_function({-bottom.value, -1, 0}, bottom, top);

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "smvbs/numerics/root.h"
+#include "smvbs/prediction/given_ranges.h"
 #include "smvbs/prediction/imagined_unit.h"
 
 namespace smvbs {
@@ -60,7 +61,7 @@ class PointPrediction final : private ImaginedUnit {
     error_ = 0;
     if (question.survived > 0 && alive().value == -kInf) return {kNaN};
     const double log = log_answer();
-    return {question.cloglog ? cloglog(log) : log, error_};
+    return {question.cloglog && question.type != Question::kQuantile ? cloglog(log) : log, error_};
   }
 
  private:
@@ -68,31 +69,45 @@ class PointPrediction final : private ImaginedUnit {
 
   void load_unit() {
     asked_.clear();
+    asked_cells_.clear();
     given_.clear();
+    given_ranges_.clear();
     coordinates_.clear();
     for (Index k = 0; k < sample_.size_of(question_.unit); ++k) {
       const Cell at = sample_.cell(question_.unit, k);
-      const double time = sample_.lower[sample_.place(at)];
-      if (!std::isnan(time)) {
-        coordinates_.insert(coordinates_.begin() + count(given_), at.coordinate);
-        given_.push_back(fitted_.margin(at).score(time));
-      } else if (is_asked(sample_, at, question_)) {
-        coordinates_.push_back(at.coordinate);
+      if (is_asked(sample_, at, question_)) {
+        coordinates_.insert(coordinates_.end() - count(given_ranges_), at.coordinate);
         asked_.push_back(fitted_.margin(at));
+        asked_cells_.push_back(at);
+      }
+      if (std::isnan(sample_.limits(at).lower)) continue;
+      const Interval range = point_if_narrow(score_range(fitted_.margin(at), sample_.limits(at)));
+      if (is_observed(range)) {
+        coordinates_.insert(coordinates_.begin() + count(given_), at.coordinate);
+        given_.push_back(range.lower);
+      } else {
+        coordinates_.push_back(at.coordinate);
+        given_ranges_.push_back(range);
       }
     }
     law_ = &law_from(0);
-    generator_ = asked_.size() == 1 ? law_->generator(count(given_)) : nullptr;
+    generator_ = is_single() ? law_->generator(count(given_)) : nullptr;
   }
 
-  // The law of the given scores, then of asked one `first`, and then of the other asked ones.
+  bool is_single() const { return asked_.size() == 1 && !question_.reaches; }
+
+  // The law of the given scores, then of asked one `first`, and then of the other asked ones. Any
+  // that are only given a range come last.
   ScoreLaw& law_from(Index first) {
     order_ = coordinates_;
     const auto asked = order_.begin() + count(given_);
     std::rotate(asked, asked + first, asked + first + 1);
     ScoreLaw& law = fitted_.law(question_.unit, order_);
     for (Index k = 0; k < count(given_); ++k) law.set(k, given_[k]);
-    return law;
+    if (given_ranges_.empty()) return law;
+    GivenRanges& within = within_[first > 0 ? 1 : 0];
+    within.assign(law, count(given_) + count(asked_), given_ranges_);
+    return within;
   }
 
   Derivatives likelihood(const std::vector<Interval>& times) override {
@@ -161,12 +176,14 @@ class PointPrediction final : private ImaginedUnit {
   }
 
   double quantile(double p) {
-    if (asked_.size() > 1) return system_quantile(p);
+    if (!is_single()) return system_quantile(p);
     const double age = question_.survived;
     const double log_alive = age > 0 ? law_->log_survival(count(given_), asked_[0].score(age)) : 0;
-    const double log_left = log_alive + std::log1p(-p);
+    const double log_left =
+        log_alive + (question_.type == Question::kQuantile && question_.cloglog ? -std::exp(p)
+                                                                                : std::log1p(-p));
     if (age > 0 && log_left == log_alive) return age;
-    const double z = given_.empty() && age == 0 && !generator_
+    const double z = given_.empty() && given_ranges_.empty() && age == 0 && !generator_
                          ? shared_quantile(log_left)
                          : law_->quantile(count(given_), log_left);
     return std::max(asked_[0].time(z), age);
@@ -235,8 +252,10 @@ class PointPrediction final : private ImaginedUnit {
   const Sample& sample_;
   std::map<std::pair<const ScoreLaw*, double>, double> quantiles_;
   // Of the unit in hand.
-  std::vector<double> given_;       // scores
-  std::vector<Index> coordinates_;  // of those, and then of the asked lifetimes
+  std::vector<double> given_;  // scores
+  std::vector<Interval> given_ranges_;
+  std::vector<Index> coordinates_;     // of the given scores, the asked ones, and those in a range
+  std::array<GivenRanges, 2> within_;  // for `law_`, and for one in another order
   ScoreLaw* law_ = nullptr;
   const Generator* generator_ = nullptr;  // if one lifetime is asked about, and that is its law
   double error_ = 0;

@@ -17,9 +17,10 @@ class ProfiledPrediction final : public Quantity, private Crossing, private Imag
     question_.unit = 0;
     for (Index k = 0; k < sample_.size_of(0); ++k) {
       const Cell at = sample_.cell(0, k);
-      if (is_asked(sample_, at, question)) cells_.push_back({at, units.time_units[at.margin]});
-      lower_.push_back(std::isnan(sample_.lower[k]) ? 0 : sample_.lower[k]);
-      upper_.push_back(std::isnan(sample_.lower[k]) ? kInf : sample_.lower[k]);
+      if (is_asked(sample_, at, question)) asked_cells_.push_back(at);
+      const Interval limits = sample_.limits(at);
+      lower_.push_back(std::isnan(limits.lower) ? 0 : limits.lower);
+      upper_.push_back(std::isnan(limits.lower) ? kInf : limits.upper);
     }
     sample_.lower = lower_.data();
     sample_.upper = upper_.data();
@@ -54,11 +55,6 @@ class ProfiledPrediction final : public Quantity, private Crossing, private Imag
   }
 
  private:
-  struct AskedCell {
-    Cell at;
-    double time_unit;
-  };
-
   static constexpr double kLastLogTime = 600;  // at which no score overflows
 
   double target() const override {
@@ -100,16 +96,18 @@ class ProfiledPrediction final : public Quantity, private Crossing, private Imag
 
   std::vector<CellMargin> margins(const Model& model, const Vector& theta) const {
     std::vector<CellMargin> found;
-    found.reserve(cells_.size());
-    for (const auto& [at, unit] : cells_) found.push_back(model.cell(sample_, theta, at, unit));
+    found.reserve(asked_cells_.size());
+    for (const Cell at : asked_cells_)
+      found.push_back(model.cell(sample_, theta, at, unit_.time_units[at.margin]));
     return found;
   }
 
   Derivatives likelihood(const std::vector<Interval>& times) override {
     if (differenced_) return (*differenced_)(times);
     double log_unit = 0;  // of a density
-    for (Index j = 0; j < count(cells_); ++j) {
-      const auto& [at, unit] = cells_[j];
+    for (Index j = 0; j < count(asked_cells_); ++j) {
+      const Cell at = asked_cells_[j];
+      const double unit = unit_.time_units[at.margin];
       lower_[sample_.place(at)] = std::max(times[j].lower, 0.0) * unit;
       if (model_->has_cure() && times[j].upper == kInf)
         lower_[sample_.place(at)] =
@@ -138,7 +136,7 @@ class ProfiledPrediction final : public Quantity, private Crossing, private Imag
 
   // It stands for any later time, since a range that ends at infinity holds the cured as well.
   double end_of_failures() const {
-    if (!model_->has_cure() || differenced_) return kForEver;
+    if (!model_->has_cure() || differenced_ || question_.reaches) return kForEver;
     double end = 2 * question_.survived;
     for (const CellMargin& own : asked_) end = std::max(end, last_failure(own));
     return end;
@@ -155,7 +153,7 @@ class ProfiledPrediction final : public Quantity, private Crossing, private Imag
 
   // The derivatives of one parameter of the first asked lifetime.
   Derivatives predictor(Index k) const {
-    const Cell at = cells_[0].at;
+    const Cell at = asked_cells_[0];
     Derivatives linear = nothing();
     for (Index c = 0; c < model_->terms[k]; ++c)
       linear.gradient[model_->place(k, at.margin) + c] =
@@ -168,7 +166,6 @@ class ProfiledPrediction final : public Quantity, private Crossing, private Imag
   Sample sample_;
   std::vector<double> lower_;
   std::vector<double> upper_;
-  std::vector<AskedCell> cells_;
   double time_;
   // Of the call of measure() that is under way.
   const Model* model_ = nullptr;

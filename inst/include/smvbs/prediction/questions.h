@@ -1,6 +1,6 @@
 // Batches of questions about imagined units, which are those to predict for. A question asks for
-// one probability, density, hazard, quantile or mean. Their sample has covariates, and in `lower`
-// the lifetimes that are given, with NaN for the rest.
+// one probability, density, hazard, quantile or mean. Their sample has covariates, and the limits
+// of the lifetimes that are given, with NaN for the rest.
 #pragma once
 
 #include "smvbs/bounds/quantity.h"
@@ -19,8 +19,12 @@ struct Question {
   double at;        // the probability or the time
   double survived;  // the age that the lifetime is known to pass
   double variance;  // of its generator, if a mean may use its margin's closed form; otherwise NaN
-  // Whether to give a reliability S as log(-log S), which keeps the digits of both its tails.
+  // Whether a reliability S is written as log(-log S), which keeps the digits of both its tails:
+  // in the answer, or for one lifetime's quantile in `at`.
   bool cloglog = false;
+  // For a system whose lifetimes have thresholds of their own: by coordinate, how far each lies
+  // along the way from the age to `at`.
+  const double* reaches = nullptr;
 };
 
 struct ImaginedUnits {

@@ -109,13 +109,14 @@ class FactorFilter {
     }
     for (Index j = 0; j < n; ++j) {
       const Number z = standardized(range.lower, j);
-      logs[j] += sign * (is_observed(range) ? -0.5 * z * z
+      logs[j] += sign * (is_observed(range) ? log_peak_ - 0.5 * z * z
                                             : log_normal_mass(z, standardized(range.upper, j)));
     }
   }
 
   Number loading_;  // of a cell on the standardized factor
   double inverse_sd_;
+  double log_peak_ = lanes::log_normal_density(0.0) + std::log(inverse_sd_);  // of its density
   double step_;
   std::vector<Interval> ranges_;
   Index first_ = 0;  // the number of the window's first node

@@ -58,7 +58,8 @@ class SkewLaw final : public ScoreLaw {
   double log_confined(Index k, Interval range) override {
     if (last_ < 0 ||
         std::count(confined_.begin(), confined_.end(), true) - (confined_[k] ? 1 : 0) < last_)
-      return generators_[k]->log_mass(range);
+      return is_observed(range) ? generators_[k]->log_density(range.lower)
+                                : generators_[k]->log_mass(range);
     return scored_ ? scored_->log_confined(k, range) : kNaN;
   }
 

@@ -76,7 +76,8 @@
 #'   unit.
 #' * `given` can name components, as in `c(left = 30)`. Or it can have a value for each row under
 #'   the response's name, with `NA` for the rows to predict. Each row is predicted given the known
-#'   rows of its unit, and the known rows get `NA`.
+#'   rows of its unit, which may be censored, and those get `NA`.
+#' * A data frame of `times` can name a threshold for each component.
 #' @seealso `vignette("lifetimes")` has an example of each kind.
 #' @examplesIf requireNamespace("survival", quietly = TRUE)
 #' library(survival)

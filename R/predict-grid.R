@@ -7,9 +7,12 @@
 #   coordinate  which of that unit's lifetimes, or 0 for the least of them
 #   at          its probability or time, or NA to leave it out
 #   ages        the age that it is known to pass, or NULL
+#   reaches     NULL, or for a system whose lifetimes have thresholds of their own, a row with how
+#               far each lies along the way from the age to `at`
 # A grid for stresses also has their `path`, and each case's share that has failed, in `shares`.
 # With `counts`, the cases are a fleet: its one chance is the mean of theirs, with those weights.
-new_grid <- function(covariates, units, unit, coordinate, at, ages = NULL, time_units = 1) {
+new_grid <- function(covariates, units, unit, coordinate, at, ages = NULL, time_units = 1,
+                     reaches = NULL) {
   as.list(environment())
 }
 
@@ -20,7 +23,9 @@ asked_at <- function(grid, at, cases = TRUE) {
 }
 
 grid_questions <- function(grid, type, variances = NaN, cloglog = FALSE) {
-  new_questions(type, grid$at, grid$unit, grid$coordinate, grid$ages %||% 0, variances, cloglog)
+  new_questions(
+    type, grid$at, grid$unit, grid$coordinate, grid$ages %||% 0, variances, cloglog, grid$reaches
+  )
 }
 
 # The log of each case's answer under the coefficients `values`, or NaN if it has none.

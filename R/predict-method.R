@@ -31,12 +31,14 @@
 #'   `"stress"` is the [stress][smvbs_stress] at which a share `p` has failed by `times`.
 #' @param p Numeric vector of probabilities, for quantiles and stresses: 0.1 gives the B10 life.
 #' @param times Numeric vector or `difftime`: the times for every `type` but a median, a mean or a
-#'   quantile. Each applies to every response, whatever its name. For a different time in each
-#'   response, see the examples.
+#'   quantile. Each applies to every response. Or a data frame with a threshold for each response,
+#'   by name, and a row for each point. A named vector or list is read in the same way.
 #' @param given Values of some responses, by name: a named vector, or a list, matrix or data frame
 #'   with one row or a row for each of `newdata`. The other responses are predicted given these.
+#'   A value may be censored, as in `list(a = Surv(130, 0))`, and an `NA` is unknown.
 #' @param system Logical: whether to predict the least of a unit's lifetimes, instead of each of
-#'   them. It cannot be combined with `given`.
+#'   them. With a threshold for each, `"survival"` is the chance that all outlast their own. Only
+#'   then can it be combined with `given`.
 #' @param interval String: `"none"`, `"confidence"`, or `"prediction"` for a new unit's lifetime.
 #' @param level Number: the confidence level.
 #' @param ... Must be empty.
@@ -56,7 +58,8 @@
 #'   `NA` covariate gives a row of `NA`.
 #'
 #'   With intervals, a data frame with the columns `row`, `response`, `p` or `time` where there is
-#'   one, `survived` if it was given, `estimate`, `lower` and `upper`. If [another model widened
+#'   one, `survived` if it was given, `estimate`, `lower` and `upper`. A system's thresholds are in
+#'   `time.<response>`. If [another model widened
 #'   any limit][smvbs_intervals], it also has the class `smvbs_limits`, whose print says so, and the
 #'   attribute `"widened_by"`.
 #' @examples
@@ -65,9 +68,8 @@
 #' predict(fit, type = "mean", given = list(eating = c(90, 150)))
 #' predict(fit, type = "survival", times = 60, system = TRUE)
 #'
-#' # The chance that the first column exceeds 100 and the second 60: rescale them, and ask about 1.
-#' scaled <- fit_smvbs(sweep(volle, 2, c(100, 60), "/"))
-#' predict(scaled, type = "survival", times = 1, system = TRUE)
+#' # The chance that the first column exceeds 100 and the second 60.
+#' predict(fit, type = "survival", times = data.frame(eating = 100, television = 60), system = TRUE)
 #'
 #' # The mean remaining life at two ages.
 #' predict(fit, type = "mean", survived = c(100, 150)) - c(100, 150)
@@ -129,7 +131,7 @@ prediction_matrix <- function(estimate, labels) {
   rows <- labels$rows
   each <- length(labels$points[[1]] %||% 1)
   if (each > 1) {
-    symbols <- c(p = "p = ", time = "t = ")[names(labels$points)]
+    symbols <- paste(sub("^time$", "t", sub("^time[.]", "", names(labels$points))), "= ")
     points <- Map(plain_text, symbols, lapply(labels$points, signif, 6))
     rows <- if (labels$size > 1) rep(plain_text(rows %||% seq_len(labels$size), ": "), each = each)
     rows <- paste0(rows, do.call(paste, c(unname(points), sep = ", ")))
@@ -149,6 +151,9 @@ interval_table <- function(values, labels) {
   )
   result <- data.frame(cases[c("row", "response")])
   result[names(labels$points)] <- lapply(labels$points, `[`, cases$point)
+  if (!is.null(labels$times)) {
+    result <- cbind(result[!startsWith(names(result), "time.")], time = labels$times)
+  }
   result$survived <- rep(labels$survived, length(labels$responses))
   cbind(result, values, row.names = NULL)
 }

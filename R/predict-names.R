@@ -58,7 +58,10 @@ given_columns <- function(given, rows) {
   numbered <- is.data.frame(given) && is.integer(attr(given, "row.names"))
   if (numbered && !setequal(labels, rows)) labels <- NULL
   columns <- split_columns(given)
-  if (is.null(labels)) columns else lapply(columns, `names<-`, labels)
+  if (is.null(labels)) return(columns)
+  lapply(columns, function(column) {
+    if (is.matrix(column)) `rownames<-`(column, labels) else setNames(column, labels)
+  })
 }
 
 # The positions among the `choices` of the columns of `given`; NULL unless each has its own.
@@ -69,11 +72,27 @@ given_positions <- function(given, choices) {
   if (length(at) > 0 && !anyNA(at) && !anyDuplicated(at)) at
 }
 
+# A matrix of the values, as given_limits() reads it.
 given_values <- function(given, units, keys, size) {
-  given <- lapply(given, in_key_order, keys, size, "given")
-  values <- columns_in_units(numeric_columns(given, allow_empty = TRUE), units)
-  check_lifetime_values(list(lower = values, columns = colnames(values)))
-  values
+  cells <- lapply(seq_along(given), function(j) given_cells(given[j], units[[j]], keys, size))
+  rows <- check_equal_lengths(cells, names(given))
+  check_size(rows, length(cells))
+  values <- matrix(unlist(cells), rows, length(cells), dimnames = list(NULL, names(given)))
+  if (all(Re(values) == Im(values), na.rm = TRUE)) Re(values) else values
+}
+
+# The lifetimes in a list of one column, in a `unit` of time and in the order of the `keys`. An
+# entry says nothing more of a lifetime that is known to have passed it.
+given_cells <- function(given, unit, keys, size) {
+  column <- given[[1]]
+  limits <- lifetime_limits(as_lifetimes(given))
+  check_lifetime_values(c(limits, list(columns = names(given))))
+  converted <- function(x) change_unit(c(x), limits$units[[1]], unit, names(given))
+  cells <- complex(
+    real = converted(limits$lower), imaginary = converted(limits$upper %||% limits$lower)
+  )
+  cells[which(Re(cells) == 0 & Im(cells) == Inf)] <- NA
+  in_key_order(setNames(cells, rownames(column) %||% names(column)), keys, size, "given")
 }
 
 # `values` for each of `size` things, of which one value may serve all.

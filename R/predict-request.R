@@ -13,8 +13,13 @@ read_request <- function(fit, target, asked, interval) {
   }
   newdata <- path$newdata %||% newdata
   system <- check_flag(asked$system, "system")
-  subjects <- read_subjects(fit, newdata, asked$given, system, history)
-  points <- read_points(fit, target, asked$p, asked$times, interval)
+  thresholds <- read_thresholds(fit$data, asked$times)
+  if (!is.null(thresholds) && is.null(names(thresholds))) {
+    asked$times <- thresholds[[1]]
+    thresholds <- NULL
+  }
+  subjects <- read_subjects(fit, newdata, asked$given, system, history, !is.null(thresholds))
+  points <- read_points(fit, target, asked$p, asked$times, thresholds, interval)
   if ("survived" %in% names(asked)) {
     subjects <- with_ages(subjects, asked$survived)
   } else if (!is.null(spare_column(newdata, "survived", fit$data))) {
@@ -25,6 +30,16 @@ read_request <- function(fit, target, asked, interval) {
   }
   check_prediction_size(fit, target, subjects, prod(lengths(points)), interval)
   if (length(points) == 2) points <- as.list(rev(expand.grid(rev(points))))
+  request <- crossed_cases(fit$data, target, subjects, points, asked, thresholds)
+  if (!is.null(path)) {
+    request$grid$path <- with_scale(path, fit)
+    request$grid$shares <- rep_len(points$p, length(request$grid$at))
+  }
+  request
+}
+
+# The `grid` and the `labels` of every subject at every point.
+crossed_cases <- function(data, target, subjects, points, asked, thresholds) {
   # Without points, a quantile is the median.
   at <- points$time %||% points$p %||% 0.5
   each <- function(x) if (length(at) == 1) c(x) else rep(x, each = length(at))
@@ -32,31 +47,26 @@ read_request <- function(fit, target, asked, interval) {
     subjects[c("size", "rows", "responses")],
     list(points = if (length(points) > 0) points, survived = each(subjects$ages))
   )
-  times <- response_units(fit$data, subjects$responses, system)
+  # Lifetimes that each meet a threshold of their own need no common unit, unless they share an age.
+  is_compared <- asked$system && (is.null(thresholds) || !is.null(subjects$ages))
+  times <- response_units(data, subjects$responses, is_compared)
   grid <- new_grid(
     subjects$covariates, subjects$units, each(subjects$unit), each(subjects$coordinate),
-    times$convert(rep(at, subjects$size), asked$times, "times"),
+    times$convert(rep(at, subjects$size), if (is.null(thresholds)) asked$times, "times"),
     if (!is.null(labels$survived)) times$convert(labels$survived, asked$survived, "survived"),
     times$in_system
   )
   if (target$question$is_integral) grid$covariates <- with_mixed_cycles(grid$covariates, grid$ages)
-  if (!is.null(path)) {
-    grid$path <- with_scale(path, fit)
-    grid$shares <- rep_len(points$p, length(grid$at))
-  }
-  list(grid = grid, labels = labels)
+  if (is.null(thresholds)) return(list(grid = grid, labels = labels))
+  list(
+    grid = with_thresholds(grid, thresholds, data, target, subjects$asked),
+    labels = threshold_labels(labels, thresholds, data, grid)
+  )
 }
 
-# A list of whichever of `p` and `time` the target takes.
-read_points <- function(fit, target, p, times, interval) {
-  # `given` takes a value for each response by name, so `times` may be taken to do the same.
-  labels <- names(times) %||% colnames(times)
-  if (length(labels) > 1 && all(labels %in% fit$data$columns)) {
-    warn(
-      "input", "Each of `times` is used for every response, whatever its name. For a threshold of ",
-      "each response's own, see the examples in ?predict.smvbs_fit."
-    )
-  }
+# A list of whichever of `p` and `time` the target takes. A point of `thresholds` has its number.
+read_points <- function(fit, target, p, times, thresholds, interval) {
+  if (!is.null(thresholds)) times <- unlist(lapply(thresholds, bare_numbers, "times"))
   supplied <- c("p", "times")[c(!is.null(p), !is.null(times))]
   for (name in supplied[!supplied %in% target$takes]) {
     abort(
@@ -72,6 +82,7 @@ read_points <- function(fit, target, p, times, interval) {
   for (name in target$takes[!target$takes %in% c(supplied, "stress")]) {
     abort("type = \"", target$type, "\" needs `", name, "`.")
   }
+  if (!is.null(thresholds)) points$time <- seq_along(thresholds[[1]])
   points
 }
 

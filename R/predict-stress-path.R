@@ -126,7 +126,8 @@ grid_on_path <- function(fit, grid, cases, positions) {
   units$rows <- seq_along(units$rows)
   new_grid(
     covariates, units, (each(number) - 1) * nodes + seq_len(nodes), each(grid$coordinate[cases]),
-    each(grid$at[cases]), each(grid$ages[cases]), grid$time_units
+    each(grid$at[cases]), each(grid$ages[cases]), grid$time_units,
+    grid$reaches[each(cases), , drop = FALSE]
   )
 }
 

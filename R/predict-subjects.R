@@ -4,11 +4,11 @@
 #   responses           the columns of the result
 #   covariates, units   as in a grid
 #   unit, coordinate    as in a grid, for each subject of each response in turn
+#   asked               the columns or components that are predicted in some unit
 
-read_subjects <- function(fit, newdata, given, system, history) {
-  if (system && !is.null(given)) {
-    abort("`given` and system = TRUE cannot be combined. Use one of them.")
-  }
+# With `by_name`, the times are thresholds for the responses or components that they name.
+read_subjects <- function(fit, newdata, given, system, history, by_name = FALSE) {
+  if (system && !is.null(given)) check_given_system(fit, newdata, by_name)
   joined <- system | !is.null(given)
   is_long <- !is.null(fit$data$long)
   if (is_long && joined && !is.null(history)) {
@@ -18,14 +18,34 @@ read_subjects <- function(fit, newdata, given, system, history) {
     )
   }
   # Otherwise a row of long data has one distribution whichever component it is, and stands alone.
-  in_units <- is_long && (joined || has_skewed_scores(fit))
+  in_units <- is_long && any(joined, by_name, has_skewed_scores(fit))
   covariates <- subject_covariates(fit, newdata, history, in_units)
   if (!is.null(history)) newdata <- some_rows(newdata, 1)
   subjects <- list(
     size = covariates$size, rows = covariates$rows, keys = row_keys(fit, newdata, covariates$rows),
     responses = if (system) "system" else fit$data$columns, covariates = covariates
   )
-  (if (in_units) with_grouped_rows else with_single_rows)(subjects, fit, newdata, given, system)
+  with_units <- if (in_units) with_grouped_rows else with_single_rows
+  subjects <- with_units(subjects, fit, newdata, given, system)
+  known <- subjects$units$given
+  if (is.complex(known)) {
+    boxed <- rowSums(Re(known) < Im(known), na.rm = TRUE) + system * rowSums(is.na(known))
+    check_joined_cells(fit, rowsum(boxed, units_of_rows(subjects$units)) + !system)
+  }
+  subjects
+}
+
+# Without names it would be unclear whether the lifetimes that are given are part of the system.
+check_given_system <- function(fit, newdata, by_name) {
+  if (!by_name) {
+    abort(
+      "`given` and system = TRUE cannot be combined, unless `times` names a threshold for each ",
+      "of the other lifetimes, as in times = data.frame(b = 60, c = 80)."
+    )
+  }
+  if (!is.null(fit$data$long) && is.null(newdata)) {
+    abort("With `given`, a system of long data needs its rows in `newdata`.")
+  }
 }
 
 subject_covariates <- function(fit, newdata, history, in_units) {
@@ -70,36 +90,40 @@ row_keys <- function(fit, newdata, rows) {
 # Each row is a unit.
 with_single_rows <- function(subjects, fit, newdata, given, system) {
   columns <- fit$data$columns
-  known <- integer()
+  asked <- seq_along(columns)
   if (!is.null(given)) {
     values <- given_columns(given, subjects$rows)
     known <- given_positions(values, columns)
-    if (!length(known) %in% seq_len(length(columns) - 1)) {
-      abort(
-        "`given` must name some, but not all, of the responses ", quoted(columns),
-        ", but it names ", if (is.null(names(values))) "none" else quoted(names(values)), "."
-      )
-    }
-    first <- in_key_order(values[[1]], subjects$keys, subjects$size, "given")
+    asked <- asked_columns(values, known, columns)
+    first <- given_cells(values[1], fit$data$units[[known[1]]], subjects$keys, subjects$size)
     if (subjects$size == 1 && length(first) != 1) {
       # One row serves every given value.
       keys <- Filter(length, list(row = names(first) %||% row_labels(given)))
       subjects[c("size", "rows", "keys")] <- list(length(first), row_labels(given), keys)
     }
     values <- given_values(values, fit$data$units[known], subjects$keys, subjects$size)
-    subjects$responses <- columns[-known]
+    if (!system) subjects$responses <- columns[asked]
   }
-  unit <- seq_len(subjects$size)
   units <- imagined_units(fit, cbind(rep_len(seq_len(subjects$covariates$size), subjects$size)))
   if (!is.null(given)) {
     rows <- one_for_each(seq_len(nrow(values)), subjects$size, "given", "prediction", "row")
     units$given[, known] <- values[rows, ]
-    unit[is.na(rowSums(values))[rows]] <- NA
   }
-  asked <- if (system) 0 else setdiff(seq_along(columns), known)
-  c(subjects, list(
-    units = units, unit = rep(unit, length(asked)), coordinate = rep(asked, each = subjects$size)
-  ))
+  coordinate <- rep(if (system) 0 else asked, each = subjects$size)
+  unit <- rep_len(seq_len(subjects$size), length(coordinate))
+  if (!system) unit[!is.na(units$given[, asked])] <- NA
+  c(subjects, list(units = units, unit = unit, coordinate = coordinate, asked = asked))
+}
+
+# The responses that `given` does not name or, if it names them all, those in which it has an NA.
+asked_columns <- function(given, known, columns) {
+  asked <- setdiff(seq_along(columns), known)
+  if (length(asked) == 0) asked <- sort(known[colSums(is.na(as_lifetimes(given))) > 0])
+  if (length(known) > 0 && length(asked) > 0) return(asked)
+  abort(
+    "`given` must name some, but not all, of the responses ", quoted(columns), ", but it names ",
+    if (is.null(names(given))) "none" else quoted(names(given)), "."
+  )
 }
 
 # Rows of long data, in their units.
@@ -112,22 +136,24 @@ with_grouped_rows <- function(subjects, fit, newdata, given, system) {
   keys <- structure(
     list(unit = long$labels), sorted = is.null(newdata) || !is.unsorted(unique(long$unit))
   )
+  known <- long_given(given, fit$data, long, kept, subjects, keys)
   if (system) {
     if (is.null(newdata)) {
       rows <- whole_systems(fit)
       subjects$covariates <- restored_covariates(fit, c(seq_along(long$unit), NA))
     }
     subjects[c("size", "rows", "keys")] <- list(nrow(rows), label_text(long$labels), keys)
-    unit <- seq_len(nrow(rows))
-    units <- imagined_units(fit, rows, positions = positions)
-    return(c(subjects, list(units = units, unit = unit, coordinate = 0 * unit)))
   }
-  known <- long_given(given, fit$data, long, kept, subjects, keys)
   units <- imagined_units(fit, rows, known[c(rows)], positions)
-  asked <- match(seq_len(subjects$size), ifelse(is.na(units$given), units$rows, NA))
-  c(subjects, list(
-    units = units, unit = units$long$unit[asked], coordinate = row_coordinates(units$long)[asked]
-  ))
+  open <- which(is.na(units$given))
+  subjects <- c(subjects, list(units = units, asked = unique(units$long$component[open])))
+  if (system) {
+    unit <- seq_len(subjects$size)
+    unit[!unit %in% units$long$unit[open]] <- NA
+    return(c(subjects, list(unit = unit, coordinate = numeric(subjects$size))))
+  }
+  at <- open[match(seq_len(subjects$size), units$rows[open])]
+  c(subjects, list(unit = units$long$unit[at], coordinate = row_coordinates(units$long)[at]))
 }
 
 # The fitted rows of each unit's system. A component that was not observed is still part of it, and

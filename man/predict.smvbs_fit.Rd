@@ -39,14 +39,16 @@ lesser of the lifetime and \code{times}, which is finite even if some units neve
 \item{p}{Numeric vector of probabilities, for quantiles and stresses: 0.1 gives the B10 life.}
 
 \item{times}{Numeric vector or \code{difftime}: the times for every \code{type} but a median, a mean or a
-quantile. Each applies to every response, whatever its name. For a different time in each
-response, see the examples.}
+quantile. Each applies to every response. Or a data frame with a threshold for each response,
+by name, and a row for each point. A named vector or list is read in the same way.}
 
 \item{given}{Values of some responses, by name: a named vector, or a list, matrix or data frame
-with one row or a row for each of \code{newdata}. The other responses are predicted given these.}
+with one row or a row for each of \code{newdata}. The other responses are predicted given these.
+A value may be censored, as in \code{list(a = Surv(130, 0))}, and an \code{NA} is unknown.}
 
 \item{system}{Logical: whether to predict the least of a unit's lifetimes, instead of each of
-them. It cannot be combined with \code{given}.}
+them. With a threshold for each, \code{"survival"} is the chance that all outlast their own. Only
+then can it be combined with \code{given}.}
 
 \item{interval}{String: \code{"none"}, \code{"confidence"}, or \code{"prediction"} for a new unit's lifetime.}
 
@@ -77,7 +79,8 @@ row for each row of \code{newdata} and each value of \code{p} or \code{times}, t
 \code{NA} covariate gives a row of \code{NA}.
 
 With intervals, a data frame with the columns \code{row}, \code{response}, \code{p} or \code{time} where there is
-one, \code{survived} if it was given, \code{estimate}, \code{lower} and \code{upper}. If \link[=smvbs_intervals]{another model widened any limit}, it also has the class \code{smvbs_limits}, whose print says so, and the
+one, \code{survived} if it was given, \code{estimate}, \code{lower} and \code{upper}. A system's thresholds are in
+\verb{time.<response>}. If \link[=smvbs_intervals]{another model widened any limit}, it also has the class \code{smvbs_limits}, whose print says so, and the
 attribute \code{"widened_by"}.
 }
 \description{
@@ -109,9 +112,8 @@ predict(fit, type = "quantile", p = c(0.1, 0.5))
 predict(fit, type = "mean", given = list(eating = c(90, 150)))
 predict(fit, type = "survival", times = 60, system = TRUE)
 
-# The chance that the first column exceeds 100 and the second 60: rescale them, and ask about 1.
-scaled <- fit_smvbs(sweep(volle, 2, c(100, 60), "/"))
-predict(scaled, type = "survival", times = 1, system = TRUE)
+# The chance that the first column exceeds 100 and the second 60.
+predict(fit, type = "survival", times = data.frame(eating = 100, television = 60), system = TRUE)
 
 # The mean remaining life at two ages.
 predict(fit, type = "mean", survived = c(100, 150)) - c(100, 150)

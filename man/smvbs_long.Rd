@@ -86,7 +86,8 @@ with a warning, if the covariates of a missing component cannot be told from its
 unit.
 \item \code{given} can name components, as in \code{c(left = 30)}. Or it can have a value for each row under
 the response's name, with \code{NA} for the rows to predict. Each row is predicted given the known
-rows of its unit, and the known rows get \code{NA}.
+rows of its unit, which may be censored, and those get \code{NA}.
+\item A data frame of \code{times} can name a threshold for each component.
 }
 }
 

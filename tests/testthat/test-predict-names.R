@@ -127,11 +127,10 @@ test_that("the workspace does not stand in for a column of `newdata`", {
   expect_close(predict(scaled, rows["x"]), fitted(scaled), 1e-12)
 })
 
-test_that("times that are named after the responses get a warning", {
+test_that("times are thresholds only if they are named after the responses", {
   fit <- fit_smvbs(volle)
   reliability <- function(times) predict(fit, type = "survival", times = times, system = TRUE)
-  expect_warning(
-    found <- reliability(c(eating = 90, television = 60)), "every response", class = "smvbs_input"
-  )
-  expect_identical(found, reliability(c(90, 60)))
+  found <- reliability(c(eating = 90, television = 60))
+  expect_identical(found, reliability(data.frame(eating = 90, television = 60)))
+  expect_identical(reliability(c(late = 90, early = 60)), reliability(c(90, 60)))
 })

@@ -18,7 +18,7 @@ reference:
   - plot.smvbs_fit
   - pictures_smvbs
 - title: Predicting
-  contents: [predict.smvbs_fit, contrast_smvbs, smvbs_intervals, smvbs_stress, forecast_smvbs]
+  contents: [predict.smvbs_fit, contrast_smvbs, smvbs_intervals, smvbs_stress, impute_smvbs, forecast_smvbs]
 - title: Planning a test
   contents: [plan_smvbs, demonstration_smvbs]
 - title: Uncertainty of the parameters

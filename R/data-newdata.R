@@ -91,10 +91,10 @@ as_fitted_type <- function(values, name, levels, fitted) {
   at <- match_labels(values, levels)
   unseen <- label_text(unique(values[is.na(at) & !is.na(values)]))
   if (length(unseen) > 0) {
-    abort(
+    withRestarts(take_as_missing = function() NULL, abort(
       "`", name, "` has the new level ", quoted(unseen), " in `newdata`, which the fit has not ",
       "seen. Its levels are ", quoted(levels), "."
-    )
+    ))
   }
   factor(levels[at], levels, exclude = NULL, ordered = is.ordered(fitted))
 }

@@ -1,15 +1,19 @@
-#' Moments of the skewed multivariate Birnbaum-Saunders distribution
+#' Moments of a distribution or a fit
 #'
-#' `smvbs_moments()` gives the usual summaries. `smvbs_product_moment()` gives
+#' `smvbs_moments()` gives the usual summaries of the skewed multivariate Birnbaum-Saunders
+#' distribution, or of any fit at its estimates. `smvbs_product_moment()` gives
 #' \eqn{E(\prod_j T_j^{r_j})}{E(prod T_j^r_j)} for real orders up to 100 in size. Both use
-#' deterministic quadrature, with about ten significant digits.
+#' deterministic quadrature, with about ten significant digits, or six for a fit.
 #'
 #' A moment that does not exist is `Inf`, or `NaN` where it has no limit. Under `gen_t(df)`,
 #' \eqn{E(T^r)} exists only for \eqn{2 |r| < df}.
 #'
 #' @inheritParams dsmvbs
 #' @param alpha,beta Numeric vectors with a positive shape and scale for each coordinate. There may
-#'   be just one, if `lambda` is 0.
+#'   be just one, if `lambda` is 0. Or `alpha` is a fit from [fit_smvbs()].
+#' @param newdata Data frame of covariates, which a fit needs if it has any. For
+#'   [long data][smvbs_long], its rows are the lifetimes of one unit, unless it names several.
+#' @param ... Must be empty.
 #' @param order Numeric vector with an order for each coordinate, or a matrix with a row for each
 #'   moment.
 #' @return `smvbs_product_moment()` gives a number for each row of `order`. `smvbs_moments()` gives
@@ -17,12 +21,21 @@
 #' * `mean`, `var`, `skewness` and `kurtosis` (3 for a normal variable) of each coordinate;
 #' * `mean_inverse` and `var_inverse`, of each reciprocal;
 #' * the matrices `cov` and `cor`, and `latent_cor` for the latent scores. Past two coordinates they
-#'   are diagonal.
+#'   are diagonal under the skewed dependence.
+#'
+#' For several rows of wide data, or several units, it gives a list of such lists.
 #' @examples
 #' smvbs_moments(c(0.5, 0.8), c(1, 2), lambda = 1.5)
 #' smvbs_product_moment(c(1, 1), c(0.5, 0.8), c(1, 2), lambda = 1.5)
+#'
+#' smvbs_moments(fit_smvbs(volle))$cor
 #' @export
-smvbs_moments <- function(alpha, beta, lambda = 0, generator = gen_normal()) {
+smvbs_moments <- function(alpha, ...) UseMethod("smvbs_moments")
+
+#' @rdname smvbs_moments
+#' @export
+smvbs_moments.default <- function(alpha, beta, lambda = 0, generator = gen_normal(), ...) {
+  check_no_dots(...)
   parameters <- joint_parameters(alpha, beta, lambda, generator, allow_one = isTRUE(lambda == 0))
   p <- parameters$p
   labels <- names(parameters$alpha)

@@ -37,10 +37,10 @@ fitted_na_action <- function(fit, env) {
 }
 
 # Checked data, as in data-sample.R, that the fit's parameters apply to.
-new_sample <- function(fit, newdata, weights, na_action) {
+new_sample <- function(fit, newdata, weights, na_action, cells = new_cells(fit, newdata)) {
   if (nrow(newdata) == 0) abort("`newdata` has no rows.")
   fitted <- fit$data
-  cells <- if (!has_formula(fitted)) new_columns(fit, newdata) else new_responses(fit, newdata)
+  force(cells)
   covariates <- new_covariates(fitted, newdata)
   read <- read_rows(fit, newdata, cells, covariate_matrix(covariates), weights, na_action)
   data <- read$spells %||% read
@@ -58,6 +58,10 @@ new_sample <- function(fit, newdata, weights, na_action) {
   if (!is.null(read$spells)) data <- join_spells(data, long)
   held <- c("columns", "margins", "origin", "curve")
   replace(data, c(held, "long"), c(lapply(held, function(name) fitted[[name]]), list(long)))
+}
+
+new_cells <- function(fit, newdata) {
+  if (has_formula(fit$data)) new_responses(fit, newdata) else new_columns(fit, newdata)
 }
 
 # The lifetimes, weights and groupings of the rows that a fit would keep.

@@ -7,22 +7,24 @@ gaussian_information <- function(alpha, corr) {
   k <- pairs[, 2]
   shapes <- seq_len(p)
   rho <- 2 * p + seq_along(j)
-  information <- matrix(0, max(rho), max(rho))
+  information <- matrix(0, 2 * p + length(j), 2 * p + length(j))
   information[shapes, shapes] <- precision * corr + diag(p)
   information[rho, rho] <- precision[j, j] * precision[k, k] + precision[j, k] * precision[k, j]
   information[rho, shapes] <- precision[pairs] * (outer(j, shapes, `==`) + outer(k, shapes, `==`))
   information[shapes, rho] <- t(information[rho, shapes, drop = FALSE])
 
   # With d = sqrt(a^2 + 4 / alpha^2), the scales need the mean of each d_j d_k.
-  mean_dd <- diag(1 + 4 / alpha^2)
-  arguments <- cbind(2 / alpha[j], 2 / alpha[k], corr[pairs])
+  mean_dd <- diag(1 + 4 / alpha^2, p)
+  # A serial unit's precision joins only neighbours.
+  pairs <- pairs[abs(precision[pairs]) > 1e-12, , drop = FALSE]
+  arguments <- cbind(2 / alpha[pairs[, 1]], 2 / alpha[pairs[, 2]], corr[pairs])
   for (alike in rows_by_pattern(arguments)) {
     own <- pairs[alike, , drop = FALSE]
     mean_dd[rbind(own, own[, 2:1])] <- do.call(mean_root_product, as.list(arguments[alike[1], ]))
   }
   independent <- diag(margin_information(alpha, generator_list(gen_normal(), p)))[p + shapes]
-  information[p + shapes, p + shapes] <- (precision * mean_dd - diag(diag(mean_dd))) / 4 +
-    diag(independent)
+  information[p + shapes, p + shapes] <- (precision * mean_dd - diag(diag(mean_dd), p)) / 4 +
+    diag(independent, p)
   information
 }
 

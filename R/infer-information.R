@@ -29,6 +29,7 @@ expected_information <- function(fit) {
   if (!has_covariates(data) && unit_count(data) == nrow(data$lower)) {
     data <- replace(select_rows(data, 1), "weights", total_weight(data))
   }
+  fit$data <- data
   joint <- joint_at(fit, usable_coefficients(fit))
   alpha <- by_unit(data, exp(distribution_at(fit, own_covariates(data))$parameters$shape), 0)
   rows <- by_unit(data, row(data$lower))
@@ -36,23 +37,31 @@ expected_information <- function(fit) {
   designs <- lapply(margin_roles(data), function(role) {
     lapply(seq_along(data$columns), margin_design, data = data, bases = fit$bases, role = role)
   })
-  # Units with the same size and alphas have the same information about their own parameters.
+  # Units with the same alphas and positions have the same information about their own parameters.
   total <- 0
-  for (units in rows_by_pattern(alpha)) {
+  positions <- if (!is.null(data$long$positions)) by_unit(data, data$long$positions, 0)
+  for (units in rows_by_pattern(cbind(alpha, positions))) {
     own <- which(alpha[units[1], ] > 0)
-    one <- information(replace(joint, "size", length(own)), alpha[units[1], own])
+    joint$size <- length(own)
+    if (!is.null(dependence_of(fit)$correlations)) {
+      pairs <- matrix(rows[units[1], correlation_pairs(length(own))], ncol = 2)
+      joint$rho <- row_correlations(fit, pairs)
+      joint$slopes <- correlation_slopes(fit, pairs)
+    }
+    one <- information(joint, alpha[units[1], own])
     if (!all(is.finite(one))) {
       abort("The expected information is infinite under tails this heavy. Use type = \"observed\".")
     }
     total <- total +
       chained_information(one, fit, designs, rows[units, own, drop = FALSE], weights[units])
   }
-  total * tcrossprod(dependence_slopes(fit))
+  total * tcrossprod(ifelse(in_dependence(fit$kinds), through_links(fit$theta, fit, "slope"), 1))
 }
 
 # The mean outer product of the scores, over copies of the sample that are drawn from the fit.
 simulated_information <- function(fit, data, units = 4e5, at_once = 2e4) {
-  copies <- ceiling(at_once / unit_count(data))
+  copies <- ceiling(min(at_once / unit_count(data), 1e6 / nrow(data$lower)))
+  units <- min(units, max(1e7 * unit_count(data) / nrow(data$lower), at_once))
   fit$data <- data <- select_units(data, rep(seq_len(unit_count(data)), copies))
   problem <- core_problem(data, fit, fit$bases)
   rounds <- ceiling(units / unit_count(data))

@@ -23,9 +23,9 @@ correlation_matrix <- function(joint) {
   corr + t(corr) - diag(joint$size)
 }
 
+# For a cluster, `joint` has the `rho` of each pair, and their `slopes` in its structure's values.
 gaussian_unit_information <- function(joint, alpha) {
   p <- joint$size
-  if (p == 1) return(diag(c(diag(margin_information(alpha, joint$generators)), 0)))
   if (p > limits$gaussian_columns) {
     abort(
       "The expected information is limited to units of ", limits$gaussian_columns, " rows, but ",
@@ -33,8 +33,10 @@ gaussian_unit_information <- function(joint, alpha) {
     )
   }
   information <- gaussian_information(alpha, correlation_matrix(joint))
-  own <- pmin(seq_len(nrow(information)), 2 * p + length(joint$rho))
-  unname(rowsum(t(rowsum(information, own)), own))
+  if (is.null(joint$slopes)) return(information)
+  jacobian <- diag(1, nrow(information), 2 * p + ncol(joint$slopes))
+  jacobian[-seq_len(2 * p), -seq_len(2 * p)] <- joint$slopes
+  crossprod(jacobian, information %*% jacobian)
 }
 
 gaussian_dependence <- list(

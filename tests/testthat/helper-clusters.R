@@ -37,3 +37,34 @@ plain_sandwich <- function(model, id) {
   }, 0)
   list(covariance = tcrossprod(moves), df = df)
 }
+
+# The jaws of nlme's children, in no order, with two halves to each child's visits.
+shuffled_jaws <- function() {
+  jaws <- as.data.frame(nlme::Orthodont)[order(sin(1:108)), ]
+  jaws$half <- ifelse(jaws$age > 10, "late", "early")
+  jaws
+}
+
+jaw_fit <- function(correlation, data = shuffled_jaws(), formula = distance ~ age + Sex, ...,
+                    margin = "lognormal") {
+  fit_smvbs(
+    formula, data, margin = margin, correlation = correlation, ...,
+    unit = Subject # nolint: object_usage_linter.
+  )
+}
+
+# For each structure, its formula and the correlations of some `rows` at the coefficients `b`.
+jaw_structures <- list(
+  levels = list(formula = ~Sex, pairs = function(b, rows) {
+    matrix(b[[paste0("rho.", rows$Sex[1])]], nrow(rows), nrow(rows))
+  }),
+  serial = list(formula = ~ serial(age), pairs = function(b, rows) {
+    b[["rho"]]^abs(outer(rows$age, rows$age, `-`))
+  }),
+  nugget = list(formula = ~ serial(age, nugget = TRUE), pairs = function(b, rows) {
+    (1 - b[["nugget"]]) * b[["rho"]]^abs(outer(rows$age, rows$age, `-`))
+  }),
+  nested = list(formula = ~ nested(half), pairs = function(b, rows) {
+    ifelse(outer(rows$half, rows$half, `==`), b[["rho.half"]], b[["rho"]])
+  })
+)

@@ -14,12 +14,11 @@ nested_constraints <- function(small, large) {
   if (length(embedded_values(pinned, large)) != length(others)) return(NULL)
   values <- replace(large$coefficients, others, embedded_values(pinned, large))
   is_held <- !is.na(embedded_values(small, large))
-  # One parameter of the smaller fit may stand for several, as the correlation of exchangeable rows
-  # does for those of components. Their differences are then zero.
-  kinds <- large$kinds[others[!is_held]]
-  shared <- others[!is_held][duplicated(kinds) & kinds %in% names(which(table(small$kinds) == 1))]
-  differences <- unit[, shared, drop = FALSE] - unit[, match(large$kinds[shared], large$kinds)]
-  gradients <- cbind(unit[, others[large$free[others] & is_held], drop = FALSE], differences)
+  moving <- others[!is_held & block_field(large$kinds[others], "pairwise")]
+  gradients <- cbind(
+    unit[, others[large$free[others] & is_held], drop = FALSE],
+    tied_correlations(small, pinned, large, moving)
+  )
   for (role in margin_roles(large$data)) {
     for (j in seq_along(large$data$columns)) {
       at <- intersect(margin_positions(large$data, role, j), which(large$free))

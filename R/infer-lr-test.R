@@ -158,7 +158,7 @@ anova.smvbs_fit <- function(object, ..., test = "Chisq", R = 999, calibrate = TR
   tests <- lapply(seq_along(fits)[-1], function(k) {
     nested_test(list(rows$before[[k - 1]], fits[[k]]), R, calibrate) %||% abort(
       "Fits ", k - 1, " and ", k, " are not nested models under one method, so the likelihood ",
-      "ratio test does not apply. Use vuong_test() or compare_smvbs()."
+      "ratio test does not apply. Use vuong_test(), or compare_smvbs() for their AIC."
     )
   })
   column <- function(name) c(NA_real_, sapply(tests, function(test) test[[name]] %||% NA))

@@ -66,9 +66,9 @@ embedded_values <- function(small, large) {
   held <- held[!names(held) %in% names(generator_blocks(latent_generators(small)))]
   compared <- which(takes_generator(small$data))
   if (!isTRUE(all(held == block_field(names(held), "null")))) {
-    if (!dependence_is_nested(small, large)) return(NULL)
+    values <- embedded_dependence(small, large, held, values)
+    if (is.null(values)) return(NULL)
     if (has_skewing_generator(small)) compared <- seq_along(small$generators)
-    for (kind in unique(names(held))) values[kinds == kind] <- held[names(held) == kind]
   }
   inner <- with_df(latent_generators(small), as.list(held_dependence(small))$df)[compared]
   outer <- latent_generators(large)[compared]
@@ -79,14 +79,13 @@ embedded_values <- function(small, large) {
   if (length(df) == 1 && !is.null(df[[1]])) replace(values, "df", df[[1]])
 }
 
-dependence_is_nested <- function(small, large) {
+# The `values` of the larger fit's dependence, with those that the smaller has `held` in place.
+embedded_dependence <- function(small, large, held, values) {
   is_contained <- small$dependence %in% c(large$dependence, dependence_of(large)$contains)
-  if (!is_contained || !same_units(small$data, large$data)) return(FALSE)
-  cells <- function(fit) unname(coordinate_cells(fit$data))
-  if (identical(cells(small), cells(large))) return(TRUE)
-  # Exchangeable rows are components that are treated alike, as they are by one parameter.
-  coordinate_count(small$data) == coordinate_count(large$data) &&
-    sum(small$kinds %in% names(dependence_of(small)$blocks)) == 1
+  if (!is_contained || !same_units(small$data, large$data)) return(NULL)
+  if (!has_same_blocks(small, large)) return(restated_correlations(small, large, values))
+  for (kind in unique(names(held))) values[names(values) == kind] <- held[names(held) == kind]
+  values
 }
 
 # With one coordinate, a dependence's degrees of freedom are those of its generator.
@@ -130,12 +129,15 @@ model_label <- function(fit) {
 dependence_label <- function(fit) {
   is_joint <- coordinate_count(fit$data) > 1
   if (length(dependence_of(fit)$blocks) == 0) return(if (is_joint) fit$dependence)
-  paste(fit$dependence, if (is_joint) "dependence" else "law")
+  stated <- correlation_formula(fit)
+  if (!is.null(stated)) return(paste("correlation ~", deparse1(stated[[2]])))
+  by_component <- coordinate_count(fit$data) > 2 && !is.null(grouping_variables(fit$data)$component)
+  paste0(fit$dependence, if (is_joint) " dependence" else " law", if (by_component) " by component")
 }
 
 likelihood_ratio <- function(small, large) {
   statistic <- 2 * (large$objective - small$objective)
-  if (statistic < -1e-5) {
+  if (statistic < -1e-5 && !is_beyond_range(small, large)) {
     warn(
       "convergence", "The smaller model fits better than the larger, which is therefore not at ",
       "its maximum. Refit it with more `starts` in smvbs_control()."

@@ -18,6 +18,8 @@ exchangeable_structure <- list(
   pair_labels = nothing,
   # Whether the variable is a time, whose differences are lags.
   is_timed = FALSE,
+  # function(rho): the values at which a timed structure is exchangeable, if it ever is.
+  exchangeable_case = NULL,
   # function(correlation): its description in a printed fit.
   phrase = function(correlation) "exchangeable",
 

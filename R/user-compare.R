@@ -34,7 +34,7 @@
 #'
 #' @param ... Fits of the same data, optionally named. Or one data set or formula, with any of
 #'   [fit_smvbs()]'s `data`, `weights`, `subset`, `na.action`, `control`, `shape`, `unit`,
-#'   `component`, `margin` and `cure`.
+#'   `component`, `correlation`, `margin` and `cure`.
 #' @param rivals Character vector: any of `"weibull"`, `"lognormal"` and `"loglogistic"`.
 #' @return A data frame, best first, with the columns `model`, `dependence`, `generator`, `df`,
 #'   `logLik`, `AIC`, `delta_AIC`, `BIC` and `note`. The `generator` is `NA` for margins that take
@@ -138,7 +138,7 @@ with_changed_fits <- function(entries, fits, changes, even_slow) {
     list(
       model$dependence, model$method, model$fixed, generator_label(model$generators),
       parameter_kinds(data, model$dependence), data$margins, covariate_parts(data),
-      row_units(data), coordinate_cells(data)
+      row_units(data), coordinate_cells(data), data$long$positions
     )
   }
   keys <- lapply(Filter(is_own_fit, entries), key)

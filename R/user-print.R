@@ -70,7 +70,7 @@ summary.smvbs_fit <- function(object, type = c("observed", "expected", "sandwich
       lr_test(fit, null, calibrate = is.null(chosen) || chosen == "calibrated")
     },
     method = if (ncol(table) > 2) method,
-    tested = toString(unique(fit$kinds[names(null)])),
+    tested = toString(unique(sub("[.].*", "", names(null)))),
     errors = errors_line(fit, method, type, table[, 2])
   ), class = "summary.smvbs_fit")
 }

@@ -23,10 +23,10 @@ cluster_reference <- function(fit) {
   if (has_open_correlation(fit) || has_few_clusters(fit)) sampling_reference(fit)
 }
 
-sampling_reference <- function(fit) {
+sampling_reference <- function(fit, with_sandwich = has_open_correlation(fit)) {
   sample <- small_sample(fit)
   if (is.null(sample)) return(NULL)
-  if (has_open_correlation(fit)) sample$sandwich <- cluster_sandwich(fit, sample)
+  if (with_sandwich) sample$sandwich <- cluster_sandwich(fit, sample)
   c(sample, is_few = has_few_clusters(fit))
 }
 
@@ -142,24 +142,4 @@ dispersion_root <- function(reference, direction, root) {
   point <- qchisq(pnorm(-abs(root), log.p = TRUE), df, lower.tail = way * root > 0, log.p = TRUE)
   ratio <- max(point / rows, .Machine$double.xmin)
   way * sign(1 - ratio) * sqrt(rows * (ratio - 1 - log(ratio)))
-}
-
-# Names the coefficient whose interval an open correlation changes the most, if by a third or more.
-cluster_note <- function(fit) {
-  reference <- if (has_open_correlation(fit)) sampling_reference(fit)
-  if (is.null(reference)) return(NULL)
-  slopes <- working_jacobian(fit) %*% all_axes(reference)
-  reach <- function(scatter) qt(0.975, scatter$df) * sqrt(scatter$variance)
-  ratios <- apply(slopes, 1, function(own) {
-    tested <- tested_scatter(reference, own)
-    if (is.null(tested)) 1 else reach(tested$used) / reach(tested$model)
-  })
-  ratios[!in_role(fit$kinds, "scale")] <- 1
-  most <- which.max(abs(log(ratios)))
-  if (abs(log(ratios[most])) < log(4 / 3)) return(NULL)
-  plain_text(
-    "Tests and intervals allow for a correlation of any shape within a unit. That makes the ",
-    "interval for `", names(fit$kinds)[most], "` about ", signif(ratios[most], 2), " times as ",
-    "wide as the model's own. If a unit's rows are exchangeable, say so with correlation = ~1."
-  )
 }

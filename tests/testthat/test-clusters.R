@@ -73,7 +73,7 @@ test_that("rats whose slopes differ do not show an effect of diet, and the fit s
   expect_match(fit_notes(fit), "`weight:Time:Diet2` about 3.9 times as wide", all = FALSE)
   named <- update(fit, correlation = ~1)
   expect_lt(p_values(named)[["weight:Time:Diet2"]], 1e-4)
-  expect_null(cluster_note(named))
+  expect_match(cluster_note(named), "^Try another `correlation`")
   set.seed(1)
   expect_null(cluster_note(cluster_fit(repeated_measures(100, 4))))
 })

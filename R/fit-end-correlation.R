@@ -14,19 +14,38 @@ correlation_end <- new_joint_end(
   },
   boundary = function(fit) {
     values <- fit$coefficients[fit$kinds == "rho"]
-    extreme <- values[values %in% rho_range(fit$data)]
-    listed <- toString(plain_text("`", names(extreme), "` = ", signif(extreme, 4)))
-    advice <- plain_text(
-      "The likelihood is greatest where the correlation matrix is singular",
-      if (length(extreme) > 0) paste0(", with ", listed), ", so there are no standard errors. ",
-      if (is_exchangeable(fit$data) && values < 0) {
-        paste("That is the least correlation that", coordinate_count(fit$data), "rows can share.")
-      } else {
-        "Competing risks often do this, as no unit shows both of its lifetimes."
-      }
-    )
-    action <- "Use confint() for intervals, or hold a correlation with `fixed`."
-    remedy <- "Refit with a correlation held by `fixed`."
-    new_boundary("the correlation is singular", advice, remedy, irregular = TRUE, action = action)
+    cause <- if (is_exchangeable(fit$data) && values < 0) {
+      paste("That is the least correlation that", coordinate_count(fit$data), "rows can share.")
+    } else {
+      "Competing risks often do this, as no unit shows both of its lifetimes."
+    }
+    singular_boundary(values[values %in% rho_range(fit$data)], cause)
   }
 )
+
+level_end <- new_joint_end(
+  "level_rho", "singular correlation",
+  limit = function(values, data) {
+    ranges <- level_rho_range(data)
+    nearest <- ifelse(values > rowMeans(ranges), ranges[, 2], ranges[, 1])
+    gaps <- abs(values - nearest)
+    ifelse(gaps <= max(min(gaps), 1e-6), nearest, values)
+  },
+  boundary = function(fit) {
+    values <- fit$coefficients[fit$kinds == "level_rho"]
+    singular_boundary(values[rowSums(values == level_rho_range(fit$data)) > 0])
+  }
+)
+
+singular_boundary <- function(extreme, cause = NULL) {
+  listed <- toString(plain_text("`", names(extreme), "` = ", signif(extreme, 4)))
+  advice <- plain_text(
+    "The likelihood is greatest where the correlation matrix is singular",
+    if (length(extreme) > 0) paste0(", with ", listed), ", so there are no standard errors."
+  )
+  new_boundary(
+    "the correlation is singular", paste(c(advice, cause), collapse = " "),
+    "Refit with a correlation held by `fixed`.", irregular = TRUE,
+    action = "Use confint() for intervals, or hold a correlation with `fixed`."
+  )
+}

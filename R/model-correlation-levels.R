@@ -15,6 +15,12 @@ level_settings <- function(values, long) {
     )
   }
   found <- group_codes(values, variable)
+  if (length(found$labels) > 2 && identical(match(values, values), match(long$unit, long$unit))) {
+    abort(
+      "`correlation = ~ ", variable, "` would give every unit a correlation of its own, since no ",
+      "two share a level. For one that they share, write correlation = ~1."
+    )
+  }
   largest <- tapply(unit_sizes(long)[long$unit], found$codes, max)
   list(levels = label_text(found$labels), largest = pmax(as.double(largest), 2))
 }

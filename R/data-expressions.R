@@ -10,8 +10,8 @@ rewritten <- function(expression, change) {
   expression
 }
 
-# Refuses a grouping such as site / no, which reads as nesting but is arithmetic, unless it happens
-# to keep the combinations apart. paste0() can run them together too.
+# Refuses a grouping such as site / no, which reads as nesting but is arithmetic. Other arithmetic
+# passes if it keeps the combinations apart, as paste0() may not.
 check_combined_labels <- function(expression, name, data, env) {
   operands <- operands_of(expression, c(formula_operators, "|", "||", "&", "paste", "paste0"))
   if (length(operands) < 2) return(invisible())
@@ -22,17 +22,27 @@ check_combined_labels <- function(expression, name, data, env) {
   codes <- do.call(cbind, lapply(unname(parts[columns]), function(x) match(x, x)))
   known <- do.call(complete.cases, unname(parts[columns]))
   combinations <- length(merged_rows(codes[known, , drop = FALSE], rep(1, sum(known)))$rows)
-  labels <- value_if_any(expression, data, env)
-  if (length(labels) == length(known) && length(unique(labels[known])) >= combinations) {
-    return(invisible())
-  }
+  labels <- unclass(value_if_any(expression, data, env))
+  is_apart <- length(labels) == length(known) && length(unique(labels[known])) >= combinations
+  nesting <- if (name == "unit") nested_groups(expression)
+  if (is_apart && is.null(nesting)) return(invisible())
   written <- toString(vapply(operands[columns], deparse1, ""))
   abort(
-    "`", name, " = ", deparse1(expression), "` is computed as R code, not read as a formula, and ",
-    "it does not keep the ", big_number(combinations), " groups of ", written, " apart. Write ",
+    "`", name, " = ", deparse1(expression), "` is computed as R code, not read as a formula, so ",
+    "it does not stand for the ", big_number(combinations), " groups of ", written, ". ",
+    if (!is.null(nesting)) paste("The nearest call has", grouping_advice(nesting), ""), "Write ",
     name, " = ", if (sum(columns) > 1) paste0("paste(", written, ", sep = \"/\")") else written,
+    if (!is.null(nesting)) " to take the inner groups as independent",
     ". If the computation is meant, wrap it in I()."
   )
+}
+
+# The groups of a / b, or of b %in% a, from the outside in. NULL for any other expression.
+nested_groups <- function(expression) {
+  if (called_name(expression) == "|") expression <- expression[[3]]
+  groups <- operands_of(expression, "/")
+  if (length(groups) == 1) groups <- rev(operands_of(expression, "%in%"))
+  if (length(groups) > 1) groups
 }
 
 # The operands of an expression, through any nesting of the `operators`.

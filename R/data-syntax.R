@@ -3,8 +3,8 @@
 ways <- c(
   unit = paste(
     "For a frailty or a random effect among whole lifetimes, name the groups in `unit = `, with",
-    "dependence = \"gaussian\". For clustered standard errors alone, fit without the groups and",
-    "use vcov(fit, cluster = ). For the spells of one lifetime, use `id = `."
+    "any structure in `correlation`. For clustered standard errors alone, fit without the groups",
+    "and use vcov(fit, cluster = ). For the spells of one lifetime, use `id = `."
   ),
   spells = paste(
     "`unit` joins whole lifetimes. Join the spells of each with `id`. For repeated events, fit the",
@@ -49,6 +49,7 @@ check_syntax <- function(formula) {
   }
   refuse_operators(formula[[2]], "|", ways[["censoring"]])
   refuse_operators(formula[[2]], "~", "A formula takes one `~`. ", ways[["shape"]])
+  refuse_random_effects(formula)
   check_terms(formula[[3]], environment(formula))
 }
 

@@ -42,3 +42,43 @@ test_that("`correlation` is refused where it cannot hold", {
   )
   expect_refused(cluster_fit(data, dependence = "skew", correlation = ~1), "is \"skew\"")
 })
+
+test_that("other ways to write a correlation are refused, with the nearest call", {
+  skip_if_not_installed("nlme")
+  nearest <- list(
+    "number.*~ serial\\(age\\)" = ~age,
+    "unit [MF]\\d+ has `.*~ nested\\(half\\).*leaves out" = ~half,
+    "component = factor\\(age\\)" = ~ factor(age),
+    "every unit a correlation of its own.*~1" = ~Subject,
+    "unit = Subject, correlation = ~ serial\\(age\\)" = ~ age | Subject,
+    "unit = Subject, correlation = ~ serial\\(age\\)" = nlme::corCAR1(form = ~ age | Subject),
+    "corAR1\\(\\) is nlme's.*serial\\(visit\\)" = nlme::corAR1(),
+    "nearest.*nugget = TRUE.*leaves out" = nlme::corGaus(form = ~ age | Subject, nugget = TRUE),
+    "component = age" = nlme::corSymm(form = ~ age | Subject),
+    "interaction\\(Sex, half\\).*leaves out" = ~ Sex:half,
+    "cannot be combined" = ~ serial(age) + Sex,
+    "unused argument" = ~ serial(age, noise = TRUE),
+    "'week' not found" = ~ serial(week)
+  )
+  for (k in seq_along(nearest)) expect_refused(jaw_fit(nearest[[k]]), names(nearest)[k])
+})
+
+test_that("random effects are refused, with the nearest call and what it leaves out", {
+  skip_if_not_installed("nlme")
+  oats <- nlme::Oats
+  nested <- "unit = Block, correlation = ~ nested\\(Variety\\).*leaves out"
+  nearest <- c(
+    "\\(yield ~ nitro, data, unit = Block\\).*leaves out .*`nitro`.*serial\\(nitro\\)" =
+      yield ~ nitro + (nitro | Block),
+    "\\(yield ~ 1, data, unit = Block, correlation = ~1\\)" = yield ~ (1 | Block),
+    "the grouping by nitro" = yield ~ (1 | Block / Variety / nitro),
+    "If `Variety` is crossed" = yield ~ (1 | Block) + (1 | Variety)
+  )
+  for (k in seq_along(nearest)) expect_refused(fit_smvbs(nearest[[k]], oats), names(nearest)[k])
+  expect_refused(fit_smvbs(yield ~ nitro + (1 | Block / Variety), oats), nested)
+  expect_refused(fit_smvbs(yield ~ (1 | Block) + (1 | Block:Variety), oats), nested)
+  expect_refused(fit_smvbs(yield ~ nitro, oats, unit = Block / Variety), nested)
+  # These quotients are all distinct, but would leave the blocks out.
+  numbered <- transform(oats, Block = as.integer(Block), Variety = as.integer(Variety) + pi)
+  expect_refused(fit_smvbs(yield ~ nitro, numbered, unit = Block / Variety), nested)
+})

@@ -110,11 +110,25 @@ contour_panels <- function(fit, settings) {
   if (length(columns) == 1) {
     abort("Contours need two or more `columns`. For one, use which = \"qq\" or \"survival\".")
   }
+  if (!is.null(fit$data$long$positions)) return(list(typical_pair_panel(fit, data, labels)))
   lapply(seq_len(nrow(pairs)), function(k) pair_panel(data, pairs[k, ], labels[pairs[k, ]]))
 }
 
-pair_panel <- function(data, pair, labels) {
-  cells <- cell_pairs(data$data, pair)
+# Neighbours differ in correlation, and one density serves only those that are nearly alike.
+typical_pair_panel <- function(fit, data, labels) {
+  fit$data <- data$data
+  cells <- cell_pairs(fit$data, 1:2)
+  correlations <- row_correlations(fit, cells)
+  rho <- within_reach(correlations[central(correlations, data$weights[cells[, 1]])], 1 - 1e-6)
+  own <- names(held_dependence(fit)) %in% names(dependence_of(fit)$blocks)
+  data$law$natural <- c(rho, data$law$natural[!own])
+  data$law$model[c("dependence", "coordinates")] <- list("exchangeable", 2)
+  alike <- abs(atanh(within_reach(correlations, 1 - 1e-6)) - atanh(rho)) < 0.1
+  title <- sprintf("Pairs with a correlation near %.2f", rho)
+  replace(pair_panel(data, 1:2, labels, cells[alike, , drop = FALSE]), "title", title)
+}
+
+pair_panel <- function(data, pair, labels, cells = cell_pairs(data$data, pair)) {
   present <- array(data$missing[c(cells)] %in% FALSE, dim(cells))
   cells <- cells[present[, 1] & present[, 2], , drop = FALSE]
   if (nrow(cells) == 0) {

@@ -18,9 +18,12 @@
 #' 6. `"life-stress"`: the S-N plot, of failures, run-outs, and the median and B10 lives with their
 #'    bands.
 #' 7. `"influence"`: [Cook's distance][smvbs-influence] of each unit, with the largest three named.
+#' 8. `"correlation"`: the correlation of a unit's residuals against their lag, with the fitted one.
 #'
 #' The default is those of the first four that suit the fit, with `"survival"` in place of `"qq"`
-#' for censored or truncated data. With more than eight columns or components, the default is one
+#' for censored or truncated data, and `"correlation"` in place of `"contour"` if the fit's
+#' `correlation` has a variable.
+#' With more than eight columns or components, the default is one
 #' page, with a message: the three most correlated pairs that share no column, and the six margins
 #' that are furthest from the data. Giving `which` draws them all, twelve panels to a page.
 #' @param level Number: the confidence level of envelopes, bands and the profile's cutoff. All are
@@ -42,6 +45,8 @@
 #'   `log(stress)`, and the data are no longer where the fit found them.
 #' @param columns Strings or numbers: the columns, or the components of long data, to draw. Contours
 #'   are for each pair of them.
+#' @param lag String: the variable of the data whose differences are the lags of `"correlation"`.
+#'   The default is the time of `serial()`, or else each row's place in its unit, in the order given.
 #' @section Contours, QQ plots and survival curves:
 #' Each contour encloses the stated probability. The axes span the data and reach towards the fitted
 #' medians. They are logarithmic if linear ones would crowd the data, and the density is then that
@@ -80,10 +85,16 @@
 #' a line between two ticks, with a circle in its middle. A number above a run-out, or below a
 #' failure or an interval, counts the units there.
 #' @section Long data and weights:
-#' In long data each component has its panels. Exchangeable rows share one, and contours show each
-#' with the next row of its unit. Greenwood's band, and the envelope of uncensored data, take such
+#' In long data each component has its panels. The rows of a cluster share one, and contours show
+#' each with the next row of its unit, or those pairs that have about the commonest correlation.
+#' Greenwood's band, and the envelope of uncensored data, take such
 #' rows as independent. Kaplan-Meier estimates take censoring as independent of the lifetime, so
 #' they need not follow a fit of dependent competing risks.
+#'
+#' At each lag, `"correlation"` shows the one that best fits those pairs of quantile residuals, each
+#' known or censored. So censoring does not bias it, but truncated data are refused. It takes rows
+#' that are up to 30 apart in their unit, groups the lags if there are more than 30, and leaves out
+#' a lag with fewer than five pairs.
 #'
 #' Weighted rows give the pictures of repeated ones.
 #' @return `plot()` returns `x`, invisibly. `autoplot()` returns a ggplot. With several panels it
@@ -102,10 +113,11 @@
 #' @export
 plot.smvbs_fit <- function(x, which = NULL, level = 0.95, ask = grDevices::dev.interactive(TRUE),
                            ..., newdata = NULL, stress = NULL, p = c(0.1, 0.5), method = NULL,
-                           data = NULL, columns = NULL) {
+                           data = NULL, columns = NULL, lag = NULL) {
   pictures <- pictures_smvbs(
     x, which, level,
-    newdata = newdata, stress = stress, p = p, method = method, data = data, columns = columns
+    newdata = newdata, stress = stress, p = p, method = method, data = data, columns = columns,
+    lag = lag
   )
   draw_panels(pictures, ask, ...)
   invisible(x)
@@ -117,7 +129,7 @@ plot.smvbs_fit <- function(x, which = NULL, level = 0.95, ask = grDevices::dev.i
 #' or subset, and then drawn by `plot()` or `ggplot2::autoplot()`.
 #'
 #' @param fit A fit from [fit_smvbs()].
-#' @param which,level,newdata,stress,p,method,data,columns,ask As in [plot.smvbs_fit()].
+#' @param which,level,newdata,stress,p,method,data,columns,lag,ask As in [plot.smvbs_fit()].
 #' @param x,object A result of `pictures_smvbs()`.
 #' @param ... For `plot()`, graphical parameters. Otherwise it must be empty.
 #' @return A list of class `smvbs_pictures`, with an element for each panel, named by its picture.
@@ -134,7 +146,8 @@ plot.smvbs_fit <- function(x, which = NULL, level = 0.95, ask = grDevices::dev.i
 #' | `bars` | `xmin`, `xmax`, `y` |
 #'
 #' On probability paper, `y` is the height on the paper and `p` is the probability. A profile has
-#' the parameter's `value` beside `x`.
+#' the parameter's `value` beside `x`. A correlation's point has its `lag`, `ymin`, `ymax`, the `fitted`
+#' value and its number of `pairs`.
 #' @examples
 #' pictures <- pictures_smvbs(fit_smvbs(rivers), c("probability", "qq"))
 #' head(pictures$probability$bands)
@@ -142,19 +155,20 @@ plot.smvbs_fit <- function(x, which = NULL, level = 0.95, ask = grDevices::dev.i
 #' plot(pictures)
 #' @export
 pictures_smvbs <- function(fit, which = NULL, level = 0.95, ..., newdata = NULL, stress = NULL,
-                           p = c(0.1, 0.5), method = NULL, data = NULL, columns = NULL) {
+                           p = c(0.1, 0.5), method = NULL, data = NULL, columns = NULL,
+                           lag = NULL) {
   check_no_dots(...)
   fit <- check_fit(fit)
   # The order gives the numbers in `which`.
   builders <- list(
     contour = contour_panels, qq = qq_panels, profile = profile_panels, survival = survival_panels,
     probability = probability_panels, "life-stress" = life_stress_panels,
-    influence = influence_panels
+    influence = influence_panels, correlation = correlation_panels
   )
   overview <- is.null(c(which, columns)) && is_wide(fit$data)
   coordinates <- names(coordinate_cells(fit$data))
   columns <- unique(chosen_positions(columns %||% seq_along(coordinates), "columns", coordinates))
-  which <- which %||% default_pictures(fit, columns)
+  which <- which %||% union(default_pictures(fit, columns), if (!is.null(lag)) "correlation")
   which <- names(builders)[chosen_positions(which, "which", names(builders))]
   unused <- c(
     newdata = !is.null(newdata) & !"probability" %in% which, stress = !is.null(stress),
@@ -166,11 +180,12 @@ pictures_smvbs <- function(fit, which = NULL, level = 0.95, ..., newdata = NULL,
       ". See which = \"life-stress\"", if (unused[["newdata"]]) " or \"probability\"", "."
     )
   }
+  if (!is.null(lag) && !"correlation" %in% which) abort("`lag` is for which = \"correlation\".")
   has_bands <- any(which %in% c("probability", "life-stress"))
   method <- method %||% if (has_bands) default_band_method(fit) else "none"
   settings <- list(
     level = check_level(level), newdata = newdata, stress = stress, p = p, data = data,
-    columns = columns,
+    columns = columns, lag = lag,
     method = check_choice(method, "method", c("calibrated", "profile", "wald", "none"))
   )
   if (overview) settings[c("columns", "pairs")] <- wide_overview(fit, which)
@@ -207,7 +222,11 @@ default_pictures <- function(fit, columns) {
   drawable <- !any(lone, !is.null(data$entry), is_improper(fit))
   c(
     if (!is.null(curve_stress(data))) "life-stress",
-    if (drawable && (!censored || coordinate_count(data) > 1)) "contour",
+    if (!is.null(data$long$positions)) {
+      if (is.null(data$entry)) "correlation"
+    } else if (drawable && (!censored || coordinate_count(data) > 1)) {
+      "contour"
+    },
     if (censored || !is.null(data$entry)) "survival" else "qq",
     if (any(fit$free & block_field(fit$kinds, "pictured")) && fit$method != "mme") "profile"
   )

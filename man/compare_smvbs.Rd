@@ -9,7 +9,7 @@ compare_smvbs(..., rivals = NULL)
 \arguments{
 \item{...}{Fits of the same data, optionally named. Or one data set or formula, with any of
 \code{\link[=fit_smvbs]{fit_smvbs()}}'s \code{data}, \code{weights}, \code{subset}, \code{na.action}, \code{control}, \code{shape}, \code{unit},
-\code{component}, \code{margin} and \code{cure}.}
+\code{component}, \code{correlation}, \code{margin} and \code{cure}.}
 
 \item{rivals}{Character vector: any of \code{"weibull"}, \code{"lognormal"} and \code{"loglogistic"}.}
 }

@@ -18,7 +18,8 @@ pictures_smvbs(
   p = c(0.1, 0.5),
   method = NULL,
   data = NULL,
-  columns = NULL
+  columns = NULL,
+  lag = NULL
 )
 
 \method{plot}{smvbs_pictures}(x, ask = grDevices::dev.interactive(TRUE), ...)
@@ -28,7 +29,7 @@ pictures_smvbs(
 
 \item{fit}{A fit from \code{\link[=fit_smvbs]{fit_smvbs()}}.}
 
-\item{which, level, newdata, stress, p, method, data, columns, ask}{As in \code{\link[=plot.smvbs_fit]{plot.smvbs_fit()}}.}
+\item{which, level, newdata, stress, p, method, data, columns, lag, ask}{As in \code{\link[=plot.smvbs_fit]{plot.smvbs_fit()}}.}
 
 \item{x, object}{A result of \code{pictures_smvbs()}.}
 }
@@ -47,7 +48,8 @@ it is \code{log}, and any special \code{ticks}), and these data frames, where it
 
 
 On probability paper, \code{y} is the height on the paper and \code{p} is the probability. A profile has
-the parameter's \code{value} beside \code{x}.
+the parameter's \code{value} beside \code{x}. A correlation's point has its \code{lag}, \code{ymin}, \code{ymax}, the \code{fitted}
+value and its number of \code{pairs}.
 }
 \description{
 Computes the pictures of \code{\link[=plot.smvbs_fit]{plot.smvbs_fit()}} without drawing them. The result can be read, changed

@@ -18,7 +18,8 @@
   p = c(0.1, 0.5),
   method = NULL,
   data = NULL,
-  columns = NULL
+  columns = NULL,
+  lag = NULL
 )
 }
 \arguments{
@@ -36,10 +37,13 @@ stress level or group.
 \item \code{"life-stress"}: the S-N plot, of failures, run-outs, and the median and B10 lives with their
 bands.
 \item \code{"influence"}: \link[=smvbs-influence]{Cook's distance} of each unit, with the largest three named.
+\item \code{"correlation"}: the correlation of a unit's residuals against their lag, with the fitted one.
 }
 
 The default is those of the first four that suit the fit, with \code{"survival"} in place of \code{"qq"}
-for censored or truncated data. With more than eight columns or components, the default is one
+for censored or truncated data, and \code{"correlation"} in place of \code{"contour"} if the fit's
+\code{correlation} has a variable.
+With more than eight columns or components, the default is one
 page, with a message: the three most correlated pairs that share no column, and the six margins
 that are furthest from the data. Giving \code{which} draws them all, twelve panels to a page.}
 
@@ -72,6 +76,9 @@ it: for a probability or life-stress plot, if a formula transforms a variable, a
 
 \item{columns}{Strings or numbers: the columns, or the components of long data, to draw. Contours
 are for each pair of them.}
+
+\item{lag}{String: the variable of the data whose differences are the lags of \code{"correlation"}.
+The default is the time of \code{serial()}, or else each row's place in its unit, in the order given.}
 }
 \value{
 \code{plot()} returns \code{x}, invisibly. \code{autoplot()} returns a ggplot. With several panels it
@@ -129,10 +136,16 @@ failure or an interval, counts the units there.
 
 \section{Long data and weights}{
 
-In long data each component has its panels. Exchangeable rows share one, and contours show each
-with the next row of its unit. Greenwood's band, and the envelope of uncensored data, take such
+In long data each component has its panels. The rows of a cluster share one, and contours show
+each with the next row of its unit, or those pairs that have about the commonest correlation.
+Greenwood's band, and the envelope of uncensored data, take such
 rows as independent. Kaplan-Meier estimates take censoring as independent of the lifetime, so
 they need not follow a fit of dependent competing risks.
+
+At each lag, \code{"correlation"} shows the one that best fits those pairs of quantile residuals, each
+known or censored. So censoring does not bias it, but truncated data are refused. It takes rows
+that are up to 30 apart in their unit, groups the lags if there are more than 30, and leaves out
+a lag with fewer than five pairs.
 
 Weighted rows give the pictures of repeated ones.
 }

@@ -27,7 +27,8 @@ test_that("a structure's variable follows the rows, the refits and new data", {
     expect_equal(twice$loglik, 2 * fit$loglik)
     parts <- split(jaws, as.integer(jaws$Subject) %% 2)
     expect_equal(sum(vapply(parts, function(own) c(logLik(fit, own)), 0)), fit$loglik)
-    expect_refused(logLik(fit, jaws[c("distance", "Subject")]), all.vars(structure$formula))
+    unplaced <- jaws[c("distance", "years", "Subject")]
+    expect_refused(logLik(fit, unplaced), all.vars(structure$formula))
   }
 })
 

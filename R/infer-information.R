@@ -39,14 +39,18 @@ expected_information <- function(fit) {
   })
   # Units with the same alphas and positions have the same information about their own parameters.
   total <- 0
+  is_structured <- !is.null(dependence_of(fit)$correlations)
+  joining <- diag(length(fit$kinds))[, in_dependence(fit$kinds), drop = FALSE]
   positions <- if (!is.null(data$long$positions)) by_unit(data, data$long$positions, 0)
   for (units in rows_by_pattern(cbind(alpha, positions))) {
     own <- which(alpha[units[1], ] > 0)
     joint$size <- length(own)
-    if (!is.null(dependence_of(fit)$correlations)) {
+    if (is_structured) {
       pairs <- matrix(rows[units[1], correlation_pairs(length(own))], ncol = 2)
       joint$rho <- row_correlations(fit, pairs)
-      joint$slopes <- correlation_slopes(fit, pairs)
+      joint$slopes <- slopes_along(fit, joining, step = 1e-6, function(at) {
+        row_correlations(fit, pairs, c(through_links(at$theta, fit, "from")))
+      })
     }
     one <- information(joint, alpha[units[1], own])
     if (!all(is.finite(one))) {
@@ -55,7 +59,7 @@ expected_information <- function(fit) {
     total <- total +
       chained_information(one, fit, designs, rows[units, own, drop = FALSE], weights[units])
   }
-  total * tcrossprod(ifelse(in_dependence(fit$kinds), through_links(fit$theta, fit, "slope"), 1))
+  if (is_structured) total else total * tcrossprod(dependence_slopes(fit))
 }
 
 # The mean outer product of the scores, over copies of the sample that are drawn from the fit.

@@ -18,29 +18,34 @@ has_same_blocks <- function(small, large) {
 # The `values` of the larger fit's dependence, with the correlations of the smaller in place, and NA
 # for any that those leave free. NULL if they cannot express them.
 restated_correlations <- function(small, large, values) {
-  if (!is_exchangeable(small$data) || has_skewness(small) || is.null(large$data$long)) return(NULL)
-  own <- names(values) %in% names(dependence_of(large)$blocks)
-  held <- ifelse(small$free, NA_real_, small$coefficients)
-  if (isTRUE(dependence_of(large)$is_timed)) {
-    restate <- if (is.null(small$data$long$positions)) dependence_of(large)$exchangeable_case
-    return(if (!is.null(restate)) replace(values, own, restate(held[small$kinds == "rho"])))
+  inner <- dependence_of(small)
+  outer <- dependence_of(large)
+  if (is.null(inner$correlations) || is.null(large$data$long)) return(NULL)
+  if (is.null(outer$correlations) || !(inner$is_timed || outer$is_timed)) {
+    return(tabled_correlations(small, large, values))
   }
-  own <- block_field(names(values), "pairwise")
+  if (!is.null(small$data$long$positions) || is.null(outer$exchangeable_case)) return(NULL)
+  rho <- held_dependence(small)[["rho"]]
+  replace(values, names(values) %in% names(outer$blocks), outer$exchangeable_case(rho))
+}
+
+# The same, where each of the larger fit's correlations is a parameter.
+tabled_correlations <- function(small, large, values) {
   rows <- do.call(rbind, lapply(list(small$data$long, large$data$long), function(long) {
     near_pairs(long$unit, long$members, if (is.null(long$component)) 2 else Inf)
   }))
-  # Each of the larger fit's parameters is the correlation of some pairs, so number them.
-  which <- row_correlations(large, rows, cumsum(block_field(large$kinds, "pairwise")))
-  # An estimate may be special, as zero is, so the free parameters are put at ordinary values.
-  places <- 0.3 + 0.4 * seq_along(held) / length(held)
-  ordinary <- ifelse(small$free, c(through_links(places, small, "from")), held)
-  found <- row_correlations(small, rows, ordinary)
-  if (any(abs(found - found[match(which, which)]) > 1e-9)) return(NULL)
-  seen <- !duplicated(which)
-  restated <- row_correlations(small, rows[seen, , drop = FALSE], held)
+  parameter <- row_correlations(large, rows, cumsum(block_field(large$kinds, "pairwise")))
+  # An estimate may be special, as zero is, so the free parameters take two ordinary values.
+  found <- lapply(c(0.3, 0.5), function(least) {
+    theta <- least + 0.4 * seq_along(small$free) / length(small$free)
+    tried <- ifelse(small$free, c(through_links(theta, small, "from")), small$coefficients)
+    row_correlations(small, rows, tried)
+  })
+  if (any(abs(found[[1]] - found[[1]][match(parameter, parameter)]) > 1e-9)) return(NULL)
+  restated <- ifelse(found[[1]] == found[[2]], found[[1]], NA)
   # A correlation that no pair has can be anything.
-  values[own] <- replace(held_dependence(large)[own], which[seen], restated)
-  values
+  own <- block_field(names(values), "pairwise")
+  replace(values, own, replace(held_dependence(large)[own], parameter, restated))
 }
 
 # The constraints among the larger fit's correlations `at` these positions, which all move with the

@@ -23,7 +23,7 @@ correlation_matrix <- function(joint) {
   corr + t(corr) - diag(joint$size)
 }
 
-# For a cluster, `joint` has the `rho` of each pair, and their `slopes` in its structure's values.
+# For a cluster, `joint` has the `rho` of each pair, and their `slopes` in the working parameters.
 gaussian_unit_information <- function(joint, alpha) {
   p <- joint$size
   if (p > limits$gaussian_columns) {

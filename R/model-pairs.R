@@ -21,13 +21,3 @@ row_correlations <- function(fit, rows, values = usable_coefficients(fit)) {
   if (!is.null(long$component)) return(correlation_matrix(joint)[places])
   dependence_of(fit)$correlations(joint, places[, 1], places[, 2])
 }
-
-# Their derivatives in the dependence's coefficients, a column each. A complex step stays exact at
-# the end of a range, and whatever the unit of time.
-correlation_slopes <- function(fit, rows) {
-  values <- usable_coefficients(fit)
-  do.call(cbind, lapply(which(in_dependence(fit$kinds)), function(k) {
-    step <- 1e-20 * max(abs(values[[k]]), 1e-200)
-    Im(row_correlations(fit, rows, replace(values, k, values[[k]] + step * 1i))) / step
-  }))
-}

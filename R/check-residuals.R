@@ -22,6 +22,7 @@
 #' Under truncation, the first two types are conditional on the unit having outlasted its entry
 #' times, so they are still standard normal. In [long data][smvbs_long], a Rosenblatt residual is
 #' conditional on the earlier components of its unit or, without components, on its earlier rows.
+#' Those are in the order of any variable of `correlation`, and then in the order given.
 #' @return A matrix with a row for each observation and a column for each response. A missing cell
 #'   has `NA`.
 #' @examples

@@ -8,12 +8,12 @@
 #' |---|---|---|
 #' | Different lifetimes of one unit | A patient's two eyes | `unit` and `component` |
 #' | Members of a cluster, or repeated measures | A rat's weight each week | `unit` |
-#' | Known to be exchangeable | The rats of a litter | `unit`, `correlation = ~1` |
+#' | Correlated in a known way | Visits, plots in blocks | `unit`, [correlation][smvbs_correlation] |
 #' | Successive spells of one lifetime | A step-stress test | `id` |
 #'
 #' @section Pairs and clusters:
 #' With `unit`, each row is one lifetime, and the rows of a unit are dependent. They may come in any
-#' order, and their covariates may differ. `unit` is R code, not a formula, so write nested units as
+#' order, and their covariates may differ. `unit` is R code, not a formula, so join two labels as
 #' `paste(site, no)`. There is one set of coefficients, named as for one response.
 #'
 #' `component` says which of its unit's lifetimes each row is, and a unit may lack some. The
@@ -21,10 +21,10 @@
 #' the formula `time ~ 0 + part + part:x` and `shape = ~ 0 + part` give each its own, as if each
 #' were a column of wide data.
 #'
-#' Without `component`, the model takes a unit's rows to be exchangeable. The default dependence is
-#' then Gaussian, which has one correlation, `rho`, and takes clusters of any size, as a frailty
-#' model does. The skewed model needs clusters of one size. The t, skew-normal and skew-t
-#' dependences need `component`, so give a cluster heavy tails through its `generator`.
+#' Without `component` or `correlation`, the model takes a unit's rows to be exchangeable. The
+#' default dependence is then Gaussian, which has one correlation, `rho`, and takes clusters of any
+#' size, as a frailty model does. The skewed model needs clusters of one size. The t, skew-normal
+#' and skew-t dependences need `component`, so give a cluster heavy tails through its `generator`.
 #'
 #' `subset` and `na.action` act on rows, and there is a residual and a fitted value for each row.
 #' `weights`, [nobs()], the sandwich covariance and the bootstrap count units.
@@ -36,9 +36,9 @@
 #' so do the standard errors in tables and those that [other packages][smvbs-interop] get. The
 #' printed fit says when that changes the width of an interval by a third or more.
 #'
-#' `correlation = ~1` says that the rows are exchangeable, and gives the model's own tests and
-#' intervals. For an effect within a few units these are narrower. Pairs have only one correlation,
-#' so for them it changes nothing.
+#' [correlation][smvbs_correlation] says what holds, as `~1` does for exchangeable rows, and gives
+#' the model's own tests and intervals. For an effect within a few units these are narrower. Pairs
+#' have only one correlation, so for them `~1` changes nothing.
 #'
 #' These are always the model's own: the estimates, [vcov()], the methods `"wald"` and `"profile"`,
 #' tests with `calibrate = FALSE`, and the parametric bootstrap. So is the joint law behind a
@@ -69,7 +69,7 @@
 #'
 #' With `system = TRUE` or `given`, `newdata` must also say which rows belong together. It needs the
 #' variables that `unit` and `component` used, or columns named `unit` and `component` (`.unit` or
-#' `.component`, if a covariate has the plain name).
+#' `.component`, if a covariate has the plain name), and any variable of `correlation`.
 #' * A system is the rows that share a unit, and the result has a row for each unit, in sorted
 #'   order. Without `newdata`, each system has every component, observed or not. Its result is `NA`,
 #'   with a warning, if the covariates of a missing component cannot be told from its label or its

@@ -63,7 +63,8 @@
 #' | Censored or truncated cells in one unit | 20, or 19 with a slant |
 #'
 #' That last limit does not apply to independent margins, or to a Gaussian cluster: long data
-#' without `component`. With intervals, a prediction counts a cell for each parameter, and at least
+#' without `component` or a [nugget][smvbs_correlation].
+#' With intervals, a prediction counts a cell for each parameter, and at least
 #' 41 for a new unit. A stress counts 100 times as many, or 500 times with intervals. Under a
 #' history, a stress or a mean counts every step, and a mean counts 64 cycles of them.
 #'

@@ -81,9 +81,10 @@
 #'   `NULL` for none. If neither this nor `margin` is given, a constant share is a candidate.
 #' @param id Vector of labels, found in `data`: rows that share one are successive
 #'   [spells][smvbs_long] of one lifetime.
-#' @param correlation One-sided formula: what holds among the rows of a `unit`. `~1` says that they
-#'   are exchangeable, and implies `dependence = "gaussian"`. With `NULL`, default tests and
-#'   intervals [allow for a correlation of any shape][smvbs_long].
+#' @param correlation One-sided formula: the [correlation][smvbs_correlation] of the rows of a
+#'   `unit`. It is `~1` for exchangeable rows, `~ serial(time)`, `~ nested(group)`, or a factor with
+#'   a correlation for each level, and implies `dependence = "gaussian"`. With `NULL`, default tests
+#'   and intervals [allow for a correlation of any shape][smvbs_long].
 #' @return An object of class `smvbs_fit`. It is plain R data that includes the observations and a
 #'   format version, so it works after [saveRDS()] in a new process. Read it through its
 #'   [methods][smvbs_fit], and through the flags `$converged` and `$boundary`.

@@ -81,9 +81,10 @@ one for each, in their order or by name. \code{"auto"} leaves it \link[=smvbs_ch
 \item{id}{Vector of labels, found in \code{data}: rows that share one are successive
 \link[=smvbs_long]{spells} of one lifetime.}
 
-\item{correlation}{One-sided formula: what holds among the rows of a \code{unit}. \code{~1} says that they
-are exchangeable, and implies \code{dependence = "gaussian"}. With \code{NULL}, default tests and
-intervals \link[=smvbs_long]{allow for a correlation of any shape}.}
+\item{correlation}{One-sided formula: the \link[=smvbs_correlation]{correlation} of the rows of a
+\code{unit}. It is \code{~1} for exchangeable rows, \code{~ serial(time)}, \code{~ nested(group)}, or a factor with
+a correlation for each level, and implies \code{dependence = "gaussian"}. With \code{NULL}, default tests
+and intervals \link[=smvbs_long]{allow for a correlation of any shape}.}
 }
 \value{
 An object of class \code{smvbs_fit}. It is plain R data that includes the observations and a

@@ -43,6 +43,7 @@ those in that interval. Such residuals have mean zero but too little spread, and
 Under truncation, the first two types are conditional on the unit having outlasted its entry
 times, so they are still standard normal. In \link[=smvbs_long]{long data}, a Rosenblatt residual is
 conditional on the earlier components of its unit or, without components, on its earlier rows.
+Those are in the order of any variable of \code{correlation}, and then in the order given.
 }
 \examples{
 head(residuals(fit_smvbs(volle)))

@@ -83,7 +83,8 @@ A request past these is refused before anything is allocated. A cell is one life
 
 
 That last limit does not apply to independent margins, or to a Gaussian cluster: long data
-without \code{component}. With intervals, a prediction counts a cell for each parameter, and at least
+without \code{component} or a \link[=smvbs_correlation]{nugget}.
+With intervals, a prediction counts a cell for each parameter, and at least
 41 for a new unit. A stress counts 100 times as many, or 500 times with intervals. Under a
 history, a stress or a mean counts every step, and a mean counts 64 cycles of them.
 }

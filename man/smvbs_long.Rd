@@ -9,14 +9,14 @@ found in \code{data}, and needs a formula. \link{smvbs_terms} defines the terms.
    \strong{The rows are} \tab \strong{Example} \tab \strong{Give} \cr
    Different lifetimes of one unit \tab A patient's two eyes \tab \code{unit} and \code{component} \cr
    Members of a cluster, or repeated measures \tab A rat's weight each week \tab \code{unit} \cr
-   Known to be exchangeable \tab The rats of a litter \tab \code{unit}, \code{correlation = ~1} \cr
+   Correlated in a known way \tab Visits, plots in blocks \tab \code{unit}, \link[=smvbs_correlation]{correlation} \cr
    Successive spells of one lifetime \tab A step-stress test \tab \code{id} \cr
 }
 }
 \section{Pairs and clusters}{
 
 With \code{unit}, each row is one lifetime, and the rows of a unit are dependent. They may come in any
-order, and their covariates may differ. \code{unit} is R code, not a formula, so write nested units as
+order, and their covariates may differ. \code{unit} is R code, not a formula, so join two labels as
 \code{paste(site, no)}. There is one set of coefficients, named as for one response.
 
 \code{component} says which of its unit's lifetimes each row is, and a unit may lack some. The
@@ -24,10 +24,10 @@ components share their coefficients unless a formula tells them apart. With \cod
 the formula \code{time ~ 0 + part + part:x} and \code{shape = ~ 0 + part} give each its own, as if each
 were a column of wide data.
 
-Without \code{component}, the model takes a unit's rows to be exchangeable. The default dependence is
-then Gaussian, which has one correlation, \code{rho}, and takes clusters of any size, as a frailty
-model does. The skewed model needs clusters of one size. The t, skew-normal and skew-t
-dependences need \code{component}, so give a cluster heavy tails through its \code{generator}.
+Without \code{component} or \code{correlation}, the model takes a unit's rows to be exchangeable. The
+default dependence is then Gaussian, which has one correlation, \code{rho}, and takes clusters of any
+size, as a frailty model does. The skewed model needs clusters of one size. The t, skew-normal
+and skew-t dependences need \code{component}, so give a cluster heavy tails through its \code{generator}.
 
 \code{subset} and \code{na.action} act on rows, and there is a residual and a fitted value for each row.
 \code{weights}, \code{\link[=nobs]{nobs()}}, the sandwich covariance and the bootstrap count units.
@@ -41,9 +41,9 @@ shape. They rest on how the units differ, through a sandwich that is corrected f
 so do the standard errors in tables and those that \link[=smvbs-interop]{other packages} get. The
 printed fit says when that changes the width of an interval by a third or more.
 
-\code{correlation = ~1} says that the rows are exchangeable, and gives the model's own tests and
-intervals. For an effect within a few units these are narrower. Pairs have only one correlation,
-so for them it changes nothing.
+\link[=smvbs_correlation]{correlation} says what holds, as \code{~1} does for exchangeable rows, and gives
+the model's own tests and intervals. For an effect within a few units these are narrower. Pairs
+have only one correlation, so for them \code{~1} changes nothing.
 
 These are always the model's own: the estimates, \code{\link[=vcov]{vcov()}}, the methods \code{"wald"} and \code{"profile"},
 tests with \code{calibrate = FALSE}, and the parametric bootstrap. So is the joint law behind a
@@ -78,7 +78,7 @@ history of spells, see \link{smvbs_stress}.
 
 With \code{system = TRUE} or \code{given}, \code{newdata} must also say which rows belong together. It needs the
 variables that \code{unit} and \code{component} used, or columns named \code{unit} and \code{component} (\code{.unit} or
-\code{.component}, if a covariate has the plain name).
+\code{.component}, if a covariate has the plain name), and any variable of \code{correlation}.
 \itemize{
 \item A system is the rows that share a unit, and the result has a row for each unit, in sorted
 order. Without \code{newdata}, each system has every component, observed or not. Its result is \code{NA},

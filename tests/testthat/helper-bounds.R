@@ -19,7 +19,7 @@ moved_fit <- function(fit, theta) {
 
 # A limit is the extreme of the prediction where the likelihood has fallen by the cutoff. This finds
 # it from predict()'s point values, and so shares nothing with the core's walk.
-contour_limits <- function(fit, ..., cell = 1) {
+contour_limits <- function(fit, ..., cell = 1, rounds = 5) {
   weights <- unit_weights(fit$data)
   loglik <- function(theta) sum(weights * row_likelihood(moved_fit(fit, theta))$values)
   value <- function(theta) log(predict(moved_fit(fit, theta), ...)[cell])
@@ -30,7 +30,7 @@ contour_limits <- function(fit, ..., cell = 1) {
   }
   vapply(c(-1, 1), function(side) {
     theta <- fit$theta
-    for (round in 1:5) {
+    for (round in seq_len(rounds)) {
       normal <- gradient(value, theta)
       along <- c(covariance %*% normal) / sqrt(c(normal %*% covariance %*% normal))
       across <- theta - fit$theta + c(covariance %*% gradient(loglik, theta))

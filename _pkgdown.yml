@@ -35,4 +35,4 @@ reference:
 articles:
 - title: Guides
   navbar: ~
-  contents: [smvbs, application, lifetimes, fatigue, methods]
+  contents: [smvbs, application, lifetimes, multivariate, fatigue, methods]

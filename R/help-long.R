@@ -78,7 +78,8 @@
 #'   the response's name, with `NA` for the rows to predict. Each row is predicted given the known
 #'   rows of its unit, which may be censored, and those get `NA`.
 #' * A data frame of `times` can name a threshold for each component.
-#' @seealso `vignette("lifetimes")` has an example of each kind.
+#' @seealso `vignette("multivariate")` for pairs and clusters, and `vignette("lifetimes")` for
+#'   spells.
 #' @examplesIf requireNamespace("survival", quietly = TRUE)
 #' library(survival)
 #' fit_smvbs(

@@ -8,7 +8,8 @@
 #' | **You have** | **Read** |
 #' |---|---|
 #' | Paired or multivariate measurements | `vignette("smvbs")` |
-#' | A life test, field returns, or clusters | `vignette("lifetimes")` |
+#' | A life test, or field returns | `vignette("lifetimes")` |
+#' | Repeated measures, clusters, or nondetects | `vignette("multivariate")` |
 #' | An S-N test, or loads that vary | `vignette("fatigue")` |
 #' | A term that you do not know | [smvbs_terms] |
 #' | A message that the fit chose a model | [smvbs_choice] |

@@ -14,7 +14,8 @@ corrected for small samples.
 \tabular{ll}{
    \strong{You have} \tab \strong{Read} \cr
    Paired or multivariate measurements \tab \code{vignette("smvbs")} \cr
-   A life test, field returns, or clusters \tab \code{vignette("lifetimes")} \cr
+   A life test, or field returns \tab \code{vignette("lifetimes")} \cr
+   Repeated measures, clusters, or nondetects \tab \code{vignette("multivariate")} \cr
    An S-N test, or loads that vary \tab \code{vignette("fatigue")} \cr
    A term that you do not know \tab \link{smvbs_terms} \cr
    A message that the fit chose a model \tab \link{smvbs_choice} \cr

@@ -109,5 +109,6 @@ fit_smvbs(Surv(tstart, hours, failed) ~ log(volts), steps, margin = "weibull", i
 \dontshow{\}) # examplesIf}
 }
 \seealso{
-\code{vignette("lifetimes")} has an example of each kind.
+\code{vignette("multivariate")} for pairs and clusters, and \code{vignette("lifetimes")} for
+spells.
 }

@@ -161,7 +161,8 @@ useless_rows <- function(frame) {
 }
 
 # The `usable` rows in a level that has no weight at all, which repeated rows would lack. A cluster
-# larger than any that has weight is such a level, since its size bears on the model.
+# larger than any that has weight is such a level, since its size bears on the model. So is one of
+# a `correlation` that is constant within units.
 weightless_levels <- function(frame, usable) {
   weights <- model.weights(frame)
   if (!is.numeric(weights)) return(FALSE)
@@ -173,6 +174,8 @@ weightless_levels <- function(frame, usable) {
   if (!is.null(unit) && is.null(frame[["(component)"]])) {
     size <- tabulate(unit[usable], max(unit, na.rm = TRUE))[unit]
     grouping <- c(grouping, list(size > max(size[usable & !zero])))
+    level <- frame[["(correlation)"]]
+    if (all(level == level[match(unit, unit)], na.rm = TRUE)) grouping$level <- level
   }
   zero & Reduce(`|`, lapply(grouping, function(x) !x %in% x[usable & !zero]), FALSE)
 }

@@ -37,7 +37,9 @@ implies_law <- function(method, held, given) {
 # For each parameter's name, its block if that is of a dependence, and otherwise NA.
 held_blocks <- function(names) {
   if (length(names) == 0) return(character())
-  blocks <- unique(unlist(lapply(dependences, function(one) names(one$blocks))))
+  blocks <- unique(unlist(lapply(c(dependences, correlation_structures), function(one) {
+    names(one$blocks)
+  })))
   blocks[match(sub("[.][^:]*$", "", names), blocks)]
 }
 

@@ -102,3 +102,12 @@ test_that("a level whose rows agree is on a boundary, and one without pairs is r
   expect_refused(twin_fit(single), "No unit of the level `MZ` has two rows")
   expect_identical(coef(twin_fit(single, fixed = c(rho.MZ = 0)))[["rho.MZ"]], 0)
 })
+
+test_that("a level of no weight is not there, and a held nugget names no margin", {
+  skip_if_not_installed("nlme")
+  jaws <- shuffled_jaws()
+  weighted <- jaw_fit(~Sex, jaws, distance ~ age, weights = as.numeric(Sex == "Male"))
+  expect_equal(coef(weighted), coef(jaw_fit(~Sex, jaws[jaws$Sex == "Male", ], distance ~ age)))
+  held <- jaw_fit(~ serial(age, nugget = TRUE), margin = "auto", fixed = c(nugget = 0.3))
+  expect_true("margin" %in% held$choice$open)
+})

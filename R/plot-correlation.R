@@ -77,7 +77,7 @@ pair_correlation <- function(limits, units, weights, level) {
   scores <- rowsum(near[, 3] - near[, 1], units, FALSE) / 2e-3
   weights <- weights[!duplicated(units)]
   df <- sum(weights) - 1
-  reach <- Inf
+  reach <- if (df > 0) Inf else NA
   if (isTRUE(df > 0 & curvature > 0 & abs(at) < 4.4)) {
     variance <- max(sum(weights * scores^2) * (df + 1) / df / curvature^2, 1 / curvature)
     reach <- qt((1 + level) / 2, df) * sqrt(variance)

@@ -94,7 +94,8 @@
 #' At each lag, `"correlation"` shows the one that best fits those pairs of quantile residuals, each
 #' known or censored. So censoring does not bias it, but truncated data are refused. It takes rows
 #' that are up to 30 apart in their unit, groups the lags if there are more than 30, and leaves out
-#' a lag with fewer than five pairs.
+#' a lag with fewer than five pairs. Its intervals take the margins as known, as the fitted line
+#' does, so they serve to judge that line. Use `confint()` for the correlation itself.
 #'
 #' Weighted rows give the pictures of repeated ones.
 #' @return `plot()` returns `x`, invisibly. `autoplot()` returns a ggplot. With several panels it

@@ -69,6 +69,10 @@ cpp_row_likelihood <- function(problem, theta, threads) {
     .Call(`_smvbs_cpp_row_likelihood`, problem, theta, threads)
 }
 
+cpp_completions <- function(problem, theta, threads) {
+    .Call(`_smvbs_cpp_completions`, problem, theta, threads)
+}
+
 cpp_fit <- function(problem, threads) {
     .Call(`_smvbs_cpp_fit`, problem, threads)
 }

@@ -233,6 +233,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_completions
+SEXP cpp_completions(SEXP problem, SEXP theta, int threads);
+RcppExport SEXP _smvbs_cpp_completions(SEXP problemSEXP, SEXP thetaSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_completions(problem, theta, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_fit
 SEXP cpp_fit(SEXP problem, int threads);
 RcppExport SEXP _smvbs_cpp_fit(SEXP problemSEXP, SEXP threadsSEXP) {
@@ -597,6 +609,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_smvbs_cpp_normal_log_box", (DL_FUNC) &_smvbs_cpp_normal_log_box, 4},
     {"_smvbs_cpp_likelihood", (DL_FUNC) &_smvbs_cpp_likelihood, 3},
     {"_smvbs_cpp_row_likelihood", (DL_FUNC) &_smvbs_cpp_row_likelihood, 3},
+    {"_smvbs_cpp_completions", (DL_FUNC) &_smvbs_cpp_completions, 3},
     {"_smvbs_cpp_fit", (DL_FUNC) &_smvbs_cpp_fit, 2},
     {"_smvbs_cpp_bootstrap", (DL_FUNC) &_smvbs_cpp_bootstrap, 6},
     {"_smvbs_cpp_replicate", (DL_FUNC) &_smvbs_cpp_replicate, 5},

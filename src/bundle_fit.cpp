@@ -3,3 +3,4 @@
 #include "bounds_root_finder.cpp"
 #include "search_climber.cpp"
 #include "search_fit.cpp"
+#include "search_modes.cpp"

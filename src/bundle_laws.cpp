@@ -6,6 +6,7 @@
 #include "dependence_structured.cpp"
 #include "dependences.cpp"
 #include "likelihood.cpp"
+#include "likelihood_causes.cpp"
 #include "prediction.cpp"
 #include "prediction_imputation.cpp"
 #include "prediction_residuals.cpp"

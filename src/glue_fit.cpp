@@ -4,6 +4,7 @@
 #include "questions.h"
 #include "smvbs/bounds/bootstrap.h"
 #include "smvbs/distribution/information.h"
+#include "smvbs/likelihood/causes.h"
 #include "smvbs/prediction/residuals.h"
 
 using namespace glue;
@@ -28,6 +29,28 @@ std::optional<smvbs::Censoring> as_censoring(SEXP problem) {
       {gaps("chance"), gaps("first"), gaps("last"), gaps("lower"), gaps("upper"), gaps("weight")},
       Rf_asLogical(field(scheme, "shared")) != 0,
       Rf_asLogical(field(scheme, "competing")) != 0};
+}
+
+// The sample with one completion of each unit, at an evenly spread rank among its shares.
+smvbs::Replicate completed(const smvbs::Model& model, const smvbs::Sample& sample,
+                           const Vector& natural) {
+  constexpr double kGoldenRatio = 0.6180339887498949;
+  smvbs::Replicate result{Eigen::Map<const Matrix>(sample.lower, sample.rows, sample.margins),
+                          Eigen::Map<const Matrix>(sample.upper, sample.rows, sample.margins)};
+  smvbs::Completions all(model, sample, 1);
+  const Vector& shares = all.shares(natural);
+  double rank = 0;
+  double left = 0;
+  for (Index k = 0; k < shares.size(); ++k) {
+    const Index unit = all.units()[k];
+    if (k == 0 || unit != all.units()[k - 1]) left = rank = std::fmod(rank + kGoldenRatio, 1);
+    for (Index j = 0; j < sample.margins && left >= 0; ++j) {
+      result.lower(unit, j) = all.sample().limits({k, j, j}).lower;
+      result.upper(unit, j) = all.sample().limits({k, j, j}).upper;
+    }
+    left -= shares[k];
+  }
+  return result;
 }
 
 }  // namespace
@@ -56,6 +79,24 @@ SEXP cpp_row_likelihood(SEXP problem, SEXP theta, int threads) {
   smvbs::Likelihood(model, sample, threads)
       .by_unit(as_vector(theta), {REAL(values), REAL(scores), sample.units});
   return list_of({{"values", static_cast<SEXP>(values)}, {"scores", static_cast<SEXP>(scores)}});
+}
+
+// For each completion of a unit, as in likelihood/causes.h. `theta` holds natural parameters.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_completions(SEXP problem, SEXP theta, int threads) {
+  const smvbs::Sample sample = as_sample(problem);
+  const smvbs::Model model = as_model(problem, sample);
+  smvbs::Completions all(model, sample, threads);
+  const Index size = smvbs::count(all.units());
+  Vector rows(size);
+  for (Index k = 0; k < size; ++k) rows[k] = static_cast<double>(all.units()[k] + 1);
+  const auto cells = [&](const double* limits) {
+    return to_r(Matrix(Eigen::Map<const Matrix>(limits, size, sample.margins)));
+  };
+  return list_of({{"rows", to_r(rows)},
+                  {"lower", cells(all.sample().lower)},
+                  {"upper", cells(all.sample().upper)},
+                  {"shares", to_r(all.shares(as_vector(theta)))}});
 }
 
 // The Hessian, the penalty and the error are those of the best local maximum, which comes first.
@@ -126,7 +167,12 @@ SEXP cpp_fit_statistics(SEXP problem, SEXP estimates, SEXP replicates, bool cens
       units.sample = drawn.in_place_of(data.sample);
     }
     const Vector theta = Eigen::Map<const Vector>(thetas.column(r), thetas.rows);
-    found[r] = smvbs::fit_statistics(own.model, natural_parameters(own, theta), units, censored);
+    const Vector natural = natural_parameters(own, theta);
+    if (units.sample.has_incomplete_units()) {
+      drawn = completed(own.model, units.sample, natural);
+      units.sample = drawn.in_place_of(data.sample);
+    }
+    found[r] = smvbs::fit_statistics(own.model, natural, units, censored);
   });
   Matrix table(found[0].size(), thetas.columns);
   for (Index r = 0; r < table.cols(); ++r) table.col(r) = found[r];

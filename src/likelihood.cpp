@@ -1,5 +1,6 @@
 #include "smvbs/likelihood/likelihood.h"
 
+#include "smvbs/likelihood/causes.h"
 #include "smvbs/likelihood/cell_tiles.h"
 
 namespace smvbs {
@@ -37,6 +38,9 @@ Likelihood::Likelihood(const Model& model, const Sample& sample, int threads)
       threads_(threads),
       shortcut_(model.dependence->shortcut(model, sample, threads)) {
   if (!shortcut_) arrange(kNarrow, true);
+  if (!sample.has_incomplete_units()) return;
+  completions_ = std::make_shared<Completions>(model, sample, threads);
+  completions_cost_ = completions_->cost();
 }
 
 void Likelihood::evaluate(const Vector& theta, double rounding, Derivatives& out) {
@@ -70,9 +74,10 @@ void Likelihood::evaluate(const Vector& theta, double rounding, Derivatives& out
     for (Index i = j; i < model_.size(); ++i)
       out.hessian(j, i) = out.hessian(i, j) += out.hessian(j, i);
   }
+  if (completions_) completions_->add_to(theta, rounding, out);
 }
 
-void Likelihood::by_unit(const Vector& theta, const UnitResults& out) {
+void Likelihood::by_unit(const Vector& theta, const UnitResults& out, double rounding) {
   std::fill_n(out.values, out.units, 0.0);
   std::fill_n(out.scores, out.units * model_.size(), 0.0);
   if (blocks_.empty() || merged_ || widest_narrow_ > 0) arrange(narrow(theta), false);
@@ -80,8 +85,9 @@ void Likelihood::by_unit(const Vector& theta, const UnitResults& out) {
   run_tasks(count(blocks_) - 1, sample_.entry ? 1 : threads_, [&](Index block) {
     Derivatives unused;
     unused.reset(model_.size());
-    add_block(block, theta, 0, unused, &out);
+    add_block(block, theta, rounding, unused, &out);
   });
+  if (completions_) completions_->add_to(theta, out);
 }
 
 // The relative width of an interval that is narrow on every margin's latent scale.

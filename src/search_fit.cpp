@@ -87,6 +87,7 @@ class Fitter {
     if (smaller.empty() || !suggested)
       peaks_.climb_from(starting_values(problem_, sample_), kTight, rounding::kCold);
     ++fit_.starts;
+    const bool split = (problem_.search || suggested) && climb_from_splits();
     for (const Peak& known : problem_.known) {
       if (!known.theta.hasNaN()) climb_from_freer(known);
     }
@@ -98,7 +99,7 @@ class Fitter {
     if (problem_.search && model_.has_cure()) climb_from_uncured();
     if (!Multistart::is_needed(problem_, sample_)) return;
     if (best().outcome == Outcome::kConverged && problem_.starts == 0 &&
-        (Multistart::is_concave(problem_, sample_) ||
+        (Multistart::is_concave(problem_, sample_) || (split && has_plain_modes()) ||
          Multistart::is_plain_curve(problem_, sample_)))
       return;
     Multistart search(problem_, objective_, climber_, peaks_, first_contained, threads_);
@@ -108,6 +109,24 @@ class Fitter {
     const double lead = Multistart::has_simple_margins(problem_, sample_) ? kRough : kFar;
     fit_.near_independence = smaller.empty() && problem_.frees_dependence() &&
                              !(best().value > search.state().centre.value + lead);
+  }
+
+  // False if the model has no modes to tell apart.
+  bool climb_from_splits() {
+    std::vector<Vector> starts = split_starts(problem_, sample_);
+    for (Vector& theta : starts) {
+      const Peak rough = climber_.climb(std::move(theta), kRough, rounding::kCold);
+      peaks_.climb_from(with_modes_in_order(problem_, sample_, rough.theta),
+                        peaks_.all().empty() ? kTight : kRough, rounding::kWarm);
+      ++fit_.starts;
+    }
+    return !starts.empty();
+  }
+
+  // Those starts then leave nothing for scattered ones to find.
+  bool has_plain_modes() const {
+    return model_.dependence->size() == 0 && !model_.has_cure() && !sample_.has_covariates() &&
+           !sample_.entry;
   }
 
   // From a fit in which fewer parameters were held. If its lambda is huge, the least change in one

@@ -70,6 +70,7 @@ inline smvbs::Sample as_sample(SEXP problem) {
         as_sample(steps), doubles_or_null(field(steps, "sides")),
         Rf_asLogical(field(steps, "cycle")) != 0, doubles(field(steps, "mixed_from"))});
   }
+  sample.first_only = Rf_asLogical(get("first_only")) == 1;
   sample.starts = integers_or_null(get("unit_starts"));
   sample.members = integers_or_null(get("unit_rows"));
   sample.coordinates = integers_or_null(get("row_coordinates"));

@@ -102,7 +102,7 @@ class Arrangement {
     }
     for (Index unit = 0; unit < sample.units; ++unit) {
       if (unit % 65536 == 65535) poll_interrupt();
-      add(unit, false);
+      if (!sample.is_incomplete(unit)) add(unit, false);
       if (sample.entry) add(unit, true);
     }
   }

@@ -10,6 +10,8 @@
 
 namespace smvbs {
 
+class Completions;
+
 class Likelihood {
  public:
   Likelihood(const Model& model, const Sample& sample, int threads);
@@ -41,7 +43,7 @@ class Likelihood {
   void evaluate(const Vector& theta, double rounding, Derivatives& out);
 
   // Each unit's log-likelihood and score, for a sample without weights.
-  void by_unit(const Vector& theta, const UnitResults& out);
+  void by_unit(const Vector& theta, const UnitResults& out, double rounding = 0);
 
  private:
   static constexpr double kNarrow = 1e-5;
@@ -58,7 +60,8 @@ class Likelihood {
   };
 
   Work units_cost() const {
-    return shortcut_ ? static_cast<double>(model_.size() * sample_.rows) : cost_;
+    return shortcut_ ? static_cast<double>(model_.size() * sample_.rows)
+                     : cost_ + completions_cost_;
   }
 
   double narrow(const Vector& theta) const;
@@ -72,6 +75,8 @@ class Likelihood {
   int threads_;
   bool placed_ = model_.reads_positions(sample_);
   std::unique_ptr<Shortcut> shortcut_;
+  std::shared_ptr<Completions> completions_;  // of any units that the groups leave out
+  Work completions_cost_ = 0;
   std::vector<Group> groups_;
   std::vector<Span> spans_;
   std::vector<Index> blocks_;  // where each starts among the spans, and where the last ends

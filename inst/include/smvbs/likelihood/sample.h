@@ -58,6 +58,36 @@ struct Sample {
   std::shared_ptr<const Steps> steps;
   const double* step_places = nullptr;
 
+  // Whether the columns are competing modes, of which only the first to fail is seen. Each mode
+  // that may have caused a failure then has its limits, and the others are censored at the lower
+  // one.
+  bool first_only = false;
+
+  Index possible_causes(Index unit) const {
+    Index causes = 0;
+    for (Index j = 0; j < margins; ++j) causes += limits({unit, j, j}).upper < kInf ? 1 : 0;
+    return causes;
+  }
+  // Those of the unit's first failure.
+  Interval first_limits(Index unit) const {
+    Interval first = limits({unit, 0, 0});
+    for (Index j = 1; j < margins; ++j)
+      first.upper = std::min(first.upper, limits({unit, j, j}).upper);
+    return first;
+  }
+  // Whether its likelihood is that of no box, but a sum as in causes.h.
+  bool is_incomplete(Index unit) const {
+    if (!first_only) return false;
+    const Interval first = first_limits(unit);
+    return first.upper < kInf && (first.lower < first.upper || possible_causes(unit) > 1);
+  }
+  bool has_incomplete_units() const {
+    for (Index unit = 0; first_only && unit < units; ++unit) {
+      if (is_incomplete(unit)) return true;
+    }
+    return false;
+  }
+
   Index first_step(Index row) const { return static_cast<Index>(step_places[row]); }
   Index step_count(Index row) const {
     return static_cast<Index>(step_places[row + rows]) - first_step(row);

@@ -36,6 +36,7 @@ class Climber {
   ~Climber();
 
   const Problem& problem() const { return problem_; }
+  const Sample& sample() const { return objective_.likelihood().sample(); }
   bool may_escape() const { return may_escape_; }
   Index ridge_at() const { return ridge_at_; }
   double ridge_start() const { return ridge_start_; }

@@ -33,8 +33,8 @@ class Multistart {
   static bool has_simple_margins(const Problem& problem, const Sample& sample) {
     const Index size = problem.model.dependence_at();
     return all_normal(problem.model.generators) && !sample.entry && !sample.has_covariates() &&
-           !problem.model.has_cure() && count(problem.free) >= size &&
-           problem.free[size - 1] == size - 1;
+           !problem.model.has_cure() && !sample.has_incomplete_units() &&
+           count(problem.free) >= size && problem.free[size - 1] == size - 1;
   }
 
   // Whether any local maximum is the global one. Where log time has a log-concave density, a linear
@@ -46,7 +46,8 @@ class Multistart {
       if (!model.families[j]->is_log_concave(*model.generators[j])) return false;
     }
     return model.dependence->size() == 0 && sample.predictors[kShape].constant() && !sample.entry &&
-           !sample.steps && !model.has_cure() && !problem.restraint;
+           !sample.steps && !model.has_cure() && !problem.restraint &&
+           !sample.has_incomplete_units();
   }
 
   // Whether the model is an S-N curve and little else. The starts that try several fatigue limits

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "smvbs/search/climber.h"
+#include "smvbs/search/modes.h"
 
 namespace smvbs {
 
@@ -16,7 +17,8 @@ class Peaks {
         peaks_(trunk.peaks_),
         stages_(trunk.stages_),
         inherited_(count(stages_)),
-        only_maxima_(trunk.only_maxima_) {}
+        only_maxima_(trunk.only_maxima_),
+        standing_(trunk.standing_) {}
 
   // Whether to begin no more Newton runs. Besides the budget of work, there is one of failures:
   // where the likelihood has no maximum, each run reaches its limit of iterations, and only ends a
@@ -118,7 +120,7 @@ class Peaks {
   }
 
   // The value below which a local maximum is of no use.
-  double wanted() const { return best_value() - slack_; }
+  double wanted() const { return standing_ == Standing::kRegular ? best_value() - slack_ : -kInf; }
 
   // Runs that lead to the same point of a boundary have the same first stage.
   bool is_new_path(const Peak& first, double within) {
@@ -164,8 +166,14 @@ class Peaks {
   }
 
   bool add(Peak peak) {
+    const Standing standing = standing_of(climber_.problem().model, climber_.sample(), peak);
+    if (standing < standing_ && !peaks_.empty()) return false;
+    if (standing > standing_) peaks_.clear();
+    standing_ = standing;
+    if (standing == Standing::kSpike) peak = {std::move(peak.theta)};
     if (is_known(peak, kSlightGain)) return false;
-    if (only_maxima_ && !peak.is_maximum() && peaks_[0].is_maximum()) return false;
+    if (only_maxima_ && !peak.is_maximum() && !peaks_.empty() && peaks_[0].is_maximum())
+      return false;
     // Failed runs all end in different places, so only the highest yet counts as a find.
     const bool near = peak.value > best_value() - (peak.is_maximum() ? kNear : 0);
     const auto worse = [&](const Peak& known) { return known.value < peak.value; };
@@ -180,6 +188,7 @@ class Peaks {
   std::vector<Stage> stages_;
   Index inherited_ = 0;  // of those
   bool only_maxima_ = false;
+  Standing standing_ = Standing::kRegular;  // of them all
   int in_vain_ = 0;    // runs in a row that began while the best was no maximum
   Index newest_ = -1;  // the place of the last one added
 };

@@ -76,6 +76,40 @@ struct Censoring {
     return upper;
   }
 
+  // The same for competing modes, whose scheme is that of each unit's first failure. A unit that
+  // had failed keeps its cause known or unknown, and a survivor takes its chance.
+  Matrix apply_to_first(const Sample& sample, std::uint64_t key, Matrix& times) const {
+    constexpr Index kMasks = 3;  // a draw that record() leaves alone
+    Matrix first(sample.units, 1);
+    Matrix seen(sample.units, 2);
+    std::vector<Index> causes(sample.units);
+    double failed = 0;
+    double unknown = 0;
+    for (Index unit = 0; unit < sample.units; ++unit) {
+      first(unit) = times.row(unit).minCoeff(&causes[unit]);
+      seen(unit, 0) = sample.first_limits(unit).lower;
+      seen(unit, 1) = sample.first_limits(unit).upper;
+      failed += sample.possible_causes(unit) > 0 ? sample.weight(unit) : 0;
+      unknown += sample.possible_causes(unit) > 1 ? sample.weight(unit) : 0;
+    }
+    Sample system = sample;
+    system.margins = 1;
+    system.lower = &seen(0, 0);
+    system.upper = &seen(0, 1);
+    const Matrix ends = apply(system, key, first);
+    Matrix upper(times.rows(), times.cols());
+    for (Index unit = 0; unit < sample.units; ++unit) {
+      const Index own = sample.possible_causes(unit);
+      const bool masked =
+          own > 0 ? own > 1 : failed * uniform_draw(stream(stream(key, unit), 0), kMasks) < unknown;
+      for (Index j = 0; j < sample.margins; ++j) {
+        times(unit, j) = first(unit);
+        upper(unit, j) = masked || j == causes[unit] ? ends(unit) : kInf;
+      }
+    }
+    return upper;
+  }
+
  private:
   static double first_failure(const Sample& sample, Index unit, const Matrix& times) {
     double first = kInf;

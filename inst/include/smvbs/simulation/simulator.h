@@ -43,7 +43,10 @@ class Simulator {
     for (Index unit = 0; sample_.entry && unit < sample_.units; ++unit) {
       outlast_entries(unit, stream(stream(key, kEntries), unit), result.lower);
     }
-    if (censoring_) result.upper = censoring_->apply(sample_, stream(key, kLimits), result.lower);
+    if (!censoring_) return result;
+    result.upper = sample_.first_only
+                       ? censoring_->apply_to_first(sample_, stream(key, kLimits), result.lower)
+                       : censoring_->apply(sample_, stream(key, kLimits), result.lower);
     return result;
   }
 

@@ -5,10 +5,12 @@
 #include "smvbs/lanes/margins/birnbaum_saunders.h"
 #include "smvbs/lanes/margins/log_location_scale.h"
 #include "smvbs/lanes/margins/sn_curves.h"
+#include "smvbs/lanes/margins/weibull_modes.h"
 
 namespace smvbs::lanes {
 
-using Formulas = FormulaList<BirnbaumSaundersFormula, LognormalFormula, WeibullFormula,
-                             LoglogisticFormula, BasquinCurve, StromeyerCurve, NishijimaCurve>;
+using Formulas =
+    FormulaList<BirnbaumSaundersFormula, LognormalFormula, WeibullFormula, LoglogisticFormula,
+                WeibullModesFormula, BasquinCurve, StromeyerCurve, NishijimaCurve>;
 
 }  // namespace smvbs::lanes

@@ -30,9 +30,14 @@ struct WeibullFormula : FormulaDefaults {
 
   template <class Number>
   static SMVBS_INLINE Transformed<Number> transform(const Number& log_time, const Number* p) {
-    const Number w = LognormalFormula::transform(log_time, p).score;
+    return from_hazard(LognormalFormula::transform(log_time, p).score, -p[kShape]);
+  }
+
+  // From any W, and the log of its slope in log time.
+  template <class Number>
+  static SMVBS_INLINE Transformed<Number> from_hazard(const Number& w, const Number& log_slope) {
     const Number steepness = log_steepness(w, value_of(w));
-    return {exp(w) + (w - steepness), steepness - p[kShape]};
+    return {exp(w) + (w - steepness), steepness + log_slope};
   }
 
  private:

@@ -58,8 +58,8 @@ impute_smvbs <- function(fit, type = c("mean", "median", "draw")) {
   if (anyNA(values)) {
     warn(
       "input", "The fit cannot impute ", counted(sum(is.na(values)), "cell"), ", first in row ",
-      (rows$labels %||% seq_len(nrow(values)))[match(TRUE, is.na(rowSums(values)))], ". They stay ",
-      "NA, since their rows lack a covariate or a label, or have a level that was not fitted."
+      (rows$labels %||% seq_len(nrow(values)))[match(TRUE, is.na(rowSums(values)))], ". That is left ",
+      "as NA, since the row lacks a covariate or a label, or has a level that was not fitted."
     )
   }
   if (type == "mean" && any(imputed == Inf)) {

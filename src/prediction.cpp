@@ -6,12 +6,15 @@
 
 namespace smvbs {
 
-// Newton's method on the probit, in the asinh of the score.
 double ScoreLaw::quantile(Index k, double log_survival) {
   if (const Generator* own = generator(k)) return -own->quantile(log_survival);
+  return at_probit(k, -standard_normal().quantile(log_survival));
+}
+
+// Newton's method, in the asinh of the score.
+double ScoreLaw::at_probit(Index k, double target) {
   constexpr double kReach = 345;  // the asinh of a score whose square is still finite
   const Normal& normal = standard_normal();
-  const double target = -normal.quantile(log_survival);
   if (std::isinf(target)) return target;
   const auto gap = [&](double v) {
     const double z = std::sinh(v);

@@ -9,10 +9,11 @@ namespace {
 double quantile_within(ScoreLaw& law, Interval range, double share) {
   const auto log_chance = [&](Interval part) { return law.log_probability(0, &part, 1); };
   const double inside = log_chance(range);
-  double above = log_sum(log_chance({range.upper, kInf}), inside + std::log1p(-share));
-  if (above > -kLog2)
-    above = log_complement(log_sum(log_chance({-kInf, range.lower}), inside + std::log(share)));
-  return std::clamp(law.quantile(0, above), range.lower, range.upper);
+  double tail = log_sum(log_chance({range.upper, kInf}), inside + std::log1p(-share));
+  const bool is_low = tail > -kLog2;
+  if (is_low) tail = log_sum(log_chance({-kInf, range.lower}), inside + std::log(share));
+  const double probit = (is_low ? 1 : -1) * standard_normal().quantile(tail);
+  return std::clamp(law.at_probit(0, probit), range.lower, range.upper);
 }
 
 // The log of what the scores past `last` add to the mean, if their density falls like a power.

@@ -18,6 +18,19 @@ test_that("nondetects get the means of a truncated lognormal", {
   expect_close(mean(low$ozone), 10.47687, 1e-6)
 })
 
+test_that("a range may lie far in either tail", {
+  lives <- survival::Surv(c(volle$eating, 1e6, NA), c(volle$eating, NA, 1e-5), type = "interval2")
+  fit <- fit_smvbs(lives, weights = rep(1:0, c(28, 2)), margin = "lognormal")
+  sigma <- coef(fit)[[1]]
+  score <- function(t) log(t / coef(fit)[[2]]) / sigma
+  log_tails <- function(z) pnorm(c(-1, 1) * z, log.p = TRUE)
+  z <- score(c(1e6, 1e-5))
+  means <- coef(fit)[[2]] * exp(sigma^2 / 2 + log_tails(z - sigma) - log_tails(z))
+  expect_close(impute_smvbs(fit)[29:30, ], means, 1e-8)
+  medians <- impute_smvbs(fit, "median")[29:30, ]
+  expect_close(log_tails(z) - log_tails(score(medians)), rep(log(2), 2), 1e-7)
+})
+
 test_that("the result lines up with the data, whatever rows the fit dropped", {
   fit <- air_fit()
   found <- impute_smvbs(fit, "median")
@@ -76,7 +89,7 @@ test_that("a unit's draws are joint, and follow the seed", {
     impute_smvbs(fit, "draw")[-(1:28), ]
   }
   found <- draw(1)
-  expect_identical(found, draw(1))
+  expect_identical(found, withr::with_options(list(smvbs.threads = 3), draw(1)))
   expect_false(identical(found, draw(2)))
   all <- rmvbs(1e5, coef(fit)[1:2], coef(fit)[3:4], 0.9)
   kept <- all[all[, 1] < 120 & all[, 2] > 80 & all[, 2] < 150, ]

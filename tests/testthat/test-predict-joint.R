@@ -230,6 +230,13 @@ test_that("long data are asked in the same way", {
   expect_close(unlist(limits(fit, new)), unlist(limits(gaussian)), 1e-5)
 })
 
+test_that("too many censored values are refused", {
+  set.seed(1)
+  fit <- fit_smvbs(matrix(rexp(50 * 22), 50), margin = "lognormal", dependence = "gaussian")
+  given <- setNames(rep(list(survival::Surv(1, 0)), 20), paste0("T", 1:20))
+  expect_refused(predict(fit, given = given), "21 censored or unknown")
+})
+
 test_that("a cluster can be given many censored values, with a cure too", {
   fit <- fit_smvbs(
     survival::Surv(time, status) ~ 1, survival::rats, unit = litter, margin = "lognormal",

@@ -26,6 +26,8 @@ class ScoreLaw {
   virtual const Generator* generator(Index /*k*/) { return nullptr; }
   // The z that score k passes with that log probability.
   virtual double quantile(Index k, double log_survival);
+  // The same for the probit of the chance below z, which no tail underflows.
+  double at_probit(Index k, double target);
 
   // A law may also follow a unit in which each score is only known to lie in a range, or at a
   // point. log_confined() is the chance of all those with `range` for score k, or at a point the

@@ -9,15 +9,7 @@ cluster_note <- function(fit) {
   if (is.null(reference)) return(NULL)
   own <- in_role(fit$kinds, "scale")
   slopes <- (working_jacobian(fit) %*% all_axes(reference))[own, , drop = FALSE]
-  reach <- function(scatter) qt(0.975, scatter$df) * sqrt(scatter$variance)
-  ratios <- apply(slopes, 1, function(along) {
-    tested <- tested_scatter(reference, along)
-    if (is.null(tested)) return(1)
-    used <- tested$used
-    # Scores that are not normal have a noisier scatter, so at most 30 degrees of freedom count.
-    chance <- pf(used$variance / tested$model$variance, min(used$df, 30), Inf, lower.tail = FALSE)
-    if (is_open || chance < plain_level / sum(own)) reach(used) / reach(tested$model) else 1
-  })
+  ratios <- apply(slopes, 1, width_ratio, reference, if (is_open) Inf else plain_level / sum(own))
   most <- which.max(abs(log(ratios)))
   if (abs(log(ratios[most])) < log(4 / 3)) return(NULL)
   width <- plain_text(
@@ -35,4 +27,16 @@ cluster_note <- function(fit) {
     "as the model's own. If a unit's rows are exchangeable, say so with correlation = ~1.",
     "plot(fit, \"correlation\") shows whether they are, or need ~ serial(time)."
   )
+}
+
+# The width of the sandwich's interval over the model's, for a quantity with these `slopes`. It is 1
+# unless a right model would give so large a variance with a chance below `level`.
+width_ratio <- function(slopes, reference, level) {
+  tested <- tested_scatter(reference, slopes)
+  if (is.null(tested)) return(1)
+  used <- tested$used
+  reach <- function(scatter) qt(0.975, scatter$df) * sqrt(scatter$variance)
+  # Scores that are not normal have a noisier scatter, so at most 30 degrees of freedom count.
+  chance <- pf(used$variance / tested$model$variance, min(used$df, 30), Inf, lower.tail = FALSE)
+  if (isTRUE(chance < level)) reach(used) / reach(tested$model) else 1
 }

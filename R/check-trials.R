@@ -109,7 +109,7 @@ is_constrained <- function(fit) {
 has_cheap_units <- function(fit) {
   data <- fit$data
   is_exchangeable(data) && is_dependent(fit) && nrow(data$lower) <= most_joint_rows &&
-    dependence_of(fit)$most_censored(data) == Inf
+    (is_complete(data) || dependence_of(fit)$most_censored(data) == Inf)
 }
 
 # Whether the cells that were seen may depend on the rest of their unit, as the size of a cluster, a

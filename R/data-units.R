@@ -3,7 +3,7 @@
 #   component, levels  the same for components; NULL for clusters, whose rows have none
 #   size               the number of coordinates: of components, or of rows in the largest unit
 #   members, starts    the rows in order of unit, and how many come before each unit and at the end
-#   variables          the expressions that gave `unit`, `component` and the variable of `correlation`
+#   variables          the expressions of `unit`, `component` and the variable of `correlation`
 #   correlation        what the user said of it (see model-correlation.R), or NULL
 #   values, positions  that variable in each row, and the number that its structure makes of it.
 #                      A unit's members are in order of position

@@ -8,7 +8,7 @@
 #' |---|---|---|
 #' | Different lifetimes of one unit | A patient's two eyes | `unit` and `component` |
 #' | Members of a cluster, or repeated measures | A rat's weight each week | `unit` |
-#' | Correlated in a known way | Visits, plots in blocks | `unit`, [correlation][smvbs_correlation] |
+#' | Correlated in a known way | Visits, or twins | `unit`, [correlation][smvbs_correlation] |
 #' | Successive spells of one lifetime | A step-stress test | `id` |
 #'
 #' @section Pairs and clusters:

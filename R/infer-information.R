@@ -26,6 +26,11 @@ expected_information <- function(fit) {
   information <- dependence_of(fit)$information(fit$generators)
   known <- !is.null(information) && all_margins(data, "has_information")
   if (!known || any(estimated_generators(fit$generators))) return(simulated_information(fit, data))
+  exact_information(fit, data, information)
+}
+
+# The sum over the units of a dependence's `information`.
+exact_information <- function(fit, data, information) {
   if (!has_covariates(data) && unit_count(data) == nrow(data$lower)) {
     data <- replace(select_rows(data, 1), "weights", total_weight(data))
   }

@@ -33,35 +33,39 @@ refuse_nlme_structure <- function(structure) {
   )
 }
 
-# A formula's operators would be computed as arithmetic, which only a time can mean.
 check_correlation_variable <- function(found, correlation) {
   variable <- found$variable
   if (!is.language(variable) || identical(variable, quote(.))) refuse_correlation(correlation)
-  if (!is.call(variable)) return(invisible())
-  written <- deparse1(correlation)
-  refuse <- function(...) abort("`correlation = ", written, "` is not supported. ", ...)
-  if (called_name(variable) == "|") {
-    inner <- variable[[2]]
-    term <- rewritten(found$term, function(part) if (identical(part, variable)) inner)
-    if (is.name(term)) term <- call("serial", term)
-    refuse(
-      "The groups go in `unit`: write unit = ", unit_text(variable[[3]]), ", correlation = ~ ",
-      deparse1(term), "."
-    )
+  with_variable <- function(new) {
+    rewritten(found$term, function(part) if (identical(part, variable)) new)
   }
-  if (found$name == "levels" && grepl("^(cor[A-Z]|ar1$|ou$|cs$|us$)", called_name(variable))) {
-    refuse("That is another package's syntax. ", correlation_choices, ".")
+  advice <- if (is.call(variable)) correlation_advice(variable, found$name, with_variable)
+  if (!is.null(advice)) {
+    abort("`correlation = ", deparse1(correlation), "` is not supported. ", advice, ".")
+  }
+}
+
+# What to write in place of a `variable` that is a call, or NULL if it may be evaluated. A formula's
+# operators would be computed as arithmetic, which only a time can mean.
+correlation_advice <- function(variable, name, with_variable) {
+  if (called_name(variable) == "|") {
+    term <- with_variable(variable[[2]])
+    return(paste0(
+      "The groups go in `unit`: write unit = ", unit_text(variable[[3]]), ", correlation = ~ ",
+      deparse1(if (is.name(term)) call("serial", term) else term)
+    ))
+  }
+  if (grepl("^(cor[A-Z]|ar1$|ou$|cs$|us$)", called_name(variable))) {
+    return(paste("That is another package's syntax.", correlation_choices))
   }
   parts <- Filter(is.language, operands_of(variable, formula_operators))
-  is_time <- correlation_structures[[found$name]]$is_timed
-  if (is_time || identical(parts, list(variable))) return(invisible())
+  if (correlation_structures[[name]]$is_timed || identical(parts, list(variable))) return(NULL)
   if (length(calls_to(variable, names(correlation_structures))) > 0 || length(parts) < 2) {
-    refuse("It takes one term, so structures cannot be combined. ", correlation_choices, ".")
+    return(paste("It takes one term, so structures cannot be combined.", correlation_choices))
   }
-  joined <- as.call(c(quote(interaction), parts))
-  term <- rewritten(found$term, function(part) if (identical(part, variable)) joined)
-  refuse(
-    "It takes one variable. The nearest model is correlation = ~ ", deparse1(term), ", which ",
-    "treats each combination as one label, and leaves out what the labels of one variable share."
+  paste0(
+    "It takes one variable. The nearest model is correlation = ~ ",
+    deparse1(with_variable(as.call(c(quote(interaction), parts)))), ", which treats each ",
+    "combination as one label, and leaves out what the labels of one variable share"
   )
 }

@@ -9,7 +9,7 @@ found in \code{data}, and needs a formula. \link{smvbs_terms} defines the terms.
    \strong{The rows are} \tab \strong{Example} \tab \strong{Give} \cr
    Different lifetimes of one unit \tab A patient's two eyes \tab \code{unit} and \code{component} \cr
    Members of a cluster, or repeated measures \tab A rat's weight each week \tab \code{unit} \cr
-   Correlated in a known way \tab Visits, plots in blocks \tab \code{unit}, \link[=smvbs_correlation]{correlation} \cr
+   Correlated in a known way \tab Visits, or twins \tab \code{unit}, \link[=smvbs_correlation]{correlation} \cr
    Successive spells of one lifetime \tab A step-stress test \tab \code{id} \cr
 }
 }

@@ -13,7 +13,7 @@ designs <- expand.grid(law = names(laws), second = c(0.5, 0.25), stringsAsFactor
 by_row(designs, function(law, second) {
   life <- function(p, is_b) laws[[law]](p, ifelse(is_b, second, 0.5)) * ifelse(is_b, 2, 1)
   shape <- if (second == 0.5) ~1 else ~lot
-  found <- study(1000, function() {
+  found <- study(600, function() {
     lots$time <- life(runif(20), lots$lot == "b")
     missed <- function(fit, method) {
       limits <- contrast_smvbs(
@@ -23,13 +23,10 @@ by_row(designs, function(law, second) {
     }
     named <- fit_smvbs(time ~ lot, lots, shape = shape, margin = law)
     chosen <- suppressMessages(fit_smvbs(time ~ lot, lots, shape = shape))
-    c(
-      missed(named, "wald"), missed(named, "profile"), missed(named, "calibrated"),
-      missed(chosen, "calibrated")
-    )
+    c(missed(named, "wald"), missed(named, "calibrated"), missed(chosen, "calibrated"))
   })
   table_row(
     Law = law, Shape = deparse(shape),
-    coverage(found, c("Wald", "Profile", "Calibrated", "Calibrated, law left open"))
+    coverage(found, c("Wald", "Calibrated", "Calibrated, law left open"))
   )
 })

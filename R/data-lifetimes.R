@@ -15,7 +15,8 @@
 #'
 #' @param ... Columns of equal length: numeric vectors, matrices or data frames, and right-, left-
 #'   or interval-censored or left-truncated `survival::Surv()` objects. Their names name the
-#'   columns.
+#'   columns. Without one, `Surv(from, to, type = "interval2")` is called `lifetime`, or `from_to`
+#'   if there are other columns.
 #' @return An object of class `smvbs_lifetimes`, which can be a column of a data frame. It is a
 #'   matrix with a cell for each lifetime, which can be subset, assigned to and joined by [rbind()].
 #'   Each column keeps its [unit of time][smvbs_data].
@@ -31,19 +32,32 @@
 lifetimes <- function(...) {
   columns <- refusing_surv_faults(list(...))
   if (length(columns) == 0) abort("lifetimes() needs at least one column.")
-  written <- vapply(as.list(substitute(list(...)))[-1], response_label, "")
+  written <- vapply(as.list(substitute(list(...)))[-1], response_label, "", length(columns) == 1)
   given <- names(columns) %||% character(length(columns))
   as_lifetimes(setNames(columns, replace(written, nzchar(given), given[nzchar(given)])))
 }
 
-# The name that a response takes from the way it is written: `t`, or `Surv(t, status)`.
-response_label <- function(expression) {
+# The name that a response takes from the way it is written: `t`, or `Surv(t, status)`. Neither
+# end of an interval is the lifetime, which has a plain name if it is `alone`, or else both theirs.
+response_label <- function(expression, alone = TRUE) {
   if (is.call(expression) && length(expression) > 1 && "Surv" %in% all.names(expression[[1]])) {
+    ends <- interval_ends(expression)
+    both <- paste(unique(unlist(lapply(ends, all.vars))), collapse = "_")
+    if (!is.null(ends)) return(if (alone) "lifetime" else both)
     named <- names(expression)[-1]
     expression <- truncated_time(expression) %||%
       expression[[1 + match("time", named, match("", named, 1))]]
   }
   if (is.name(expression)) as.character(expression) else ""
+}
+
+# The expressions for the two ends, in a call to Surv() for intervals; otherwise NULL.
+interval_ends <- function(call) {
+  if (length(call) < 4 || "..." %in% all.names(call)) return(NULL)
+  call <- match.call(function(time, time2, event, type, origin, ...) NULL, call)
+  if (is.character(call[["type"]]) && startsWith(call[["type"]], "i")) {
+    list(call[["time"]], call[["time2"]])
+  }
 }
 
 # The `time` of a call of the form Surv(entry, time, status); otherwise NULL.

@@ -82,10 +82,19 @@ sample_again <- function(fit, formulas, source = source_of(fit), env = baseenv()
   }
   old <- lapply(formula_models(fit$data), `[[`, "formula")
   formulas <- Filter(length, replace(old, names(formulas), formulas))
-  if (!isTRUE(fit$data$keeps_rows)) return(read_sample(formulas, source, env))
+  if (!isTRUE(fit$data$keeps_rows)) return(with_names_of(read_sample(formulas, source, env), fit))
   # The fit has given any warnings about its own terms.
   is_known <- all(unlist(lapply(formulas, all.names)) %in% unlist(lapply(old, all.names)))
-  (if (is_known) suppressWarnings else identity)(read_same_rows(fit, formulas, source, env))
+  data <- (if (is_known) suppressWarnings else identity)(read_same_rows(fit, formulas, source, env))
+  with_names_of(data, fit)
+}
+
+# Older fits name a response in intervals after its lower limit, and their refits must match them.
+with_names_of <- function(data, fit) {
+  is_same <- identical(role_formula(data)[[2]], role_formula(fit$data)[[2]])
+  if (!is_same || !has_formula(data) || identical(data$columns, fit$data$columns)) return(data)
+  data$columns <- colnames(data$lower) <- fit$data$columns
+  data
 }
 
 read_same_rows <- function(fit, formulas, source, env) {

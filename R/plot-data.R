@@ -36,12 +36,10 @@ plotted_data <- function(fit) {
 
 cell_labels <- function(data) {
   labels <- data$columns
-  # A response in intervals has the name of its lower limit, which is not what an axis shows.
+  # An older fit names a response in intervals after its lower limit, which an axis does not show.
   for (call in calls_to(role_formula(data)[[2]], "Surv")) {
-    given <- match.call(function(time, time2, event, type, origin, ...) NULL, call)
-    if (!is.character(given$type) || !startsWith(given$type, "i")) next
-    limits <- paste(deparse1(given[["time"]]), "to", deparse1(given[["time2"]]))
-    labels[labels == response_label(call)] <- paste0("Lifetime (", limits, ")")
+    lower <- deparse1(interval_ends(call)[[1]])
+    labels[labels == lower] <- response_label(call, length(labels) == 1)
   }
   components <- names(coordinate_cells(data))
   if (identical(components, data$columns)) labels else paste0(labels, ": ", components)

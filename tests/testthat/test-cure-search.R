@@ -96,7 +96,8 @@ test_that("an interval far in the tail of those that fail has its small chance i
   for (rho in c(-0.45, -0.2, 0.4)) {
     fit <- fit_smvbs(
       Surv(lower, upper, type = "interval2") ~ 1, cluster, "gaussian", unit = unit, cure = ~1,
-      margin = "bs", fixed = c(alpha.lower = 0.342, beta.lower = 602, cure.lower = 0.08, rho = rho)
+      margin = "bs",
+      fixed = c(alpha.lifetime = 0.342, beta.lifetime = 602, cure.lifetime = 0.08, rho = rho)
     )
     # Every limit has all but the score at which the cured begin.
     edge <- qnorm(0.92)

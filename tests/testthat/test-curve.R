@@ -54,7 +54,7 @@ test_that("the core's derivatives hold with clusters, a cure and intervals", {
   own <- fit_smvbs(
     survival::Surv(cycles, upper, type = "interval2") ~ sn_curve(mpa, "nishijima") + alloy, cells,
     "gaussian", unit = batch, cure = ~1, margin = "weibull", weights = 1 + batch,
-    fixed = c(sharpness.cycles = 0.3)
+    fixed = c(sharpness.lifetime = 0.3)
   )
   theta <- replace(likelihood_theta(own), 7:8, c(0.2, 0.3))
   problem <- core_problem(own$data, own, own$bases)

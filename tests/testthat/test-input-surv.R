@@ -91,3 +91,17 @@ test_that("new rows keep the fit's coding of 1 and 2, even if none has failed", 
     expect_refused(logLik(fit, survival::pbc), "has the values 0, 1, 2")
   }
 })
+
+test_that("a response in intervals is not named after its lower limit, except in an older fit", {
+  seen <- data.frame(from = c(1, 2, 4, 8, 2, 4), to = c(2, 4, 8, NA, 4, 8), x = c(1, 2, 2, 3, 1, 3))
+  life <- survival::Surv(from, to, type = "interval2") ~ x
+  fit <- fit_smvbs(life, seen[c(1:6, 1), ] + c(rep(0, 6), 3), margin = "weibull")
+  expect_named(coef(fit), c("sigma.lifetime", "lifetime:(Intercept)", "lifetime:x"))
+  both <- with(seen, lifetimes(survival::Surv(from, to, type = "interval2"), x))
+  expect_identical(colnames(both), c("from_to", "x"))
+  named <- update(fit, lifetimes(from = survival::Surv(from, to, type = "interval2")) ~ .)
+  expect_named(coef(named), c("sigma.from", "from:(Intercept)", "from:x"))
+  older <- named
+  older$data$predictors$scale$model$formula <- older$call$x <- life
+  expect_named(coef(update(older, . ~ 1)), c("sigma.from", "scale.from"))
+})

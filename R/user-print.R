@@ -178,6 +178,7 @@ fit_heading <- function(fit) {
     layout_label(data),
     if (!is.null(data$weights)) paste("total weight", big_number(total_weight(data))),
     paste(vapply(cells, counted, "", "cell"), names(cells))[cells > 0],
+    interval_failures(data),
     dropped_rows(data)
   )
   formulas <- one_sided_text(data)
@@ -200,6 +201,16 @@ fit_heading <- function(fit) {
     paste("Data:", paste(size, collapse = "; ")), units_line(data),
     if (!is.null(fit$choice$reason)) strwrap(paste("Choice:", fit$choice$reason), exdent = 2)
   )
+}
+
+# A failure that is known only to an interval is censored, so that count does not show failures.
+interval_failures <- function(data) {
+  if (is.null(data$upper)) return(NULL)
+  failed <- (data$upper < Inf) * row_weights(data)
+  within <- sum(failed * (data$lower < data$upper))
+  if (within == 0) return(NULL)
+  share <- if (within == sum(failed)) "all" else big_number(within)
+  paste0(counted(sum(failed), "failure"), ", ", share, " in intervals")
 }
 
 units_line <- function(data) {

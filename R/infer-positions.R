@@ -53,7 +53,8 @@ turnbull <- function(lower, upper, weights, tolerance) {
   list(at = values[ends], after = pmin(cdf[-1], 1))
 }
 
-# The estimate of survival at each step and each `censored` time, with limits from its log.
+# The estimate of survival at each step and each `censored` time, with limits from its log. A step
+# lies somewhere between `from` and `to`.
 survival_estimate <- function(lower, upper, weights, level, entry = 0) {
   exact <- lower == upper
   steps <- if (all(exact | upper == Inf)) {
@@ -65,9 +66,10 @@ survival_estimate <- function(lower, upper, weights, level, entry = 0) {
   passed <- findInterval(time, steps$at) + 1
   surv <- c(1, 1 - steps$after)[passed]
   reach <- ifelse(surv > 0, exp(qnorm((1 + level) / 2) * sqrt(c(0, steps$variance)[passed])), NA)
+  end <- function(ends) if (is.null(ends)) time else replace(time, match(steps$at, time), ends)
   list(
-    time = time, surv = surv, lower = surv / reach, upper = pmin(surv * reach, 1),
-    censored = time %in% lower[upper == Inf]
+    from = end(steps$from), to = end(steps$to), time = time, surv = surv,
+    lower = surv / reach, upper = pmin(surv * reach, 1), censored = time %in% lower[upper == Inf]
   )
 }
 

@@ -45,6 +45,7 @@ autoplot.smvbs_pictures <- function(object, ...) {
 mapped <- function(...) do.call(ggplot2::aes, lapply(list(...), as.name))
 
 panel_ggplot <- function(panel) {
+  panel <- spaced_panel(panel)
   shapes <- panel_shapes(panel)
   scale <- function(axis, plain, log) {
     ticks <- axis_ticks(axis)

@@ -46,6 +46,9 @@ draw_panel <- function(panel, title_line, ...) {
     panel[[side]]$limits <- given[[paste0(side, "lim")]] %||% panel[[side]]$limits
     if (!is.null(given[["log"]])) panel[[side]]$log <- grepl(side, given[["log"]])
   }
+  if (!is.null(given[["log"]])) panel$y$spacing <- NULL
+  if (!is.null(panel$y$spacing)) given$ylim <- NULL
+  panel <- spaced_panel(panel)
   draw_frame(panel, title_line, given)
   shapes <- panel_shapes(panel)
   by_piece(shapes$bars, function(bars) {

@@ -16,8 +16,8 @@ life_stress_panels <- function(fit, settings) {
   for (own in Filter(length, lapply(further, `[[`, stress))) {
     levels <- c(levels, check_numeric(own, stress, unit))
   }
-  y <- new_axis(stress, levels, min(levels) > 0 && max(levels) > 4 * min(levels))
-  grid <- axis_grid(y, 25)
+  y <- stress_axis(fit, conditions, stress, levels)
+  grid <- y$spacing$value[seq(1, 241, by = 10)] %||% axis_grid(y, 25)
   # Room for the counts above and below the outer levels.
   y$limits <- from_axis(y, c(-0.06, 1.08))
   names <- ifelse(p == 0.5, "Median", plain_text("B", signif(100 * p, 6)))
@@ -56,6 +56,24 @@ life_stress_panels <- function(fit, settings) {
       with_bands(panel, curves, found, settings)
     })
   }, present_rows(data)[columns], columns, cell_labels(data)[columns]))
+}
+
+# The axis is spaced as the first term that the stress moves, so that a life which is linear in that
+# term is a straight line.
+stress_axis <- function(fit, conditions, stress, levels) {
+  axis <- new_axis(stress, levels, min(levels) > 0 && max(levels) > 4 * min(levels))
+  values <- axis_grid(axis, 241)
+  at <- conditions[rep(1, 241), , drop = FALSE]
+  at[[stress]] <- with_unit(values, unit_of(conditions[[stress]]))
+  terms <- covariate_matrix(new_covariates(fit$data, at))
+  term <- terms[, match(TRUE, terms[1, ] != terms[2, ])]
+  shares <- function(x) unname(x - x[1]) / (x[241] - x[1])
+  places <- shares(term)
+  if (!isTRUE(all(diff(places) > 0))) return(axis)
+  is_like <- function(x) max(abs(shares(x) - places)) < 1e-9
+  axis$log <- min(levels) > 0 && is_like(log(values))
+  if (!axis$log && !is_like(values)) axis$spacing <- data.frame(value = values, place = places)
+  axis
 }
 
 # Complete data need not be lifetimes.

@@ -45,8 +45,12 @@
 #'   `log(stress)`, and the data are no longer where the fit found them.
 #' @param columns Strings or numbers: the columns, or the components of long data, to draw. Contours
 #'   are for each pair of them.
+#' @param candidates Logical: whether probability paper also has the lines of the other margins, and
+#'   of any other model that the data cannot rule out. The legend compares each one's AIC with the
+#'   fit's.
 #' @param lag String: the variable of the data whose differences are the lags of `"correlation"`.
-#'   The default is the time of `serial()`, or else each row's place in its unit, in the order given.
+#'   The default is the time of `serial()`, or else each row's place in its unit, in the order
+#'   given.
 #' @section Contours, QQ plots and survival curves:
 #' Each contour encloses the stated probability. The axes span the data and reach towards the fitted
 #' medians. They are logarithmic if linear ones would crowd the data, and the density is then that
@@ -60,7 +64,8 @@
 #'
 #' The band of a survival curve is Greenwood's. That of Turnbull's curve is from the observed
 #' information, which gives the same unless intervals overlap, and is then wider. It has at most 500
-#' steps. Under truncation both curves start from the earliest entry.
+#' steps. The data do not say where a step lies within its interval, so the curve has a gap there,
+#' between two points. Under truncation both curves start from the earliest entry.
 #'
 #' With covariates, each value is shown as a multiple of its own fitted median, so that all rows
 #' share one distribution. That is not enough if alpha varies or is infinite, or if dependent
@@ -72,13 +77,18 @@
 #' lines bend a little. A failure is plotted halfway up its step of the Kaplan-Meier estimate, and
 #' an inspection at Turnbull's estimate. Under truncation the estimate starts from the fitted
 #' probability, at the time when five units are first at risk. The axis's label counts any earlier
-#' failures.
+#' failures. The title names the law and its parameters, with a value for each tested group where
+#' they differ, in the legend's order.
 #'
 #' If the covariates have up to eight distinct values, each is a group with its own line. With more,
 #' each time is moved to the same quantile at one central value of the covariates, which the legend
 #' names. With more than four lines, bands would overlap. A tested group's band is then drawn only
 #' if it is clear of the bands for `newdata` and for longer lives. [pictures_smvbs()] has them all:
 #' to draw one, set its `band` in `series` to `TRUE`.
+#'
+#' The stress axis is spaced as the first term of the formula that has the stress, so an Arrhenius
+#' or a power law is a straight line. An [sn_curve()] has logarithmic axes, and the lower edge of a
+#' band is then a design curve.
 #'
 #' A life-stress plot has a panel for each of up to eight groups of its other variables. If some of
 #' those are continuous, the times are adjusted to their median values. An interval-censored time is
@@ -114,11 +124,11 @@
 #' @export
 plot.smvbs_fit <- function(x, which = NULL, level = 0.95, ask = grDevices::dev.interactive(TRUE),
                            ..., newdata = NULL, stress = NULL, p = c(0.1, 0.5), method = NULL,
-                           data = NULL, columns = NULL, lag = NULL) {
+                           data = NULL, columns = NULL, lag = NULL, candidates = FALSE) {
   pictures <- pictures_smvbs(
     x, which, level,
     newdata = newdata, stress = stress, p = p, method = method, data = data, columns = columns,
-    lag = lag
+    lag = lag, candidates = candidates
   )
   draw_panels(pictures, ask, ...)
   invisible(x)
@@ -130,7 +140,8 @@ plot.smvbs_fit <- function(x, which = NULL, level = 0.95, ask = grDevices::dev.i
 #' or subset, and then drawn by `plot()` or `ggplot2::autoplot()`.
 #'
 #' @param fit A fit from [fit_smvbs()].
-#' @param which,level,newdata,stress,p,method,data,columns,lag,ask As in [plot.smvbs_fit()].
+#' @param which,level,newdata,stress,p,method,data,columns,lag,candidates,ask As in
+#' [plot.smvbs_fit()].
 #' @param x,object A result of `pictures_smvbs()`.
 #' @param ... For `plot()`, graphical parameters. Otherwise it must be empty.
 #' @return A list of class `smvbs_pictures`, with an element for each panel, named by its picture.
@@ -146,9 +157,11 @@ plot.smvbs_fit <- function(x, which = NULL, level = 0.95, ask = grDevices::dev.i
 #' | `bands` | `x`, `ymin`, `ymax`; or `y`, `xmin`, `xmax` |
 #' | `bars` | `xmin`, `xmax`, `y` |
 #'
+#' A stress axis that is neither linear nor logarithmic has a table `spacing`. The layers hold the
+#' stress, and each `value` is drawn at the height `place`, as anything added to the plot must be.
 #' On probability paper, `y` is the height on the paper and `p` is the probability. A profile has
-#' the parameter's `value` beside `x`. A correlation's point has its `lag`, `ymin`, `ymax`, the `fitted`
-#' value and its number of `pairs`.
+#' the parameter's `value` beside `x`. A correlation's point has its `lag`, `ymin`, `ymax`, the
+#' `fitted` value and its number of `pairs`.
 #' @examples
 #' pictures <- pictures_smvbs(fit_smvbs(rivers), c("probability", "qq"))
 #' head(pictures$probability$bands)
@@ -157,7 +170,7 @@ plot.smvbs_fit <- function(x, which = NULL, level = 0.95, ask = grDevices::dev.i
 #' @export
 pictures_smvbs <- function(fit, which = NULL, level = 0.95, ..., newdata = NULL, stress = NULL,
                            p = c(0.1, 0.5), method = NULL, data = NULL, columns = NULL,
-                           lag = NULL) {
+                           lag = NULL, candidates = FALSE) {
   check_no_dots(...)
   fit <- check_fit(fit)
   # The order gives the numbers in `which`.
@@ -169,24 +182,16 @@ pictures_smvbs <- function(fit, which = NULL, level = 0.95, ..., newdata = NULL,
   overview <- is.null(c(which, columns)) && is_wide(fit$data)
   coordinates <- names(coordinate_cells(fit$data))
   columns <- unique(chosen_positions(columns %||% seq_along(coordinates), "columns", coordinates))
-  which <- which %||% union(default_pictures(fit, columns), if (!is.null(lag)) "correlation")
+  implied <- c(lag = "correlation", candidates = "probability")
+  implied <- implied[c(!is.null(lag), check_flag(candidates, "candidates"))]
+  which <- which %||% union(default_pictures(fit, columns), implied)
   which <- names(builders)[chosen_positions(which, "which", names(builders))]
-  unused <- c(
-    newdata = !is.null(newdata) & !"probability" %in% which, stress = !is.null(stress),
-    p = !identical(p, c(0.1, 0.5))
-  )
-  if (any(unused) && !"life-stress" %in% which) {
-    warn(
-      "input", "The pictures ", quoted(which), " do not use ", quoted(names(unused)[unused]),
-      ". See which = \"life-stress\"", if (unused[["newdata"]]) " or \"probability\"", "."
-    )
-  }
-  if (!is.null(lag) && !"correlation" %in% which) abort("`lag` is for which = \"correlation\".")
+  check_used_settings(which, implied, newdata, stress, p)
   has_bands <- any(which %in% c("probability", "life-stress"))
   method <- method %||% if (has_bands) default_band_method(fit) else "none"
   settings <- list(
     level = check_level(level), newdata = newdata, stress = stress, p = p, data = data,
-    columns = columns, lag = lag,
+    columns = columns, lag = lag, candidates = candidates,
     method = check_choice(method, "method", c("calibrated", "profile", "wald", "none"))
   )
   if (overview) settings[c("columns", "pairs")] <- wide_overview(fit, which)
@@ -201,6 +206,23 @@ pictures_smvbs <- function(fit, which = NULL, level = 0.95, ..., newdata = NULL,
   structure(
     do.call(c, panels), names = make.unique(rep(which, lengths(panels))), class = "smvbs_pictures"
   )
+}
+
+# `implied` has the one picture that some arguments serve, by their names.
+check_used_settings <- function(which, implied, newdata, stress, p) {
+  unused <- c(
+    newdata = !is.null(newdata) & !"probability" %in% which, stress = !is.null(stress),
+    p = !identical(p, c(0.1, 0.5))
+  )
+  if (any(unused) && !"life-stress" %in% which) {
+    warn(
+      "input", "The pictures ", quoted(which), " do not use ", quoted(names(unused)[unused]),
+      ". See which = \"life-stress\"", if (unused[["newdata"]]) " or \"probability\"", "."
+    )
+  }
+  for (name in names(implied)[!implied %in% which]) {
+    abort("`", name, "` is for which = \"", implied[[name]], "\".")
+  }
 }
 
 # The positions among the `choices` of an argument that may name them or number them.

@@ -42,13 +42,43 @@ axis_grid <- function(axis, size) {
 
 # Between values and their shares of an axis.
 to_axis <- function(axis, values) {
-  place <- if (axis$log) log else identity
+  place <- axis_link(axis)$to
   (place(values) - place(axis$limits[1])) / diff(place(axis$limits))
 }
 
 from_axis <- function(axis, shares) {
-  if (!axis$log) return(axis$limits[1] + shares * diff(axis$limits))
-  exp(log(axis$limits[1]) + shares * diff(log(axis$limits)))
+  link <- axis_link(axis)
+  link$from(link$to(axis$limits[1]) + shares * diff(link$to(axis$limits)))
+}
+
+# An axis with a `spacing` puts each `value` in that table at its `place`, and joins them by lines.
+axis_link <- function(axis) {
+  spacing <- axis$spacing
+  if (is.null(spacing)) return(if (axis$log) log_link else plain_link)
+  joined <- function(from, to) {
+    function(x) {
+      k <- findInterval(x, from, all.inside = TRUE)
+      to[k] + (x - from[k]) * (diff(to) / diff(from))[k]
+    }
+  }
+  list(to = joined(spacing$value, spacing$place), from = joined(spacing$place, spacing$value))
+}
+
+# The panel as it is drawn, with any spacing of its vertical axis applied.
+spaced_panel <- function(panel) {
+  axis <- panel$y
+  if (is.null(axis$spacing)) return(panel)
+  place <- axis_link(axis)$to
+  for (name in names(Filter(is.data.frame, panel))) {
+    own <- intersect(c("y", "ymin", "ymax"), names(panel[[name]]))
+    panel[[name]][own] <- lapply(panel[[name]][own], place)
+  }
+  ticks <- axis_ticks(axis)
+  panel$y <- list(
+    label = axis$label, limits = place(axis$limits), log = FALSE,
+    ticks = setNames(place(ticks), names(ticks))
+  )
+  panel
 }
 
 axis_ticks <- function(axis) {

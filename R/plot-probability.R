@@ -20,6 +20,15 @@ probability_panels <- function(fit, settings) {
   )
   percent <- if (is_complete(data)) "Cumulative percent" else "Percent failed"
   quantiles <- quantile_source(fit, settings)
+  rivals <- if (settings$candidates) drawn_candidates(fit)
+  others <- lapply(rivals, quantile_source, list(method = "none"))
+  if (length(rivals) > 0) {
+    styles <- seq_along(rivals) - 1
+    series <- rbind(series, new_series(
+      names(rivals), c(colours$curves[2:3], colours$spare)[styles %% 6 + 1], line = styles %% 5 + 2,
+      width = 1.3
+    ))
+  }
   Map(function(set, k, label) {
     found <- quantiles(k, set$conditions, p)
     paper <- probability_paper(law, set$cells, k, range(p))
@@ -32,14 +41,72 @@ probability_panels <- function(fit, settings) {
       if (!is.null(data$steps)) ", as if the first step had gone on",
       if (set$early > 0) paste0(" (", counted(set$early, "early failure"), " not shown)")
     )
+    lines <- Map(function(quantiles, name) {
+      x <- quantiles(k, set$conditions, p)$estimate
+      data.frame(series = name, curves[-1], x, piece = match(curves$series, set$labels))
+    }, others, names(others))
     panel <- new_panel(
       new_axis(label, c(set$points$x, reach, found$estimate[further]), TRUE),
       new_axis(percent, curves$y, ticks = percent_ticks(paper, range(p))), series,
       points = cbind(set$points, y = paper(set$points$p)),
-      lines = cbind(curves, x = found$estimate)
+      lines = do.call(rbind, c(unname(lines), list(cbind(curves, x = found$estimate, piece = 0)))),
+      title = law_title(fit, law, set$cells, k)
     )
     with_bands(panel, curves, found, settings, clear_bands(found, set))
   }, sets, columns, cell_labels(data)[columns])
+}
+
+# The fits of the other margins, and of any other model that the data cannot rule out. The best is
+# first, and their names say how their AIC differs from the fit's.
+drawn_candidates <- function(fit) {
+  open <- union(fit$choice$open, "margin")
+  count <- length(fit$data$columns)
+  plain <- lapply(names(margin_families), function(law) {
+    candidate_model(fit, law_changes(fit, rep(law, count), character(count), open), open)["changes"]
+  })
+  names(plain) <- vapply(margin_families, `[[`, "", "label")
+  wanted <- c(fit$choice$plausible, lapply(plain, `[[`, "changes"))
+  wanted <- Filter(length, wanted[!duplicated(names(wanted))])
+  rivals <- lapply(wanted, refitted_candidate, fit)
+  lost <- c(names(rivals)[lengths(rivals) == 0], names(plain)[lengths(plain) == 0])
+  if (length(lost) > 0) {
+    warn("candidate", "The picture leaves out ", toString(lost), ", which could not be fitted.")
+  }
+  rivals <- Filter(length, rivals)
+  gaps <- vapply(rivals, AIC, 0) - AIC(fit)
+  setNames(rivals, sprintf("%s (AIC %+.1f)", names(rivals), gaps))[order(gaps)]
+}
+
+# The law of coordinate k and its parameters. A shape or a scale that has a formula is given for the
+# groups of these `cells`, in the legend's order.
+law_title <- function(fit, law, cells, k) {
+  data <- fit$data
+  j <- min(k, length(data$columns))
+  constants <- Filter(function(role) !has_terms(data, role), margin_roles(data))
+  at <- unlist(lapply(constants, margin_positions, data = data, j = j))
+  values <- as.list(fit$coefficients[at])
+  names(values) <- sub("[.].*", "", names(values))
+  if (scales_time(data) && !fit$boundary) {
+    for (role in setdiff(c("shape", "scale"), constants)) {
+      unit <- if (role == "scale") law$model$origin[j] else 1
+      values[[parameter_labels(data, role)[j]]] <- unit * exp(law$parameters[[role]][cells])
+    }
+  }
+  usual <- margin_field(data, "usual_shape")[[j]]
+  own <- match(parameter_labels(data, "shape")[j], names(values))
+  if (!is.null(usual) && !is.na(own)) {
+    values <- c(list(shape = usual$value(values[[own]])), values[-own])
+  }
+  text <- vapply(values, function(x) {
+    x <- signif(x, 3)
+    toString(plain_text(if (length(unique(x)) == 1) x[1] else x))
+  }, "")
+  generator <- used_generators(fit)[min(j, length(used_generators(fit)))]
+  paste0(
+    sub("^(.)", "\\U\\1", margin_field(data, "label")[[j]], perl = TRUE),
+    if (!all_normal(generator)) paste0(", ", generator_label(generator), " generator"),
+    if (length(text) > 0) paste0(": ", paste(names(text), "=", text, collapse = "; "))
+  )
 }
 
 # The lines whose bands are drawn. More than four bands that overlap cannot be told apart, so then a

@@ -16,7 +16,9 @@ sn_panel <- function(fit, group, start, marks, label, settings) {
     bare_numbers(held[[stress]], stress)
   tested <- start$y$limits
   # A remote limit would leave no room for the data.
-  shown <- c(tested, pmax(found$estimate[found$estimate < tested[2]], tested[1] / 3))
+  # The lower edge of a band is a design curve, so it is shown to its end.
+  lows <- c(found$estimate, found$lower[found$lower > 0])
+  shown <- c(tested, pmax(lows[lows < tested[2]], tested[1] / 3))
   y <- new_axis(stress, c(shown, if (isTRUE(limit > tested[1] / 3)) limit), TRUE)
   y$limits <- from_axis(y, c(-0.06, 1.08))
   name <- plain_text(

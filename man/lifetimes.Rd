@@ -9,7 +9,8 @@ lifetimes(...)
 \arguments{
 \item{...}{Columns of equal length: numeric vectors, matrices or data frames, and right-, left-
 or interval-censored or left-truncated \code{survival::Surv()} objects. Their names name the
-columns.}
+columns. Without one, \code{Surv(from, to, type = "interval2")} is called \code{lifetime}, or \code{from_to}
+if there are other columns.}
 }
 \value{
 An object of class \code{smvbs_lifetimes}, which can be a column of a data frame. It is a

@@ -19,7 +19,8 @@ pictures_smvbs(
   method = NULL,
   data = NULL,
   columns = NULL,
-  lag = NULL
+  lag = NULL,
+  candidates = FALSE
 )
 
 \method{plot}{smvbs_pictures}(x, ask = grDevices::dev.interactive(TRUE), ...)
@@ -29,7 +30,8 @@ pictures_smvbs(
 
 \item{fit}{A fit from \code{\link[=fit_smvbs]{fit_smvbs()}}.}
 
-\item{which, level, newdata, stress, p, method, data, columns, lag, ask}{As in \code{\link[=plot.smvbs_fit]{plot.smvbs_fit()}}.}
+\item{which, level, newdata, stress, p, method, data, columns, lag, candidates, ask}{As in
+\code{\link[=plot.smvbs_fit]{plot.smvbs_fit()}}.}
 
 \item{x, object}{A result of \code{pictures_smvbs()}.}
 }
@@ -47,9 +49,11 @@ it is \code{log}, and any special \code{ticks}), and these data frames, where it
 }
 
 
+A stress axis that is neither linear nor logarithmic has a table \code{spacing}. The layers hold the
+stress, and each \code{value} is drawn at the height \code{place}, as anything added to the plot must be.
 On probability paper, \code{y} is the height on the paper and \code{p} is the probability. A profile has
-the parameter's \code{value} beside \code{x}. A correlation's point has its \code{lag}, \code{ymin}, \code{ymax}, the \code{fitted}
-value and its number of \code{pairs}.
+the parameter's \code{value} beside \code{x}. A correlation's point has its \code{lag}, \code{ymin}, \code{ymax}, the
+\code{fitted} value and its number of \code{pairs}.
 }
 \description{
 Computes the pictures of \code{\link[=plot.smvbs_fit]{plot.smvbs_fit()}} without drawing them. The result can be read, changed

@@ -19,7 +19,8 @@
   method = NULL,
   data = NULL,
   columns = NULL,
-  lag = NULL
+  lag = NULL,
+  candidates = FALSE
 )
 }
 \arguments{
@@ -78,7 +79,12 @@ it: for a probability or life-stress plot, if a formula transforms a variable, a
 are for each pair of them.}
 
 \item{lag}{String: the variable of the data whose differences are the lags of \code{"correlation"}.
-The default is the time of \code{serial()}, or else each row's place in its unit, in the order given.}
+The default is the time of \code{serial()}, or else each row's place in its unit, in the order
+given.}
+
+\item{candidates}{Logical: whether probability paper also has the lines of the other margins, and
+of any other model that the data cannot rule out. The legend compares each one's AIC with the
+fit's.}
 }
 \value{
 \code{plot()} returns \code{x}, invisibly. \code{autoplot()} returns a ggplot. With several panels it
@@ -105,7 +111,8 @@ model of censoring in \code{\link[=bootstrap_smvbs]{bootstrap_smvbs()}}, from a 
 
 The band of a survival curve is Greenwood's. That of Turnbull's curve is from the observed
 information, which gives the same unless intervals overlap, and is then wider. It has at most 500
-steps. Under truncation both curves start from the earliest entry.
+steps. The data do not say where a step lies within its interval, so the curve has a gap there,
+between two points. Under truncation both curves start from the earliest entry.
 
 With covariates, each value is shown as a multiple of its own fitted median, so that all rows
 share one distribution. That is not enough if alpha varies or is infinite, or if dependent
@@ -120,13 +127,18 @@ time, as on Weibull paper. Where alpha varies, the scale is that of a middle val
 lines bend a little. A failure is plotted halfway up its step of the Kaplan-Meier estimate, and
 an inspection at Turnbull's estimate. Under truncation the estimate starts from the fitted
 probability, at the time when five units are first at risk. The axis's label counts any earlier
-failures.
+failures. The title names the law and its parameters, with a value for each tested group where
+they differ, in the legend's order.
 
 If the covariates have up to eight distinct values, each is a group with its own line. With more,
 each time is moved to the same quantile at one central value of the covariates, which the legend
 names. With more than four lines, bands would overlap. A tested group's band is then drawn only
 if it is clear of the bands for \code{newdata} and for longer lives. \code{\link[=pictures_smvbs]{pictures_smvbs()}} has them all:
 to draw one, set its \code{band} in \code{series} to \code{TRUE}.
+
+The stress axis is spaced as the first term of the formula that has the stress, so an Arrhenius
+or a power law is a straight line. An \code{\link[=sn_curve]{sn_curve()}} has logarithmic axes, and the lower edge of a
+band is then a design curve.
 
 A life-stress plot has a panel for each of up to eight groups of its other variables. If some of
 those are continuous, the times are adjusted to their median values. An interval-censored time is

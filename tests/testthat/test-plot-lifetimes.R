@@ -201,7 +201,7 @@ test_that("failures between inspections are drawn as intervals, with their count
   )
   grouped <- fit_smvbs(Surv(from, to, type = "interval2") ~ load, inspected, weights = count)
   panel <- one(grouped, "life-stress", method = "none")
-  expect_identical(panel$x$label, "Lifetime (from to to)")
+  expect_identical(panel$x$label, "lifetime")
   expect_identical(panel$points$label, as.character(inspected$count))
   expect_equal(panel$points$x, with(inspected, ifelse(is.na(to), from, sqrt(from * to))))
   expect_setequal(paste(panel$ends$x, panel$ends$y), paste(inspected$from, inspected$load))
@@ -223,4 +223,80 @@ test_that("a censored skewed fit with estimated tails has calibrated bands too",
   }
   expect_identical(expect_silent(default_band_method(fit_with(NA))), "calibrated")
   expect_identical(default_band_method(fit_with(4)), "calibrated")
+})
+
+test_that("a life-stress axis follows the formula, so that its law is a straight line", {
+  for (term in c("load", "log(load)", "I(1 / (load + 5))", "sqrt(load) * lot")) {
+    own <- fit_smvbs(reformulate(term, "life"), test, margin = "weibull")
+    panel <- one(own, "life-stress", method = "wald", newdata = data.frame(load = 4))
+    line <- panel$lines[panel$lines$series == "Median", ]
+    expect_close(range(line$y), c(4, 40), 1e-12)
+    expect_close(cor(log(line$x), to_axis(panel$y, line$y)), -1, 1e-10)
+    expect_identical(panel$y$log, term == "log(load)")
+    expect_identical(is.null(panel$y$spacing), term %in% c("load", "log(load)"))
+  }
+  # Ticks are in the user's own stress, and each layer is moved with them.
+  drawn <- spaced_panel(panel)
+  place <- function(load) (sqrt(load) - 2) / (sqrt(40) - 2)
+  expect_close(drawn$y$ticks[c("10", "20", "30")], place(c(10, 20, 30)), 1e-4)
+  for (layer in c("points", "lines", "bands")) {
+    expect_close(drawn[[layer]]$y, place(panel[[layer]]$y), 1e-4, 1)
+  }
+  withr::local_pdf(NULL)
+  plot(own, "life-stress", method = "none", ylim = c(10, 40))
+  plot(structure(list(panel), class = "smvbs_pictures"), ylim = c(4, 40), yaxs = "i")
+  expect_close(graphics::par("usr")[3:4], 0:1, 1e-10, 1)
+})
+
+test_that("an S-N plot holds the lower edge of its bands", {
+  curved <- fit_smvbs(Surv(cycles, status) ~ sn_curve(mpa), sn_test(16), margin = "lognormal")
+  panel <- one(curved, "life-stress", level = 0.999, p = 0.001, method = "profile")
+  expect_lt(panel$y$limits[1], min(panel$bands$ymin))
+})
+
+test_that("probability paper names the law and its parameters", {
+  weibull <- fit_smvbs(Surv(hours, failed) ~ lot, test, margin = "weibull")
+  peer <- survival::survreg(Surv(hours, failed) ~ lot, test)
+  expected <- signif(c(1 / peer$scale, exp(cumsum(coef(peer)))), 3)
+  expect_identical(
+    one(weibull, "probability", method = "none")$title,
+    do.call(sprintf, c("Weibull: shape = %s; scale = %s, %s", as.list(expected)))
+  )
+  plain <- fit_smvbs(test["life"], margin = "bs")
+  expected <- as.list(signif(coef(plain), 3))
+  expect_identical(
+    one(plain, "probability", method = "none")$title,
+    do.call(sprintf, c("Birnbaum-Saunders: alpha = %s; beta = %s", expected))
+  )
+})
+
+test_that("probability paper can show the other laws, each as it would be fitted", {
+  panel <- one(fit, "probability", method = "none", candidates = TRUE)
+  for (law in c("Weibull", "lognormal", "loglogistic")) {
+    peer <- survival::survreg(Surv(hours, failed) ~ log(load), test, dist = tolower(law))
+    name <- sprintf("%s (AIC %+.1f)", law, AIC(peer) - AIC(fit))
+    line <- panel$lines[panel$lines$series == name & panel$lines$piece == 2, ]
+    expect_close(line$x, predict(peer, data.frame(load = 20), "quantile", p = line$p), 1e-5)
+  }
+  expect_refused(one(fit, "qq", candidates = TRUE), "`candidates` is for")
+})
+
+test_that("Turnbull's curve is drawn only where the data determine it", {
+  # Failures lie in (0, 1], at 3, and in (4, 6].
+  inspected <- data.frame(from = c(NA, 3, 4, 8), to = c(1, 3, 6, NA), count = c(2, 2, 4, 2))
+  grouped <- fit_smvbs(
+    Surv(from, to, type = "interval2") ~ 1, inspected, weights = count, margin = "weibull"
+  )
+  expect_output(print(grouped), "8 cells censored; 8 failures, 6 in intervals")
+  panel <- one(grouped, "survival")
+  own <- function(layer) layer[startsWith(layer$series, "Turnbull"), ]
+  lines <- own(panel$lines)
+  expect_equal(unname(c(tapply(lines$x, lines$piece, min))), c(0, 1, 6))
+  expect_equal(unname(c(tapply(lines$x, lines$piece, max))), c(0, 4, 8))
+  expect_equal(own(panel$points)$y, c(1, 0.8, 0.6, 0.2))
+  # Within an interval, the band reaches from the upper limit before it to the lower one after it.
+  limit <- function(s, side) s * exp(side * qnorm(0.975) * sqrt((1 - s) / (10 * s)))
+  inside <- function(y) approx(panel$bands$x, y, 5, ties = "ordered")$y
+  expect_close(inside(panel$bands$ymin), limit(0.2, -1), 1e-5)
+  expect_close(inside(panel$bands$ymax), limit(0.6, 1), 1e-5)
 })

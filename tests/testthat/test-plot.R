@@ -52,7 +52,7 @@ test_that("numbers and abbreviations keep their pictures", {
   expect_named(pictures_smvbs(fit, c("prof", "i")), c("profile", "influence"))
   expect_refused(pictures_smvbs(fit, "pro"), "`profile`.*`probability`")
   expect_output(print(pictures_smvbs(fit, 1)), "television against eating.*\\$points \\(2")
-  expect_refused(pictures_smvbs(fit, 8), "`which`")
+  expect_refused(pictures_smvbs(fit, 99), "`which`")
   expect_refused(pictures_smvbs(fit, 1)["qq"], "`contour`")
 })
 

@@ -11,6 +11,7 @@
 #include "smvbs/dependence/gaussian/unit.h"
 #include "smvbs/dependence/structured/structured.h"
 #include "smvbs/distribution/normal_lattice.h"
+#include "smvbs/numerics/quadrature.h"
 
 namespace smvbs {
 

@@ -128,22 +128,33 @@ has_same_terms <- function(rival, fit) {
 }
 
 # For the answers on a `grid`, whose limits may be of a kind that `covers` the nonparametric ones.
-warn_of_misfit <- function(fit, grid, covers) {
+# `has_band` says whether the default limits of such answers are.
+warn_of_misfit <- function(fit, grid, covers, has_band = covers) {
   unfitted <- fit$choice$unfitted
   if (length(unfitted) == 0) return(invisible())
-  columns <- margin_columns(fit, grid)
-  if (!anyNA(columns)) unfitted <- intersect(unfitted, columns)
+  columns <- band_columns(fit, grid)
+  if (isTRUE(all(columns > 0))) unfitted <- intersect(unfitted, columns)
   if (length(unfitted) == 0) return(invisible())
-  consequence <- if (covers && !anyNA(columns)) {
-    "the estimate may be far off. The limits also cover the nonparametric estimate's."
-  } else {
-    paste(
-      "this answer may be far off. The default limits of a single lifetime's reliability,",
-      "quantiles and mean allow for that."
-    )
+  lacking <- if (!has_band) {
+    "this kind of prediction"
+  } else if (anyNA(columns)) {
+    if (all(is.na(grid$units$given))) "this system" else "a prediction with `given`"
   }
-  columns <- quoted(fit$data$columns[unfitted])
-  warn("misfit", "No model that was tried fits ", columns, ", so ", consequence)
+  consequence <- if (!is.null(lacking)) {
+    paste0(
+      "No limits allow for that, since ", lacking, " has no nonparametric estimate here. They ",
+      "allow only for chance and, by default, for the other models that were tried. The default ",
+      "limits of one lifetime's reliability, quantiles and mean do, also with `survived`."
+    )
+  } else if (covers) {
+    "The limits also cover the nonparametric estimate's."
+  } else {
+    "Only the default limits allow for that, by covering the nonparametric estimate's."
+  }
+  warn(
+    "misfit", "No model that was tried fits ", quoted(fit$data$columns[unfitted]),
+    ", so the estimate may be far off. ", consequence
+  )
 }
 
 # What set the limits in the rows that a table still has; NULL if only the reported model did.

@@ -107,14 +107,14 @@ predict.smvbs_fit <- function(object, newdata,
     if (!missing(method) || !missing(side)) {
       abort("`method` and `side` describe an interval. Add interval = \"confidence\".")
     }
-    warn_of_misfit(fit, request$grid, FALSE)
+    warn_of_misfit(fit, request$grid, FALSE, !is.null(target$from_band))
     return(prediction_matrix(predictions(fit, request$grid, target), request$labels))
   }
   method <- check_choice(method, "method", c("calibrated", "profile", "wald"))
   tails <- limit_tails(level, side)
   bounded <- if (interval == "confidence") target_limits else new_unit_limits
   table <- interval_table(bounded(fit, request$grid, target, tails, method), request$labels)
-  warn_of_misfit(fit, request$grid, method == "calibrated" && !is.null(target$from_band))
+  warn_of_misfit(fit, request$grid, method == "calibrated", !is.null(target$from_band))
   if (method != "calibrated" || is.null(fit$choice)) return(table)
   reread <- function(rival) read_request(rival, target, asked, "none")
   covering_predictions(table, fit, request$grid, target, tails, interval == "prediction", reread)

@@ -4,16 +4,26 @@
 
 # The steps of the estimate, on the scale of pooled_times(). Each lies between `from` and `at`, and
 # has the cumulative `hazard` after it and its `variance`. Nothing is seen before `start`.
-nonparametric_band <- function(fit, j) {
+# Column 0 is the system, with a grid's `time_units`.
+nonparametric_band <- function(fit, j, time_units = 1) {
   data <- fit$data <- counted_rows(fit$data)
   times <- list(lower = data$lower, upper = data$upper %||% data$lower)
   times$entry <- data$entry %||% (0 * data$lower)
   law <- distribution_at(fit)
-  kept <- !cell_kinds(data)$missing[, j]
-  hazards <- lapply(times, function(x) {
-    probit_to_hazard(convert_cells(law, x, "deviate")[kept, j])
-  })
-  times <- lapply(times, `[`, kept, j)
+  if (j == 0) {
+    times <- first_failures(lapply(times, function(x) t(t(x) / time_units)))
+    # Without covariates, only the entries need them.
+    asked <- if (has_covariates(data)) times else Map(`*`, times, list(0, NA, 1))
+    hazards <- lapply(asked, function(x) {
+      -ask(law, new_questions("survival", x, seq_along(x), 0), time_units = time_units)
+    })
+  } else {
+    hazards <- lapply(times, function(x) probit_to_hazard(convert_cells(law, x, "deviate")[, j]))
+    times <- lapply(times, function(x) x[, j])
+  }
+  kept <- times$lower > 0 | times$upper < Inf
+  hazards <- lapply(hazards, `[`, kept)
+  times <- lapply(times, `[`, kept)
   ended <- times$upper < Inf
   cells <- if (has_covariates(data)) lapply(hazards, signif, 12) else times
   cells$upper[!ended] <- Inf
@@ -32,6 +42,23 @@ nonparametric_band <- function(fit, j) {
     edges = sort(edges), at_risk = cumsum(c(weights, -weights)[order(edges)]),
     end = max(cells$lower, cells$upper[ended])
   ))
+}
+
+# The limits of each row's least lifetime. It is censored once any of them is no longer watched.
+first_failures <- function(times) {
+  least <- function(x) do.call(pmin, asplit(unname(x), 2))
+  ended <- times$upper < Inf
+  is_seen <- least(replace(times$lower, ended, Inf)) >= least(replace(times$lower, !ended, Inf))
+  upper <- ifelse(is_seen, least(times$upper), Inf)
+  lapply(list(lower = least(times$lower), upper = upper, entry = times$entry[, 1]), c)
+}
+
+# Whether the fitted units are a sample of the systems in a grid.
+has_system_band <- function(fit, grid) {
+  data <- fit$data
+  entries <- if (!is.null(data$entry)) t(data$entry) / grid$time_units
+  is.null(c(data$long, data$steps, grid$reaches)) &&
+    (is.null(entries) || all(abs(t(entries) - entries[1, ]) <= 1e-9 * entries[1, ]))
 }
 
 probit_to_hazard <- function(probits) -pnorm(probits, lower.tail = FALSE, log.p = TRUE)
@@ -164,30 +191,36 @@ stress_from_band <- function(fit, grid, chance, lower, band) {
   limits
 }
 
-# The column whose margin alone each case asks about; NA for a system, or if anything is given.
-margin_columns <- function(fit, grid) {
+# The column whose margin alone each case asks about; NA if anything is given, and `system` for one.
+margin_columns <- function(fit, grid, system = NA) {
   given <- units_of_rows(grid$units)[rowSums(!is.na(grid$units$given)) > 0]
-  alone <- grid$coordinate > 0 & !grid$unit %in% given
-  ifelse(alone, pmin(grid$coordinate, length(fit$data$columns)), NA)
+  columns <- ifelse(grid$coordinate > 0, pmin(grid$coordinate, length(fit$data$columns)), system)
+  replace(columns, grid$unit %in% given, NA)
+}
+
+# The column whose band speaks for each case, or NA.
+band_columns <- function(fit, grid) {
+  margin_columns(fit, grid, if (0 %in% grid$coordinate && has_system_band(fit, grid)) 0 else NA)
 }
 
 # The `lower` and `upper` limits of a target, or of a new unit's life. They are NA in the cases for
 # which no band speaks.
 nonparametric_limits <- function(fit, bands, grid, target, tails, is_new_unit) {
   limits <- matrix(NA_real_, length(grid$at), 2)
-  columns <- margin_columns(fit, grid)
+  columns <- band_columns(fit, grid)
   if (is.null(target$from_band)) return(limits)
-  for (j in intersect(which(lengths(bands) > 0), columns)) {
+  for (j in intersect(c(0, which(lengths(bands) > 0)), columns)) {
+    band <- if (j == 0) nonparametric_band(fit, 0, grid$time_units) else bands[[j]]
     own <- replace(grid, "unit", list(ifelse(columns == j, grid$unit, NA)))
     for (end in which(tails > 0)) {
       # A new unit's chance of failure is averaged over its limits at all levels.
       roots <- if (is_new_unit) qnorm(stats::ppoints(50)) else -qnorm(tails[end])
       chance <- function(grid, high) {
-        rowMeans(chance_band(fit, bands[[j]], grid, if (high) roots else -roots, high))
+        rowMeans(chance_band(fit, band, grid, if (high) roots else -roots, high))
       }
       if (is_new_unit) own$at[] <- abs(end - 1 - tails[end])
       from_band <- if (is_new_unit) quantile_from_band else target$from_band
-      found <- from_band(fit, own, chance, end == 1, bands[[j]])
+      found <- from_band(fit, own, chance, end == 1, band)
       limits[which(columns == j), end] <- found[which(columns == j)]
     }
   }

@@ -48,7 +48,12 @@ If no candidate fits a response, every prediction of it gives a warning of class
 and the limits also cover those of the Kaplan-Meier or Turnbull estimate. With covariates, that
 estimate pools the units by their fitted cumulative hazards. Where the data end, a limit is the
 end of its range: for example, a reliability has the lower limit 0 after the last time seen.
-Hazards, densities, systems and predictions with \code{given} have no such estimate, and only warn.
+
+A system of columns has the estimate of its units' first failures. Hazards, densities and
+predictions with \code{given} have none. Nor has a system in long data, under a history, with its own
+threshold for each lifetime, or whose lifetimes entered at different ages. Their limits cover
+only the candidates, as the warning says. In place of a hazard, ask for the chance of failure
+within a span, with \code{survived}.
 }
 
 \section{Wald intervals}{

@@ -197,6 +197,35 @@ test_that("with covariates, the nonparametric limits are those of the residuals"
   expect_identical(stress(1e-4, 100)$lower, 0)
 })
 
+test_that("a system's limits cover the Kaplan-Meier ones of its first failures", {
+  skip_if_not_installed("survival")
+  set.seed(1)
+  load <- rep(1:2, 100)
+  lives <- cbind(exp(sample(c(-1, 1), 200, TRUE) + rnorm(200, 0, 0.2)), rlnorm(200, 0.5, 0.5))
+  ends <- matrix(runif(400, 0.5, 8), 200)
+  cell <- function(j, by) survival::Surv(pmin(lives, ends)[, j] * by, (lives < ends)[, j])
+  doubted <- function(formula) {
+    in_doubt(fit_smvbs(formula, dependence = "gaussian", margin = "lognormal"), unfitted = 1L)
+  }
+  fit <- doubted(lifetimes(a = cell(1, 1), b = cell(2, 1)) ~ 1)
+  first <- function(x) pmin(x[, 1], x[, 2])
+  y <- survival::Surv(first(pmin(lives, ends)), first(lives) < first(ends))
+  known <- summary(survival::survfit(y ~ 1), c(0.5, 1))
+  ask <- function(fit, ...) bounded(fit, ..., type = "survival", system = TRUE)
+  expect_warning(found <- ask(fit, times = c(0.5, 1)), "also cover", class = "smvbs_misfit")
+  expect_equal(found$lower[1], known$lower[1], tolerance = 0.02)
+  expect_gt(unwarned(ask(fit, times = 0.5, method = "profile"))$lower, known$upper[1])
+  expect_true(all(found$lower <= known$lower & found$upper >= known$upper - 1e-4))
+
+  scaled <- doubted(lifetimes(a = cell(1, load), b = cell(2, load)) ~ log(load))
+  pooled <- unwarned(ask(scaled, data.frame(load = 2), times = 1))
+  expect_equal(pooled$lower, known$lower[1], tolerance = 0.1)
+
+  expect_warning(bounded(fit, type = "hazard", times = 1), "No limits allow.*this kind")
+  expect_warning(bounded(fit, given = c(b = 1)), "No limits allow.*`given`")
+  expect_warning(predict(fit, system = TRUE), "Only the default limits")
+})
+
 test_that("the band allows for inspections and for late entry", {
   skip_if_not_installed("survival")
   # With common inspections, Turnbull's estimate is binomial.

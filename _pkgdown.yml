@@ -6,7 +6,7 @@ reference:
   desc: What the package does, the words that it uses, and which model to choose.
   contents: [smvbs-package, smvbs_terms, smvbs_models, smvbs_choice]
 - title: Fitting
-  contents: [fit_smvbs, generators, smvbs_boundary, smvbs_control]
+  contents: [fit_smvbs, generators, smvbs_boundary, smvbs_no_failures, smvbs_control]
 - title: Kinds of data
   contents: [lifetimes, nevada_chart, smvbs_long, smvbs_correlation, smvbs_cure, sn_curve, smvbs_data, volle]
 - title: Reading a fit

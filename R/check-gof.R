@@ -49,6 +49,9 @@ gof_smvbs <- function(fit, R = 999, progress = getOption("smvbs.progress", inter
   fit <- current_fit(check_fit(fit))
   R <- check_count(R, "R", 1, limits$replicates)
   progress <- check_flag(progress, "progress")
+  if (has_scale_ends(fit) && fit$loglik > -1e-6) {
+    refuse_at_boundary(fit, "the model fits any such data perfectly, so there is nothing to test")
+  }
   job <- bootstrap_job(fit, "parametric")
   censored <- any(cell_kinds(job$data)$censored)
   check_size(unit_count(job$data), coordinate_count(job$data), Inf)

@@ -11,8 +11,8 @@ new_end <- function(
   prepare = function(layout, data, free) layout,
   # Puts its limits in the coefficients of some local maxima.
   limits = function(values, layout, peaks) values,
-  # Does the same for the parameters of a law.
-  law = function(parameters, fit) parameters,
+  # Does the same for the parameters of a law, in some `rows` and under some `values`.
+  law = function(parameters, fit, rows, values) parameters,
   # A new_boundary(), if the fit is there.
   boundary = function(fit) NULL,
 

@@ -1,5 +1,5 @@
 # Refuses covariates whose coefficients the data cannot determine.
-check_designs <- function(data, held) {
+check_designs <- function(data, held, can_end) {
   missing <- if (min(data$lower) == 0) cell_kinds(data)$missing
   for (role in margin_roles(data)) {
     if (has_terms(data, role)) check_rank(data, held, role, missing)
@@ -8,7 +8,9 @@ check_designs <- function(data, held) {
   of_shape <- term_groupings(formula_model(data, "shape"))
   for (j in seq_along(data$columns)) {
     present <- if (is.null(missing)) TRUE else !missing[, j]
-    for (term in names(of_scale)) check_failures(data, held, j, present, of_scale[[term]], term)
+    for (term in names(of_scale)) {
+      check_failures(data, held, j, present, of_scale[[term]], term, can_end)
+    }
     for (term in names(of_shape)) check_scatter(data, held, j, present, of_shape[[term]], term)
   }
 }
@@ -42,8 +44,8 @@ moves_alone <- function(data, held, role, j, present, rows) {
   in_span((seq_len(nrow(design)) %in% rows)[present], design[present, , drop = FALSE])
 }
 
-# A group with its own scale and no failures would send that scale to infinity.
-check_failures <- function(data, held, j, present, group, term) {
+# A group with its own scale and no failures sends that scale to infinity.
+check_failures <- function(data, held, j, present, group, term, can_end) {
   # The first rows usually show a failure in every group.
   first <- seq_len(min(length(group), 1000))
   failed <- first[data$lower[first, j] == data$upper[first, j]]
@@ -53,12 +55,40 @@ check_failures <- function(data, held, j, present, group, term) {
     rows <- groups[[k]]
     side <- one_sided(data$lower[rows, j], data$upper[rows, j])
     if (is.null(side) || !moves_alone(data, held, "scale", j, present, rows)) next
+    obstacle <- unbounded_reason(data, held, j, present & !seq_along(group) %in% rows, can_end)
+    if (is.null(obstacle)) next
     abort(
       "Level `", names(groups)[k], "` of `", term, "` has no failures in column `",
-      data$columns[j], "`: all of its values are ", side, "-censored, so its coefficient is ",
-      "infinite. Merge the level with another, or leave its rows out with `subset`."
+      data$columns[j], "`: all of its values are ", side, "-censored, and ", obstacle,
+      " Or merge the level with another, or leave its rows out with `subset`."
     )
   }
+}
+
+# Why rows of column j that show no failure cannot bound their scale, or NULL if they can. The
+# `others` must determine the rest of their law.
+unbounded_reason <- function(data, held, j, others, can_end) {
+  if (!can_end) {
+    return("its scale cannot be bounded on an S-N curve, or where covariates change over time.")
+  }
+  is_lacking <- function(role) {
+    design <- held_predictor(data, held, role, j)$free
+    qr(design[others, , drop = FALSE])$rank < ncol(design)
+  }
+  role <- Find(is_lacking, setdiff(margin_roles(data), "scale"))
+  if (is.null(role)) return(NULL)
+  remedy <- if (role != "shape" || has_terms(data, role)) {
+    paste0("Simplify `", role, "`, or hold its coefficients with `fixed`.")
+  } else {
+    own <- if (is.null(margin_field(data, "usual_shape")[[j]])) {
+      paste0("fixed = c(", constant_names(data, role)[j], " = 0.5), or margin = \"weibull\", ")
+    }
+    paste0(
+      "Fix the shape at a value known from similar units, as in ", own, "fixed = c(shape.",
+      data$columns[j], " = 2). The fit then bounds the life: see ?smvbs_no_failures."
+    )
+  }
+  paste0("nothing shows its ", role, ". ", remedy)
 }
 
 # A group with its own shape would send it to zero if its median can meet each of its failures

@@ -12,7 +12,7 @@ check_estimable <- function(data, model, fixed, kinds) {
   check_enough_rows(data, held)
   tamed <- model$method == "penalized" && dependence$signs_suffice
   if (!tamed && any(held$joined)) check_proportional(data, dependence, held)
-  if (has_covariates(data)) check_designs(step_rows(data), held)
+  if (has_covariates(data)) check_designs(step_rows(data), held, can_end_scale(data))
   for (part in margin_parts(data)) part$check_data(data, held)
 }
 
@@ -122,10 +122,14 @@ check_censoring <- function(data, held) {
     # With the median known, limits on both sides of it can determine the shape.
     known <- ncol(scale$free) == 0
     if (known && (!anyNA(held$shape[, j]) || all(c(-1, 1) %in% sign(gaps)))) next
-    lacking <- if (known) parameter_labels(data, "shape")[j] else "scale"
+    obstacle <- if (any(held$joined[j, -j])) {
+      "nothing shows its dependence. Use dependence = \"independent\", or remove it."
+    }
+    obstacle <- unbounded_reason(step_rows(data), held, j, FALSE, can_end_scale(data)) %||% obstacle
+    if (is.null(obstacle)) next
     abort(
-      "Column `", data$columns[j], "` is all censored, on the ", side, ": with no failure ",
-      "observed, its ", lacking, " has no estimate. Check its status codes, or remove it."
+      "Column `", data$columns[j], "` is all censored, on the ", side, ". If its status codes are ",
+      "right, no failure was observed, and ", obstacle
     )
   }
 }

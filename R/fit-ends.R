@@ -2,7 +2,7 @@
 # fit-boundary.R says what describes one.
 
 # Where a message names only one, the later is preferred.
-margin_ends <- list(alpha_end, cure_end, limit_end)
+margin_ends <- list(alpha_end, cure_end, limit_end, scale_end)
 
 joint_ends <- list(lambda_end, correlation_end, level_end)
 
@@ -34,7 +34,7 @@ read_peaks <- function(peaks, layout) {
   dimnames(usable) <- list(names(layout$kinds), NULL)
   shown <- usable
   for (end in margin_ends) shown <- end$limits(shown, layout, peaks)
-  lost <- if (identical(shown, usable)) 0 else colSums(is.finite(usable) & !is.finite(shown))
+  lost <- colSums(is.finite(usable) & (is.na(shown) | shown != usable))
   for (k in which(stopped)) {
     for (end in joint_ends_of(layout)) {
       own <- layout$kinds == end$block
@@ -125,7 +125,8 @@ is_interior <- function(fit) is_off_boundary(fit) & !boundary_of(fit)$lost
 # The same for a whole fit, whose other local maxima are lower by at least this `fall`.
 has_clear_maximum <- function(fit, fall) {
   rivals <- fit$objective - fit$search$objective[-1] < fall
-  isTRUE(fit$converged && !fit$boundary && !any(at_null_end(fit), rivals))
+  isTRUE(fit$converged && !fit$boundary && !any(at_null_end(fit), rivals)) &&
+    is.null(few_failures(fit))
 }
 
 # Whether it has the likelihood's supremum, as it does where that is flat.

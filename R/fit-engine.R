@@ -105,6 +105,7 @@ estimate <- function(data, model, fixed, start = NULL,
   fit$hessian <- found$hessian
   fit$error <- found$error
   if (fit$boundary) fit$usable <- peaks$usable[, 1]
+  if (fit$boundary && any(peaks$outward[, 1] != 0)) fit$outward <- peaks$outward[, 1]
   fit$search <- c(found["starts"], peaks[c("objective", "coefficients")])
   fit$na.action <- data$na.action
   class(fit) <- "smvbs_fit"

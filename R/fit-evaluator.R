@@ -19,11 +19,13 @@ ask <- function(law, questions, given = NA_real_, time_units = NULL) {
   cells <- dim(law$parameters$scale)
   if (!identical(dim(given), cells)) given <- array(given, cells)
   given <- given_limits(given)
-  problem <- law_problem(law, given$lower, law$side)
-  problem <- c(problem, list(upper = given$upper, time_units = time_units))
   system <- min(questions$coordinate, 1, na.rm = TRUE) == 0
   size <- if (system) law$long$size %||% cells[2] else 1
-  evaluated(cpp_predict, problem, law_theta(law), size, questions)
+  at_scale_ends(law, function(law) {
+    problem <- law_problem(law, given$lower, law$side)
+    problem <- c(problem, list(upper = given$upper, time_units = time_units))
+    evaluated(cpp_predict, problem, law_theta(law), size, questions)
+  })
 }
 
 # If some given lifetimes are censored, each is a complex number of its lower and upper limit.
@@ -80,5 +82,5 @@ cell_medians <- function(fit, law = distribution_at(fit)) {
   scores <- array(0, dim(fit$data$lower))
   cells <- if (has_skewed_scores(fit)) coordinate_cells(fit$data)
   for (k in seq_along(cells)) scores[cells[[k]]] <- score_quantiles(law, k, 0.5)
-  convert_cells(law, scores, "time", law$side)
+  with_ended_times(convert_cells(law, scores, "time", law$side), law)
 }

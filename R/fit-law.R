@@ -26,7 +26,7 @@ distribution_at <- function(fit, covariates = own_covariates(fit$data),
       }
     })
     if (fit$boundary && !in_steps) {
-      for (end in margin_ends) parameters <- end$law(parameters, fit)
+      for (end in margin_ends) parameters <- end$law(parameters, fit, rows, values)
     }
     for (part in margin_parts(fit$data)) {
       intercept <- linked[match("scale", roles)]

@@ -29,6 +29,9 @@
 #' If a factor is in both the main formula and `shape`, one of its levels can reach this boundary by
 #' itself. The slope of a covariate that is in both may be undetermined, and is then `NaN`.
 #'
+#' @section An infinite scale:
+#' A sample or a group in which no unit failed has an infinite scale: see [smvbs_no_failures].
+#'
 #' @section A cured share of 0 or 1:
 #' With covariates in `cure`, a group in which none failed has a share of 1, and one whose run-outs
 #' need no cure has a share of 0. Its logit is infinite, and so are the coefficients that set it

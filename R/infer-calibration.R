@@ -14,6 +14,8 @@ parameter_critical_roots <- function(fit, at, roots) {
   unseen <- wanted & (is_unseen(fit) | at_null_end(fit) & is.infinite(fit$coefficients))[at]
   critical[unseen] <- zero_count_root(roots[unseen])
   critical <- ifelse(is.na(critical), roots, critical)
+  delayedAssign("moves", profile_directions(fit, slopes[, at[inside], drop = FALSE]))
+  critical[inside] <- stepped_roots(fit, roots[inside], critical[inside], moves)
   # The likelihood is all but flat around a slant of zero, so in a small sample the penalty makes a
   # maximum there whatever the slant is. A correction that is read near it misses other maxima.
   slants <- fit$free & in_dependence(fit$kinds) & block_field(fit$kinds, "null_law") == "simulated"
@@ -45,22 +47,33 @@ parameter_slopes <- function(fit) {
   t(jacobian / rowSums(abs(jacobian)))
 }
 
-# What `walk_to(critical)` finds for predictions, where the normal `roots` have those critical ones.
-calibrated_walks <- function(fit, walk_to, roots, critical) {
+# The direction in which theta moves along the profile of each of those.
+profile_directions <- function(fit, slopes) {
+  regular <- regular_parameters(fit)
+  covariance <- suppressWarnings(covariance_of_theta(fit, "observed"))
+  `[<-`(0 * slopes, regular, , covariance %*% slopes[regular, , drop = FALSE])
+}
+
+# What `walk_to(critical)` finds for predictions, where the normal roots of the `walks` have those
+# critical ones.
+calibrated_walks <- function(fit, walk_to, walks, critical) {
+  roots <- walks$root
   corrected <- ifelse(is.na(critical), roots, critical)
   found <- walk_to(corrected)
+  final <- stepped_roots(fit, roots, corrected, found$theta - fit$theta)
   unseen <- boundary_of(fit)$unseen
-  if (is.null(unseen)) return(found)
   # The share of each fall in log-likelihood that is due to outcomes which no unit had.
   shares <- apply(found$theta, 2, function(at) {
-    if (anyNA(at)) return(0)
+    if (is.null(unseen) || anyNA(at)) return(0)
     restored <- at + c(unseen %*% crossprod(unseen, fit$theta - at))
     share <- 1 - likelihood_fall(fit, restored) / likelihood_fall(fit, at)
     if (isTRUE(share > 1e-6)) min(share, 1) else 0
   })
-  if (all(shares == 0)) return(found)
-  squares <- shares * zero_count_root(roots)^2 + (1 - shares) * corrected^2
-  walk_to(ifelse(shares > 0, sign(roots) * sqrt(squares), corrected))
+  # What they alone keep from an end of its range is bounded as their coefficients are.
+  shares[shares > 0 & is.infinite(walks$origin)] <- 1
+  squares <- shares * zero_count_root(roots)^2 + (1 - shares) * final^2
+  final <- ifelse(shares > 0, sign(roots) * sqrt(squares), final)
+  if (all(final == corrected)) found else walk_to(final)
 }
 
 # The fit from which a `method` takes its limits. Calibrated limits rest on the likelihood alone,

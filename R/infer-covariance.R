@@ -43,7 +43,8 @@ standard_errors <- function(fit, type = "observed") {
   size <- rowSums(abs(jacobian))
   unit <- jacobian / size
   errors <- setNames(rep(NA_real_, length(regular)), names(fit$kinds))
-  errors[regular] <- size * sqrt(rowSums((unit %*% covariance_of_theta(fit, type)) * unit))
+  variances <- rowSums((unit %*% covariance_of_theta(fit, type)) * unit)
+  errors[regular] <- size * sqrt(pmax(variances, 0))
   replace(errors, boundary_of(fit)$lost | at_null_end(fit), NA)
 }
 

@@ -29,6 +29,7 @@ held_parameter <- function(fit, name, data = counted_rows(fit$data)) {
   list(
     problem = problem, k = k, block = block, position = position, value = value, ends = ends,
     rising = sign(diff(position(range))), working = working,
+    depth = abs(working(fit$theta - (fit$outward %||% 0)) - problem$start)[k],
     core = list(place = k - 1, range = edges)
   )
 }
@@ -122,7 +123,7 @@ plan_walk <- function(root, held, peaks, errors) {
   end <- side * held$block$reach
   if (held$block$role != "dependence") {
     # The boundary of a margin lies about this far out.
-    end <- origin + end + side * 45 * inward
+    end <- origin + end + side * (45 + held$depth) * inward
   } else if (is.infinite(positions[outermost])) {
     first <- -side * min(abs(origin) - step, held$block$reach / 5)
   }

@@ -5,6 +5,30 @@
 # fallen to the limit's tail. Normal theory would stop at about half that fall in its log.
 zero_count_root <- function(roots) sign(roots) * sqrt(-2 * pnorm(-abs(roots), log.p = TRUE))
 
+# The same for a Poisson mean, after any `count` above zero. It is for the upper limit, and is a
+# little further out than the lower one needs.
+count_root <- function(roots, count) {
+  tail <- pnorm(-abs(roots), log.p = TRUE)
+  ratio <- stats::qgamma(tail, count + 1, lower.tail = FALSE, log.p = TRUE) / count
+  sign(roots) * sqrt(2 * count * (ratio - 1 - log(ratio)))
+}
+
+# The modified root takes the estimate to be continuous. Where few_failures() make it move in steps,
+# a 95% bound would fail up to 9% of the time. So the `critical` root for each of the normal `roots`
+# goes out to that of a count: the variance along its column of `moves` in theta, over the square of
+# the largest step (after Fay and Feuer, 1997).
+stepped_roots <- function(fit, roots, critical, moves) {
+  units <- few_failures(fit)
+  if (is.null(units) || length(roots) == 0) return(critical)
+  data <- counted_rows(fit$data)
+  scores <- row_likelihood(fit, data)$scores
+  steps <- function(own) (scores[own, , drop = FALSE] %*% moves)^2
+  counts <- colSums(unit_weights(data)[units$failed] * steps(units$failed)) /
+    apply(steps(units$few), 2, max)
+  far <- count_root(roots, pmin(counts, 1e6))
+  ifelse(!is.na(far) & counts < 1e6 & far / roots > critical / roots, far, critical)
+}
+
 # For each coefficient, whether such an outcome makes it infinite.
 is_unseen <- function(fit) {
   unseen <- boundary_of(fit)$unseen %||% matrix(0, length(fit$kinds))
@@ -19,9 +43,8 @@ likelihood_fall <- function(fit, theta) {
 
 # A point that gives any such outcomes a slight chance, since the likelihood is flat at the fit.
 slight_outcomes <- function(fit) {
-  unseen <- boundary_of(fit)$unseen
-  if (is.null(unseen)) return(NULL)
-  at <- function(share) fit$theta - share * c(unseen %*% crossprod(unseen, fit$theta))
+  if (is.null(fit$outward)) return(NULL)
+  at <- function(share) fit$theta - share * fit$outward
   gap <- function(share) log(max(likelihood_fall(fit, at(share)), 1e-300) / 1e-3)
   theta <- cbind(at(if (gap(1) > 0) uniroot(gap, 0:1, tol = 1e-3)$root else 1))
   usable <- ifelse(is_unseen(fit), from_working(theta, fit), usable_coefficients(fit))

@@ -69,7 +69,7 @@ walked_limits <- function(fit, quantity, core, walks, method) {
   }
   if (method != "calibrated") return(walk_to(walks$root))
   critical <- critical_roots(fit, quantity$smooth %||% core, walks, quantity$grid$units)
-  calibrated_walks(fit, walk_to, walks$root, critical)
+  calibrated_walks(fit, walk_to, walks, critical)
 }
 
 # A profile starts from the local maximum, within its cutoff, whose position lies furthest out. This

@@ -162,15 +162,16 @@ simulate.smvbs_fit <- function(object, nsim = 1, seed = NULL, ..., censored = FA
     key <- with_context("`seed` is not valid", seeded_key(seed))
   }
   job <- simulation_job(fit, fit$data, key, check_flag(censored, "censored"))
-  law <- if (is_at_edge(fit)) distribution_at(fit)
+  law <- if (fit$boundary) distribution_at(fit)
   draws <- lapply(seq_len(nsim) - 1, function(number) {
     data <- replicate_data(job, number)
     if (censored) return(data_as_lifetimes(data))
     times <- data$lower
-    # Draws come from finite parameters, where an infinite alpha has lifetimes of zero or infinity.
-    if (!is.null(law)) {
+    # Draws come from finite parameters, where a boundary has lifetimes of zero or infinity.
+    if (is_at_edge(fit)) {
       times <- convert_cells(law, convert_cells(law, times, "score"), "time", law$side)
     }
+    if (fit$boundary) times <- with_ended_times(times, law)
     drop_single(`dimnames<-`(times, list(NULL, fit$data$columns)))
   })
   rows <- seq_len(nrow(fit$data$lower))

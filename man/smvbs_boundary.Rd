@@ -37,6 +37,11 @@ If a factor is in both the main formula and \code{shape}, one of its levels can 
 itself. The slope of a covariate that is in both may be undetermined, and is then \code{NaN}.
 }
 
+\section{An infinite scale}{
+
+A sample or a group in which no unit failed has an infinite scale: see \link{smvbs_no_failures}.
+}
+
 \section{A cured share of 0 or 1}{
 
 With covariates in \code{cure}, a group in which none failed has a share of 1, and one whose run-outs

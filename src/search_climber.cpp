@@ -1,7 +1,7 @@
 // The thresholds and stages of local maximisation. search/climber.h says what each method does.
 #include "smvbs/search/climber.h"
-#include "smvbs/search/cure_ends.h"
 #include "smvbs/search/newton.h"
+#include "smvbs/search/separation.h"
 
 namespace smvbs {
 namespace {
@@ -46,10 +46,10 @@ constexpr double kLevel = 1e-5;                  // a change within which a like
 constexpr double kReversedBarrier = kLevel / 3;  // too slight to move a maximum by more than that
 constexpr double kLeastApproach = 4;  // the fall in clearance of a run drawn to the boundary
 
-// Sizes of the logit of a cured share. One whose gradient can still be felt, and those beyond which
-// it may be on its way to infinity. The later ones set it apart from large finite logits.
-constexpr double kFeltLogit = 12;
-constexpr std::array<double, 3> kLargeLogits{7, 14, 21};
+// Sizes of a cell, as in separation.h. One whose gradient can still be felt, and those beyond which
+// it may be on its way to infinity. The later ones set it apart from large finite sizes.
+constexpr double kFeltSize = 12;
+constexpr std::array<double, 3> kLargeSizes{7, 14, 21};
 
 // A cusp.
 constexpr double kNarrowing = 8;         // of the rounding, so that a run starts near its maximum
@@ -78,7 +78,8 @@ Climber::Climber(const Problem& problem, Objective& objective)
       newton_(std::make_unique<Newton>(problem, objective)),
       cusp_(problem.model.has_cusp()),
       may_corner_(problem.frees_dependence() && problem.strategy->may_end_at_boundary(
-                                                    objective.likelihood().sample().complete())) {
+                                                    objective.likelihood().sample().complete())),
+      loose_scale_(Separation::has_loose_scale(problem.model, objective.likelihood().sample())) {
   if (const auto ridge = problem.strategy->ridge()) {
     ridge_at_ = problem.model.dependence_at() + ridge->place;
     ridge_start_ = std::asinh(kRidgeStart * ridge->typical);
@@ -90,7 +91,7 @@ Climber::~Climber() = default;
 
 Peak Climber::newton_steps(Vector theta, double tolerance, int most) {
   const std::vector<Index> free =
-      cure_ends(theta, problem_.free, CureEnds::kReached).determined(problem_.free);
+      separation(theta, problem_.free, Separation::kReached).determined(problem_.free);
   return newton_->maximize(std::move(theta), free, {tolerance, most});
 }
 const Derivatives& Climber::current() const { return newton_->current(); }
@@ -349,28 +350,30 @@ Peak Climber::refined(const Peak& stage) {
   return peak;
 }
 
-CureEnds Climber::cure_ends(const Vector& theta, const std::vector<Index>& free,
-                            double size) const {
-  return {problem_.model, objective_.likelihood().sample(), free, theta, size};
+Separation Climber::separation(const Vector& theta, const std::vector<Index>& free,
+                               double size) const {
+  return {problem_, objective_.likelihood().sample(), free, theta, size, loose_scale_};
 }
 
-// A cured share that heads for 0 or 1 is put there, if that loses nothing, and held. One that
+// A coefficient that heads for infinity is put there, if that loses nothing, and held. One that
 // starts there is first brought back to where the likelihood can tell whether it belongs.
 Peak Climber::maximize(Vector theta, const std::vector<Index>& free, double tolerance,
                        const Escape& escape, double cusp_width) {
-  const CureEnds reached = cure_ends(theta, free, CureEnds::kReached);
-  Peak peak = through_cusp(reached.moved(std::move(theta), kFeltLogit), free, tolerance, escape,
-                           cusp_width);
+  const Separation reached = separation(theta, free, Separation::kReached);
+  Peak peak =
+      through_cusp(reached.moved(std::move(theta), kFeltSize), free, tolerance, escape, cusp_width);
   if (peak.outcome == Outcome::kEscaped || peak.value == -kInf) return peak;
-  for (const double size : kLargeLogits) {
-    const CureEnds ends = cure_ends(peak.theta, free, size);
-    if (!ends.exist()) break;
-    Vector limit = ends.moved(peak.theta, CureEnds::kLimit);
+  for (const double size : kLargeSizes) {
+    const Separation ends = separation(peak.theta, free, size);
+    if (!ends.exists()) continue;
+    Vector outward;
+    Vector limit = ends.at_limit(peak.theta, outward);
     Derivatives there;
     objective_.evaluate(limit, there);
     if (!(there.value > peak.value - kNoGain - objective_.noise(peak.value))) continue;
     Peak ended = through_cusp(std::move(limit), ends.determined(free), tolerance, escape, 0);
     ended.iterations += peak.iterations;
+    ended.outward = std::move(outward);
     return ended;
   }
   return peak;

@@ -70,6 +70,8 @@ class Fitter {
     for (const Peak& peak : coarse.peaks) {
       if (coarse.best().outcome != Outcome::kConverged || peak.value < coarse.best().value - kFar)
         break;
+      // A subsample can lack a group's few failures.
+      if (peak.outward.size() > 0 && !model_.has_cure()) break;
       if (peak.outcome != Outcome::kConverged || count(peaks_.all()) >= kMostCoarsePeaks) continue;
       peaks_.climb_from(peak.theta, kTight, rounding::kSubsample);
       ++climbed;

@@ -168,18 +168,21 @@ struct Task {
     Vector objective(size);
     Vector iterations(size);
     Matrix theta(problem.model.size(), size);
+    Matrix outward = Matrix::Zero(problem.model.size(), size);
     Matrix sides = Matrix::Zero(smvbs::count(problem.edges), size);
     for (Index k = 0; k < size; ++k) {
       SET_STRING_ELT(status, k, Rf_mkChar(kOutcomes[static_cast<int>(peaks[k].outcome)]));
       objective[k] = peaks[k].value * sample.weight_unit;
       iterations[k] = peaks[k].iterations;
       theta.col(k) = peaks[k].theta;
+      outward.col(k).head(peaks[k].outward.size()) = peaks[k].outward;
       std::copy(peaks[k].edges.begin(), peaks[k].edges.end(), sides.col(k).data());
     }
     return list_of({{"status", static_cast<SEXP>(status)},
                     {"objective", to_r(objective)},
                     {"iterations", to_r(iterations)},
                     {"theta", to_r(theta)},
+                    {"outward", to_r(outward)},
                     {"sides", to_r(sides)}});
   }
 };

@@ -44,6 +44,7 @@ fits <- list(
   estimated_df = named(cars, generator = gen_t(NA)),
   infinite_alpha = suppressWarnings(named(survival::Surv(hours, status) ~ 1, genfan)),
   weibull = named(survival::Surv(hours, status) ~ 1, genfan, margin = "weibull"),
+  no_failures = named(survival::Surv(time, status) ~ factor(temp), imotor, margin = "weibull"),
   new_units = named(
     survival::Surv(hours, status) ~ 1, rbind(genfan, 0, 0), margin = "weibull"
   ),

@@ -58,8 +58,8 @@ test_that("what is held needs no data", {
   )
   best <- optimize(function(a) sum(pgbs(t, a, 35, FALSE, TRUE)), c(0.01, 5), maximum = TRUE)
   expect_close(coef(fit_smvbs(running, fixed = c(beta.T1 = 35)))[1], best$maximum, 1e-3)
-  expect_refused(fit_smvbs(running, fixed = c(beta.T1 = 50)), "alpha has no estimate")
-  expect_refused(fit_smvbs(running, fixed = c(alpha.T1 = 1)), "scale has no estimate")
+  expect_refused(fit_smvbs(running, fixed = c(beta.T1 = 50)), "nothing shows its shape")
+  expect_identical(coef(fit_smvbs(running, fixed = c(alpha.T1 = 1)))[["beta.T1"]], Inf)
 })
 
 test_that("the rows needed follow the free parameters, and not the weights", {

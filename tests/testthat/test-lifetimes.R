@@ -142,10 +142,9 @@ test_that("data that cannot determine the model are refused by name", {
   expect_refused(
     fit_smvbs(lifetimes(t1, late = surv(t2, 0 * t2)) ~ 1, units), "`late` is all censored"
   )
-  expect_refused(
-    fit_smvbs(surv(t1, alloy != "b") ~ alloy, units), "Level `b` of `alloy` has no failures"
-  )
-  expect_refused(fit_smvbs(surv(t1, alloy != "a") ~ stress + alloy, units), "Level `a`")
+  scattered <- function(formula) fit_smvbs(formula, units, shape = ~alloy)
+  expect_refused(scattered(surv(t1, alloy != "b") ~ alloy), "Level `b` of `alloy` has no failures")
+  expect_refused(scattered(surv(t1, alloy != "a") ~ stress + alloy), "Level `a`")
   many <- do.call(lifetimes, lapply(1:21, function(j) surv(rgbs(30, 1), 1:30 != 7)))
   expect_refused(fit_smvbs(many, dependence = "gaussian"), "Row 7 has 21 censored.*limit of 20")
 })

@@ -11,7 +11,7 @@
 
 namespace smvbs {
 
-class CureEnds;
+class Separation;
 class Newton;
 struct Escape;
 
@@ -87,13 +87,14 @@ class Climber {
                 const Escape& escape, double cusp_width = rounding::kStage);
   Peak through_cusp(Vector theta, const std::vector<Index>& free, double tolerance,
                     const Escape& escape, double cusp_width);
-  CureEnds cure_ends(const Vector& theta, const std::vector<Index>& free, double size) const;
+  Separation separation(const Vector& theta, const std::vector<Index>& free, double size) const;
 
   const Problem& problem_;
   Objective& objective_;
   std::unique_ptr<Newton> newton_;
   bool cusp_;
   bool may_corner_;
+  bool loose_scale_;
   bool may_escape_ = false;
   Index ridge_at_ = 0;
   double ridge_start_ = kInf;

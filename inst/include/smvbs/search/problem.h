@@ -44,6 +44,7 @@ struct Peak {
   std::vector<int> edges{};
   int paused_at = 0;   // the barrier's stage, if the rest of the way to a boundary was put off
   double rest = kNaN;  // about what is left to gain then, if that can be told
+  Vector outward{};    // the last stretch of the way to any coefficients that are separated
 
   bool is_maximum() const {
     return outcome == Outcome::kConverged || outcome == Outcome::kBoundary;

@@ -144,6 +144,14 @@ struct PanelSums {
   double coarse = 0;
 };
 
+// A quadrature rule for a normal step e = scale * nodes[j] - origin, whose density is multiplied by
+// exp(logs[j]).
+struct StepRule {
+  const double *nodes, *weights, *logs;
+  Index size;
+  double scale;
+};
+
 // Work on arrays of n values, where n is a multiple of kLanes. Those that return a bool leave NaN
 // where a value is too extreme for them, and then return true.
 struct ArrayKernels {
@@ -203,6 +211,10 @@ struct ArrayKernels {
   // derivatives of the log probability, and of the quantile.
   void (*truncated_normal)(double lower, double upper, const double* mean, const double* uniform,
                            Index n, double* z, double* weights, double* partials);
+  // For each origin, the rule's terms as `chances` that sum to 1, in n rows. The columns of `out`
+  // get the log of the sum of exp(logs - e^2 / 2), and the means of e, e^2, e^3 and e^4.
+  void (*normal_steps)(const double* origins, const StepRule& rule, double* chances,
+                       Rows<double> out);
 };
 
 // The kernels that fill `out` write NaN where a value is too extreme for them, and then return

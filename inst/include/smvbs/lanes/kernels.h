@@ -23,19 +23,19 @@ constexpr KernelTable kernel_table(const char* name) {
           margin_scores_kernel<V>,
           product_sums_kernel<V>,
           likelihood_kernel<V>,
-          {multiply_kernel<V, false>, multiply_kernel<V, true>,
-           reciprocal_kernel<V>,      dot_kernel<V>,
-           combine_kernel<V>,         cross_kernel<V>,
-           add_product_kernel<V>,     convolve_kernel<V>,
-           correlate_kernel<V>,       Formulas::kKernels<V>,
-           bs_transform_kernel<V>,    bs_chain_kernel<V>,
-           add_log_kernel<V>,         chain_term_kernel<V>,
-           chain_pair_kernel<V>,      normal_density_kernel<V>,
-           normal_cdf_kernel<V>,      student_kernel<V>,
-           logistic_kernel<V>,        cdf_from_density_kernel<V>,
-           owen_t_kernel<V>,          owen_integrals_kernel<V>,
-           triple_panel_kernel<V>,    t_pair_kernel<V>,
-           truncated_normal_kernel<V>}};
+          {multiply_kernel<V, false>,  multiply_kernel<V, true>,
+           reciprocal_kernel<V>,       dot_kernel<V>,
+           combine_kernel<V>,          cross_kernel<V>,
+           add_product_kernel<V>,      convolve_kernel<V>,
+           correlate_kernel<V>,        Formulas::kKernels<V>,
+           bs_transform_kernel<V>,     bs_chain_kernel<V>,
+           add_log_kernel<V>,          chain_term_kernel<V>,
+           chain_pair_kernel<V>,       normal_density_kernel<V>,
+           normal_cdf_kernel<V>,       student_kernel<V>,
+           logistic_kernel<V>,         cdf_from_density_kernel<V>,
+           owen_t_kernel<V>,           owen_integrals_kernel<V>,
+           triple_panel_kernel<V>,     t_pair_kernel<V>,
+           truncated_normal_kernel<V>, normal_steps_kernel<V>}};
 }
 
 }  // namespace smvbs::lanes

@@ -254,4 +254,35 @@ void truncated_normal_kernel(double lower, double upper, const double* mean, con
   }
 }
 
+template <class V>
+void normal_steps_kernel(const double* origins, const StepRule& rule, double* chances,
+                         Rows<double> out) {
+  const auto [nodes, weights, logs, size, scale] = rule;
+  for (Index i = 0; i < out.rows; i += kWidth<V>) {
+    const V origin = load<V>(origins + i);
+    V top = splat<V>(-kInf);
+    for (Index j = 0; j < size; ++j) {
+      const V e = scale * nodes[j] - origin;
+      const V log = logs[j] - 0.5 * e * e;
+      store(chances + j * out.rows + i, log);
+      top = log > top ? log : top;
+    }
+    V sums[5] = {};
+    for (Index j = 0; j < size; ++j) {
+      const V e = scale * nodes[j] - origin;
+      // Subnormal numbers are slow.
+      const V fall = load<V>(chances + j * out.rows + i) - top;
+      V term = weights[j] * exponential(fall < -100.0 ? splat<V>(-100) : fall);
+      store(chances + j * out.rows + i, term);
+#pragma GCC unroll 5
+      for (V& sum : sums) sum += term, term *= e;
+    }
+    const V inverse = 1.0 / sums[0];
+    for (Index j = 0; j < size; ++j)
+      store(chances + j * out.rows + i, inverse * load<V>(chances + j * out.rows + i));
+    store(out.first + i, top + logarithm(sums[0]));
+    for (int k = 1; k < 5; ++k) store(out.first + k * out.stride + i, inverse * sums[k]);
+  }
+}
+
 }  // namespace smvbs::lanes

@@ -56,6 +56,7 @@ simulate: full
 	Rscript inst/bench/simulation-models.R
 	Rscript inst/bench/simulation-tests.R
 	Rscript inst/bench/simulation-clusters.R
+	Rscript inst/bench/simulation-correlation.R
 	Rscript inst/bench/simulation-contrast.R
 	Rscript inst/bench/simulation-forecast.R
 	Rscript inst/bench/simulation-tails.R

@@ -142,8 +142,8 @@ check_censored_cells <- function(data, model) {
   if (!is.na(unit)) {
     abort(
       unit_name(data, unit), " has ", counts[unit], " censored ",
-      if (!is.null(data$entry)) "or truncated ", "cells, past the limit of ", most, " under ",
-      model$dependence, " dependence. Fit fewer columns, or use dependence = \"independent\"."
+      if (!is.null(data$entry)) "or truncated ", "cells, past the limit of ", most,
+      dependence_of(model, data)$censoring_advice(model, data)
     )
   }
 }

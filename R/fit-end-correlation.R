@@ -37,6 +37,15 @@ level_end <- new_joint_end(
   }
 )
 
+serial_end <- new_joint_end(
+  "serial_rho", "singular correlation",
+  limit = function(values, data) sign(values),
+  boundary = function(fit) {
+    cause <- "Censoring can do this, if no unit shows that its rows differ."
+    singular_boundary(fit$coefficients[fit$kinds == "serial_rho"], cause)
+  }
+)
+
 singular_boundary <- function(extreme, cause = NULL) {
   listed <- toString(plain_text("`", names(extreme), "` = ", signif(extreme, 4)))
   advice <- plain_text(

@@ -11,7 +11,7 @@ distribution_at <- function(fit, covariates = own_covariates(fit$data),
                             values = usable_coefficients(fit)) {
   linked <- by_block(values, fit$kinds, function(block, x) {
     x <- block_link(block, fit$data)$to(x / block$origin(fit$data))
-    if (block$role == "dependence") block$natural$from(x) else x
+    if (block$role == "dependence") block_link(block, fit$data, "natural")$from(x) else x
   })
   roles <- block_field(fit$kinds, "role")
   p <- length(fit$data$columns)

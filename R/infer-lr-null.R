@@ -6,7 +6,8 @@ tested_null_laws <- function(small, large) {
   tested <- setdiff(large$kinds[large$free & in_dependence(large$kinds)], names(values)[!absent])
   # No asymptotic result holds if the null value leaves another free parameter undetermined.
   needed <- unlist(lapply(parameter_blocks[large$kinds[large$free]], `[[`, "needs"))
-  c(block_field(tested, "null_law"), unlist(lapply(margin_roles(large$data), function(role) {
+  own <- c(block_field(tested, "null_law"), dependence_of(large)$null_laws(values, large))
+  c(own, unlist(lapply(margin_roles(large$data), function(role) {
     law <- if (role %in% needed) "simulated" else role_block(large, role)$null_law
     rep(law, sum(lacks_role(small, role) & !lacks_role(large, role)))
   })))

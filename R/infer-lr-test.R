@@ -99,7 +99,11 @@ ratio_test <- function(small, large, replicates = 999, calibrate = TRUE) {
   df <- sum(large$free) - sum(small$free)
   laws <- tested_null_laws(small, large)
   tail <- list(p = pchisq(statistic, df, lower.tail = FALSE))
-  if ("simulated" %in% laws || sum(laws == "end") > 1) {
+  # The largest of a smooth family of statistics has a tail like that of one more df (Davies, 1987).
+  bound <- if ("loose" %in% laws) pchisq(statistic, df + 2, lower.tail = FALSE)
+  if (isTRUE(bound < 1e-3)) {
+    tail <- list(p = bound, label = paste("bounded by chi-squared on", df + 2, "df"))
+  } else if (any(c("simulated", "loose") %in% laws) || sum(laws == "end") > 1) {
     tail <- simulated_tail(statistic, small, large, replicates)
   } else if ("end" %in% laws) {
     # Half of all samples have their estimate at the end of the range (Self and Liang, 1987).

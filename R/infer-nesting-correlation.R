@@ -73,5 +73,5 @@ is_beyond_range <- function(small, large) {
   pairwise <- function(fit) fit$coefficients[block_field(fit$kinds, "pairwise")]
   own <- names(pairwise(large))
   any(pairwise(small) < 0) && length(own) > 0 &&
-    parameter_range(own[1], large$kinds, large$data)[1] >= 0
+    (parameter_range(own[1], large$kinds, large$data)[1] >= 0 || "nugget" %in% large$kinds)
 }

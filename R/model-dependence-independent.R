@@ -22,6 +22,10 @@ independence <- list(
   # The `name` that the core knows it by, and any `settings`, a named list of numeric vectors.
   core = function(model, data) list(name = "independent"),
 
+  # function(values, fit): null laws beyond its blocks' own, if a smaller model holds `values`.
+  # They may be "loose": simulated, unless a bound on the tail is small already.
+  null_laws = nothing,
+
   ## Checks, which abort
   # function(model, data), and function(data, held) with a result of held_parameters().
   check_model = nothing,
@@ -34,6 +38,13 @@ independence <- list(
   signs_suffice = FALSE,
   # The most censored or truncated cells in a unit.
   most_censored = function(data) Inf,
+  # What ends the refusal of more.
+  censoring_advice = function(model, data) {
+    paste(
+      " under", model$dependence, "dependence. Fit fewer columns, or use dependence =",
+      "\"independent\"."
+    )
+  },
 
   ## Advice
   # function(fit): notes for the printed fit.

@@ -12,7 +12,9 @@ held_parameters <- function(data, kinds, fixed) {
     joined <- joined & t(joined)
   }
   of_role <- function(role) matrix(values[roles == role], ncol = length(data$columns))
-  c(lapply(margin_roles(data), of_role), list(dependence = pairwise, joined = joined))
+  c(lapply(margin_roles(data), of_role), list(
+    dependence = pairwise, joined = joined, by_kind = split(values, kinds)
+  ))
 }
 
 # The part of each row's log shape, log scale or further parameter in column j that is `known`, and

@@ -1,5 +1,7 @@
 // The likelihood, the dependences and the predictions. Makevars says why they are compiled
 // together.
+#include "dependence_chain.cpp"
+#include "dependence_chain_grid.cpp"
 #include "dependence_elliptical.cpp"
 #include "dependence_gaussian.cpp"
 #include "dependence_skew.cpp"

@@ -20,8 +20,8 @@ std::shared_ptr<const Dependence> make_structure(const DependenceSettings& setti
   const std::string& name = settings.name;
   if (name == "levels") return std::make_shared<Levels>(settings);
   if (name == "nested") return std::make_shared<Nested>(settings);
-  if (name == "serial") return std::make_shared<Serial>(settings, false);
-  if (name == "serial-nugget") return std::make_shared<Serial>(settings, true);
+  if (name == "serial") return std::make_shared<Serial>(settings);
+  if (name == "serial-nugget") return std::make_shared<SerialWithNugget>(settings);
   return nullptr;
 }
 

@@ -31,8 +31,11 @@ double ScoreLaw::at_probit(Index k, double target) {
 
 double ScoreLaw::log_box(Index k, Interval* ranges, Index size) {
   const double direct = log_probability(k, ranges, size);
-  if (!(direct > kNearlyCertain)) return direct;
-  // The complement, split by the first score that misses its range.
+  return direct > kNearlyCertain ? log_complement(log_outside(k, ranges, size)) : direct;
+}
+
+// Split by the first score that misses its range.
+double ScoreLaw::log_outside(Index k, Interval* ranges, Index size) {
   double outside = -kInf;
   for (Index j = 0; j < size; ++j) {
     const Interval range = ranges[j];
@@ -43,7 +46,7 @@ double ScoreLaw::log_box(Index k, Interval* ranges, Index size) {
     }
     ranges[j] = range;
   }
-  return log_complement(outside);
+  return outside;
 }
 
 std::unique_ptr<ScoreLaw> Dependence::law(const LawRequest& request) const {

@@ -2,6 +2,7 @@
 #include "smvbs/search/strategies/elliptical/elliptical.h"
 #include "smvbs/search/strategies/exchangeable.h"
 #include "smvbs/search/strategies/nested.h"
+#include "smvbs/search/strategies/serial.h"
 #include "smvbs/search/strategies/skew/skew.h"
 
 namespace smvbs {
@@ -15,8 +16,7 @@ std::shared_ptr<const Strategy> make_strategy(const DependenceSettings& settings
   if (name == "levels") return std::make_shared<ExchangeableStrategy>(settings.numbers("largest"));
   if (name == "nested") return std::make_shared<NestedStrategy>();
   if (name == "serial" || name == "serial-nugget")
-    return std::make_shared<ExchangeableStrategy>(
-        std::vector<double>(name == "serial" ? 1 : 2, 1e9));
+    return std::make_shared<SerialStrategy>(settings);
   if (name == "t") return std::make_shared<EllipticalStrategy>(settings, false, true);
   if (name == "skew-normal") return std::make_shared<EllipticalStrategy>(settings, true, false);
   if (name == "skew-t") return std::make_shared<EllipticalStrategy>(settings, true, true);

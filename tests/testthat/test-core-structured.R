@@ -30,6 +30,7 @@ structured_case <- function(name, kinds, ...) {
   problem <- long_core_case(kinds, name, FALSE, ...)
   problem$positions <- core_structures[[name]]$positions(row_units(problem))
   problem$settings <- if (name == "levels") list(largest = rep(as.double(ncol(kinds)), 3))
+  if (startsWith(name, "serial")) problem$settings <- list(signed = 0, usual_gap = 1, tied = 0)
   problem
 }
 
@@ -189,7 +190,9 @@ test_that("draws and sequential residuals follow a unit's correlations", {
     rows <- problem$unit_rows + 1
     problem$positions[rows] <- positions
     problem$upper <- NULL
-    problem$lower <- cpp_replicate(problem, theta, c(1, 2), 0L, 1)$lower
+    angles <- c(0, 0, asin(sqrt(theta[-(1:2)])))
+    working <- if (startsWith(name, "serial")) angles else theta
+    problem$lower <- cpp_replicate(problem, working, c(1, 2), 0L, 1)$lower
     scores <- matrix(log(problem$lower[rows]), 5)
     correlation <- unit_matrix(name, positions)
     expect_lt(max(abs(tcrossprod(scores) / 4000 - correlation)), 0.07)

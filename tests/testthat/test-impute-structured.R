@@ -2,13 +2,13 @@ skip_if_not_installed("survival")
 
 test_that("joint questions, imputations and moments follow a correlation structure", {
   set.seed(1)
-  rows <- data.frame(id = rep(1:30, each = 5), week = c(7, 1, 2, 4, 5), plot = c(1, 2, 1, 2, 2))
+  rows <- data.frame(id = rep(1:80, each = 5), week = c(7, 1, 2, 4, 5), plot = c(1, 2, 1, 2, 2))
   rows$arm <- c("a", "b")[rows$id %% 2 + 1]
   apart <- abs(outer(rows$week[1:5], rows$week[1:5], `-`))
   same <- outer(rows$plot[1:5], rows$plot[1:5], `==`)
-  scores <- c(t(mvtnorm::rmvnorm(30, sigma = 0.6 * 0.8^apart + 0.2 * same + diag(0.2, 5))))
+  scores <- c(t(mvtnorm::rmvnorm(80, sigma = 0.6 * 0.8^apart + 0.2 * same + diag(0.2, 5))))
   rows$life <- c(1.5, 1.2, NA, 2, 0.7, exp(0.5 * scores[-(1:5)]))
-  rows$failed <- c(FALSE, TRUE, TRUE, FALSE, rep(TRUE, 146))
+  rows$failed <- c(FALSE, TRUE, TRUE, FALSE, rep(TRUE, 396))
   structures <- list(
     list(~ serial(week), function(x) x[["rho"]]^apart),
     list(~ serial(week, nugget = TRUE), function(x) (1 - x[["nugget"]]) * x[["rho"]]^apart),

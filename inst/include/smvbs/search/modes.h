@@ -13,6 +13,7 @@ namespace smvbs {
 enum class Standing {
   kSpike,     // a steep mode that explains a few failures which happen to lie together
   kReversed,  // modes that no cause names are not in the order of their failures
+  kEndless,   // an infinite alpha, which complete lifetimes rule out
   kRegular,
 };
 

@@ -108,10 +108,11 @@ class Peaks {
 
  private:
   static constexpr int kMostInVain = 10;
-  static constexpr double kStagesLeft = 5;   // stages, at most, after a pause
-  static constexpr double kOvershoot = 2.5;  // past ridge_start(): a little more than one step
-  static constexpr double kSamePlace = 0.1;  // in each parameter, for maxima of equal value
-  static constexpr int kLowBarrier = 2;      // the stage whose barrier leaves a narrow basin alone
+  static constexpr double kEndlessShape = 7;  // a log alpha
+  static constexpr double kStagesLeft = 5;    // stages, at most, after a pause
+  static constexpr double kOvershoot = 2.5;   // past ridge_start(): a little more than one step
+  static constexpr double kSamePlace = 0.1;   // in each parameter, for maxima of equal value
+  static constexpr int kLowBarrier = 2;       // the stage whose barrier leaves a narrow basin alone
 
   bool begin_climb() {
     if (is_over_budget()) return false;
@@ -165,8 +166,20 @@ class Peaks {
     });
   }
 
+  // At an infinite alpha, half of all lifetimes are zero or infinite. The likelihood of a few long
+  // units can still rise towards it, with a correlation near 1 that puts them all in the other
+  // half.
+  bool is_endless(const Peak& peak) const {
+    const Problem& problem = climber_.problem();
+    return climber_.sample().complete() && problem.model.dependence->reads_positions() &&
+           problem.model.families[0]->is_birnbaum_saunders() && problem.is_free(0) &&
+           peak.theta[0] > kEndlessShape;
+  }
+
   bool add(Peak peak) {
-    const Standing standing = standing_of(climber_.problem().model, climber_.sample(), peak);
+    const Standing standing = is_endless(peak)
+                                  ? Standing::kEndless
+                                  : standing_of(climber_.problem().model, climber_.sample(), peak);
     if (standing < standing_ && !peaks_.empty()) return false;
     if (standing > standing_) peaks_.clear();
     standing_ = standing;

@@ -60,6 +60,8 @@ class Strategy {
   virtual double most_gain(const Sample& /*sample*/) const { return kInf; }
   // The place of a parameter whose sign makes no difference.
   virtual std::optional<Index> even_place() const { return std::nullopt; }
+  // Gives one form to working parameters that stand for the same law.
+  virtual void fold(double* /*own*/) const {}
   // Fills the parameters that are NaN, and moves the free ones until all are feasible.
   virtual void start(const Problem& problem, const Sample& /*sample*/, Vector& theta) const {
     for (Index k = problem.model.dependence_at(); k < theta.size(); ++k)

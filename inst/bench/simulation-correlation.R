@@ -1,0 +1,35 @@
+# Intervals and tests under a structured correlation, for vignette("methods"). Run it with
+# `make simulate`.
+library(smvbs)
+source(file.path("inst", "bench", "study.R"))
+source(file.path("tests", "testthat", "helper-serial.R"))
+
+lognormal_fit <- function(data, correlation, formula = y ~ x) {
+  fit_smvbs(formula, data, unit = data$id, correlation = correlation, margin = "lognormal")
+}
+
+## Serial
+
+spacings <- list(even = function(n) rep(1, n), uneven = function(n) runif(n, 0.1, 2))
+
+cat("Serial: coverage of default 95% intervals, with 20 units of 8 rows and a fifth censored\n\n")
+by_row(list(rho = c(0.3, 0.7, 0.9), gaps = c("even", "uneven", "even")), function(rho, gaps) {
+  found <- study(600, function() {
+    fit <- lognormal_fit(serial_units(20, 8, rho, gaps = spacings[[gaps]]), ~ serial(time))
+    c(t(misses(confint(fit, c("y:x", "rho")), c(0.3, rho))))
+  })
+  table_row(rho = rho, Gaps = gaps, coverage(found, c("Slope", "Correlation")))
+})
+
+cat("Serial: how often a true smaller model is rejected at 5%, in percent\n\n")
+cases <- list(smaller = c(~ serial(time), ~1), rho = c(0.7, 1), nugget = c(0, 0.5))
+by_row(cases, function(smaller, rho, nugget) {
+  p <- study(500, function() {
+    data <- serial_units(20, 8, rho, nugget)
+    fits <- lapply(c(smaller, ~ serial(time, nugget = TRUE)), function(correlation) {
+      lognormal_fit(data, correlation, life ~ x)
+    })
+    anova(fits[[1]], fits[[2]])[2, "Pr(>Chisq)"]
+  })
+  table_row("Within the nugget's model" = deparse1(smaller), Rejected = percent(p < 0.05))
+})

@@ -45,10 +45,11 @@ check_ages_reached <- function(logs, grid) {
 #   amended    function(limits, roots): as for a question
 #   core       NULL, or what the core is given in place of the questions
 #   smooth     NULL, or the same without corners, from which the calibration is taken
+#   has_ends   whether the origins already allow for with_unseen_ends()
 #   starts     function(roots, cases): NULL, or further points from which those profiles may start
 new_quantity <- function(grid, type, positions, origins, from, certain, rising = 1, timed = FALSE,
                          anchor = NULL, variances = NaN, paths = NULL,
                          amended = function(limits, roots) limits, core = NULL, smooth = NULL,
-                         starts = function(roots, cases) NULL) {
+                         has_ends = FALSE, starts = function(roots, cases) NULL) {
   as.list(environment())
 }

@@ -190,7 +190,7 @@ gap_limits <- function(fit, pair, answers, cases, roots, method) {
     function(fit, values) position(lapply(parts, function(part) part$positions(fit, values))),
     position(origins), function(at, cases) unit[cases] * sinh(at),
     certain = Reduce(`&`, constant) | Reduce(`|`, settled) & is.infinite(position(origins)),
-    core = core, smooth = smooth,
+    core = core, smooth = smooth, has_ends = TRUE,
     starts = function(roots, cases) {
       joined_peaks(Map(function(x, own) part_starts(fit, x, own[cases], roots), parts, pair$cases))
     }
@@ -208,7 +208,9 @@ gap_unit <- function(values_after, pair) {
   slopes <- finite(abs(linked(0.01) - linked(-0.01)) / 0.02)
   steepest <- pmax(slopes[, 1], slopes[, 2])
   size <- if (pair$is_ratio) 1 else rowSums(finite(abs(linked(0))))
-  pmax(sqrt(slopes[, 1] * slopes[, 2]), 1e-2 * steepest, 1e-8 * size, 1e-100)
+  # Two chances of zero have neither a slope nor a size.
+  least <- pmax(1e-8 * (steepest == 0) * finite(gap_range(pair)[, 2]), 1e-100)
+  pmax(sqrt(slopes[, 1] * slopes[, 2]), 1e-2 * steepest, 1e-8 * size, least)
 }
 
 # The `cases` of one prediction's quantity, as src/glue_profile.cpp takes them.
@@ -255,7 +257,7 @@ part_starts <- function(fit, part, cases, roots) {
   found <- !is.na(colSums(theta))
   theta <- theta[, found, drop = FALSE]
   list(
-    theta = theta, usable = if (any(found)) from_working(theta, fit), fall = roots[found]^2 / 2,
-    sides = matrix(0, length(fit$sides), sum(found))
+    theta = theta, usable = if (any(found)) from_working(theta, fit) else theta,
+    fall = roots[found]^2 / 2, sides = matrix(0, length(fit$sides), sum(found))
   )
 }

@@ -12,7 +12,9 @@ likelihood_limits <- function(fit, quantity, roots, method, is_averaged) {
   first <- if (is_plain) first_like_cases(quantity$grid)[every] else every
   cases <- intersect(cases, first)
   ends <- rep(which(is.finite(roots)), each = length(cases))
-  quantity$origins <- with_unseen_ends(quantity$origins, fit, quantity$positions)
+  if (!quantity$has_ends) {
+    quantity$origins <- with_unseen_ends(quantity$origins, fit, quantity$positions)
+  }
   walks <- quantity_walks(
     cases, quantity$rising * roots[ends], core_origins(quantity$origins[cases], quantity)
   )

@@ -276,6 +276,22 @@ test_that("a median that a cure may make infinite has a profile on the other sid
   expect_refused(contrast_smvbs(fit, lot_a, lot_b, "mean"), "restricted-mean")
 })
 
+test_that("a contrast with a lot in which none failed has its one-sided bound, either way round", {
+  lots <- data.frame(lot = rep(c("a", "b", "c"), each = 10), time = 1.2)
+  lots$time[1:8] <- qweibull(ppoints(10), 2)[1:8]
+  fit <- fit_smvbs(survival::Surv(time, time < 1.2) ~ lot, lots, margin = "weibull")
+  least <- exp(confint(fit, 3)[1])
+  expect_close(contrasted(fit, lot_b, lot_a), c(Inf, least, Inf), 1e-3)
+  expect_close(contrasted(fit, lot_a, lot_b), c(0, 0, 1 / least), 1e-3)
+  lot_c <- data.frame(lot = "c")
+  most <- limits_of(fit, lot_b, "failure", times = 1)[2]
+  gap <- function(...) contrasted(fit, lot_b, lot_c, "failure", times = 1, scale = "diff", ...)
+  expect_close(gap(method = "profile"), c(0, -most, most), 1e-5)
+  # The exact limit of a count of zero is nearly twice as far out.
+  expect_true(all(gap()[2:3] * c(-1, 1) > 1.8 * most))
+  expect_warning(contrast_smvbs(fit, lot_b, lot_c), class = "smvbs_boundary")
+})
+
 test_that("times and conditions are converted to the units that were fitted", {
   capacitors$life <- as.difftime(capacitors$time, units = "hours")
   fit <- fit_smvbs(life ~ log(voltage), capacitors, margin = "weibull")

@@ -9,7 +9,7 @@ laws <- list(
 )
 
 cat("Coverage of 95% intervals with 10 units a side, and misses on each side, in percent\n\n")
-designs <- expand.grid(law = names(laws), second = c(0.5, 0.25), stringsAsFactors = FALSE)
+designs <- list(law = c("weibull", "lognormal", "weibull"), second = c(0.5, 0.5, 0.25))
 by_row(designs, function(law, second) {
   life <- function(p, is_b) laws[[law]](p, ifelse(is_b, second, 0.5)) * ifelse(is_b, 2, 1)
   shape <- if (second == 0.5) ~1 else ~lot

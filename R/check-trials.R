@@ -78,7 +78,7 @@ law_swapper <- function(own) {
   own$control <- quick_control(own$data)
   problem <- optimization_problem(own$data, own, own, rep(NA, length(own$kinds)))
   function(law) {
-    if (margin_families[[law]]$has_edges || length(margin_families[[law]]$roles) > 2) return(NULL)
+    if (all_families[[law]]$has_edges || length(all_families[[law]]$roles) > 2) return(NULL)
     own$data$margins <- law
     peaks <- cpp_fit(replace(problem, "margins", law), thread_count())$peaks
     if (peaks$status[1] != "converged") return(NULL)

@@ -37,6 +37,11 @@
 #'   that shape as `shape.<column>`, so `lr_test(fit, c(shape.time = 1))` tests a constant hazard.
 #' * `"loglogistic"`: W is logistic. The mean is infinite once `sigma` reaches 1.
 #'
+#' `"weibull-modes"` is one lifetime that is the first of two Weibull modes, such as early defects
+#' and wear-out, whose causes were not recorded. `sigma` and `scale` are those of the later mode.
+#' The early one has `sigma_ratio` times that sigma, and its cumulative hazard at `scale` is
+#' `early_hazard`. Covariates act on both alike. If any causes are known, use [failure_modes()].
+#'
 #' Weibull and loglogistic margins take the independent, skewed and Gaussian dependences only. A
 #' generator does not change these two margins, but only how the skewed model joins them.
 #'

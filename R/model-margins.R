@@ -13,6 +13,12 @@ default_margin <- list(
   # Another way to write its shape, which users may name as shape.<column>: a `label`, and a `value`
   # from the shape. That function falls, and is its own inverse.
   usual_shape = NULL,
+  # function(values, data, digits): more lines to print, from one column's coefficients by role.
+  lines = nothing,
+  # The margin on whose probability paper it is drawn, if not its own.
+  paper = NULL,
+  # If not, it is no ordinary candidate, and takes no S-N curve.
+  has_one_mode = TRUE,
   # Whether its score follows the user's generator. If not, its formula names a `kGenerator`.
   takes_generator = TRUE,
   # Whether its latent score is zero at its scale, which is then the median.
@@ -47,20 +53,23 @@ predictor_blocks <- list(
 )
 
 # In the order of fit_smvbs()'s `margin`.
-margin_families <- list(
+all_families <- list(
   bs = bs_margin, lognormal = lognormal_margin, weibull = weibull_margin,
-  loglogistic = loglogistic_margin
+  loglogistic = loglogistic_margin, `weibull-modes` = weibull_modes_margin
 )
 
-margin_families <- lapply(margin_families, function(own) {
+all_families <- lapply(all_families, function(own) {
   margin <- replace(default_margin, names(own), own)
   c(margin, list(roles = block_roles(c(predictor_blocks, margin$blocks))))
 })
 
-# The same, by entry and then by family.
+# The single laws, which are the candidates for any column.
+margin_families <- Filter(function(margin) margin$has_one_mode, all_families)
+
+# All of them, by entry and then by family.
 margin_table <- lapply(
-  setNames(nm = unique(unlist(lapply(margin_families, names)))),
-  function(entry) lapply(margin_families, `[[`, entry)
+  setNames(nm = unique(unlist(lapply(all_families, names)))),
+  function(entry) lapply(all_families, `[[`, entry)
 )
 
 all_parts <- c(sn_parts, list(cure_part))
@@ -88,7 +97,7 @@ margin_field <- function(data, entry) {
 all_margins <- function(data, entry) all(unlist(margin_field(data, entry)))
 
 # The margins of one fit all have the same further parameters.
-first_margin <- function(data) margin_families[[c(data[["margins"]], "bs")[1]]]
+first_margin <- function(data) all_families[[c(data[["margins"]], "bs")[1]]]
 
 # The roles of a margin's parameters, in the order of coef().
 margin_roles <- function(data) {

@@ -2,7 +2,7 @@
 
 # Checked data under the margins that a user names: one for all columns, or one for each.
 with_margins <- function(data, margin) {
-  choices <- names(margin_families)
+  choices <- names(all_families)
   p <- length(data$columns)
   if (!is.character(margin) || !length(margin) %in% c(1, p)) {
     wanted <- paste0("one of ", quoted(choices), if (p > 1) ", or one for each column")
@@ -21,6 +21,9 @@ with_margins <- function(data, margin) {
   data$margins <- if (any(margin != "bs")) margin
   if (p > 1 && length(unique(margin_field(data, "roles"))) > 1) {
     abort("The margins ", quoted(unique(margin)), " differ in parameters, and cannot be mixed.")
+  }
+  if (!scales_time(data) && !all_margins(data, "has_one_mode")) {
+    abort("An S-N curve takes one law for its scatter, so `margin` cannot be \"", margin[1], "\".")
   }
   data
 }

@@ -3,7 +3,7 @@
 parameter_blocks <- c(
   predictor_blocks,
   do.call(c, unname(lapply(
-    c(all_parts, margin_families, dependences, correlation_structures), `[[`, "blocks"
+    c(all_parts, all_families, dependences, correlation_structures), `[[`, "blocks"
   )))
 )
 parameter_blocks <- parameter_blocks[!duplicated(names(parameter_blocks))]

@@ -47,6 +47,11 @@ that shape as \verb{shape.<column>}, so \code{lr_test(fit, c(shape.time = 1))} t
 \item \code{"loglogistic"}: W is logistic. The mean is infinite once \code{sigma} reaches 1.
 }
 
+\code{"weibull-modes"} is one lifetime that is the first of two Weibull modes, such as early defects
+and wear-out, whose causes were not recorded. \code{sigma} and \code{scale} are those of the later mode.
+The early one has \code{sigma_ratio} times that sigma, and its cumulative hazard at \code{scale} is
+\code{early_hazard}. Covariates act on both alike. If any causes are known, use \code{\link[=failure_modes]{failure_modes()}}.
+
 Weibull and loglogistic margins take the independent, skewed and Gaussian dependences only. A
 generator does not change these two margins, but only how the skewed model joins them.
 }

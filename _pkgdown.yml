@@ -8,7 +8,7 @@ reference:
 - title: Fitting
   contents: [fit_smvbs, generators, smvbs_boundary, smvbs_no_failures, smvbs_control]
 - title: Kinds of data
-  contents: [lifetimes, nevada_chart, smvbs_long, smvbs_correlation, smvbs_cure, sn_curve, smvbs_data, volle]
+  contents: [lifetimes, failure_modes, nevada_chart, smvbs_long, smvbs_correlation, smvbs_cure, sn_curve, smvbs_data, volle]
 - title: Reading a fit
   contents:
   - smvbs_fit

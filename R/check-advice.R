@@ -89,6 +89,10 @@ convergence_advice <- function(fit) {
     cause <- paste0("the data hardly determine ", quoted(loose), ", which may be infinite.")
     if (length(loose) == 0) cause <- "the likelihood is nearly level where it stopped."
   }
+  if (has_nameless_modes(fit$data) || !all_margins(fit$data, "has_one_mode")) {
+    remedy <- "Fit fewer modes."
+    cause <- "the data do not tell so many modes apart, as when those have one shape."
+  }
   verdict <- "The fit did not converge, so do not rely on it:"
   paste(c(remedy, verdict, cause, parts_text(fit$data, "advice")), collapse = " ")
 }

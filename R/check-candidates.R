@@ -22,7 +22,7 @@ law_additions <- list(
   cure = list(
     argument = "cure", label = "with a cure",
     changes = function(fit, has) cure_changes(fit, has),
-    suits = function(fit) has_run_outs(fit$data) & scales_time(fit$data),
+    suits = function(fit) has_run_outs(fit$data) & may_be_cured(fit$data),
     is_in = function(fit) !lacks_role(fit, "cure"),
     may_help = function(plain, hazards) may_need_cure(plain, hazards),
     is_sound = function(trial) is.na(unfinished_column(trial)),
@@ -63,7 +63,7 @@ law_changes <- function(fit, laws, additions, open) {
 }
 
 law_label <- function(law, addition) {
-  paste(c(margin_families[[law]]$label, law_additions[[addition]]$label), collapse = " ")
+  paste(c(all_families[[law]]$label, law_additions[[addition]]$label), collapse = " ")
 }
 
 # The dependences to try, the first candidate first. Lambda means something else at each size of
@@ -76,6 +76,7 @@ dependence_candidates <- function(data) {
 
 # Whether no lifetime is known to outlast the first failure in its unit, and few units have two.
 has_competing_risks <- function(data) {
+  if (!is.null(data$modes)) return(TRUE)
   if (is.null(data$upper) || is_exchangeable(data)) return(FALSE)
   for (most in c(200, Inf)) {
     part <- sampled_fit(list(data = data), most)$data

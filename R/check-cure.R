@@ -55,11 +55,14 @@ varying_cure_changes <- function(fit) {
   if (length(terms) > 0) list(cure = reformulate(terms, env = environment(role_formula(data))))
 }
 
-# Whether the likelihood of a `plain` trial rises as a share leaves zero. Under an S-N curve, a
-# fatigue limit does the work of a cure.
+# Under an S-N curve, a fatigue limit does the work of a cure. Modes that no cause tells apart would
+# be too free with one.
+may_be_cured <- function(data) scales_time(data) && !has_nameless_modes(data)
+
+# Whether the likelihood of a `plain` trial rises as a share leaves zero.
 may_need_cure <- function(plain, hazards) {
   data <- plain$data
-  if (!any(has_run_outs(data)) || !scales_time(data)) return(FALSE)
+  if (!any(has_run_outs(data)) || !may_be_cured(data)) return(FALSE)
   if (plain$boundary || coordinate_count(data) > 1) return(TRUE)
   scores <- replace(exp(hazards$lower), data$upper < Inf, 0) - exp(hazards$entry)
   !isTRUE(sum(row_weights(data) * scores) <= 0)

@@ -28,6 +28,9 @@
 #' given what is known of the earlier ones, and averages each polynomial over its interval. Under
 #' truncation, all probabilities are conditional on the unit having outlasted its entry times.
 #'
+#' Each failure of [unknown cause][failure_modes] is given one, systematically, by the fitted
+#' chances, in the data and in every simulated sample alike.
+#'
 #' The simulated samples are censored by the model that [bootstrap_smvbs()] describes. No test can
 #' check the distribution where nothing was seen, as beyond the end of a life test.
 #'

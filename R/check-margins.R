@@ -111,17 +111,30 @@ finite_alternative <- function(own, trials, column) {
 with_additions <- function(plain, column, open) {
   trials <- plain
   best <- plain[[which.min(trial_aics(plain))]]
-  for (name in names(open_additions(open))) {
+  for (name in names(law_additions)) {
     addition <- law_additions[[name]]
-    if (addition$last_resort && !column$none_fits(trials)) next
-    added <- added_trials(plain, name, column)
-    trials <- c(trials, added)
+    is_due <- addition$argument %in% open && (!addition$last_resort || column$none_fits(trials))
+    # Two modes come ahead of a last resort, which must then beat them plainly.
+    modes <- if (addition$last_resort) two_mode_trials(trials, column)
+    added <- if (is_due) added_trials(plain, name, column)
+    for (trial in modes) if (column$beats(trial, best)) best <- trial
+    trials <- c(trials, modes, added)
     best <- Find(function(trial) {
       trial$aic < best$aic && (addition$is_sound(trial) || column$beats(trial, best))
     }, added[order(trial_aics(added))]) %||% best
   }
   list(trials = trials, best = best)
 }
+
+# That of two modes of unknown cause, in a list, if it fits where the best of the `trials` is in
+# doubt. Otherwise its modes would be a story that the data deny.
+two_mode_trials <- function(trials, column) {
+  least <- trials[[which.min(trial_aics(trials))]]
+  trial <- if (column$may_have_modes(least)) column$trial("weibull-modes")
+  if (isTRUE(trial$aic < least$aic) && !column$departs(trial)) list(trial)
+}
+
+can_take_modes <- function(fit) coordinate_count(fit$data) == 1 && scales_time(fit$data)
 
 # The `plain` trials with an addition, where it pays for its parameters. Otherwise the data show no
 # sign of it.
@@ -140,21 +153,24 @@ column_trials <- function(sample, fit, open) {
   tied <- has_tied_censoring(fit, sample$column)
   # Joint fits of many competing risks would take too long.
   if (tied && coordinate_count(fit$data) > 3) return(NULL)
-  is_joint <- tied || has_cheap_units(fit)
+  is_joint <- tied || has_cheap_units(fit) || has_incomplete_rows(fit$data)
   alone <- lone_model(fit, sample)
   base <- if (is_joint) sampled_model(fit, most_joint_rows) else alone
   own <- own_trial(fit, base, sample, open)
   if (is.null(own)) return(NULL)
   hazards <- once_each(function(trial) trial_hazards(trial, fit, sample, alone, open))
   level <- 1 / length(fit$data$columns) * c(departure = 0.01, gain = plain_level)
-  departs <- once_each(function(trial) {
-    !tied && departure_p_value(sample, hazards(trial)) <= level[["departure"]]
+  departure <- once_each(function(trial) {
+    if (tied) Inf else departure_p_value(sample, hazards(trial))
   })
+  departs <- function(trial) departure(trial) <= level[["departure"]]
   clusters <- if (!is_joint) sample
   list(
     column = sample$column, own = own, is_joint = is_joint, hazards = hazards, departs = departs,
     trial = law_trier(base, own, if (is_joint) sample$column else 1, open),
     none_fits = function(trials) departs(trials[[which.min(trial_aics(trials))]]),
+    # The bound on that p-value is so loose that few samples of a right law come this low.
+    may_have_modes = function(trial) can_take_modes(fit) && departure(trial) <= 0.5,
     beats = function(rival, other) rival_p_value(rival, other, clusters) < level[["gain"]],
     effect = function(one, other) gain_effect(one, other, clusters),
     # Whether something other than its law keeps the fit from these data.
@@ -168,7 +184,9 @@ column_trials <- function(sample, fit, open) {
 # The hazards of a `sample` under the fit, or under a trial's law as it fits the column `alone`.
 trial_hazards <- function(trial, fit, sample, alone, open) {
   is_joint <- !is.null(trial$label) && coordinate_count(trial$data) > 1
-  if (is_joint) trial <- law_trial(alone, trial$changes, open) %||% fit
+  if (is_joint) {
+    trial <- law_trial(alone, law_changes(alone, trial$law, trial$addition, open), open) %||% fit
+  }
   if (identical(trial$theta, fit$theta)) sample$hazards else cumulative_hazards(trial)
 }
 

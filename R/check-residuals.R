@@ -81,6 +81,10 @@ by_limit <- function(data, change) {
 }
 
 normal_scores <- function(fit) {
+  if (has_incomplete_rows(fit$data)) {
+    shared <- with_shared_causes(fit)
+    return(unname(rowsum(normal_scores(shared) * shared$sharing$shares, shared$sharing$rows)))
+  }
   scores <- limit_scores(fit)
   if (is.null(fit$data$upper)) return(scores$lower)
   cells <- cell_kinds(fit$data)

@@ -4,8 +4,9 @@
 # For each column, a list of its number as `column`, its `data` with every row as a unit, the `rows`
 # that those are in the fit, their `hazards` under the fit, and for long data their `units`.
 margin_samples <- function(fit, most = 2000) {
-  data <- fit$data
   fit$data$predictors$scale$model <- NULL
+  fit <- with_shared_causes(fit)
+  data <- fit$data
   sample <- case_cohort_rows(fit, most)
   if (length(sample$rows) == 0) return(list())
   fit$data <- select_rows(fit$data, sample$rows)
@@ -26,7 +27,8 @@ margin_samples <- function(fit, most = 2000) {
     own$long <- NULL
     own$weights <- sample$weights[, j]
     list(
-      column = j, data = without_aliases(select_rows(own, kept)), rows = sample$rows[kept],
+      column = j, data = without_aliases(select_rows(own, kept)),
+      rows = fit$sharing$rows[sample$rows[kept]] %||% sample$rows[kept],
       hazards = lapply(hazards, function(x) x[kept, j]), units = fit$data$long$unit[kept]
     )
   })
@@ -82,13 +84,6 @@ cumulative_hazards <- function(fit, law = distribution_at(fit)) {
   found <- by_limit(fit$data, hazard)
   entry <- fit$data$entry
   c(found, list(entry = if (is.null(entry)) array(0, dim(found$lower)) else hazard(entry)))
-}
-
-column_parts <- function(x, j) {
-  for (part in c("lower", "upper", "entry", "offset", "ranges")) {
-    if (!is.null(x[[part]])) x[[part]] <- x[[part]][, j, drop = FALSE]
-  }
-  x
 }
 
 # A sample may lack a level of a factor.

@@ -31,6 +31,7 @@ evaluated_frame <- function(formula, request, data, env) {
   in_response <- all.vars(response)
   check_made_surv(variables[names(variables) %in% in_response])
   # A stray "Failed " among "Failed" would be censored by Surv(time, state == "Failed").
+  if (!is.null(response) && !is.null(attr(frame[[1]], "modes"))) in_response <- NULL
   for (name in names(text)[names(text) %in% in_response]) {
     check_labels(setdiff(unique(text[[name]]), ""), name)
   }

@@ -5,7 +5,8 @@ layout_label <- function(data) {
   rows <- counted(nrow(data$lower), if (is.null(data$spells)) "row" else "lifetime")
   if (!is.null(data$spells)) rows <- paste(counted(nrow(data$spells$lower), "spell"), "of", rows)
   if (is.null(long) && !is.null(data$spells)) return(rows)
-  if (is.null(long)) return(paste(rows, "of", counted(length(data$columns), "column")))
+  noun <- if (is.null(data$modes)) "column" else "failure mode"
+  if (is.null(long)) return(paste(rows, "of", counted(length(data$columns), noun)))
   units <- paste(rows, "in", counted(unit_count(data), "unit"))
   if (!is_exchangeable(data)) return(paste(units, "with the components", toString(long$levels, 60)))
   paste(units, "of", paste(unique(range(unit_sizes(long))), collapse = " to "))

@@ -4,7 +4,11 @@
   units <- attr(x, "units")
   if (indices <= 2) return(new_lifetimes(unclass(x)[i], if (length(unique(units)) == 1) units[1]))
   if (!is.null(units)) units <- unname(setNames(units, colnames(x))[j])
-  new_lifetimes(unclass(x)[i, j, drop = FALSE], units)
+  cells <- unclass(x)[i, j, drop = FALSE]
+  # One of several modes stands alone only if every cause is known.
+  is_tied <- identical(colnames(cells), colnames(x)) || ncol(x) < length(attr(x, "modes")$causes) ||
+    (!is.null(attr(x, "modes")) && has_incomplete_rows(lifetime_limits(x)))
+  new_lifetimes(cells, units, if (is_tied) attr(x, "modes"))
 }
 
 #' @export
@@ -24,14 +28,14 @@
       cells[at] <- complex(real = change(Re(cells[at])), imaginary = change(Im(cells[at])))
     }
   }
-  new_lifetimes(cells, units)
+  new_lifetimes(cells, units, attr(x, "modes"))
 }
 
 # rbind() of data frames lengthens a matrix column, and passes it to array(). These two methods
 # bring the class and the units through that.
 #' @export
 `length<-.smvbs_lifetimes` <- function(x, value) {
-  new_lifetimes(`length<-`(c(unclass(x)), value), attr(x, "units"))
+  new_lifetimes(`length<-`(c(unclass(x)), value), attr(x, "units"), attr(x, "modes"))
 }
 
 #' @export
@@ -42,8 +46,12 @@ as.vector.smvbs_lifetimes <- function(x, mode = "any") {
 #' @export
 rbind.smvbs_lifetimes <- function(...) {
   parts <- lapply(Filter(Negate(is.null), list(...)), function(x) lifetimes(x))
+  modes <- Find(Negate(is.null), lapply(parts, attr, "modes"))
+  if (!is.null(modes) && length(unique(lapply(parts, colnames))) > 1) {
+    abort("The failure modes to be joined have different causes. Give each the same `modes`.")
+  }
   cells <- with_context("The lifetimes could not be joined", do.call(rbind, lapply(parts, unclass)))
-  result <- new_lifetimes(cells, Find(Negate(is.null), lapply(parts, attr, "units")))
+  result <- new_lifetimes(cells, Find(Negate(is.null), lapply(parts, attr, "units")), modes)
   if (is.null(attr(result, "units"))) return(result)
   part <- rep(seq_along(parts), vapply(parts, nrow, 0))
   for (k in seq_along(parts)) result[part == k, ] <- parts[[k]]
@@ -70,6 +78,10 @@ format.smvbs_lifetimes <- function(x, digits = NULL, ...) {
   text <- ifelse(lower == upper, show(lower), paste0("(", show(lower), ", ", show(upper), "]"))
   text <- ifelse(upper == Inf & lower < Inf, paste0(show(lower), "+"), text)
   text <- ifelse(lower == 0 & upper > 0 & upper < Inf, paste0(show(upper), "-"), text)
+  if (!is.null(attr(x, "modes")) && is.matrix(x)) {
+    unknown <- which(upper < Inf & possible_causes(limits) > 1)
+    text[unknown] <- paste0(text[unknown], "?")
+  }
   late <- which(limits$entry > 0)
   if (length(late) > 0) text[late] <- paste(text[late], "from", show(limits$entry[late]))
   replace(text, is.na(text), "NA")

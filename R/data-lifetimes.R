@@ -76,8 +76,10 @@ truncated_time <- function(call) {
 as_lifetimes <- function(columns) {
   only <- if (length(columns) == 1) columns[[1]]
   if (inherits(only, "smvbs_lifetimes") && is.matrix(only) && ncol(only) > 0) {
+    causes <- attr(only, "modes")$causes
+    if (length(causes) == ncol(only)) return(`rownames<-`(only, NULL))
     labels <- column_labels(dimnames(only)[[2]], ncol(only))
-    if (identical(dimnames(only), list(NULL, labels))) return(only)
+    if (is.null(causes) && identical(dimnames(only), list(NULL, labels))) return(only)
   }
   columns <- split_columns(columns)
   if (length(columns) == 0) abort("The data have no columns.")
@@ -94,6 +96,12 @@ as_lifetimes <- function(columns) {
 
 # A column in one of the forms that cpp_cells() takes.
 as_cells <- function(column, name) {
+  if (!is.null(attr(column, "modes"))) {
+    abort(
+      "Column `", name, "` is one of failure_modes(), and some of its failures have no known ",
+      "cause or no exact time. Fit all the modes together, with nothing beside them."
+    )
+  }
   if (inherits(column, "smvbs_lifetimes")) return(as.complex(unclass(column)))
   if (!inherits(column, "Surv")) return(numeric_column(column, name, TRUE))
   type <- attr(column, "type")
@@ -132,7 +140,7 @@ truncated_cells <- function(entry, time, status) {
 # The `lower` and `upper` limits of cells, and their `entry` if any is truncated.
 cell_limits <- function(x) {
   limits <- lifetime_limits(x)
-  limits$units <- NULL
+  limits$units <- limits$modes <- NULL
   limits$upper <- limits$upper %||% limits$lower
   limits
 }
@@ -142,10 +150,12 @@ lifetime_limits <- function(x) {
   if (!is.complex(x)) storage.mode(x) <- "complex"
   limits <- cpp_cell_limits(x)
   limits$units <- attr(x, "units")
-  limits
+  if (is.null(attr(x, "modes")) || !isTRUE(ncol(x) > 1)) return(limits)
+  replace(limits, c("upper", "modes"), list(limits$upper %||% limits$lower, attr(x, "modes")))
 }
 
-new_lifetimes <- function(cells, units = NULL) {
+new_lifetimes <- function(cells, units = NULL, modes = NULL) {
+  attr(cells, "modes") <- modes
   attr(cells, "units") <- if (any(lengths(units) > 0)) units
   `oldClass<-`(cells, "smvbs_lifetimes")
 }

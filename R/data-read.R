@@ -34,7 +34,8 @@ refuse_without_formula <- function(x, given) {
 data_from_columns <- function(x, weights, subset, na_action) {
   censored <- is_censorable(x) || (is.list(x) && any(vapply(x, is_censorable, NA)))
   data <- if (censored) {
-    columns <- split_columns(x)
+    columns <- if (is.list(x) && length(x) == 1) as.list(x) else list(x)
+    if (is.null(attr(columns[[1]], "modes"))) columns <- split_columns(x)
     check_made_surv(columns)
     lifetime_limits(as_lifetimes(columns))
   } else {

@@ -11,6 +11,8 @@
 #                  and `ageless` those that were censored at zero
 #   new_units      the covariates and weights of units of age zero (see data-new-units.R), or NULL
 #   predictors     by role, for each formula (see data-predictors.R)
+#   modes          if the columns are competing modes (see data-modes.R), the label of their `time`.
+#                  A failure's limits are in each column that may have caused it
 #   long           which rows form a unit (see data-units.R); NULL when each row is one
 #   curve          an S-N curve (see data-sn-curve.R); NULL when there is none
 #   source         what all this was read from (see data-source.R)
@@ -26,7 +28,7 @@ select_rows <- function(data, rows) {
     }
     data$long <- index_members(data$long)
   }
-  if (identical(data$lower, data$upper)) data$upper <- NULL
+  if (is.null(data$modes) && identical(data$lower, data$upper)) data$upper <- NULL
   if (!any(data$entry > 0, na.rm = TRUE)) data$entry <- NULL
   if (!is.null(data$weights)) data$weights <- data$weights[rows]
   data
@@ -41,6 +43,14 @@ select_parts <- function(x, rows) {
   x
 }
 
+column_parts <- function(x, j) {
+  for (part in c("lower", "upper", "entry", "offset", "ranges")) {
+    if (!is.null(x[[part]])) x[[part]] <- x[[part]][, j, drop = FALSE]
+  }
+  x$modes <- NULL
+  x
+}
+
 # The range of each column's positive, finite values and limits.
 limit_ranges <- function(data) {
   if (is.null(data$upper)) return(cpp_column_ranges(data$lower, thread_count()))
@@ -51,7 +61,9 @@ cell_kinds <- function(data) {
   lower <- data$lower
   upper <- data$upper %||% lower
   missing <- lower == 0 & upper == Inf
-  list(observed = lower == upper, missing = missing, censored = lower != upper & !missing)
+  observed <- lower == upper
+  if (!is.null(data$modes)) observed <- observed & possible_causes(data) == 1
+  list(observed = observed, missing = missing, censored = !observed & !missing)
 }
 
 # Whether every lifetime was seen, from its start to its end.

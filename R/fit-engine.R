@@ -23,6 +23,7 @@ core_model <- function(data, model) {
 core_sample <- function(data, bases, fitted = data) {
   c(core_units(data$long), list(
     lower = data$lower, upper = data$upper, entry = data$entry,
+    first_only = !is.null(data$modes),
     weights = if (!is.null(data$weights)) unit_weights(data),
     predictors = core_predictors(data, bases, fitted),
     steps = if (!is.null(data$steps)) {

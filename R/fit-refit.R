@@ -26,6 +26,7 @@ fit_checked <- function(model, call, start = NULL, known = NULL) {
   start <- check_parameter_values(start, "start", kinds, data)
   check_estimable(counted_rows(data), model, fixed, kinds)
   fit <- estimate(data, model, fixed, start, kinds, known)
+  check_modes_found(fit)
   if (fit$loglik == -Inf) {
     abort(
       "The likelihood is zero, or cannot be computed, where the fit starts.",

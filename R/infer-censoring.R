@@ -17,6 +17,7 @@ censoring_scheme <- function(fit, data) {
     }
   }
   if (is.null(data$upper)) return(NULL)
+  if (!is.null(data$modes)) data <- unit_lives(data)
   cells <- scheme_cells(data)
   joint <- unit_follow_up(cells, data)
   # If some units never fail, or fail at once, their censoring times must be finite and positive.

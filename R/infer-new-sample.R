@@ -12,6 +12,7 @@ as_new_rows <- function(newdata, data) {
   if (length(dim(newdata)) > 2 || !(is.atomic(newdata) || is.list(newdata))) {
     abort("`newdata` must be a data frame or a matrix, but it is ", described(newdata), ".")
   }
+  if (!is.null(data$modes)) newdata <- without_modes(newdata)
   columns <- if (is.list(newdata) && has_formula(data)) newdata else split_columns(newdata)
   rows <- check_equal_lengths(columns, column_labels(names(columns), length(columns)))
   structure(columns, class = "data.frame", row.names = .set_row_names(rows))
@@ -56,7 +57,8 @@ new_sample <- function(fit, newdata, weights, na_action, cells = new_cells(fit, 
   check_finite_covariates(cbind(covariate_matrix(data), numeric(length(rows))), NULL, data$rows)
   long <- in_fitted_coordinates(read$long, fit, read$rows)
   if (!is.null(read$spells)) data <- join_spells(data, long)
-  held <- c("columns", "margins", "origin", "curve")
+  if (!is.null(fitted$modes)) data$upper <- data$upper %||% data$lower
+  held <- c("columns", "margins", "origin", "curve", "modes")
   replace(data, c(held, "long"), c(lapply(held, function(name) fitted[[name]]), list(long)))
 }
 
@@ -101,6 +103,7 @@ read_rows <- function(fit, newdata, cells, design, weights, na_action) {
 # The responses of a fit without a formula: by name, or in order if either side has none.
 new_columns <- function(fit, newdata) {
   wanted <- fit$data$columns
+  if (!is.null(fit$data$modes)) newdata <- without_modes(newdata)
   columns <- split_columns(without_weights(newdata, fit$call$weights))
   labels <- column_labels(names(columns), length(columns))
   at <- match_labels(wanted, labels)

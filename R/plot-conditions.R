@@ -90,6 +90,7 @@ quantile_source <- function(fit, settings) {
 
 # `...` tells predict() what to predict.
 banded_predictions <- function(fit, conditions, settings, ...) {
+  fit <- fit$sharing$fit %||% fit
   if (settings$method == "none") {
     return(data.frame(
       estimate = c(predict(fit, conditions, ...)), lower = NA_real_, upper = NA_real_

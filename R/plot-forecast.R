@@ -16,6 +16,11 @@ forecast_panels <- function(forecast) {
   if (is.null(about) || nrow(forecast) == 0 || !all(drawn %in% names(forecast))) {
     abort("This is only part of a forecast. Plot all of it, or some of its rows.")
   }
+  modes <- unique(forecast[["mode"]])
+  if (length(modes) > 1) {
+    panels <- lapply(modes, function(mode) forecast_panels(forecast[forecast$mode == mode, ]))
+    return(do.call(c, panels))
+  }
   rows <- as.data.frame(forecast)[order(forecast$horizon), drawn]
   name <- paste0(bounds_label(about$tails), covered_label(c(attr(forecast, "widened_by"))))
   ends <- data.frame(series = name, x = rows$horizon, y = unlist(rows[3:4][about$tails > 0]))
@@ -29,6 +34,7 @@ forecast_panels <- function(forecast) {
       new_series(name, colours$fit, shape = 3, band = TRUE)
     ),
     lines = expected, points = rbind(expected[-1, ], ends),
-    bands = data.frame(series = name, x = curve$horizon, ymin = curve$lower, ymax = curve$upper)
+    bands = data.frame(series = name, x = curve$horizon, ymin = curve$lower, ymax = curve$upper),
+    title = if (!is.null(modes)) paste("Mode:", modes)
   ))
 }

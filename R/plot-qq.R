@@ -46,9 +46,14 @@ censored_qq <- function(fit, level, columns) {
   kinds <- cell_kinds(job$data)
   cells <- lapply(present_rows(job$data)[columns], `[[`, "cells")
   positions <- function(data) {
-    scores <- limit_scores(replace(fit, "data", list(data)), law)
+    drawn <- with_shared_causes(replace(fit, "data", list(data)), least_drawn_share)
+    if (!is.null(drawn$sharing)) {
+      law <- distribution_at(drawn)
+      cells <- coordinate_cells(drawn$data)[columns]
+    }
+    scores <- limit_scores(drawn, law)
     lapply(cells, function(own) {
-      weights <- rep(1, length(own))
+      weights <- drawn$data$weights %||% rep(1, length(own))
       plotting_positions(scores$lower[own], scores$upper[own], weights, tolerance = 1e-4)
     })
   }

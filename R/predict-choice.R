@@ -110,14 +110,15 @@ covering_predictions <- function(table, fit, grid, target, tails, is_new_unit, r
 }
 
 # The same for a `table` of forecasts.
-covering_forecasts <- function(table, fit, fleet, tails) {
+covering_forecasts <- function(table, fit, fleet, horizons, tails) {
   limits_of <- function(rival) {
     check_independent_units(rival)
     if (!has_same_terms(rival, fit)) abort("It needs covariates that the fleet does not have.")
-    forecast_counts(rival, fleet, table$horizon, tails)[, c("lower", "upper"), drop = FALSE]
+    forecast_counts(rival, fleet, horizons, tails)[, c("lower", "upper"), drop = FALSE]
   }
   covering_choice(table, with_rivals(fit), limits_of, function(bands) {
-    t(vapply(table$horizon, nonparametric_count, numeric(2), fit, bands[[1]], fleet, tails))
+    if (!is.null(fit$data$modes)) return(matrix(NA, nrow(table), 2))
+    t(vapply(horizons, nonparametric_count, numeric(2), fit, bands[[1]], fleet, tails))
   })
 }
 

@@ -1,15 +1,19 @@
 # The number of failures in a fleet within a horizon, averaged as in predict-mixture.R.
 
-# A row for each horizon, with the count `expected` and its `lower` and `upper` bounds.
+# A row for each horizon, and for competing modes each of them and then all, with the count
+# `expected` and its `lower` and `upper` bounds.
 forecast_counts <- function(fit, fleet, horizons, tails) {
   check_fleet(fit, fleet, horizons)
   # The count takes lifetimes for independent, as the fit does, so no correlation is left open.
   fit$data <- with_independent_rows(fit$data)
-  with_warnings_once(with_progress("Forecasting", length(horizons), {
+  causes <- c(if (!is.null(fit$data$modes)) seq_along(fit$data$columns), 0L)
+  cases <- expand.grid(horizon = horizons, cause = causes)
+  with_warnings_once(with_progress("Forecasting", nrow(cases), {
     mixed <- bounding_fit(fit, "calibrated", "A forecast")
-    t(vapply(horizons, function(horizon) {
+    t(vapply(seq_len(nrow(cases)), function(k) {
       on.exit(progress_step())
-      forecast_count(fit, mixed, fleet_within(fleet, horizon), tails)
+      fleet$cause <- cases$cause[k]
+      forecast_count(fit, mixed, fleet_within(fleet, cases$horizon[k]), tails)
     }, c(expected = 0, lower = 0, upper = 0)))
   }))
 }

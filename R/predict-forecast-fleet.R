@@ -1,10 +1,12 @@
 # From the arguments of a forecast to its fleet (see new_fleet()), and to what is asked of that.
 
 check_independent_units <- function(fit) {
+  if (!is.null(fit$data$modes)) return(invisible())
   if (length(fit$data$columns) > 1) {
     abort(
       "A forecast counts units with one lifetime each, but this fit has the responses ",
-      quoted(fit$data$columns), ". Fit one of them, or the time to a unit's first failure."
+      quoted(fit$data$columns), ". Fit one of them, or the time to a unit's first failure. For ",
+      "competing causes, see failure_modes()."
     )
   }
   if (coordinate_count(fit$data) > 1 && length(dependence_of(fit)$blocks) > 0) {
@@ -17,7 +19,7 @@ check_independent_units <- function(fit) {
 }
 
 own_fleet <- function(fit) {
-  data <- fit$data
+  data <- if (is.null(fit$data$modes)) fit$data else unit_lives(fit$data)
   check_unsplit(counted_rows(data))
   rows <- which(data$upper == Inf & data$lower > 0 & row_weights(data) > 0)
   aged <- new_fleet(
@@ -30,7 +32,7 @@ own_fleet <- function(fit) {
       "dropped for missing values. If any is a unit in service, describe the fleet with `age`."
     )
   }
-  with_new_units(aged, data)
+  with_new_units(aged, fit$data)
 }
 
 # Spells without `id` have the likelihood of whole lifetimes, but each would count as a unit.
@@ -202,9 +204,12 @@ check_fleet <- function(fit, fleet, horizons) {
   }
 }
 
-# Asks for each group's chance to last from one age to another.
+# Asks for each group's chance to last from one age to another. Of competing modes, a fleet may
+# count just the failures that have one `cause`.
 fleet_grid <- function(fit, fleet, ends = fleet$ends, ages = fleet$ages) {
   groups <- seq_along(fleet$rows)
   units <- imagined_units(fit, cbind(fleet$rows))
-  new_grid(fleet$covariates, units, groups, rep(1L, length(groups)), ends, ages)
+  coordinate <- if (is.null(fit$data$modes)) 1L else fleet$cause %||% 0L
+  grid <- new_grid(fleet$covariates, units, groups, rep(coordinate, length(groups)), ends, ages)
+  c(grid, list(by_cause = !is.null(fit$data$modes) && coordinate > 0))
 }

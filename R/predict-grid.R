@@ -10,6 +10,7 @@
 #   reaches     NULL, or for a system whose lifetimes have thresholds of their own, a row with how
 #               far each lies along the way from the age to `at`
 # A grid for stresses also has their `path`, and each case's share that has failed, in `shares`.
+# With `by_cause`, a coordinate is the mode whose failures count, while the others compete with it.
 # With `counts`, the cases are a fleet: its one chance is the mean of theirs, with those weights.
 new_grid <- function(covariates, units, unit, coordinate, at, ages = NULL, time_units = 1,
                      reaches = NULL) {
@@ -31,6 +32,7 @@ grid_questions <- function(grid, type, variances = NaN, cloglog = FALSE) {
 # The log of each case's answer under the coefficients `values`, or NaN if it has none.
 # `life_factor` multiplies all lives, and the dots are for grid_questions().
 log_answers <- function(fit, grid, type, values, ..., life_factor = 1) {
+  if (isTRUE(grid$by_cause)) return(cause_answers(fit, grid, values, ...))
   law <- imagined_law(fit, grid, values)
   law$model$origin <- law$model$origin * life_factor
   # A covariate is missing, or so far out that a parameter overflows.
@@ -43,6 +45,21 @@ log_answers <- function(fit, grid, type, values, ..., life_factor = 1) {
   questions <- grid_questions(grid, type, ...)
   if (length(lost) > 0) questions$unit[questions$unit %in% units_of_rows(grid$units)[lost]] <- NA
   ask(law, questions, grid$units$given, grid$time_units)
+}
+
+# The same for the chance that a unit does not fail of one of its competing modes. The chance that
+# it does is the likelihood of a unit that enters at its age, and is found failed of that mode.
+cause_answers <- function(fit, grid, values, cloglog = FALSE) {
+  ages <- array(grid$ages, c(length(grid$at), length(fit$data$columns)))
+  seen <- list(
+    lower = ages, upper = ifelse(col(ages) == grid$coordinate, grid$at, Inf), entry = ages,
+    first_only = TRUE
+  )
+  problem <- replace(c(imagined_sample(fit, grid), core_model(fit$data, fit)), names(seen), seen)
+  fit$theta <- to_working(unname(values), fit)
+  logs <- pmin(cpp_row_likelihood(problem, likelihood_theta(fit), thread_count())$values, 0)
+  lasting <- log1p(-exp(logs))
+  if (cloglog) ifelse(logs < -40, logs, log(-lasting)) else lasting
 }
 
 # The rows in which any of a list of matrices has an NA, or a value whose size is past `most`.

@@ -6,7 +6,7 @@
 # has the cumulative `hazard` after it and its `variance`. Nothing is seen before `start`.
 # Column 0 is the system, with a grid's `time_units`.
 nonparametric_band <- function(fit, j, time_units = 1) {
-  data <- fit$data <- counted_rows(fit$data)
+  data <- fit$data <- counted_rows(with_shared_causes(fit)$data)
   times <- list(lower = data$lower, upper = data$upper %||% data$lower)
   times$entry <- data$entry %||% (0 * data$lower)
   law <- distribution_at(fit)

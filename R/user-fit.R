@@ -13,6 +13,7 @@
 #' | A life test with run-outs | `Surv(time, status) ~ stress` | Formulas, below |
 #' | Late entry | `Surv(entry, time, status) ~ 1` | [lifetimes()] |
 #' | Several censored columns | `lifetimes(a, b) ~ age` | [lifetimes()] |
+#' | Competing modes of failure | `failure_modes(time, cause) ~ 1` | [failure_modes()] |
 #' | Units that never fail | `cure = ~1` | [smvbs_cure] |
 #' | An S-N test | `Surv(cycles, status) ~ sn_curve(stress)` | [sn_curve()] |
 #' | Pairs or clusters, in rows | `unit = litter` | [smvbs_long] |
@@ -25,8 +26,9 @@
 #' @section Formulas:
 #' A formula gives an accelerated failure time model. In `cbind(t1, t2) ~ log(stress) + alloy`, the
 #' log of each response's beta is linear in the covariates, with its own coefficients. The left side
-#' may be a column, `cbind()`, `Surv()` or [lifetimes()], and the right side is read as [lm()] reads
-#' it. As there, variables are found in `data`, and then where the formula was written. Those of
+#' may be a column, `cbind()`, `Surv()`, [lifetimes()] or [failure_modes()], and the right side is
+#' read as [lm()] reads it.
+#' As there, variables are found in `data`, and then where the formula was written. Those of
 #' `weights`, `subset`, `unit`, `component` and `id` are too, or else where the fit is called.
 #' [smvbs_data] says how times with units, dates and other classes are read.
 #'
@@ -75,8 +77,9 @@
 #'   is: the unit that each row belongs to, and which of its lifetimes it is. Like `shape`, they
 #'   need a formula in `x`.
 #' @param margin Character vector: the distribution of each lifetime. It is `"bs"` for
-#'   Birnbaum-Saunders, `"lognormal"`, `"weibull"` or `"loglogistic"`. Give one for all columns, or
-#'   one for each, in their order or by name. `"auto"` leaves it [open][smvbs_choice].
+#'   Birnbaum-Saunders, `"lognormal"`, `"weibull"`, `"loglogistic"` or `"weibull-modes"`. Give one
+#'   for all columns, or one for each, in their order or by name. `"auto"` leaves it
+#'   [open][smvbs_choice].
 #' @param cure One-sided formula for the logit of the [share that never fails][smvbs_cure], or
 #'   `NULL` for none. If neither this nor `margin` is given, a constant share is a candidate.
 #' @param id Vector of labels, found in `data`: rows that share one are successive

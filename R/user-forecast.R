@@ -17,7 +17,9 @@
 #' that was named is taken as given. The printed forecast repeats the fit's notes.
 #'
 #' The units must fail independently, and have one lifetime each. A fit of several responses, or
-#' with a dependence among the rows of a `unit`, is refused.
+#' with a dependence among the rows of a `unit`, is refused. A fit of [failure_modes()] counts each
+#' unit's first failure. Its forecast has a column `mode`, with rows for each mode and then for
+#' `"all"`. The expected counts add up, and the bounds do not.
 #'
 #' @param fit A fit from [fit_smvbs()].
 #' @param horizon Numeric vector or `difftime`: how much more time each unit will run.
@@ -84,12 +86,16 @@ forecast_smvbs <- function(fit, horizon, newdata, age, count, level = 0.95, side
   fleet <- under_warranty(with_planned_units(fleet, planned, fit), warranty, fit)
   found <- forecast_counts(fit, fleet, horizon, tails)
   table <- data.frame(horizon, at_risk = units_at_risk(fleet, horizon), found)
+  if (!is.null(fit$data$modes)) {
+    mode <- rep(make.unique(c(fit$data$columns, "all")), each = length(horizon))
+    table <- cbind(table[1], mode, table[-1])
+  }
   warn_of_misfit(fit, fleet_grid(fit, fleet, fleet$ages), TRUE)
   structure(
-    covering_forecasts(table, fit, fleet, tails),
+    covering_forecasts(table, fit, fleet, horizon, tails),
     about = list(
-      tails = tails, response = fit$data$columns, notes = fit_notes(fit, with_action = FALSE),
-      warranty = fleet$warranty
+      tails = tails, response = fit$data$modes$time %||% fit$data$columns,
+      notes = fit_notes(fit, with_action = FALSE), warranty = fleet$warranty
     ),
     class = c("smvbs_forecast", "data.frame")
   )

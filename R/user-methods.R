@@ -184,10 +184,11 @@ simulate.smvbs_fit <- function(object, nsim = 1, seed = NULL, ..., censored = FA
 
 data_as_lifetimes <- function(data) {
   upper <- data$upper %||% data$lower
-  cells <- interval_cells(data$lower, upper, rep(3, length(upper)))
+  cells <- interval_cells(data$lower, upper, ifelse(c(upper) == Inf & !is.null(data$modes), 0, 3))
   late <- which(data$entry > 0)
   cells[late] <- truncated_cells(data$entry[late], data$lower[late], upper[late] < Inf)
-  new_lifetimes(matrix(cells, nrow(upper), dimnames = list(NULL, data$columns)), data$units)
+  cells <- matrix(cells, nrow(upper), dimnames = list(NULL, data$columns))
+  new_lifetimes(cells, data$units, data$modes)
 }
 
 #' @export

@@ -72,8 +72,9 @@ is: the unit that each row belongs to, and which of its lifetimes it is. Like \c
 need a formula in \code{x}.}
 
 \item{margin}{Character vector: the distribution of each lifetime. It is \code{"bs"} for
-Birnbaum-Saunders, \code{"lognormal"}, \code{"weibull"} or \code{"loglogistic"}. Give one for all columns, or
-one for each, in their order or by name. \code{"auto"} leaves it \link[=smvbs_choice]{open}.}
+Birnbaum-Saunders, \code{"lognormal"}, \code{"weibull"}, \code{"loglogistic"} or \code{"weibull-modes"}. Give one
+for all columns, or one for each, in their order or by name. \code{"auto"} leaves it
+\link[=smvbs_choice]{open}.}
 
 \item{cure}{One-sided formula for the logit of the \link[=smvbs_cure]{share that never fails}, or
 \code{NULL} for none. If neither this nor \code{margin} is given, a constant share is a candidate.}
@@ -105,6 +106,7 @@ several columns get the skewed model of \code{\link[=dsmvbs]{dsmvbs()}}, unless 
    A life test with run-outs \tab \code{Surv(time, status) ~ stress} \tab Formulas, below \cr
    Late entry \tab \code{Surv(entry, time, status) ~ 1} \tab \code{\link[=lifetimes]{lifetimes()}} \cr
    Several censored columns \tab \code{lifetimes(a, b) ~ age} \tab \code{\link[=lifetimes]{lifetimes()}} \cr
+   Competing modes of failure \tab \code{failure_modes(time, cause) ~ 1} \tab \code{\link[=failure_modes]{failure_modes()}} \cr
    Units that never fail \tab \code{cure = ~1} \tab \link{smvbs_cure} \cr
    An S-N test \tab \code{Surv(cycles, status) ~ sn_curve(stress)} \tab \code{\link[=sn_curve]{sn_curve()}} \cr
    Pairs or clusters, in rows \tab \code{unit = litter} \tab \link{smvbs_long} \cr
@@ -121,8 +123,9 @@ you name is fitted as named, and its print has a note if the data contradict it.
 
 A formula gives an accelerated failure time model. In \code{cbind(t1, t2) ~ log(stress) + alloy}, the
 log of each response's beta is linear in the covariates, with its own coefficients. The left side
-may be a column, \code{cbind()}, \code{Surv()} or \code{\link[=lifetimes]{lifetimes()}}, and the right side is read as \code{\link[=lm]{lm()}} reads
-it. As there, variables are found in \code{data}, and then where the formula was written. Those of
+may be a column, \code{cbind()}, \code{Surv()}, \code{\link[=lifetimes]{lifetimes()}} or \code{\link[=failure_modes]{failure_modes()}}, and the right side is
+read as \code{\link[=lm]{lm()}} reads it.
+As there, variables are found in \code{data}, and then where the formula was written. Those of
 \code{weights}, \code{subset}, \code{unit}, \code{component} and \code{id} are too, or else where the fit is called.
 \link{smvbs_data} says how times with units, dates and other classes are read.
 }

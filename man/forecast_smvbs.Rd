@@ -84,7 +84,9 @@ candidate fits, the upper bound counts every unit that will pass the oldest age 
 that was named is taken as given. The printed forecast repeats the fit's notes.
 
 The units must fail independently, and have one lifetime each. A fit of several responses, or
-with a dependence among the rows of a \code{unit}, is refused.
+with a dependence among the rows of a \code{unit}, is refused. A fit of \code{\link[=failure_modes]{failure_modes()}} counts each
+unit's first failure. Its forecast has a column \code{mode}, with rows for each mode and then for
+\code{"all"}. The expected counts add up, and the bounds do not.
 }
 \examples{
 \dontshow{if (requireNamespace("survival", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

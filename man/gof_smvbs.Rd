@@ -49,6 +49,9 @@ distances of the resulting distribution from the uniform. The joint test takes e
 given what is known of the earlier ones, and averages each polynomial over its interval. Under
 truncation, all probabilities are conditional on the unit having outlasted its entry times.
 
+Each failure of \link[=failure_modes]{unknown cause} is given one, systematically, by the fitted
+chances, in the data and in every simulated sample alike.
+
 The simulated samples are censored by the model that \code{\link[=bootstrap_smvbs]{bootstrap_smvbs()}} describes. No test can
 check the distribution where nothing was seen, as beyond the end of a life test.
 }

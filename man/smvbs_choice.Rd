@@ -24,8 +24,10 @@ numbers. \link{smvbs_terms} defines the terms.
 
 A law is rejected if another gains about 8.3 in AIC, or if the nonparametric estimate contradicts
 it and not the other. A cure needs run-outs, and must be determined by the follow-up or else gain
-that much on every law without one. Heavy tails are tried only if nothing else fits, and must win
-as clearly. A right first candidate is replaced in under 1\% of samples.
+that much on every law without one. A lone column that strains every single law is also tried as
+\link[=smvbs_models]{two Weibull modes}. Heavy tails are tried only if no single law fits. Both must
+win as clearly, and the modes come first. A right first candidate is replaced in under 1\% of
+samples.
 
 Heavy censoring often gives Birnbaum-Saunders an \link[=smvbs_boundary]{infinite alpha}, and so an
 infinite median. It then gives way to the best law with a finite maximum, unless the data reject

@@ -54,6 +54,11 @@ fits <- list(
   stromeyer = named(survival::Surv(time, status) ~ sn_curve(temp), imotor),
   basquin = named(dist ~ sn_curve(1 / speed, "basquin"), cars, margin = "weibull"),
   nishijima = named(mpg ~ sn_curve(hp, "nishijima") + am, mtcars),
+  modes = named(
+    failure_modes(time, replace(status, 1:20 * 3, NA), 0) ~ 1, survival::pbc[1:120, ],
+    "independent", margin = "weibull"
+  ),
+  weibull_modes = named(faithful$waiting - 42, margin = "weibull-modes"),
   spells = named(survival::Surv(start, stop, event) ~ transplant, survival::heart, id = id)
 )
 fits <- c(fits, suppressMessages(list(

@@ -64,7 +64,7 @@ infinite_scale <- function(fit) {
     advice = paste(unlist(lapply(ends, unseen_sentences, counted_rows(fit$data))), collapse = " "),
     action = "Use the bounds from confint() and predict().",
     assurance = paste(
-      "It is bounded on one side only, so a two-sided 95% interval gives a 97.5% bound.",
+      "That scale is bounded on one side, so a two-sided 95% interval gives a 97.5% bound.",
       "For a 95% bound, give `side`."
     ),
     remedy = "Use confint() or predict().",

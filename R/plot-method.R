@@ -241,6 +241,7 @@ default_band_method <- function(fit) {
 default_pictures <- function(fit, columns) {
   data <- counted_rows(fit$data)
   censored <- any(cell_kinds(data)$censored)
+  is_partial <- censored || !is.null(data$entry)
   lone <- length(columns) < min(2, length(coordinate_cells(data)))
   drawable <- !any(lone, !is.null(data$entry), is_improper(fit))
   c(
@@ -250,7 +251,8 @@ default_pictures <- function(fit, columns) {
     } else if (drawable && (!censored || coordinate_count(data) > 1)) {
       "contour"
     },
-    if (censored || !is.null(data$entry)) "survival" else "qq",
+    # Only probability paper shows the bound of a group with no failure.
+    if (has_scale_ends(fit)) "probability" else if (is_partial) "survival" else "qq",
     if (any(fit$free & block_field(fit$kinds, "pictured")) && fit$method != "mme") "profile"
   )
 }

@@ -36,6 +36,8 @@ probability_panels <- function(fit, settings) {
     further <- !curves$series %in% set$labels[seq_len(set$tested)]
     # A line may run far beyond what was seen.
     reach <- pmin(pmax(found$estimate, set$span[1] / 10), set$span[2] * 10)
+    # With no failure there is only a bound to show.
+    if (nrow(set$points) == 0) reach <- c(reach, set$span, found$lower, found$upper)
     label <- paste0(
       label, if (!is.null(scores)) ", standardised",
       if (!is.null(data$steps)) ", as if the first step had gone on",
@@ -130,6 +132,7 @@ clear_bands <- function(found, set) {
 # They reach the B10 life, unless left censoring hides the early times, or a cure rules it out.
 paper_probabilities <- function(sets, columns, law) {
   p <- unlist(lapply(sets, function(set) set$points$p))
+  if (length(p) == 0) p <- c(0.02, 0.6)
   failing <- if (length(share_roles(law)) > 0) {
     unlist(Map(function(set, k) {
       vapply(set$cells, function(cell) {
@@ -137,7 +140,7 @@ paper_probabilities <- function(sets, columns, law) {
       }, 0)
     }, sets, columns))
   }
-  early <- if (length(p) == 0 || min(p) < 0.3) min(0.1, max(failing %||% 1))
+  early <- if (min(p) < 0.3) min(0.1, max(failing %||% 1))
   z <- qnorm(range(p, early)) + c(-0.3, 0.2)
   # A line levels off at the share that can fail, and needs more points there.
   levelling <- qnorm(c(0.7, 0.85, 0.95, 0.99, 0.9999) * rep(unique(failing), each = 5))

@@ -26,7 +26,7 @@ survival_panels <- function(fit, settings) {
     marked <- curve$censored & length(rows) <= 200
     label <- plain_text("Survival", if (start > 0) paste(" from", signif(start, 3)))
     new_panel(
-      x, new_axis(label, c(lines$y, layers$bands$ymin, 1)),
+      x, new_axis(label, c(lines$y, layers$bands$ymin, 1, if (all(lines$y %in% 1)) 0)),
       rbind(
         new_series(name, colours$data, if (has_intervals) 20 else NA, 1, width = 1, band = TRUE),
         new_series("Censored", colours$data, shape = 3), new_series("Fit", colours$fit, line = 1)

@@ -87,7 +87,7 @@ imputed_cells <- function(fit, data, type) {
   problem <- c(law_problem(law, data$lower, law$side), list(upper = data$upper))
   shares <- replace(array(0.5, dim(open)), open & type == "draw", runif(sum(open & type == "draw")))
   found <- cpp_impute(problem, law_theta(law), type, shares, thread_count())
-  pmin(pmax(found, data$lower), data$upper)
+  pmin(pmax(with_ended_times(found, law), data$lower), data$upper)
 }
 
 warn_of_misfit_imputed <- function(fit, data) {

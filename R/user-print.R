@@ -160,8 +160,8 @@ print.smvbs_fit <- function(x, digits = max(3, getOption("digits") - 2), ..., fu
 
 likelihood_line <- function(loglik) {
   sprintf(
-    "Log-likelihood %.4f on %d df, AIC %.2f, BIC %.2f", loglik, attr(loglik, "df"), AIC(loglik),
-    BIC(loglik)
+    "Log-likelihood %.4f on %d df, AIC %.2f, BIC %.2f", round(loglik, 12) + 0, attr(loglik, "df"),
+    AIC(loglik), BIC(loglik)
   )
 }
 

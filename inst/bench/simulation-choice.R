@@ -19,8 +19,9 @@ designs <- list(
 shares <- c(B1 = 0.01, B10 = 0.1)
 
 # For each sample, the bounds on B1 and B10 over the truth: the reported model's, then the default.
-bounds <- function(law, design) {
-  study(400, function() { # nolint: object_usage_linter.
+# Last comes whether an infinite alpha gave way to another law.
+bounds <- function(law, design, samples = 400) {
+  study(samples, function() { # nolint: object_usage_linter.
     life <- law(runif(design[["n"]]))
     end <- law(design[["failed"]])
     fit <- suppressMessages(fit_smvbs(Surv(pmin(life, end), life < end)))
@@ -28,9 +29,20 @@ bounds <- function(law, design) {
       predict(fit, type = "quantile", p = shares, interval = "confidence", side = "lower")$lower
     }
     named <- replace(fit, "choice", NULL)
-    suppressWarnings(c(bound(named), bound(fit)), classes = "smvbs_misfit") / law(shares)
+    found <- suppressWarnings(c(bound(named), bound(fit)), classes = "smvbs_misfit") / law(shares)
+    c(found, any(grepl("infinite alpha", fit$choice$reason)))
   })
 }
+
+cat("200 units with 5% failed: percent with an infinite alpha, and of default bounds that fail\n\n")
+by_row(list(law = names(laws)), function(law) {
+  x <- bounds(laws[[law]], c(n = 200, failed = 0.05), 120)
+  table_row(
+    "True law" = law, "Infinite alpha" = percent(x[, 5]), B1 = percent(x[, 3] > 1),
+    B10 = percent(x[, 4] > 1)
+  )
+})
+
 found <- lapply(laws, function(law) lapply(designs, bounds, law = law))
 
 for (k in seq_along(shares)) {

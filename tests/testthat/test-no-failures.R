@@ -29,7 +29,9 @@ test_that("with no failure, every bound is where the chance of that is 1 - level
   expect_near(row(type = "hazard", times = scale) * scale, c(0, 0, 1.5))
   expect_near(row(type = "survival", times = 1e4), c(1, pweibull(1e4, 1.5, scale, FALSE), 1))
   expect_identical(row(type = "failure", times = 1e30), c(0, 0, 1))
-  expect_identical(c(fitted(fit)), Inf)
+  expect_identical(c(fitted(fit), impute_smvbs(fit, "median")$time), c(Inf, Inf))
+  band <- pictures_smvbs(fit)$probability$bands
+  expect_near(band$xmin, qweibull(band$p, 1.5, scale))
 
   # Those that fail in as many hours again are about as many as could have failed so far.
   coming <- forecast_smvbs(weibayes(1000, FALSE, 3000, 1), 1000, side = "upper")

@@ -122,16 +122,18 @@ check_censoring <- function(data, held) {
     # With the median known, limits on both sides of it can determine the shape.
     known <- ncol(scale$free) == 0
     if (known && (!anyNA(held$shape[, j]) || all(c(-1, 1) %in% sign(gaps)))) next
-    obstacle <- if (any(held$joined[j, -j])) {
-      "nothing shows its dependence. Use dependence = \"independent\", or remove it."
-    }
-    obstacle <- unbounded_reason(step_rows(data), held, j, FALSE, can_end_scale(data)) %||% obstacle
-    if (is.null(obstacle)) next
-    abort(
-      "Column `", data$columns[j], "` is all censored, on the ", side, ". If its status codes are ",
-      "right, no failure was observed, and ", obstacle
-    )
+    check_unseen_column(data, held, j, side)
   }
+}
+
+check_unseen_column <- function(data, held, j, side) {
+  obstacle <- unbounded_reason(step_rows(data), held, j, FALSE, can_end_scale(data)) %||%
+    if (any(held$joined[j, -j])) "nothing shows its dependence. Use dependence = \"independent\"."
+  if (is.null(obstacle)) return(invisible())
+  abort(
+    "Column `", data$columns[j], "` is all censored, on the ", side, ". If its status codes are ",
+    "right, no failure was observed, and ", obstacle
+  )
 }
 
 check_censored_cells <- function(data, model) {

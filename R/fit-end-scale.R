@@ -110,19 +110,24 @@ few_failures <- function(fit) {
   for (j in seq_along(data$columns)) {
     free <- fit$free[margin_positions(data, "scale", j)]
     design <- margin_design(data, fit$bases, "scale", j)[, free, drop = FALSE]
+    if (!any(free)) next
     most <- if (any(fit$free[margin_positions(data, "shape", j)])) 1 else 20
     for (seen in list(data$upper[, j] < Inf, data$lower[, j] > 0)) {
-      rows <- which(seen)
-      if (length(rows) %in% c(0, sum(present[, j])) || !any(free)) next
-      counts <- like_counts(design, row_weights(data), rows, rows)
-      own <- which(counts < most + 1e-6)
-      all <- like_counts(design, row_weights(data), which(present[, j]), rows[own])
-      few <- c(few, rows[own[all > 2 * counts[own] - 1e-6]])
-      if (any(few %in% rows)) failed <- c(failed, rows)
+      own <- rare_rows(design, row_weights(data), which(seen), which(present[, j]), most)
+      few <- c(few, own)
+      failed <- c(failed, which(seen & length(own) > 0))
     }
   }
   units <- row_units(data)
   if (length(few) > 0) list(failed = unique(units[failed]), few = unique(units[few]))
+}
+
+# Those of the `rows` that have at `most` so many like them, and twice as many in `all`.
+rare_rows <- function(design, weights, rows, all, most) {
+  if (length(rows) == length(all)) return(integer())
+  counts <- like_counts(design, weights, rows, rows)
+  own <- which(counts < most + 1e-6)
+  rows[own[like_counts(design, weights, all, rows[own]) > 2 * counts[own] - 1e-6]]
 }
 
 # How many of the rows `among` are like each of some `rows`: the reciprocal of its leverage.

@@ -64,6 +64,7 @@ simulate: full
 	Rscript inst/bench/simulation-fatigue.R
 	Rscript inst/bench/simulation-check.R
 	Rscript inst/bench/simulation-choice.R
+	Rscript inst/bench/simulation-few.R
 	Rscript inst/bench/simulation-ranking.R
 
 stress: full

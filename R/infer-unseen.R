@@ -14,7 +14,7 @@ count_root <- function(roots, count) {
 }
 
 # The modified root takes the estimate to be continuous. Where few_failures() make it move in steps,
-# a 95% bound would fail up to 9% of the time. So the `critical` root for each of the normal `roots`
+# a 95% bound could fail about 9% of the time. So the `critical` root for each of the normal `roots`
 # goes out to that of a count: the variance along its column of `moves` in theta, over the square of
 # the largest step (after Fay and Feuer, 1997).
 stepped_roots <- function(fit, roots, critical, moves) {

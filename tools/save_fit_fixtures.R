@@ -30,6 +30,17 @@ fits <- list(
   censored = named(survival::Surv(time, status) ~ disease, survival::kidney),
   shape = named(cbind(mpg, qsec) ~ log(wt), mtcars, shape = ~ factor(am)),
   exchangeable = named(weight ~ Time, ChickWeight[1:100, ], "gaussian", unit = Chick),
+  levels = named(distance ~ age, nlme::Orthodont, "gaussian", unit = Subject, correlation = ~Sex),
+  serial = named(
+    weight ~ Time, ChickWeight[1:100, ], "gaussian", unit = Chick, correlation = ~ serial(Time)
+  ),
+  nugget = named(
+    distance ~ age, nlme::Orthodont, "gaussian", unit = Subject,
+    correlation = ~ serial(age, nugget = TRUE)
+  ),
+  nested = named(
+    yield ~ nitro, nlme::Oats, "gaussian", unit = Block, correlation = ~ nested(Variety)
+  ),
   components = named(
     survival::Surv(time, status) ~ trt, survival::diabetic[1:80, ], unit = id, component = eye
   ),

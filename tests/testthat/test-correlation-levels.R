@@ -110,4 +110,5 @@ test_that("a level of no weight is not there, and a held nugget names no margin"
   expect_equal(coef(weighted), coef(jaw_fit(~Sex, jaws[jaws$Sex == "Male", ], distance ~ age)))
   held <- jaw_fit(~ serial(age, nugget = TRUE), margin = "auto", fixed = c(nugget = 0.3))
   expect_true("margin" %in% held$choice$open)
+  expect_identical(coef(jaw_fit(~1, margin = "auto", fixed = c(rho = 0.5)))[["rho"]], 0.5)
 })

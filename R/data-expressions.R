@@ -24,7 +24,7 @@ check_combined_labels <- function(expression, name, data, env) {
   combinations <- length(merged_rows(codes[known, , drop = FALSE], rep(1, sum(known)))$rows)
   labels <- unclass(value_if_any(expression, data, env))
   is_apart <- length(labels) == length(known) && length(unique(labels[known])) >= combinations
-  nesting <- nested_groups(expression, name)
+  nesting <- nesting_operands(expression, name)
   if (is_apart && is.null(nesting)) return(invisible())
   written <- toString(vapply(operands[columns], deparse1, ""))
   abort(
@@ -38,7 +38,7 @@ check_combined_labels <- function(expression, name, data, env) {
 }
 
 # The groups of a / b, or of b %in% a, from the outside in. NULL unless `unit` is written so.
-nested_groups <- function(expression, name) {
+nesting_operands <- function(expression, name) {
   if (called_name(expression) == "|") expression <- expression[[3]]
   groups <- operands_of(expression, "/")
   if (length(groups) == 1) groups <- rev(operands_of(expression, "%in%"))

@@ -102,8 +102,8 @@ scale_end <- new_end(
 # units that `failed`, and those of the `few`; or NULL if there are none. Survivors count likewise
 # among units that had mostly failed when first seen.
 few_failures <- function(fit) {
-  if (is.null(fit$data$upper) || !can_end_scale(fit$data)) return(NULL)
-  data <- counted_rows(fit$data)
+  data <- if (!is.null(fit$data$upper)) counted_rows(fit$data)
+  if (is.null(data$upper) || !can_end_scale(data)) return(NULL)
   present <- !cell_kinds(data)$missing
   few <- integer()
   failed <- which(rowSums(data$upper < Inf & data$lower > 0) > 0)

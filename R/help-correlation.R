@@ -22,6 +22,7 @@
 #' * The `rho` of `serial()` is that of rows one unit of time apart, so it depends on that unit.
 #'   Two rows at one time need a nugget. With a nugget, a unit may have at most 20 censored or
 #'   truncated rows. The other structures have no such limit.
+#' * `serial()` also fits a single series, if all rows have one value of `unit`.
 #' * The labels of `nested()` count only within a unit, so units may use the same ones.
 #' * A factor must not change within a unit. Write a numeric code as `~ factor(code)`.
 #'

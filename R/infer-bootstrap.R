@@ -37,7 +37,7 @@
 #' @param R Whole number of replicates.
 #' @param type String: `"parametric"` draws new responses from the fit, and `"nonparametric"`
 #'   resamples its units. The second is the default for censored, truncated or missing cells, since
-#'   the first then needs a model of how they came to be so.
+#'   the first then needs a model of how they came to be so. It needs more than one unit.
 #' @param progress Logical: whether a job of more than two seconds shows a progress bar.
 #' @return A list of class `smvbs_bootstrap`, with the `R` by parameters matrix `estimates`, each
 #'   replicate's `status`, and the counts `infinite` (on a boundary) and `failed`.
@@ -69,7 +69,8 @@ bootstrap_smvbs <- function(fit, R = 999, type = c("parametric", "nonparametric"
 }
 
 default_bootstrap <- function(data) {
-  if (is_complete(counted_rows(data)) && is.null(data$steps)) "parametric" else "nonparametric"
+  is_plain <- is_complete(counted_rows(data)) && is.null(data$steps)
+  if (is_plain || total_weight(data) == 1) "parametric" else "nonparametric"
 }
 
 bootstrap_job <- function(fit, type, key = random_key()) {
@@ -78,6 +79,9 @@ bootstrap_job <- function(fit, type, key = random_key()) {
   }
   data <- expand_weights(fit$data, "The bootstrap")
   if (type == "parametric") data <- with_future_steps(data)
+  if (type != "parametric" && unit_count(data) == 1) {
+    abort("The fit has one unit, so resampling would only repeat it. Use type = \"parametric\".")
+  }
   problem <- optimization_problem(data, fit, fit, ifelse(fit$free, NA_real_, fit$coefficients))
   if (type == "parametric") problem$censoring <- censoring_scheme(fit, data)
   theta <- if (type == "parametric") generating_theta(fit)

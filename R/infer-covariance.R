@@ -76,6 +76,7 @@ covariance_of_theta <- function(fit, type) {
     determined_covariance(fit, -fit$hessian, kept)
   )
   if (type == "sandwich" && fit$method != "mme") {
+    if (unit_count(fit$data) == 1) abort("A sandwich needs more than one unit. Leave `type` out.")
     covariance <- covariance %*% score_scatter(fit)[kept, kept, drop = FALSE] %*% covariance
   }
   if (anyNA(covariance)) {

@@ -6,6 +6,8 @@ held_parameters <- function(data, kinds, fixed) {
   roles <- block_field(kinds, "role")
   pairwise <- values[block_field(kinds, "pairwise")]
   p <- if (is_exchangeable(data)) 2 else coordinate_count(data)
+  # A single series shows a correlation in time, so that needs no second unit.
+  if (correlation_structures[[data$long$correlation$name %||% "exchangeable"]]$is_timed) p <- 1
   joined <- array(anyNA(pairwise), c(p, p))
   if (anyNA(pairwise) && !all(is.na(pairwise)) && !is_exchangeable(data)) {
     joined[lower.tri(joined)] <- is.na(pairwise)

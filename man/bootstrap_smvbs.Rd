@@ -18,7 +18,7 @@ bootstrap_smvbs(
 
 \item{type}{String: \code{"parametric"} draws new responses from the fit, and \code{"nonparametric"}
 resamples its units. The second is the default for censored, truncated or missing cells, since
-the first then needs a model of how they came to be so.}
+the first then needs a model of how they came to be so. It needs more than one unit.}
 
 \item{progress}{Logical: whether a job of more than two seconds shows a progress bar.}
 }

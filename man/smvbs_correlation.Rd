@@ -24,6 +24,7 @@ with \code{random = ~ 1 | block / plot}, by maximum likelihood.
 \item The \code{rho} of \code{serial()} is that of rows one unit of time apart, so it depends on that unit.
 Two rows at one time need a nugget. With a nugget, a unit may have at most 20 censored or
 truncated rows. The other structures have no such limit.
+\item \code{serial()} also fits a single series, if all rows have one value of \code{unit}.
 \item The labels of \code{nested()} count only within a unit, so units may use the same ones.
 \item A factor must not change within a unit. Write a numeric code as \code{~ factor(code)}.
 }

@@ -190,8 +190,7 @@ test_that("draws and sequential residuals follow a unit's correlations", {
     rows <- problem$unit_rows + 1
     problem$positions[rows] <- positions
     problem$upper <- NULL
-    angles <- c(0, 0, asin(sqrt(theta[-(1:2)])))
-    working <- if (startsWith(name, "serial")) angles else theta
+    working <- if (startsWith(name, "serial")) c(0, 0, asin(sqrt(theta[-(1:2)]))) else theta
     problem$lower <- cpp_replicate(problem, working, c(1, 2), 0L, 1)$lower
     scores <- matrix(log(problem$lower[rows]), 5)
     correlation <- unit_matrix(name, positions)

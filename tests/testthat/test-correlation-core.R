@@ -108,3 +108,17 @@ test_that("the joint test of fit sees a nugget that was left out", {
   expect_lt(p_value(~ serial(t)), 0.03)
   expect_gt(p_value(~ serial(t, nugget = TRUE)), 0.05)
 })
+
+test_that("a single series is fitted as arima() fits it, and is not resampled", {
+  data <- data.frame(level = c(lh), t = seq_along(lh), id = 1)
+  fit <- fit_smvbs(level ~ 1, data, unit = id, correlation = ~ serial(t), margin = "lognormal")
+  peer <- arima(log(lh), c(1, 0, 0), method = "ML", optim.control = list(reltol = 1e-14))
+  expect_close(logLik(fit), peer$loglik - sum(log(lh)), 1e-8)
+  expect_close(coef(fit)[["rho"]], coef(peer)[[1]], 1e-4)
+  expect_true(all(is.finite(confint(fit))))
+  expect_refused(vcov(fit, "sandwich"), "one unit")
+  expect_refused(bootstrap_smvbs(fit, 9, "nonparametric"), "one unit")
+  censored <- update(fit, survival::Surv(pmax(level, 1.8), level > 1.8, type = "left") ~ 1)
+  expect_identical(bootstrap_smvbs(censored, 9)$type, "parametric")
+  expect_refused(update(fit, correlation = ~1), "too few units")
+})

@@ -14,8 +14,8 @@ read_thresholds <- function(data, times) {
   }
   at <- given_positions(columns, choices) %||% abort(
     "A table or named vector of `times` must name each of ", quoted(choices), " once, but it ",
-    "names ", if (length(labels) == 0) "none" else quoted(labels), ". For times that apply to all, ",
-    "give a vector without names."
+    "names ", if (length(labels) == 0) "none" else quoted(labels), ". For times that apply to ",
+    "all, give a vector without names."
   )
   points <- max(lengths(columns))
   columns <- Map(function(column, name) {

@@ -20,6 +20,8 @@
 #' are too heavy. A median or a draw is `Inf` where that is the lifetime. A row with a weight gets
 #' one draw, so repeat it in the data to draw for each of its units.
 #'
+#' Competing [modes][failure_modes] are imputed only if each failure has its cause and exact time.
+#'
 #' Draws are exact, by inverting each cell's distribution in turn, and follow [set.seed()]. With
 #' more than four censored cells in a unit of wide data, probabilities come from a lattice rule, and
 #' values have about three digits.
@@ -58,8 +60,8 @@ impute_smvbs <- function(fit, type = c("mean", "median", "draw")) {
   if (anyNA(values)) {
     warn(
       "input", "The fit cannot impute ", counted(sum(is.na(values)), "cell"), ", first in row ",
-      (rows$labels %||% seq_len(nrow(values)))[match(TRUE, is.na(rowSums(values)))], ". That is left ",
-      "as NA, since the row lacks a covariate or a label, or has a level that was not fitted."
+      (rows$labels %||% seq_len(nrow(values)))[match(TRUE, is.na(rowSums(values)))], ". That is ",
+      "left as NA, since the row lacks a covariate or a label, or has a level that was not fitted."
     )
   }
   if (type == "mean" && any(imputed == Inf)) {
@@ -80,6 +82,13 @@ impute_smvbs <- function(fit, type = c("mean", "median", "draw")) {
 imputed_cells <- function(fit, data, type) {
   open <- !cell_kinds(data)$observed
   if (!any(open)) return(data$lower)
+  if (has_incomplete_rows(data)) {
+    abort(
+      "The failure in row ", row_label(data, match(TRUE, incomplete_rows(data))), " lacks its ",
+      "cause or its exact time, so its modes have no ranges of their own to impute within. For ",
+      "the life left under a mode, use predict() with `survived`."
+    )
+  }
   counts <- boxed_counts(data[names(data) != "entry"])
   check_joined_cells(fit, counts + (rowSums(by_unit(data, cell_kinds(data)$missing, FALSE)) > 0))
   law <- distribution_at(fit, own_covariates(data))

@@ -39,6 +39,8 @@ A mean is \code{Inf} for a right-censored or missing cell if some lifetimes neve
 are too heavy. A median or a draw is \code{Inf} where that is the lifetime. A row with a weight gets
 one draw, so repeat it in the data to draw for each of its units.
 
+Competing \link[=failure_modes]{modes} are imputed only if each failure has its cause and exact time.
+
 Draws are exact, by inverting each cell's distribution in turn, and follow \code{\link[=set.seed]{set.seed()}}. With
 more than four censored cells in a unit of wide data, probabilities come from a lattice rule, and
 values have about three digits.

@@ -168,3 +168,17 @@ test_that("units of time and spells come back as they were given", {
     expect_close(found[row], expected, 1e-8)
   }
 })
+
+test_that("competing modes outlast the first failure, whose cause must be known", {
+  test <- data.frame(hours = do.call(pmin, volle), cause = names(volle)[max.col(-volle, "first")])
+  test$hours[2] <- NA
+  model <- function(test) fit_smvbs(failure_modes(hours, cause) ~ 1, test, margin = "weibull")
+  fit <- model(test)
+  found <- impute_smvbs(fit, "median")
+  expect_identical(do.call(pmin, found)[-2], test$hours[-2])
+  expect_close(unlist(found[2, ]), predict(fit), 1e-8)
+  expect_close(max(found[1, ]), predict(fit, survived = test$hours[1])[which.max(found[1, ])], 1e-8)
+  test$cause[3] <- NA
+  expect_refused(impute_smvbs(model(test)), "row 3 lacks its cause")
+  expect_refused(impute_smvbs(model(test[-2, ])), "row 3 lacks its cause")
+})

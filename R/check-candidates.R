@@ -70,14 +70,14 @@ law_label <- function(law, addition) {
 # cluster, and the first failures of competing risks say almost nothing of any dependence.
 dependence_candidates <- function(data) {
   if (coordinate_count(data) == 1) return(names(dependences)[1])
-  if (is_exchangeable(data)) return(correlated_dependence)
+  if (has_clusters(data)) return(correlated_dependence)
   if (has_competing_risks(data)) "independent" else c("skew", "gaussian", "t")
 }
 
 # Whether no lifetime is known to outlast the first failure in its unit, and few units have two.
 has_competing_risks <- function(data) {
   if (!is.null(data$modes)) return(TRUE)
-  if (is.null(data$upper) || is_exchangeable(data)) return(FALSE)
+  if (is.null(data$upper) || has_clusters(data)) return(FALSE)
   for (most in c(200, Inf)) {
     part <- sampled_fit(list(data = data), most)$data
     upper <- by_unit(part, part$upper %||% part$lower, Inf)

@@ -42,7 +42,7 @@ dependence_trials <- function(trial, first, keep, with_tails) {
   )
 }
 
-is_slow_to_join <- function(data) !is_exchangeable(data) && dependences$t$is_slow(data)
+is_slow_to_join <- function(data) !has_clusters(data) && dependences$t$is_slow(data)
 
 # Skewing at most doubles the density of a unit. So the search for lambda is spared if the
 # `correlated` trial is far enough ahead of independence, and that bound stands in for its trial.
@@ -79,7 +79,7 @@ best_dependence <- function(own, correlated, heavy, first, keep) {
 beats_dependence <- function(rival, own, first) {
   data <- rival$data
   df <- sum(rival$free & in_dependence(rival$kinds))
-  lost <- if (is_exchangeable(data)) 0 else term_count(data, "scale") + coordinate_count(data) / 3
+  lost <- if (has_clusters(data)) 0 else term_count(data, "scale") + coordinate_count(data) / 3
   factor <- max(1 - (lost + 5 / 6) / total_weight(data), 0)
   skewed <- !is.null(dependences[[first]]$skewness)
   critical <- if (skewed) qchisq(0.995, df) - 2 else qchisq(1 - plain_level, df)
@@ -100,7 +100,7 @@ correlation_sentence <- function(correlated, first) {
   data <- correlated$data
   rho <- correlated$coefficients[block_field(correlated$kinds, "pairwise")]
   k <- which.max(abs(rho))
-  subject <- if (is_exchangeable(data)) {
+  subject <- if (has_clusters(data)) {
     "The rows of a unit"
   } else {
     names <- coordinate_names(data)[correlation_pairs(coordinate_count(data))[k, ]]

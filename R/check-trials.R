@@ -108,7 +108,7 @@ is_constrained <- function(fit) {
 # Whether clusters are quick to refit with their dependence.
 has_cheap_units <- function(fit) {
   data <- fit$data
-  is_exchangeable(data) && is_dependent(fit) && nrow(data$lower) <= most_joint_rows &&
+  has_clusters(data) && is_dependent(fit) && nrow(data$lower) <= most_joint_rows &&
     (is_complete(data) || dependence_of(fit)$most_censored(data) == Inf)
 }
 
@@ -117,13 +117,13 @@ has_cheap_units <- function(fit) {
 may_be_selected <- function(fit) {
   data <- fit$data
   is_dependent(fit) &&
-    (is_exchangeable(data) || !is.null(data$entry) || !all(present_cells(data)))
+    (has_clusters(data) || !is.null(data$entry) || !all(present_cells(data)))
 }
 
 # Whether column j is often censored by the failure of a lifetime that it depends on, as competing
 # risks are. Nothing but the joint likelihood then says what its margin is.
 has_tied_censoring <- function(fit, j) {
-  if (is.null(fit$data$upper) || !is_dependent(fit) || is_exchangeable(fit$data)) return(FALSE)
+  if (is.null(fit$data$upper) || !is_dependent(fit) || has_clusters(fit$data)) return(FALSE)
   data <- sampled_fit(fit)$data
   kinds <- cell_kinds(data)
   failures <- by_unit(data, replace(data$lower, !kinds$observed, NA))

@@ -8,7 +8,7 @@ layout_label <- function(data) {
   noun <- if (is.null(data$modes)) "column" else "failure mode"
   if (is.null(long)) return(paste(rows, "of", counted(length(data$columns), noun)))
   units <- paste(rows, "in", counted(unit_count(data), "unit"))
-  if (!is_exchangeable(data)) return(paste(units, "with the components", toString(long$levels, 60)))
+  if (!has_clusters(data)) return(paste(units, "with the components", toString(long$levels, 60)))
   paste(units, "of", paste(unique(range(unit_sizes(long))), collapse = " to "))
 }
 
@@ -61,10 +61,10 @@ labelled_by_unit <- function(data, values) {
   if (is.null(data$long)) naresid(data$na.action, values) else values
 }
 
-# The cells of two coordinates, with a row for each unit. Exchangeable rows are paired with the next
+# The cells of two coordinates, with a row for each unit. A cluster's rows are paired with the next
 # in their unit.
 cell_pairs <- function(data, pair) {
-  if (!is_exchangeable(data)) {
+  if (!has_clusters(data)) {
     return(by_unit(data, array(seq_along(data$lower), dim(data$lower)))[, pair, drop = FALSE])
   }
   members <- data$long$members

@@ -88,7 +88,8 @@ unit_weights <- function(data) {
   if (is.null(data$long)) row_weights(data) else row_weights(data)[first_rows(data)]
 }
 
-is_exchangeable <- function(data) !is.null(data$long) && is.null(data$long$component)
+# Whether units have rows without components, however those are correlated.
+has_clusters <- function(data) !is.null(data$long) && is.null(data$long$component)
 
 coordinate_count <- function(data) data$long$size %||% length(data$columns)
 
@@ -111,7 +112,7 @@ by_unit <- function(data, values, fill = NA) {
   replace(result, cbind(long$unit, row_coordinates(long)), values)
 }
 
-# The positions of each coordinate's cells, by name. Exchangeable rows are of one kind.
+# The positions of each coordinate's cells, by name. The rows of a cluster are of one kind.
 coordinate_cells <- function(data) {
   n <- nrow(data$lower)
   long <- data$long

@@ -1,6 +1,6 @@
 # Refuses coordinates that are one measurement, when their dependence is to be estimated.
 check_proportional <- function(data, dependence, held) {
-  if (is_exchangeable(data)) return(check_copies(data, held))
+  if (has_clusters(data)) return(check_copies(data, held))
   values <- by_unit(data, data$lower)
   for (inversely in c(FALSE, TRUE)) {
     is_suspect <- length(cpp_proportional_columns(values, inversely)) > 0

@@ -14,7 +14,7 @@ correlation_end <- new_joint_end(
   },
   boundary = function(fit) {
     values <- fit$coefficients[fit$kinds == "rho"]
-    cause <- if (is_exchangeable(fit$data) && values < 0) {
+    cause <- if (has_clusters(fit$data) && values < 0) {
       paste("That is the least correlation that", coordinate_count(fit$data), "rows can share.")
     } else {
       "Competing risks often do this, as no unit shows both of its lifetimes."

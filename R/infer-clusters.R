@@ -7,14 +7,14 @@
 
 # A pair has only one correlation, so a model that estimates it leaves no other shape open.
 has_open_correlation <- function(fit) {
-  is_exchangeable(fit$data) && is.null(correlation_formula(fit)) &&
+  has_clusters(fit$data) && is.null(correlation_formula(fit)) &&
     (coordinate_count(fit$data) > 2 || !any(fit$free & block_field(fit$kinds, "pairwise")))
 }
 
 # If so, the functions below take and give plain roots of the likelihood ratio, which nothing else
 # is to calibrate. Otherwise their roots are modified ones.
 has_few_clusters <- function(fit) {
-  is_exchangeable(fit$data) && !has_skewness(fit) && is_regular(fit) &&
+  has_clusters(fit$data) && !has_skewness(fit) && is_regular(fit) &&
     sum(unit_weights(fit$data)) < 10 * sum(fit$free)
 }
 

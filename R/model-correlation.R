@@ -105,7 +105,7 @@ correlation_values <- function(fit, newdata) {
 check_correlated_units <- function(data, said, dependence) {
   if (is.null(data$long)) abort("`correlation` needs `unit`, to say which rows belong together.")
   clash <- function(...) abort(..., ". Leave one of them out.")
-  if (!is_exchangeable(data)) {
+  if (!has_clusters(data)) {
     clash(
       "`correlation = ~", deparse1(said$term), "` says how a unit's rows are correlated, but ",
       "`component` gives each pair its own correlation"

@@ -5,7 +5,7 @@ correlation_structures <- lapply(
     exchangeable = exchangeable_structure,
     levels = levels_structure,
     serial = serial_structure,
-    "serial-nugget" = c(nugget_structure, exchangeable_case = function(rho) c(1, 1 - rho)),
+    "serial-nugget" = nugget_structure,
     nested = nested_structure
   ),
   function(own) replace(exchangeable_structure, names(own), own)

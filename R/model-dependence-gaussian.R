@@ -2,14 +2,14 @@
 # a structure from model-correlations.R replaces some of its entries.
 
 rho_names <- function(data) {
-  if (is_exchangeable(data)) return("rho")
+  if (has_clusters(data)) return("rho")
   names <- coordinate_names(data)
   pairs <- correlation_pairs(length(names))
   paste0("rho.", names[pairs[, 1]], ".", names[pairs[, 2]], recycle0 = TRUE)
 }
 
 rho_range <- function(data) {
-  c(if (is_exchangeable(data)) -1 / (coordinate_count(data) - 1) else -1, 1)
+  c(if (has_clusters(data)) -1 / (coordinate_count(data) - 1) else -1, 1)
 }
 
 rho_block <- new_block(

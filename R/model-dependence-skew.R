@@ -27,7 +27,7 @@ jeffreys_penalty <- function(generators) {
 penalty_cache <- new.env(parent = emptyenv())
 
 check_skew_model <- function(model, data) {
-  if (!is_exchangeable(data)) return(invisible())
+  if (!has_clusters(data)) return(invisible())
   data <- counted_rows(data)
   sizes <- tabulate(row_units(data))
   if (any(sizes != sizes[1])) {

@@ -24,7 +24,7 @@ check_t_model <- function(model, data) {
   if (model$method == "mme") {
     abort("method = \"mme\" does not apply to ", name, ". Leave it out.")
   }
-  if (is_exchangeable(data)) {
+  if (has_clusters(data)) {
     abort(
       name, " needs `component`, to say which lifetime of its unit each row is. For exchangeable ",
       "rows, use dependence = \"gaussian\"."

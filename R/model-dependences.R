@@ -20,7 +20,7 @@ structured_dependences <- lapply(correlation_structures, function(own) {
 
 # `x` is a model or a fit. Rows that have no components are correlated as their structure says.
 dependence_of <- function(x, data = x[["data"]]) {
-  is_structured <- x$dependence == correlated_dependence && is_exchangeable(data)
+  is_structured <- x$dependence == correlated_dependence && has_clusters(data)
   if (!is_structured) return(dependences[[x$dependence]])
   structured_dependences[[data$long$correlation$name %||% "exchangeable"]]
 }

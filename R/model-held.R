@@ -5,11 +5,11 @@ held_parameters <- function(data, kinds, fixed) {
   values <- as.vector(c(fixed, none = NA_real_)[names(kinds)])
   roles <- block_field(kinds, "role")
   pairwise <- values[block_field(kinds, "pairwise")]
-  p <- if (is_exchangeable(data)) 2 else coordinate_count(data)
+  p <- if (has_clusters(data)) 2 else coordinate_count(data)
   # A single series shows a correlation in time, so that needs no second unit.
   if (correlation_structures[[data$long$correlation$name %||% "exchangeable"]]$is_timed) p <- 1
   joined <- array(anyNA(pairwise), c(p, p))
-  if (anyNA(pairwise) && !all(is.na(pairwise)) && !is_exchangeable(data)) {
+  if (anyNA(pairwise) && !all(is.na(pairwise)) && !has_clusters(data)) {
     joined[lower.tri(joined)] <- is.na(pairwise)
     joined <- joined & t(joined)
   }

@@ -103,9 +103,9 @@ contour_panels <- function(fit, settings) {
   }
   data <- plotted_data(fit)
   p <- ncol(data$law$parameters$scale)
-  labels <- if (is_exchangeable(fit$data)) paste0(data$labels, c("", ", next row")) else data$labels
+  labels <- if (has_clusters(fit$data)) paste0(data$labels, c("", ", next row")) else data$labels
   if (p == 1) return(list(histogram_panel(data)))
-  columns <- if (is_exchangeable(fit$data)) 1:2 else settings$columns
+  columns <- if (has_clusters(fit$data)) 1:2 else settings$columns
   pairs <- settings$pairs %||% matrix(columns[correlation_pairs(length(columns))], ncol = 2)
   if (length(columns) == 1) {
     abort("Contours need two or more `columns`. For one, use which = \"qq\" or \"survival\".")

@@ -1,7 +1,7 @@
 # The correlation of a unit's residuals against their lag, beside the fitted one.
 
 correlation_panels <- function(fit, settings) {
-  if (!is_exchangeable(fit$data) || coordinate_count(fit$data) == 1) {
+  if (!has_clusters(fit$data) || coordinate_count(fit$data) == 1) {
     abort("The picture \"correlation\" needs units of several rows: `unit` without `component`.")
   }
   if (!is.null(counted_rows(fit$data)$entry)) {

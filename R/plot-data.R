@@ -19,7 +19,7 @@ plotted_data <- function(fit) {
     }
   }
   coordinates <- seq_along(cells)
-  if (is_exchangeable(data)) coordinates <- rep(1, min(coordinate_count(data), 2))
+  if (has_clusters(data)) coordinates <- rep(1, min(coordinate_count(data), 2))
   # One distribution is put together from those of the coordinates.
   joint <- Reduce(function(law, other) {
     law$parameters <- Map(cbind, law$parameters, other$parameters)

@@ -27,7 +27,7 @@ margin_distances <- function(fit) {
   }, 0)
 }
 
-is_wide <- function(data) !is_exchangeable(data) && coordinate_count(data) > 8
+is_wide <- function(data) !has_clusters(data) && coordinate_count(data) > 8
 
 # The three pairs whose normal scores are most correlated, with no coordinate in two of them.
 strongest_pairs <- function(fit) {

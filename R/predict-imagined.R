@@ -13,7 +13,7 @@ imagined_units <- function(fit, rows, given = NA_real_, positions = NULL) {
   }
   present <- which(!is.na(t(rows)), arr.ind = TRUE)[, 2:1, drop = FALSE]
   long <- consecutive_units(
-    tabulate(present[, 1], nrow(rows)), ncol(rows), if (!is_exchangeable(data)) present[, 2],
+    tabulate(present[, 1], nrow(rows)), ncol(rows), if (!has_clusters(data)) present[, 2],
     positions[present]
   )
   dependence_of(fit)$check_new_units(joint_at(fit, usable_coefficients(fit)), long)

@@ -13,7 +13,7 @@ smvbs_moments.smvbs_fit <- function(alpha, newdata = NULL, ...) { # nolint: obje
   found <- lapply(seq_len(subjects$size), function(unit) {
     units <- copied_units(subjects$units, unit)
     labels <- fit$data$long$levels[units$long$component] %||% fit$data$columns
-    if (is_exchangeable(fit$data)) {
+    if (has_clusters(fit$data)) {
       units$long$positions <- units$long$positions[order(units$rows)]
       units$rows <- sort(units$rows)
       labels <- row.names(newdata)[units$rows]

@@ -163,11 +163,11 @@ whole_systems <- function(fit) {
   long <- data$long
   rows <- by_unit(data, seq_along(long$unit))
   remedy <- " Give all the rows of each system in `newdata`."
-  if (is_exchangeable(data) && length(fit$na.action) > 0) {
+  if (has_clusters(data) && length(fit$na.action) > 0) {
     warn("input", "The rows that were dropped from the fit are left out of their systems.", remedy)
   }
   lacking <- which(is.na(rows), arr.ind = TRUE)
-  if (is_exchangeable(data) || nrow(lacking) == 0) return(rows)
+  if (has_clusters(data) || nrow(lacking) == 0) return(rows)
   covariates <- row_covariates(data)
   for (side in 2:1) {
     group <- list(long$unit, long$component)[[side]]

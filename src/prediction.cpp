@@ -31,11 +31,8 @@ double ScoreLaw::at_probit(Index k, double target) {
 
 double ScoreLaw::log_box(Index k, Interval* ranges, Index size) {
   const double direct = log_probability(k, ranges, size);
-  return direct > kNearlyCertain ? log_complement(log_outside(k, ranges, size)) : direct;
-}
-
-// Split by the first score that misses its range.
-double ScoreLaw::log_outside(Index k, Interval* ranges, Index size) {
+  if (!(direct > kNearlyCertain)) return direct;
+  // The complement, split by the first score that misses its range.
   double outside = -kInf;
   for (Index j = 0; j < size; ++j) {
     const Interval range = ranges[j];
@@ -46,7 +43,7 @@ double ScoreLaw::log_outside(Index k, Interval* ranges, Index size) {
     }
     ranges[j] = range;
   }
-  return outside;
+  return log_complement(outside);
 }
 
 std::unique_ptr<ScoreLaw> Dependence::law(const LawRequest& request) const {

@@ -44,10 +44,6 @@ class ScoreLaw {
   }
 
   double error = 0;  // the largest in a log probability so far, where that is an approximation
-
- protected:
-  // That some of those scores miss their ranges.
-  virtual double log_outside(Index k, Interval* ranges, Index size);
 };
 
 // A law whose densities and probabilities are ratios of one unit's likelihoods.
@@ -66,11 +62,10 @@ class LikelihoodLaw : public ScoreLaw {
   // Of the first cells, each in a range or at a point.
   virtual double log_likelihood(const std::vector<Interval>& ranges) = 0;
 
-  std::vector<double> known_;
-
  private:
   double log_joint(Index known, const Interval* ranges, Index size);
 
+  std::vector<double> known_;
   std::vector<Interval> confined_;
 };
 

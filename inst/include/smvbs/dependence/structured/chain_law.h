@@ -87,30 +87,33 @@ class ChainLaw final : public StructuredLaw {
     return log_likelihood(run);
   }
 
- protected:
-  double log_outside(Index k, Interval* ranges, Index size) override {
-    if (size <= 2) return StructuredLaw::log_outside(k, ranges, size);
-    const std::vector<Interval> confined = ranges_;
-    release();
-    for (Index j = 0; j < k; ++j) confine(j, {known_[j], known_[j]});
-    double inside = 0;
-    double outside = -kInf;
-    for (const Index j : cells_) {
-      if (j < k || j >= k + size) continue;
-      const Interval range = ranges[j - k];
-      double missed = -kInf;
-      if (range.lower > -kInf) missed = log_confined(j, {-kInf, range.lower});
-      if (range.upper < kInf) missed = log_sum(missed, log_confined(j, {range.upper, kInf}));
-      missed -= log_confined(j, {-kInf, kInf});
-      outside = log_sum(outside, inside + missed);
-      inside += log_complement(missed);
-      confine(j, range);
+  // A system's first failure is a sum of boxes, each of which differs from the last in two cells.
+  // A second law keeps its filters from one to the next.
+  double log_probability(Index k, const Interval* ranges, Index size) override {
+    const auto is_wide = [](Interval range) { return range.lower < range.upper; };
+    if (k > 0 || size < kLongBox || size < count(positions_) ||
+        !std::all_of(ranges, ranges + size, is_wide))
+      return StructuredLaw::log_probability(k, ranges, size);
+    if (!boxes_) {
+      const std::vector<Index> order(size);
+      boxes_ = std::make_unique<ChainLaw>(*structure_,
+                                          LawRequest{natural_.data(), order, {}, positions_});
+      boxes_->release();
     }
-    for (Index j = 0; j < count(confined); ++j) confine(j, confined[j]);
-    return outside;
+    std::vector<Index> changed;
+    for (Index j = 0; j < size; ++j) {
+      const Interval last = boxes_->ranges_[j];
+      if (last.lower == ranges[j].lower && last.upper == ranges[j].upper) continue;
+      boxes_->confine(j, ranges[j]);
+      changed.push_back(j);
+    }
+    if (count(changed) != 2) return StructuredLaw::log_probability(k, ranges, size);
+    return std::min(boxes_->log_confined(changed[1], ranges[changed[1]]), 0.0);
   }
 
  private:
+  static constexpr Index kLongBox = 5;
+
   // The law of a cell, given its range and those on one side as far as the first exact one.
   struct Filter {
     Index nearest;  // the last filter so far whose cell is confined, or -1
@@ -223,6 +226,7 @@ class ChainLaw final : public StructuredLaw {
   std::array<Index, 2> current_{};              // how many of those are up to date
   Filter trial_{};
   Matrix pulled_;
+  std::unique_ptr<ChainLaw> boxes_;
 };
 
 }  // namespace smvbs

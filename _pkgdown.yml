@@ -35,4 +35,4 @@ reference:
 articles:
 - title: Guides
   navbar: ~
-  contents: [smvbs, application, lifetimes, multivariate, fatigue, methods]
+  contents: [smvbs, application, lifetimes, engineering, multivariate, fatigue, methods]

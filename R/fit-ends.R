@@ -4,7 +4,7 @@
 # Where a message names only one, the later is preferred.
 margin_ends <- list(alpha_end, cure_end, limit_end, scale_end)
 
-joint_ends <- list(lambda_end, correlation_end, level_end, serial_end)
+joint_ends <- list(lambda_end, correlation_end, level_end, serial_end, nested_end)
 
 # The answers of the margins' ends to one entry.
 from_ends <- function(entry, ...) do.call(c, lapply(margin_ends, function(end) end[[entry]](...)))

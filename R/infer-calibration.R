@@ -103,6 +103,7 @@ critical_roots <- function(fit, quantities, walks, units = NULL) {
   }
   if (!any(layout$free)) return(rep(NaN, length(walks$root)))
   problem <- walking_problem(fit, layout, units)
+  if (!is.null(free_tie(fit))) problem$settings$tied <- 1
   cpp_critical_roots(problem, quantities, walks, fit$objective, thread_count())
 }
 

@@ -66,7 +66,7 @@ covariance_of_theta <- function(fit, type) {
   regular <- regular_parameters(fit)
   if (!any(regular) && fit$boundary) return(matrix(0, 0, 0))
   # An estimate at the end of its range is taken as known.
-  varying <- regular & !at_null_end(fit)
+  varying <- regular & replace(!at_null_end(fit), free_tie(fit), TRUE)
   if (!is_regular(fit)) fit <- without_dependence(fit)
   kept <- varying[seq_along(fit$theta)]
   covariance <- switch(source,
@@ -85,9 +85,11 @@ covariance_of_theta <- function(fit, type) {
   `[<-`(matrix(0, sum(regular), sum(regular)), varying[regular], varying[regular], covariance)
 }
 
-# The inverse on the determined directions. It is right for what is constant along the others.
+# The inverse on the determined directions. It is right for what is constant along the others. Tied
+# parameters are kept from parting in the same way.
 determined_covariance <- function(fit, information, kept) {
-  flat <- boundary_of(fit)$flat[kept, , drop = FALSE]
+  tie <- if (!is.null(free_tie(fit))) replace(0 * kept, free_tie(fit), c(1, -1))
+  flat <- cbind(boundary_of(fit)$flat, tie)[kept, , drop = FALSE]
   if (is.null(flat)) return(working_covariance(information, kept))
   basis <- qr.Q(qr(flat), complete = TRUE)[, -seq_len(ncol(flat)), drop = FALSE]
   reduced <- crossprod(basis, information[kept, kept] %*% basis)

@@ -7,10 +7,37 @@ tested_null_laws <- function(small, large) {
   # No asymptotic result holds if the null value leaves another free parameter undetermined.
   needed <- unlist(lapply(parameter_blocks[large$kinds[large$free]], `[[`, "needs"))
   own <- c(block_field(tested, "null_law"), dependence_of(large)$null_laws(values, large))
-  c(own, unlist(lapply(margin_roles(large$data), function(role) {
+  c(own, floor_laws(values, small, large), unlist(lapply(margin_roles(large$data), function(role) {
     law <- if (role %in% needed) "simulated" else role_block(large, role)$null_law
     rep(law, sum(lacks_role(small, role) & !lacks_role(large, role)))
   })))
+}
+
+# Those of the ordered parameters that the smaller model, with these `values`, has on their floors.
+floor_laws <- function(values, small, large) {
+  values <- values[block_field(names(values), "ordered")]
+  free <- large$free[block_field(large$kinds, "ordered")]
+  if (!any(free)) return(NULL)
+  # With the second at zero, so is the first.
+  if (is.na(values[1]) && values[2] %in% 0) return(if (free[2]) "simulated")
+  is_one <- all(is.na(values)) && sum(small$free & block_field(small$kinds, "pairwise")) == 1
+  floors <- sum(values[1] %in% 0 & free[1], is_one || isTRUE(values[1] == values[2]))
+  c("end", "corner")[min(floors, sum(free))]
+}
+
+# The null law where the null value ends a range (Self and Liang, 1987). At one end, half of all
+# samples have their estimate there. In the corner of two nested correlations, the scores are sums
+# over distinct pairs of rows, and the share with neither at its floor is the corner's angle in them.
+mixture_tail <- function(statistic, df, is_corner, large) {
+  weights <- c(0.5, 0.5)
+  label <- paste0("equal mixture of chi-squared on ", df - 1, " and ", df, " df")
+  if (is_corner) {
+    pairs <- sqrt(nested_pairs(large$data))
+    weights <- c(0, 0.5, 0.5) + c(1, 0, -1) * atan2(pairs[1], pairs[2]) / (2 * pi)
+    label <- paste0("mixture of chi-squared on ", df - 2, ", ", df - 1, " and ", df, " df")
+  }
+  tails <- pchisq(statistic, df + 1 - seq_along(weights), lower.tail = FALSE)
+  list(p = if (statistic < 1e-7) 1 else sum(weights * tails), label = label)
 }
 
 refuse_irregular <- function(small, large, tool) {

@@ -98,17 +98,16 @@ ratio_test <- function(small, large, replicates = 999, calibrate = TRUE) {
   statistic <- likelihood_ratio(small, large)
   df <- sum(large$free) - sum(small$free)
   laws <- tested_null_laws(small, large)
+  ends <- sum(laws %in% c("end", "corner"))
   tail <- list(p = pchisq(statistic, df, lower.tail = FALSE))
   # The largest of a smooth family of statistics has a tail like that of one more df (Davies, 1987).
   bound <- if ("loose" %in% laws) pchisq(statistic, df + 2, lower.tail = FALSE)
   if (isTRUE(bound < 1e-3)) {
     tail <- list(p = bound, label = paste("bounded by chi-squared on", df + 2, "df"))
-  } else if (any(c("simulated", "loose") %in% laws) || sum(laws == "end") > 1) {
+  } else if (any(c("simulated", "loose") %in% laws) || ends > 1) {
     tail <- simulated_tail(statistic, small, large, replicates)
-  } else if ("end" %in% laws) {
-    # Half of all samples have their estimate at the end of the range (Self and Liang, 1987).
-    tail$p <- if (statistic < 1e-7) 1 else mean(pchisq(statistic, df - 0:1, lower.tail = FALSE))
-    tail$label <- paste0("equal mixture of chi-squared on ", df - 1, " and ", df, " df")
+  } else if (ends == 1) {
+    tail <- mixture_tail(statistic, df, "corner" %in% laws, large)
   } else if (calibrate) {
     tail <- list(p = calibrated_tail(small, large), uncalibrated = tail$p)
   }

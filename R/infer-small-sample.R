@@ -68,7 +68,8 @@ information_slopes <- function(fit, location, dispersion) {
   if (p * q == 0 || !has_smooth_likelihood(fit)) return(matrix(0, p^2, q))
   problem <- core_problem(counted_rows(fit$data), fit, fit$bases)
   curvature <- function(at, axes) {
-    hessian <- cpp_likelihood(problem, likelihood_theta(at), thread_count())$hessian
+    found <- cpp_likelihood(problem, likelihood_theta(at), thread_count())
+    hessian <- found$hessian * if (is.finite(found$value)) 1 else NaN
     crossprod(location, hessian %*% (axes * dependence_slopes(at)))
   }
   slopes <- if (q <= p) {

@@ -40,6 +40,8 @@ estfun.smvbs_fit <- function(x, ...) { # nolint: object_name_linter.
   scores <- row_likelihood(fit, units)$scores[, fit$free, drop = FALSE]
   if (any(fit$free)) scores <- scores %*% inverse_jacobian(fit)
   colnames(scores) <- names(fit$kinds)[fit$free]
+  tie <- match(free_tie(fit), which(fit$free))
+  if (length(tie) > 0) scores[, tie[1]] <- rowSums(scores[, tie])
   scores[, !at_null_end(fit)[fit$free], drop = FALSE]
 }
 

@@ -9,7 +9,7 @@ parameter_blocks <- c(
 parameter_blocks <- parameter_blocks[!duplicated(names(parameter_blocks))]
 
 block_table <- lapply(
-  setNames(nm = c("role", "logarithmic", "null", "null_law", "pairwise", "pictured")),
+  setNames(nm = c("role", "logarithmic", "null", "null_law", "pairwise", "pictured", "ordered")),
   function(field) unlist(lapply(parameter_blocks, `[[`, field))
 )
 
@@ -30,8 +30,19 @@ in_dependence <- function(kinds) in_role(kinds, "dependence")
 
 # The parameters that were estimated at a null value which ends their range, as df = Inf does.
 at_null_end <- function(fit) {
-  fit$free & by_block(fit$coefficients, fit$kinds, function(block, x) x %in% block$ends)
+  ended <- by_block(fit$coefficients, fit$kinds, function(block, x) x %in% block$ends)
+  ended <- ended | unname(block_field(fit$kinds, "ordered") & fit$coefficients == 0)
+  fit$free & replace(ended, setdiff(tied_pair(fit), free_tie(fit)[1]), TRUE)
 }
+
+# The places of two ordered parameters, if they are equal and above zero. They then act as one.
+tied_pair <- function(fit) {
+  at <- unname(which(block_field(fit$kinds, "ordered")))
+  if (isTRUE(diff(fit$coefficients[at]) == 0 & fit$coefficients[at[1]] > 0)) at
+}
+
+# The same, if both were estimated.
+free_tie <- function(fit) if (all(fit$free[tied_pair(fit)])) tied_pair(fit)
 
 has_null_end <- function(kinds) unname(block_field(kinds, "null_law") == "end")
 

@@ -14,7 +14,7 @@ std::shared_ptr<const Strategy> make_strategy(const DependenceSettings& settings
   if (name == "gaussian") return std::make_shared<GaussianStrategy>(settings);
   if (name == "exchangeable") return std::make_shared<ExchangeableStrategy>(settings);
   if (name == "levels") return std::make_shared<ExchangeableStrategy>(settings.numbers("largest"));
-  if (name == "nested") return std::make_shared<NestedStrategy>();
+  if (name == "nested") return std::make_shared<NestedStrategy>(settings);
   if (name == "serial" || name == "serial-nugget")
     return std::make_shared<SerialStrategy>(settings);
   if (name == "t") return std::make_shared<EllipticalStrategy>(settings, false, true);

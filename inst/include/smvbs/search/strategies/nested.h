@@ -8,16 +8,19 @@ namespace smvbs {
 
 class NestedStrategy final : public Strategy {
  public:
-  Index ordered_size() const override { return 2; }
-  double clearance(const double* natural) const override { return 1 - natural[1]; }
+  explicit NestedStrategy(const DependenceSettings& settings)
+      : second_(settings.numbers("tied").empty() ? 1 : 0) {}
+
+  Index ordered_size() const override { return 1 + second_; }
+  double clearance(const double* natural) const override { return 1 - natural[second_]; }
   bool may_end_at_boundary(bool complete_data) const override { return !complete_data; }
 
   void add_barrier(const double* natural, double weight, Index at,
                    Derivatives& out) const override {
     const double rest = clearance(natural);
     out.value += weight * std::log(rest);
-    out.gradient[at + 1] -= weight / rest;
-    out.hessian(at + 1, at + 1) -= weight / square(rest);
+    out.gradient[at + second_] -= weight / rest;
+    out.hessian(at + second_, at + second_) -= weight / square(rest);
   }
 
   void start(const Problem& problem, const Sample& sample, Vector& theta) const override {
@@ -51,11 +54,12 @@ class NestedStrategy final : public Strategy {
   static constexpr double kStrong = 0.9, kStrongest = 0.98;
 
   // Gives the free ones those values, as nearly as their order allows.
-  static void place(const Problem& problem, double rho, double within, Vector& theta) {
+  void place(const Problem& problem, double rho, double within, Vector& theta) const {
     const Index at = problem.model.dependence_at();
     const bool both = problem.is_free(at) && problem.is_free(at + 1);
     if (problem.is_free(at + 1)) theta[at + 1] = std::max(within, both ? 0 : theta[at]);
-    if (problem.is_free(at)) theta[at] = std::min(std::max(rho, 0.0), theta[at + 1]);
+    if (problem.is_free(at))
+      theta[at] = std::min(std::max(rho, 0.0), second_ == 0 ? kStrongest : theta[at + 1]);
   }
 
   // From the mean products of rough scores, between and within groups.
@@ -87,6 +91,8 @@ class NestedStrategy final : public Strategy {
     };
     return {estimate(2), estimate(1)};
   }
+
+  Index second_;  // as in Nested
 };
 
 }  // namespace smvbs

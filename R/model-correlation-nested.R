@@ -14,7 +14,8 @@ nested_pairs <- function(data) {
   groups <- nested_groups(long)
   rows <- tabulate(groups)[groups]
   weights <- row_weights(data)[long$members]
-  c(sum(weights * (unit_sizes(long)[long$unit[long$members]] - rows)), sum(weights * (rows - 1))) / 2
+  whole <- unit_sizes(long)[long$unit[long$members]]
+  c(sum(weights * (whole - rows)), sum(weights * (rows - 1))) / 2
 }
 
 check_nested_data <- function(data, held) {

@@ -42,7 +42,8 @@ by_two_integrals <- function(lower, upper, g, rho) {
   rows <- function(k) {
     if (lower[k] == upper[k]) return(dnorm(lower[k], centres, sds[3]))
     side <- if (upper[k] == Inf) -1 else 1
-    side * (pnorm(side * (upper[k] - centres) / sds[3]) - pnorm(side * (lower[k] - centres) / sds[3]))
+    tail <- function(limit) pnorm(side * (limit - centres) / sds[3])
+    side * (tail(upper[k]) - tail(lower[k]))
   }
   groups <- lapply(split(seq_along(g), g), function(own) Reduce(`*`, lapply(own, rows)) %*% weights)
   log(sum(weights * Reduce(`*`, groups)))
@@ -67,7 +68,8 @@ test_that("the oats have their known maximum, and a label counts only within its
     yield ~ nitro + Variety, oats, unit = Block, correlation = ~ nested(Variety), margin = "bs"
   )
   expect_printed(logLik(fit), -302.84548, 5)
-  expect_printed(coef(fit)[c("alpha.yield", "rho", "rho.Variety")], c(0.200759, 0.365069, 0.54693), 6)
+  expect_printed(coef(fit)[c(1, 6, 7)], c(0.200759, 0.365069, 0.54693), 6)
+  expect_named(coef(fit)[6:7], c("rho", "rho.Variety"))
   oats$plot <- paste(oats$Block, oats$Variety)
   again <- update(fit, data = oats[order(oats$nitro), ], correlation = ~ nested(plot))
   expect_close(unname(coef(again)), unname(coef(fit)), 1e-8)
@@ -176,6 +178,15 @@ test_that("residuals are ratios of likelihoods, in small groups and in large one
   }
 })
 
+test_that("a system that is all but sure to last keeps the digits of its chance to fail", {
+  values <- c(sigma.y = 1, "y:(Intercept)" = 0, "y:x" = 1, "y:w" = 0, rho = 0.3, rho.g = 0.7)
+  fit <- nested_fit(nested_rows(1, c(0.3, 0.6)), fixed = values)
+  unit <- data.frame(u = 1, g = c(1, 2, 1, 3, 2, 1), x = 0:5 / 5, w = 0)
+  found <- predict(fit, unit, "failure", times = exp(-4), system = TRUE)
+  lasts <- by_two_integrals(-4 - unit$x, rep(Inf, 6), unit$g, c(0.3, 0.7))
+  expect_close(unlist(found)[[length(unlist(found))]], -expm1(lasts), 1e-8)
+})
+
 test_that("equal correlations have the standard errors and limits of exchangeable rows", {
   for (units in c(12, 60)) {
     data <- nested_rows_where(is_tied, c(0.4, 0.4), units)
@@ -211,7 +222,8 @@ test_that("profiles leave an end of the range, and come back to it", {
           root <- chol(kronecker(diag(12), nested_matrix(data$g[1:6], rho)))
           design <- model.matrix(if (name == "y:w") ~x else ~ x + w, data)
           y <- log(data$y) - (name == "y:w") * value * data$w
-          rest <- qr.resid(qr(backsolve(root, design, transpose = TRUE)), backsolve(root, y, transpose = TRUE))
+          white <- backsolve(root, cbind(y, design), transpose = TRUE)
+          rest <- qr.resid(qr(white[, -1]), white[, 1])
           36 * (1 + log(2 * pi * mean(rest^2))) + sum(log(diag(root))) + sum(log(data$y))
         }
         fall <- optim(c(0.7, 0.4), held, control = list(reltol = 1e-12))$value + c(logLik(fit))
@@ -259,7 +271,7 @@ test_that("tests of a zero variance have mixtures as their null laws", {
 
 test_that("a design that leaves a correlation without an estimate is refused", {
   data <- transform(nested_rows(1, c(0.3, 0.6)), own = seq_along(u), place = paste(g, row))
-  expect_refused(nested_fit(data, ~ nested(own)), "`rho.own` has no estimate. Use correlation = ~1.$")
+  expect_refused(nested_fit(data, ~ nested(own)), "`rho.own` has no estimate.*~1.$")
   expect_refused(nested_fit(data, ~ nested(place)), "component = place")
   expect_refused(nested_fit(data, ~ nested(w)), "only one `w`, so `rho`")
   expect_silent(nested_fit(data, ~ nested(w), fixed = c(rho = 0)))

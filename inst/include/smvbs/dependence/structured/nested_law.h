@@ -61,29 +61,25 @@ class NestedRegression final : public Regression {
   std::vector<Step> steps_;
 };
 
-class NestedLaw final : public StructuredLaw {
+// A unit whose cells are confined one at a time, as ScoreLaw's are.
+class NestedFilter {
  public:
-  NestedLaw(const Structured& structure, const LawRequest& request, const NestedVariances& variance)
-      : StructuredLaw(structure, request), factor_(variance), others_(variance) {}
+  NestedFilter(const NestedVariances& variance, const std::vector<double>& positions)
+      : factor_(variance),
+        group_of_(group_numbers(positions)),
+        groups_(*std::max_element(group_of_.begin(), group_of_.end()) + 1),
+        ranges_(positions.size(), {-kInf, kInf}),
+        others_(variance) {}
 
-  void release() override {
-    StructuredLaw::release();
-    if (group_of_.empty()) group_of_ = group_numbers(positions_);
-    groups_.assign(*std::max_element(group_of_.begin(), group_of_.end()) + 1, {});
-    ranges_.assign(group_of_.size(), {-kInf, kInf});
-    rest_.clear();
-    others_.clear();
-    open_ = 0;
-  }
+  double error = 0;
 
-  void confine(Index k, Interval range) override {
-    StructuredLaw::confine(k, range);
+  void confine(Index k, Interval range) {
     open(k);
     ranges_[k] = range;
   }
 
-  double log_confined(Index k, Interval range) override {
-    if (follows_points(k)) return StructuredLaw::log_confined(k, range);
+  // Of the whole unit, with that range for cell k.
+  double log_likelihood(Index k, Interval range) {
     if (range.lower == kInf || range.upper == -kInf) return -kInf;
     open(k);
     const double quick = rest_.empty() ? kNaN : on_known_nodes(range);
@@ -168,6 +164,56 @@ class NestedLaw final : public StructuredLaw {
   // At each node, the log integrand without that group; empty until there are nodes.
   std::vector<LogShape> rest_;
   std::vector<LogShape> shapes_;
+};
+
+class NestedLaw final : public StructuredLaw {
+ public:
+  NestedLaw(const Structured& structure, const LawRequest& request, const NestedVariances& variance)
+      : StructuredLaw(structure, request), variance_(variance), points_(positions_.size()) {}
+
+  void set(Index k, double z) override { StructuredLaw::set(k, points_[k] = z); }
+
+  void release() override {
+    StructuredLaw::release();
+    filter_ = std::make_unique<NestedFilter>(variance_, positions_);
+  }
+
+  void confine(Index k, Interval range) override {
+    StructuredLaw::confine(k, range);
+    filter_->confine(k, range);
+  }
+
+  double log_confined(Index k, Interval range) override {
+    if (follows_points(k)) return StructuredLaw::log_confined(k, range);
+    const double value = filter_->log_likelihood(k, range);
+    error = std::max(error, filter_->error);
+    return value;
+  }
+
+ protected:
+  // Split by the first score that misses its range. Each side of those has nodes of its own.
+  double log_outside(Index k, Interval* ranges, Index size) override {
+    if (size == 1) return StructuredLaw::log_outside(k, ranges, size);
+    double outside = -kInf;
+    for (const bool is_above : {false, true}) {
+      NestedFilter filter(variance_, positions_);
+      for (Index j = 0; j < k; ++j) filter.confine(j, {points_[j], points_[j]});
+      const double given = filter.log_likelihood(k, {-kInf, kInf});
+      for (Index j = 0; j < size; ++j) {
+        const Interval beyond =
+            is_above ? Interval{ranges[j].upper, kInf} : Interval{-kInf, ranges[j].lower};
+        outside = log_sum(outside, filter.log_likelihood(k + j, beyond) - given);
+        filter.confine(k + j, ranges[j]);
+      }
+      error = std::max(error, filter.error);
+    }
+    return outside;
+  }
+
+ private:
+  NestedVariances variance_;
+  std::vector<double> points_;  // as set
+  std::unique_ptr<NestedFilter> filter_;
 };
 
 }  // namespace smvbs

@@ -33,3 +33,33 @@ by_row(cases, function(smaller, rho, nugget) {
   })
   table_row("Within the nugget's model" = deparse1(smaller), Rejected = percent(p < 0.05))
 })
+
+## Nested
+
+source(file.path("tests", "testthat", "helper-nested.R"))
+blocks <- function(rho, ...) nested_rows(sample.int(1e9, 1), rho, 20, 2, 4, ...)
+
+cat("Nested: coverage of default 95% intervals, with 20 units of 2 x 4 rows, a fifth censored\n\n")
+by_row(list(rho = c(0.3, 0.15, 0.3), within = c(0.6, 0.5, 0.3)), function(rho, within) {
+  found <- study(1000, function() {
+    fit <- nested_fit(blocks(c(rho, within), 0.2))
+    c(t(misses(confint(fit, c("y:x", "y:w", "rho", "rho.g")), c(0.3, 0, rho, within))))
+  })
+  table_row(
+    Correlations = toString(c(rho, within)),
+    coverage(found, c("Slope within units", "Slope between", "rho", "rho.g"))
+  )
+})
+
+cat("Nested: how often a true smaller model is rejected at 5%, in percent\n\n")
+found <- study(1000, function() {
+  alike <- blocks(c(0.3, 0.3))
+  0.05 > c(
+    lr_test(nested_fit(blocks(c(0, 0))))$p.value,
+    lr_test(nested_fit(blocks(c(0, 0.3))), c(rho = 0))$p.value,
+    anova(nested_fit(alike, ~1), nested_fit(alike))[2, "Pr(>Chisq)"]
+  )
+})
+print_table(table_row(
+  Smaller = c("Independence", "rho = 0", "Exchangeable"), Rejected = apply(found, 2, percent)
+))

@@ -23,7 +23,9 @@
 #'   Two rows at one time need a nugget. With a nugget, a unit may have at most 20 censored or
 #'   truncated rows. The other structures have no such limit.
 #' * `serial()` also fits a single series, if all rows have one value of `unit`.
-#' * The labels of `nested()` count only within a unit, so units may use the same ones.
+#' * The labels of `nested()` count only within a unit, so units may use the same ones. As in
+#'   `lme()`, `0 <= rho <= rho.plot`. An estimate at either end is common: it says that units, or
+#'   plots, differ no more than by chance. It has no standard error, but [confint()] has its limits.
 #' * A factor must not change within a unit. Write a numeric code as `~ factor(code)`.
 #'
 #' There are no random slopes. With `unit` alone, tests and intervals allow for them.

@@ -27,8 +27,8 @@ floor_laws <- function(values, small, large) {
 
 # The null law where the null value ends a range (Self and Liang, 1987). At one end, half of all
 # samples have their estimate there. In the corner of two nested correlations, the scores are sums
-# over distinct pairs of rows, so their numbers give the corner's angle. That is the share of samples
-# with neither at its floor.
+# over distinct pairs of rows, so their numbers give the corner's angle. That is the share of
+# samples with neither at its floor.
 mixture_tail <- function(statistic, df, is_corner, large) {
   weights <- c(0.5, 0.5)
   label <- paste0("equal mixture of chi-squared on ", df - 1, " and ", df, " df")

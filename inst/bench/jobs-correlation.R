@@ -47,8 +47,8 @@ compare(
 
 source(file.path("tests", "testthat", "helper-nested.R"))
 blocks <- function(units, groups, rows) {
-  data <- nested_rows(1, c(0.3, 0.6), units, groups, rows, 0.2)
-  data.frame(data[c("g", "x", "life")], id = data$u, y = Surv(data$y, data$failed))
+  data <- nested_rows(1, c(0.3, 0.6), units, groups, rows, 0.2) # nolint: object_usage_linter.
+  data.frame(data[c("g", "x", "life")], id = data$u, y = survival::Surv(data$y, data$failed))
 }
 
 plots <- blocks(1000, 2, 4)

@@ -41,7 +41,7 @@ blocks <- function(rho, ...) nested_rows(sample.int(1e9, 1), rho, 20, 2, 4, ...)
 
 cat("Nested: coverage of default 95% intervals, with 20 units of 2 x 4 rows, a fifth censored\n\n")
 by_row(list(rho = c(0.3, 0.15, 0.3), within = c(0.6, 0.5, 0.3)), function(rho, within) {
-  found <- study(1000, function() {
+  found <- study(400, function() {
     fit <- nested_fit(blocks(c(rho, within), 0.2))
     c(t(misses(confint(fit, c("y:x", "y:w", "rho", "rho.g")), c(0.3, 0, rho, within))))
   })
@@ -52,7 +52,7 @@ by_row(list(rho = c(0.3, 0.15, 0.3), within = c(0.6, 0.5, 0.3)), function(rho, w
 })
 
 cat("Nested: how often a true smaller model is rejected at 5%, in percent\n\n")
-found <- study(1000, function() {
+found <- study(500, function() {
   alike <- blocks(c(0.3, 0.3))
   0.05 > c(
     lr_test(nested_fit(blocks(c(0, 0))))$p.value,

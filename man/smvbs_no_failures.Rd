@@ -31,7 +31,8 @@ the highest has any, the slope is infinite and is bounded on one side.
 zero.
 }
 
-An S-N curve, or covariates that change over time, cannot be bounded in this way.
+An S-N curve, or covariates that change over time, cannot be bounded in this way. Nor can a
+\link[=failure_modes]{mode} with no known failure, if some causes are unknown: that fit warns.
 }
 
 \section{Few failures}{

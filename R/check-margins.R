@@ -79,9 +79,9 @@ judge_column <- function(sample, fit, open, keep) {
   best <- found$best
   beaten <- best$aic < own$aic &&
     (column$beats(best, own) || (column$departs(own) && !column$departs(best)))
-  finite <- if (!beaten && !keep) finite_alternative(own, found$trials, column)
+  finite <- if (!any(beaten, keep)) finite_alternative(own, found$trials, column)
   if (!beaten) best <- finite %||% own
-  beaten <- beaten || !is.null(finite)
+  beaten <- any(beaten, !is.null(finite))
   trials <- c(found$trials, list(own))
   names(trials) <- vapply(trials, `[[`, "", "label")
   least <- trials[[which.min(trial_aics(trials))]]

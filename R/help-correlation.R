@@ -22,6 +22,10 @@
 #' * The `rho` of `serial()` is that of rows one unit of time apart, so it depends on that unit.
 #'   Two rows at one time need a nugget. With a nugget, a unit may have at most 20 censored or
 #'   truncated rows. The other structures have no such limit.
+#' * Where the gaps are whole steps, and at least a quarter of them are one step, `rho` may be
+#'   negative, as in `nlme::corAR1()`. The sign of the correlation then changes at each step.
+#' * An estimate may be an end of its range: a `rho` of 0, a nugget of 0, or with a nugget a `rho`
+#'   of 1, which is `~1`. It then has no standard error, but [confint()] gives its interval.
 #' * `serial()` also fits a single series, if all rows have one value of `unit`.
 #' * The labels of `nested()` count only within a unit, so units may use the same ones. As in
 #'   `lme()`, `0 <= rho <= rho.plot`. An estimate at either end is common: it says that units, or

@@ -24,6 +24,10 @@ with \code{random = ~ 1 | block / plot}, by maximum likelihood.
 \item The \code{rho} of \code{serial()} is that of rows one unit of time apart, so it depends on that unit.
 Two rows at one time need a nugget. With a nugget, a unit may have at most 20 censored or
 truncated rows. The other structures have no such limit.
+\item Where the gaps are whole steps, and at least a quarter of them are one step, \code{rho} may be
+negative, as in \code{nlme::corAR1()}. The sign of the correlation then changes at each step.
+\item An estimate may be an end of its range: a \code{rho} of 0, a nugget of 0, or with a nugget a \code{rho}
+of 1, which is \code{~1}. It then has no standard error, but \code{\link[=confint]{confint()}} gives its interval.
 \item \code{serial()} also fits a single series, if all rows have one value of \code{unit}.
 \item The labels of \code{nested()} count only within a unit, so units may use the same ones.
 \item A factor must not change within a unit. Write a numeric code as \code{~ factor(code)}.

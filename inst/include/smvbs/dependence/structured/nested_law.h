@@ -169,9 +169,7 @@ class NestedFilter {
 class NestedLaw final : public StructuredLaw {
  public:
   NestedLaw(const Structured& structure, const LawRequest& request, const NestedVariances& variance)
-      : StructuredLaw(structure, request), variance_(variance), points_(positions_.size()) {}
-
-  void set(Index k, double z) override { StructuredLaw::set(k, points_[k] = z); }
+      : StructuredLaw(structure, request), variance_(variance) {}
 
   void release() override {
     StructuredLaw::release();
@@ -190,29 +188,8 @@ class NestedLaw final : public StructuredLaw {
     return value;
   }
 
- protected:
-  // Split by the first score that misses its range. Each side of those has nodes of its own.
-  double log_outside(Index k, Interval* ranges, Index size) override {
-    if (size == 1) return StructuredLaw::log_outside(k, ranges, size);
-    double outside = -kInf;
-    for (const bool is_above : {false, true}) {
-      NestedFilter filter(variance_, positions_);
-      for (Index j = 0; j < k; ++j) filter.confine(j, {points_[j], points_[j]});
-      const double given = filter.log_likelihood(k, {-kInf, kInf});
-      for (Index j = 0; j < size; ++j) {
-        const Interval beyond =
-            is_above ? Interval{ranges[j].upper, kInf} : Interval{-kInf, ranges[j].lower};
-        outside = log_sum(outside, filter.log_likelihood(k + j, beyond) - given);
-        filter.confine(k + j, ranges[j]);
-      }
-      error = std::max(error, filter.error);
-    }
-    return outside;
-  }
-
  private:
   NestedVariances variance_;
-  std::vector<double> points_;  // as set
   std::unique_ptr<NestedFilter> filter_;
 };
 

@@ -29,7 +29,9 @@ negative, as in \code{nlme::corAR1()}. The sign of the correlation then changes 
 \item An estimate may be an end of its range: a \code{rho} of 0, a nugget of 0, or with a nugget a \code{rho}
 of 1, which is \code{~1}. It then has no standard error, but \code{\link[=confint]{confint()}} gives its interval.
 \item \code{serial()} also fits a single series, if all rows have one value of \code{unit}.
-\item The labels of \code{nested()} count only within a unit, so units may use the same ones.
+\item The labels of \code{nested()} count only within a unit, so units may use the same ones. As in
+\code{lme()}, \verb{0 <= rho <= rho.plot}. An estimate at either end is common: it says that units, or
+plots, differ no more than by chance. It has no standard error, but \code{\link[=confint]{confint()}} has its limits.
 \item A factor must not change within a unit. Write a numeric code as \code{~ factor(code)}.
 }
 

@@ -73,6 +73,11 @@ class NestedFilter {
 
   double error = 0;
 
+  bool has_range(Index k, Interval range) const {
+    return ranges_[k].lower == range.lower && ranges_[k].upper == range.upper;
+  }
+  void forget_nodes() { rest_.clear(); }
+
   void confine(Index k, Interval range) {
     open(k);
     ranges_[k] = range;
@@ -188,9 +193,30 @@ class NestedLaw final : public StructuredLaw {
     return value;
   }
 
+  // A system's first failure is a sum of boxes, each of which differs from the last in two cells.
+  double log_probability(Index k, const Interval* ranges, Index size) override {
+    const auto is_wide = [](Interval range) { return range.lower < range.upper; };
+    if (k > 0 || size < kLongBox || size < count(positions_) ||
+        !std::all_of(ranges, ranges + size, is_wide))
+      return StructuredLaw::log_probability(k, ranges, size);
+    if (!boxes_) boxes_ = std::make_unique<NestedFilter>(variance_, positions_);
+    std::vector<Index> changed;
+    for (Index j = 0; j < size; ++j) {
+      if (!boxes_->has_range(j, ranges[j])) changed.push_back(j);
+    }
+    if (count(changed) != 2) boxes_->forget_nodes();
+    for (const Index j : changed) boxes_->confine(j, ranges[j]);
+    if (count(changed) != 2) return StructuredLaw::log_probability(k, ranges, size);
+    const double value = boxes_->log_likelihood(changed[1], ranges[changed[1]]);
+    error = std::max(error, boxes_->error);
+    return std::min(value, 0.0);
+  }
+
  private:
+  static constexpr Index kLongBox = 5;
+
   NestedVariances variance_;
-  std::unique_ptr<NestedFilter> filter_;
+  std::unique_ptr<NestedFilter> filter_, boxes_;
 };
 
 }  // namespace smvbs

@@ -153,7 +153,7 @@ column_trials <- function(sample, fit, open) {
   tied <- has_tied_censoring(fit, sample$column)
   # Joint fits of many competing risks would take too long.
   if (tied && coordinate_count(fit$data) > 3) return(NULL)
-  is_joint <- tied || has_cheap_units(fit) || has_incomplete_rows(fit$data)
+  is_joint <- any(tied, has_cheap_units(fit), has_incomplete_rows(fit$data))
   alone <- lone_model(fit, sample)
   base <- if (is_joint) sampled_model(fit, most_joint_rows) else alone
   own <- own_trial(fit, base, sample, open)

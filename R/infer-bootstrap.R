@@ -24,6 +24,8 @@
 #'   left- or right-censored, each keeps its one inspection.
 #' * **Truncation.** A unit keeps its entry times, and is drawn given that it outlasts them.
 #' * **Missing cells** stay missing.
+#' * **Unknown causes** of [failure_modes()] stay unknown. A survivor that now fails has one as
+#'   often as the failures did.
 #'
 #' Cells borrow only within their own column or component. They also borrow only from cells with the
 #' same covariates, if such groups average five cells or more, as the levels of a life test do. A

@@ -20,6 +20,9 @@
 #' 7. `"influence"`: [Cook's distance][smvbs-influence] of each unit, with the largest three named.
 #' 8. `"correlation"`: the correlation of a unit's residuals against their lag, with the fitted one.
 #'
+#' For [failure_modes()] the default is `"probability"`, with each mode alone and the system in one
+#' panel, for each of up to eight conditions.
+#'
 #' The default is those of the first four that suit the fit, with `"survival"` in place of `"qq"`
 #' for censored or truncated data, and `"correlation"` in place of `"contour"` if the fit's
 #' `correlation` has a variable.
@@ -179,12 +182,13 @@ pictures_smvbs <- function(fit, which = NULL, level = 0.95, ..., newdata = NULL,
     probability = probability_panels, "life-stress" = life_stress_panels,
     influence = influence_panels, correlation = correlation_panels
   )
-  overview <- is.null(c(which, columns)) && is_wide(fit$data)
+  overview <- is.null(c(which, columns, fit$data$modes)) && is_wide(fit$data)
   coordinates <- names(coordinate_cells(fit$data))
   columns <- unique(chosen_positions(columns %||% seq_along(coordinates), "columns", coordinates))
   implied <- c(lag = "correlation", candidates = "probability")
   implied <- implied[c(!is.null(lag), check_flag(candidates, "candidates"))]
-  which <- which %||% union(default_pictures(fit, columns), implied)
+  usual <- if (is.null(fit$data$modes)) default_pictures else function(...) "probability"
+  which <- which %||% union(usual(fit, columns), implied)
   which <- names(builders)[chosen_positions(which, "which", names(builders))]
   check_used_settings(which, implied, newdata, stress, p)
   has_bands <- any(which %in% c("probability", "life-stress"))
@@ -201,7 +205,11 @@ pictures_smvbs <- function(fit, which = NULL, level = 0.95, ..., newdata = NULL,
     settings$covered <- covered_label(c(names(fit$choice$rivals), unfitted))
   }
   panels <- with_warnings_once(kind = conditionMessage, {
-    lapply(unname(builders[which]), function(build) unname(build(fit, settings)))
+    shared <- with_shared_causes(fit, least_drawn_share)
+    lapply(which, function(name) {
+      is_of_cells <- !name %in% c("qq", "profile", "influence")
+      unname(builders[[name]](if (is_of_cells) shared else fit, settings))
+    })
   })
   structure(
     do.call(c, panels), names = make.unique(rep(which, lengths(panels))), class = "smvbs_pictures"

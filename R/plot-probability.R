@@ -1,4 +1,6 @@
 probability_panels <- function(fit, settings) {
+  together <- if (!is.null(fit$data$modes) && !settings$candidates) modes_panels(fit, settings)
+  if (!is.null(together)) return(together)
   data <- fit$data <- counted_rows(fit$data)
   conditions <- fitted_conditions(fit, settings$data)
   law <- distribution_at(fit)
@@ -20,7 +22,7 @@ probability_panels <- function(fit, settings) {
   )
   percent <- if (is_complete(data)) "Cumulative percent" else "Percent failed"
   quantiles <- quantile_source(fit, settings)
-  rivals <- if (settings$candidates) drawn_candidates(fit)
+  rivals <- if (settings$candidates) drawn_candidates(fit$sharing$fit %||% fit)
   others <- lapply(rivals, quantile_source, list(method = "none"))
   if (length(rivals) > 0) {
     styles <- seq_along(rivals) - 1
@@ -212,6 +214,11 @@ group_positions <- function(data, cells, centre, weights, law, k, scores) {
 # alpha is infinite, that is finite on one side of the median only, and the latent score may serve.
 probability_paper <- function(law, cells, k, p) {
   typical <- typical_law(without_parts(law), cells)
+  paper <- all_families[[typical$model$margins]]$paper
+  if (!is.null(paper)) {
+    typical$model$margins <- paper
+    typical$parameters <- typical$parameters[c("shape", "scale")]
+  }
   side <- law$side[cells] %||% 0
   if (any(side != 0)) {
     if (any(outer(side, score_quantiles(law, k, p)) > -0.1)) {

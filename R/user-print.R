@@ -172,13 +172,14 @@ fit_heading <- function(fit) {
   )
   cells <- if (!is_complete(data)) {
     kinds <- c(cell_kinds(data)[c("censored", "missing")], list(truncated = data$entry > 0))
+    if (!is.null(data$modes)) kinds <- list(truncated = data$entry[, 1] > 0)
     vapply(kinds, function(x) sum(x * row_weights(data)), 0)
   }
   size <- c(
     layout_label(data),
     if (!is.null(data$weights)) paste("total weight", big_number(total_weight(data))),
     paste(vapply(cells, counted, "", "cell"), names(cells))[cells > 0],
-    interval_failures(data),
+    interval_failures(if (is.null(data$modes)) data else unit_lives(data)),
     dropped_rows(data)
   )
   formulas <- one_sided_text(data)
@@ -198,7 +199,7 @@ fit_heading <- function(fit) {
     } else {
       paste("Method:", method[[fit$method]])
     },
-    paste("Data:", paste(size, collapse = "; ")), units_line(data),
+    paste("Data:", paste(size, collapse = "; ")), modes_line(data), units_line(data),
     if (!is.null(fit$choice$reason)) strwrap(paste("Choice:", fit$choice$reason), exdent = 2)
   )
 }
@@ -223,12 +224,20 @@ units_line <- function(data) {
 # What a printed fit adds to the coefficients of margins whose shape is usually written otherwise.
 usual_shape_lines <- function(fit, digits) {
   usual <- usual_shapes(fit$data)
-  vapply(names(usual), function(name) {
+  lines <- margin_field(fit$data, "lines")
+  own <- lapply(seq_along(lines), function(j) {
+    values <- lapply(margin_roles(fit$data), function(role) {
+      unname(fit$coefficients[margin_positions(fit$data, role, j)])
+    })
+    text <- lines[[j]](values, fit$data, digits)
+    if (length(lines) > 1) sprintf("%s (%s)", text, fit$data$columns[j]) else text
+  })
+  c(unlist(own), vapply(names(usual), function(name) {
     shape <- usual[[name]]
     paste0(
       shape$label, ": ", name, " = ",
       significant(shape$value(fit$coefficients[[shape$own]]), digits),
       if (shape$own %in% names(fit$fixed)) ", fixed"
     )
-  }, "", USE.NAMES = FALSE)
+  }, "", USE.NAMES = FALSE))
 }

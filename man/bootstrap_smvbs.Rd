@@ -55,6 +55,8 @@ takes that of another cell which contains it, so a common schedule is kept. If e
 left- or right-censored, each keeps its one inspection.
 \item \strong{Truncation.} A unit keeps its entry times, and is drawn given that it outlasts them.
 \item \strong{Missing cells} stay missing.
+\item \strong{Unknown causes} of \code{\link[=failure_modes]{failure_modes()}} stay unknown. A survivor that now fails has one as
+often as the failures did.
 }
 
 Cells borrow only within their own column or component. They also borrow only from cells with the

@@ -41,6 +41,9 @@ bands.
 \item \code{"correlation"}: the correlation of a unit's residuals against their lag, with the fitted one.
 }
 
+For \code{\link[=failure_modes]{failure_modes()}} the default is \code{"probability"}, with each mode alone and the system in one
+panel, for each of up to eight conditions.
+
 The default is those of the first four that suit the fit, with \code{"survival"} in place of \code{"qq"}
 for censored or truncated data, and \code{"correlation"} in place of \code{"contour"} if the fit's
 \code{correlation} has a variable.

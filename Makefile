@@ -62,6 +62,7 @@ simulate: full
 	Rscript inst/bench/simulation-tails.R
 	Rscript inst/bench/simulation-cure.R
 	Rscript inst/bench/simulation-fatigue.R
+	Rscript inst/bench/simulation-modes.R
 	Rscript inst/bench/simulation-check.R
 	Rscript inst/bench/simulation-choice.R
 	Rscript inst/bench/simulation-few.R

@@ -111,11 +111,12 @@ future_workers <- function() {
   min(future::nbrOfWorkers(), 256)
 }
 
-# The best local maximum of each replicate, as the core reports it.
-refit_replicates <- function(job, replicates, progress) {
+# The best local maximum of each replicate, as the core reports it, after the first `done`.
+refit_replicates <- function(job, replicates, progress, done = 0) {
   workers <- future_workers()
   least <- max(workers, 1) * 16
   joined_peaks(in_batches("Refitting", replicates, progress, least, function(first, number) {
+    first <- done + first
     if (workers == 0) {
       return(cpp_bootstrap(job$problem, job$theta, job$key, first, number, thread_count()))
     }
@@ -131,13 +132,21 @@ refit_replicates <- function(job, replicates, progress) {
 
 run_bootstrap <- function(job, replicates, progress) {
   refits <- read_peaks(refit_replicates(job, replicates, progress), job$fit)
-  status <- ifelse(!refits$converged, "failed", ifelse(refits$boundary, "infinite", "converged"))
+  status <- refit_status(refits)
   estimates <- t(refits$coefficients)
   estimates[status == "failed", ] <- NA
-  failed <- sum(status == "failed")
-  if (failed > 0) warn_of_failures(failed, replicates, "The estimates leave")
-  counts <- list(infinite = sum(status == "infinite"), failed = failed)
+  counts <- status_counts(status, "The estimates leave")
   c(list(estimates = estimates, status = status), counts, refits[c("usable", "theta")])
+}
+
+refit_status <- function(refits) {
+  ifelse(!refits$converged, "failed", ifelse(refits$boundary, "infinite", "converged"))
+}
+
+status_counts <- function(status, subject) {
+  failed <- sum(status == "failed")
+  if (failed > 0) warn_of_failures(failed, length(status), subject)
+  list(infinite = sum(status == "infinite"), failed = failed)
 }
 
 warn_of_failures <- function(failed, total, subject) {

@@ -47,9 +47,8 @@ refuse_irregular <- function(small, large, tool) {
   }
 }
 
-# Refits both models to samples from the smaller. It stops at the 20th that reaches the statistic,
-# which keeps the test's size (Besag and Clifford, 1991), or once it is plain that none will.
-simulated_tail <- function(statistic, small, large, replicates) {
+# Refits both models to samples from the smaller, within a sample_budget().
+simulated_tail <- function(statistic, small, large, budget) {
   # A key from the data gives one answer on every call, and other draws for other data.
   key <- c(round(1e3 * statistic), round(abs(small$loglik))) %% 2^32
   expanded <- function(fit) with_future_steps(expand_weights(fit$data, "A simulated p-value"))
@@ -61,20 +60,18 @@ simulated_tail <- function(statistic, small, large, replicates) {
     if (is_settled(fit)) fit$objective else NA
   }
   found <- numeric()
-  with_progress("Simulating the null law", NA, for (tried in seq_len(replicates)) {
+  so_far <- function() monte_carlo_tail(statistic - 1e-7, found, budget$stops, least = 50)
+  with_progress("Simulating the null law", NA, for (tried in seq_len(budget$most)) {
     maxima <- mapply(maximum, list(small, large), layouts, list(replicate_data(job, tried - 1)))
     found <- c(found, na.omit(max(2 * diff(maxima), 0)))
-    reached <- sum(found >= statistic - 1e-7)
-    # The tail of the gamma distribution that has the same mean and variance.
-    shape <- mean(found)^2 / var(found)
-    far <- suppressWarnings(pgamma(statistic, shape, mean(found) / var(found), lower.tail = FALSE))
-    is_far <- isTRUE(reached == 0 & length(found) >= 50 & far < 1e-5)
-    if (reached == 20 || is_far) break
+    if (budget$stops && so_far()$is_settled) break
   })
   failed <- tried - length(found)
   if (length(found) < 0.95 * tried) warn_of_failures(failed, tried, "The simulated p-value leaves")
-  samples <- counted(length(found), "sample")
-  if (is_far) return(list(p = far, label = paste("extrapolated from", samples)))
-  p <- if (reached == 20) reached / length(found) else (1 + reached) / (1 + length(found))
-  list(p = if (length(found) > 0) p else NA_real_, label = paste("simulated from", samples))
+  tail <- so_far()
+  source <- if (tail$is_far) "extrapolated from" else "simulated from"
+  list(
+    p = if (length(found) > 0) tail$p else NA_real_,
+    label = paste(source, counted(length(found), "sample"))
+  )
 }

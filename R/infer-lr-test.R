@@ -31,15 +31,15 @@
 #'   [bootstrap_smvbs()]. The answer is the same on every call, and the random seed is left alone.
 #'   Weights must be whole numbers.
 #'
-#' The simulation stops once 20 samples have reached the observed statistic. It also stops if none
-#' of 50 or more has, and a gamma distribution fitted to them puts the p-value below 1e-5. That
-#' p-value is then a rough one.
+#' Unless `R` is given, the simulation stops once 20 samples have reached the observed statistic, or
+#' after 999. It also stops if none of 50 or more has, and a gamma distribution fitted to them puts
+#' the p-value below 1e-5. That p-value is then a rough one.
 #'
 #' @param fit,object A fit from [fit_smvbs()].
 #' @param fixed Named numeric vector: the null hypothesis, on parameters that the fit estimated. The
 #'   default is `lambda = 0`, or every correlation zero, which is not independence in the t,
 #'   skew-normal and skew-t models. For one response it is no slant and `df = Inf`.
-#' @param R Whole number: the most samples for a simulated p-value.
+#' @param R Whole number of samples for a simulated p-value, or `NULL` to stop once it is settled.
 #' @param calibrate Logical: whether to correct the chi-squared p-value for small samples.
 #' @param ... For `anova()`, more fits of the same data. Otherwise, arguments of [stats::drop1()].
 #' @param scope Formula or character vector: the terms to drop or add.
@@ -57,11 +57,11 @@
 #'
 #' lr_test(fit_smvbs(cars, dependence = "t"), c(df = Inf))
 #' @export
-lr_test <- function(fit, fixed = c(lambda = 0), R = 999, calibrate = TRUE) {
+lr_test <- function(fit, fixed = c(lambda = 0), R = NULL, calibrate = TRUE) {
   label <- short_label(substitute(fit))
   fit <- check_likelihood_fit(fit, "A likelihood ratio test")
   if (missing(fixed) && !names(fixed) %in% names(fit$kinds)) fixed <- default_constraint(fit)
-  R <- check_count(R, "R", 1, limits$replicates)
+  budget <- sample_budget(R)
   calibrate <- check_flag(calibrate, "calibrate")
   written <- names(unlist(fixed))
   fixed <- check_parameter_values(fixed, "fixed", fit$kinds, fit$data)
@@ -76,7 +76,7 @@ lr_test <- function(fit, fixed = c(lambda = 0), R = 999, calibrate = TRUE) {
   if (length(held) > 0) {
     abort(quoted(held), " is already fixed in this fit, so it cannot be tested.")
   }
-  test <- ratio_test(restricted_fit(fit, fixed), fit, R, calibrate)
+  test <- ratio_test(restricted_fit(fit, fixed), fit, budget, calibrate)
   method <- paste0(
     if (fit$method == "penalized") "Penalized likelihood" else "Likelihood", " ratio test",
     if (!is.null(test$label)) paste0(" (null law: ", test$label, ")"),
@@ -94,7 +94,7 @@ lr_test <- function(fit, fixed = c(lambda = 0), R = 999, calibrate = TRUE) {
 
 # The `statistic`, its `df` and its `p`. That has a `label` if its reference is not chi-squared, and
 # otherwise, if it is calibrated, the `uncalibrated` one beside it.
-ratio_test <- function(small, large, replicates = 999, calibrate = TRUE) {
+ratio_test <- function(small, large, budget = sample_budget(), calibrate = TRUE) {
   statistic <- likelihood_ratio(small, large)
   df <- sum(large$free) - sum(small$free)
   laws <- tested_null_laws(small, large)
@@ -105,7 +105,7 @@ ratio_test <- function(small, large, replicates = 999, calibrate = TRUE) {
   if (isTRUE(bound < 1e-3)) {
     tail <- list(p = bound, label = paste("bounded by chi-squared on", df + 2, "df"))
   } else if (any(c("simulated", "loose") %in% laws) || ends > 1) {
-    tail <- simulated_tail(statistic, small, large, replicates)
+    tail <- simulated_tail(statistic, small, large, budget)
   } else if (ends == 1) {
     tail <- mixture_tail(statistic, df, "corner" %in% laws, large)
   } else if (calibrate) {
@@ -148,9 +148,9 @@ restricted_fit <- function(fit, fixed) {
 
 #' @rdname lr_test
 #' @export
-anova.smvbs_fit <- function(object, ..., test = "Chisq", R = 999, calibrate = TRUE) {
+anova.smvbs_fit <- function(object, ..., test = "Chisq", R = NULL, calibrate = TRUE) {
   calibrate <- check_flag(calibrate, "calibrate")
-  R <- check_count(R, "R", 1, limits$replicates)
+  budget <- sample_budget(R)
   check_choice(test, "test", c("Chisq", "LRT"))
   fits <- lapply(list(object, ...), check_likelihood_fit, "A likelihood ratio test")
   check_same_data(fits, "anova()")
@@ -159,7 +159,7 @@ anova.smvbs_fit <- function(object, ..., test = "Chisq", R = 999, calibrate = TR
   if (length(fits) == 1) rows <- sequential_fits(fits[[1]])
   fits <- rows$fits
   tests <- lapply(seq_along(fits)[-1], function(k) {
-    nested_test(list(rows$before[[k - 1]], fits[[k]]), R, calibrate) %||% abort(
+    nested_test(list(rows$before[[k - 1]], fits[[k]]), budget, calibrate) %||% abort(
       "Fits ", k - 1, " and ", k, " are not nested models under one method, so the likelihood ",
       "ratio test does not apply. Use vuong_test(), or compare_smvbs() for their AIC."
     )

@@ -4,19 +4,19 @@
 \alias{gof_smvbs}
 \title{Goodness of fit}
 \usage{
-gof_smvbs(fit, R = 999, progress = getOption("smvbs.progress", interactive()))
+gof_smvbs(fit, R = NULL, progress = getOption("smvbs.progress", interactive()))
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=fit_smvbs]{fit_smvbs()}}. Its weights, if any, must be whole numbers.}
 
-\item{R}{Whole number of replicates.}
+\item{R}{Whole number of replicates, or \code{NULL} to stop once every p-value is settled.}
 
 \item{progress}{Logical: whether a job of more than two seconds shows a progress bar.}
 }
 \value{
 A list of class \code{smvbs_gof}: \code{margins}, a data frame with \code{W}, \code{A} and their p-values
-\code{p_W} and \code{p_A}; \code{joint}, an \code{htest}; the bootstrap's counts \code{R}, \code{infinite} and \code{failed};
-and whether any cell is \code{censored}.
+\code{p_W} and \code{p_A}; \code{joint}, an \code{htest}; the bootstrap's counts \code{R} (the replicates taken),
+\code{infinite} and \code{failed}; and whether any cell is \code{censored}.
 }
 \description{
 Tests whether the fitted distribution suits the data: first each lifetime's own distribution, or
@@ -40,6 +40,16 @@ tested as one margin, and enter the joint test in the order given. Under a \code
 structure the terms are pooled over all rows, and over the pairs of rows that are one, two, or
 more places apart in a unit's order of times or labels.
 }
+\section{The number of replicates}{
+
+Unless \code{R} is given, each p-value stops once 20 replicates have reached its statistic, and is
+then about 20 over the number drawn (Besag and Clifford, 1991). So a large p-value is quick and
+rough, one near 0.05 takes about 400 replicates, and none takes more than 999. It also stops if
+none of the first 124 has. It is then given as 0.008, or as 0.001 if a gamma distribution fitted
+to them puts it below 1e-5. The test keeps its size at any level of 1\% or more. For a smaller
+level, or more digits, give \code{R}.
+}
+
 \section{Censored and truncated data}{
 
 The fitted probability of a censored lifetime is known only to lie in an interval, over which it
@@ -58,9 +68,12 @@ check the distribution where nothing was seen, as beyond the end of a life test.
 
 \examples{
 set.seed(1)
-gof_smvbs(fit_smvbs(volle), R = 199)
+gof_smvbs(fit_smvbs(volle))
 }
 \references{
+Besag, J. and Clifford, P. (1991). Sequential Monte Carlo p-values. \emph{Biometrika}, 78,
+301-304.
+
 Chen, G. and Balakrishnan, N. (1995). A general purpose approximate goodness-of-fit
 test. \emph{Journal of Quality Technology}, 27, 154-161.
 

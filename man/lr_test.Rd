@@ -7,9 +7,9 @@
 \alias{add1.smvbs_fit}
 \title{Likelihood ratio tests}
 \usage{
-lr_test(fit, fixed = c(lambda = 0), R = 999, calibrate = TRUE)
+lr_test(fit, fixed = c(lambda = 0), R = NULL, calibrate = TRUE)
 
-\method{anova}{smvbs_fit}(object, ..., test = "Chisq", R = 999, calibrate = TRUE)
+\method{anova}{smvbs_fit}(object, ..., test = "Chisq", R = NULL, calibrate = TRUE)
 
 \method{drop1}{smvbs_fit}(object, scope, ..., calibrate = TRUE)
 
@@ -22,7 +22,7 @@ lr_test(fit, fixed = c(lambda = 0), R = 999, calibrate = TRUE)
 default is \code{lambda = 0}, or every correlation zero, which is not independence in the t,
 skew-normal and skew-t models. For one response it is no slant and \code{df = Inf}.}
 
-\item{R}{Whole number: the most samples for a simulated p-value.}
+\item{R}{Whole number of samples for a simulated p-value, or \code{NULL} to stop once it is settled.}
 
 \item{calibrate}{Logical: whether to correct the chi-squared p-value for small samples.}
 
@@ -76,9 +76,9 @@ instead, by refitting both models to samples from the null fit, censored as in
 Weights must be whole numbers.
 }
 
-The simulation stops once 20 samples have reached the observed statistic. It also stops if none
-of 50 or more has, and a gamma distribution fitted to them puts the p-value below 1e-5. That
-p-value is then a rough one.
+Unless \code{R} is given, the simulation stops once 20 samples have reached the observed statistic, or
+after 999. It also stops if none of 50 or more has, and a gamma distribution fitted to them puts
+the p-value below 1e-5. That p-value is then a rough one.
 }
 
 \examples{

@@ -141,8 +141,8 @@ SEXP cpp_replicate(SEXP problem, SEXP theta, SEXP key, int number, int threads) 
 }
 
 // A column of statistics of fit for each column of `estimates`. The `replicates` have their
-// `number` and the `theta` and `key` that drew them; if they are NULL, the data themselves are
-// meant.
+// `number` and the `theta` and `key` that drew them, and say whether the `joint` statistic and
+// those of the `margins` are wanted; if they are NULL, the data themselves are meant.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_fit_statistics(SEXP problem, SEXP estimates, SEXP replicates, bool censored, int threads) {
   const smvbs::ImaginedUnits data = as_imagined_units(problem);
@@ -157,6 +157,8 @@ SEXP cpp_fit_statistics(SEXP problem, SEXP estimates, SEXP replicates, bool cens
     numbers = doubles(field(replicates, "number"));
     key = glue::key(field(replicates, "key"));
   }
+  const bool joint = !simulator || Rf_asLogical(field(replicates, "joint")) == 1;
+  const bool margins = !simulator || Rf_asLogical(field(replicates, "margins")) == 1;
   const auto thetas = rows(estimates);
   std::vector<Vector> found(thetas.columns);
   smvbs::run_tasks(thetas.columns, threads, [&](Index r) {
@@ -172,7 +174,7 @@ SEXP cpp_fit_statistics(SEXP problem, SEXP estimates, SEXP replicates, bool cens
       drawn = completed(own.model, units.sample, natural);
       units.sample = drawn.in_place_of(data.sample);
     }
-    found[r] = smvbs::fit_statistics(own.model, natural, units, censored);
+    found[r] = smvbs::fit_statistics(own.model, natural, units, censored, joint, margins);
   });
   Matrix table(found[0].size(), thetas.columns);
   for (Index r = 0; r < table.cols(); ++r) table.col(r) = found[r];

@@ -212,12 +212,22 @@ double pooled_statistic(const Sample& sample, const Deviates& deviates) {
 }  // namespace
 
 Vector fit_statistics(const Model& model, const Vector& natural, const ImaginedUnits& units,
-                      bool censored) {
+                      bool censored, bool joint, bool margins) {
   const Sample& sample = units.sample;
   const Index p = model.dependence->coordinates();
   // Exchangeable rows are of one kind.
   const Index kinds = sample.is_long() && !sample.coordinates ? 1 : p;
+  Vector statistics = Vector::Zero(1 + 2 * kinds);
+  const auto test_jointly = [&](const Deviates& own) {
+    statistics[0] = model.reads_positions(sample) ? pooled_statistic(sample, own)
+                                                  : smooth_statistic(sample, p, own);
+  };
+  const bool independent = model.dependence->size() == 0;
+  if (joint && !independent) test_jointly(Deviates(model, natural, units, true));
+  if (!margins && !independent) return statistics;
   const Deviates marginal(model, natural, units, false);
+  if (joint && independent) test_jointly(marginal);
+  if (!margins) return statistics;
   std::vector<std::vector<double>> scores(kinds);
   std::vector<std::vector<Interval>> spreads(kinds);
   for_each_present(sample, [&](Index, Cell at) {
@@ -225,19 +235,12 @@ Vector fit_statistics(const Model& model, const Vector& natural, const ImaginedU
     if (censored) return spreads[kind].push_back(marginal.uniform(sample.place(at)));
     scores[kind].push_back(marginal.lower[sample.place(at)]);
   });
-  Vector statistics(1 + 2 * kinds);
   for (Index j = 0; j < kinds; ++j) {
     const Distances own =
         censored ? spread_distances(spreads[j]) : modified_distances(std::move(scores[j]));
     statistics[1 + j] = own.w;
     statistics[1 + kinds + j] = own.a;
   }
-  const auto joint = [&](const Deviates& own) {
-    return model.reads_positions(sample) ? pooled_statistic(sample, own)
-                                         : smooth_statistic(sample, p, own);
-  };
-  statistics[0] = model.dependence->size() == 0 ? joint(marginal)
-                                                : joint(Deviates(model, natural, units, true));
   return statistics;
 }
 

@@ -4,11 +4,24 @@ pairs <- eyes[c("treated", "control")]
 peer <- lognormal_margins(eyes, names(pairs))
 fit <- fit_smvbs(pairs, dependence = "gaussian", margin = "bs")
 testing <- function() gof_smvbs(fit)
-compare("diabetic pairs, Gaussian: `gof_smvbs()`", "S", 400, testing, peer, rounds = 3)
+compare("diabetic pairs, Gaussian: `gof_smvbs()`", "S", 200, testing, peer, rounds = 3)
 fit <- fit_smvbs(pairs, dependence = "t", margin = "bs")
 refits <- function() bootstrap_smvbs(fit, 999, "parametric")
 compare("The same, t: 999 parametric refits", "S", 800, refits, peer, rounds = 2)
-compare("The same: `gof_smvbs()`", "S", 1000, testing, peer, rounds = 2)
+compare("The same: `gof_smvbs()`", "S", 500, testing, peer, rounds = 2)
+
+# Like the La Paloma soils: 15 elements in 96 samples, of which two are often below detection.
+amounts <- exp(0.4 * (sqrt(0.6) * matrix(rnorm(96 * 15), 96) + sqrt(0.4) * rnorm(96)))
+below <- c(1, 1, 0, 0, 27, 0, 49, 1, 1, 3, 1, 0, 0, 2, 2)
+soils <- data.frame(row.names = seq_len(96))
+for (j in 1:15) {
+  least <- sort(amounts[, j])[below[j] + 1]
+  soils[[letters[j]]] <- Surv(pmax(amounts[, j], least), amounts[, j] >= least, type = "left")
+}
+peer <- lognormal_margins(soils, names(soils))
+fit <- fit_smvbs(soils, dependence = "gaussian", margin = "lognormal")
+record("15 columns with nondetects: `gof_smvbs()`", "S", 1000, seconds(testing),
+       median_times(list(peer)))
 
 # Like the 14 trials of the GASTRIC group: 3,288 patients, of whom about half are censored.
 sizes <- c(269, 190, 252, 536, 219, 306, 88, 281, 271, 178, 126, 180, 206, 186)
@@ -26,4 +39,4 @@ plotting <- function() {
   plot(fit, "probability")
 }
 compare("The same: probability plot", "S", 300, plotting, peer, rounds = 2)
-record("The same: `gof_smvbs()`", "S", 5000, seconds(testing), median_times(list(peer)))
+record("The same: `gof_smvbs()`", "S", 500, seconds(testing), median_times(list(peer)))

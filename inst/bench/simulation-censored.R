@@ -93,3 +93,17 @@ print_sizes(censored)
 print_sizes(truncated_or_paired)
 print_sizes(truncated_pairs, 200)
 print_sizes(competing, 1000)
+
+# The rule that stops a p-value, on null statistics with a short tail and a long one.
+cat("\n| Rejections with stopping, in percent | 0.1% | 1% | 5% | 10% | Mean replicates |\n")
+cat("|---|---|---|---|---|---|\n")
+laws <- list("Chi-squared on 4 df" = function(n) rchisq(n, 4), Lognormal = rlnorm)
+set.seed(1)
+for (name in names(laws)) {
+  found <- replicate(40000, {
+    tail <- smvbs:::monte_carlo_tail(laws[[name]](1), laws[[name]](999), TRUE, 124, 124)
+    c(tail$p <= c(0.001, 0.01, 0.05, 0.1), tail$used / 100)
+  })
+  cat("|", name, "|", paste(sprintf(rep(c("%.2f", "%.0f"), c(4, 1)), 100 * rowMeans(found)), "|"))
+  cat("\n")
+}

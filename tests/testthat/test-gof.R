@@ -205,3 +205,51 @@ test_that("censored long data have the statistics of wide data", {
   wide <- fit_smvbs(lifetimes(first, second) ~ 1, kidney_pairs(), "gaussian", margin = "bs")
   expect_close(statistics(long), statistics(wide), 1e-5)
 })
+
+test_that("a p-value stops where the whole run says that it is settled, however it is batched", {
+  skip_if_not_installed("survival")
+  fit <- fit_smvbs(lifetimes(first, second) ~ 1, kidney_pairs(), "gaussian", margin = "lognormal")
+  run <- function(threads, ...) {
+    withr::local_options(smvbs.threads = threads)
+    withr::with_seed(7, gof_smvbs(fit, ...))
+  }
+  found <- run(1)
+  expect_identical(run(2, progress = TRUE), found)
+  job <- withr::with_seed(7, bootstrap_job(fit, "parametric"))
+  refits <- run_bootstrap(job, found$R, FALSE)
+  again <- fit_statistics(job, refits$theta, refits$usable, TRUE, seq_len(found$R) - 1)
+  reached <- again >= own_statistics(fit)
+  stops <- apply(reached, 1, function(own) which(own)[20])
+  p_values <- function(x) c(x$joint$p.value, x$margins$p_W, x$margins$p_A)
+  expect_close(p_values(found), 20 / stops, 1e-3)
+  expect_equal(c(found$R, found$joint$parameter[[1]]), c(max(stops), stops[1]))
+  expect_output(print(found), paste(found$R, "bootstrap replicates.*settled"))
+  expect_equal(p_values(run(2, R = found$R)), (1 + rowSums(reached)) / (1 + found$R))
+})
+
+test_that("a plain misfit takes 124 replicates, unless more are asked for", {
+  set.seed(8)
+  fit <- fit_smvbs(faithful["eruptions"], margin = "lognormal")
+  found <- gof_smvbs(fit)
+  expect_identical(c(found$R, found$joint$p.value, found$margins$p_A), c(124, 0.001, 0.001))
+  found <- gof_smvbs(fit, 199)
+  expect_identical(c(found$R, found$joint$p.value), c(199, 0.005))
+})
+
+test_that("stopping keeps the size of a test", {
+  # Given the true p-value u, the numbers that reach the statistic are binomial.
+  either <- function(u) pbinom(6, 999, u) + (1 - u)^124 * pbinom(6, 875, u, lower.tail = FALSE)
+  expect_close(rank_tail(6, 999, 124), integral(either, 0, 0.3), 1e-7)
+  set.seed(9)
+  null <- qlnorm(ppoints(1000), 0, 0.7)
+  p <- vapply(null, function(x) monte_carlo_tail(x, rlnorm(999, 0, 0.7), TRUE, 124, 124)$p, 0)
+  expect_close(ecdf(p)(c(0.01, 0.05, 0.1)), c(0.01, 0.05, 0.1), 0.008, 1)
+})
+
+test_that("a likelihood ratio test keeps an R that is given", {
+  fit <- fit_smvbs(trees["Volume"], dependence = "skew-normal", margin = "lognormal")
+  plain <- update(fit, dependence = "independent")
+  expect_lt(as.numeric(sub(".*from (\\d+) samples.*", "\\1", lr_test(fit)$method)), 120)
+  expect_match(lr_test(fit, R = 120)$method, "simulated from 120 samples")
+  expect_match(attr(anova(plain, fit, R = 120), "heading"), "from 120 samples", all = FALSE)
+})

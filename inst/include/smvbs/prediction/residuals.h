@@ -12,8 +12,9 @@ void conditional_deviates(const Model& model, const Vector& natural, const Imagi
                           bool sequential, Index begin, Index end, double* lower, double* upper);
 
 // Those of ?gof_smvbs: the joint one, each margin's W, and each margin's A. `censored` says whether
-// the data under test have a censored cell, which this sample may lack.
+// the data under test have a censored cell, which this sample may lack. Without `joint` or
+// `margins`, those statistics are left at zero.
 Vector fit_statistics(const Model& model, const Vector& natural, const ImaginedUnits& units,
-                      bool censored);
+                      bool censored, bool joint, bool margins);
 
 }  // namespace smvbs

@@ -153,14 +153,16 @@ with_varying_cure <- function(chosen, call) {
 
 judge_scatter <- function(fit) judge_terms(fit, scatter_changes(fit))
 
-# The `changes` that add terms to a fit if those pay for themselves, and whether it `wins`.
+# The `changes` that add terms to a fit if those pay for themselves, their `p_value`, and whether
+# that `wins`.
 judge_terms <- function(fit, changes) {
   trial <- if (!is.null(changes)) joint_trial(possible_model(fit, changes))
   df <- sum(trial$free) - sum(fit$free)
   if (is.null(trial) || df < 1 || trial$loglik - fit$loglik <= df) return(NULL)
   discount <- 1 - sum(trial$free) / sum(row_weights(fit$data))
   statistic <- 2 * discount * (trial$loglik - fit$loglik)
-  list(changes = changes, wins = statistic > qchisq(1 - plain_level, df))
+  p_value <- pchisq(statistic, df, lower.tail = FALSE)
+  list(changes = changes, p_value = p_value, wins = p_value < plain_level)
 }
 
 choice_reasons <- function(found, fit) {

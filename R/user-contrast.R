@@ -9,8 +9,7 @@
 #' @details
 #' If the two conditions differ only in the terms of the main formula, and it has no [sn_curve()],
 #' every quantile of life has the same ratio, and so has the mean. That ratio is given even where
-#' the lives are infinite, as a median is when most units never fail. To let the ratio of B10 lives
-#' differ from that of medians, fit with `shape = ~ group`.
+#' the lives are infinite, as a median is when most units never fail.
 #'
 #' Otherwise a contrast of two infinite lives, or the ratio of two chances of zero, is `NaN`. Its
 #' limits are the ends of its range, with a warning. A row that equals the reference gives exactly 1
@@ -19,6 +18,13 @@
 #' The methods are those of [smvbs_intervals]. The default limits cover those of any other model
 #' that the data cannot rule out, but not a nonparametric estimate: if no model fits, they only
 #' warn. Wald limits use the delta method, on the log of a ratio or on a difference itself.
+#'
+#' @section Groups that differ in scatter:
+#' The ratio of B10 lives differs from that of medians if the fit has `shape = ~ group`. If its call
+#' [named no law][smvbs_choice] and no `shape`, that model is tried for the groups that are
+#' compared: the levels of a factor, or two codes such as 0 and 1. Where the data plainly reject
+#' one scatter for all, the contrast is that model's, with a message. Where they reject it only at
+#' the 5% level, the default limits cover it.
 #'
 #' @section Activation energy:
 #' Under the Arrhenius law, the log of life rises by \eqn{E_a / (k T)}, where \eqn{T} is in kelvin
@@ -80,6 +86,9 @@ contrast_smvbs <- function(fit, newdata, reference, type = "median", ...,
   limits_of <- function(fit, pair) with_warnings_once(contrast_limits(fit, pair, tails, method))
   pair <- read(fit)
   warn_of_like_rows(fit, pair)
+  formulas <- given_formulas(fit$data)
+  fit <- with_group_scatters(fit, frames)
+  if (!identical(given_formulas(fit$data), formulas)) pair <- read(fit)
   table <- interval_table(limits_of(fit, pair), pair$labels)
   warn_of_misfit(fit, pair$grids[[1]], FALSE)
   if (method != "calibrated" || is.null(fit$choice)) return(table)
@@ -89,6 +98,39 @@ contrast_smvbs <- function(fit, newdata, reference, type = "median", ...,
   )
   if (!is.null(attr(table, "widened_by"))) class(table) <- c("smvbs_limits", class(table))
   table
+}
+
+# One scatter for all gives every quantile of two groups the same ratio, whatever the data say. So
+# where that was left open, a scatter for each is a rival, or replaces it if it plainly wins.
+with_group_scatters <- function(fit, frames) {
+  if (!"shape" %in% fit$choice$open || has_terms(fit$data, "shape")) return(fit)
+  groups <- compared_groups(fit$data, frames)
+  if (length(groups) == 0) return(fit)
+  changes <- list(shape = reformulate(groups, env = environment(role_formula(fit$data))))
+  found <- judge_terms(fit, changes)
+  if (isTRUE(found$wins)) {
+    inform(
+      "choice", "The groups differ in scatter, so the contrast is from a fit with ",
+      change_text(changes), ". Give that to fit_smvbs(), and predict() will allow for it too."
+    )
+    return(with_choice(refit(fit, changes), setdiff(fit$choice$open, "shape")))
+  }
+  if (isTRUE(found$p_value < 0.05)) fit$choice$plausible[["a scatter for each group"]] <- changes
+  fit
+}
+
+# The factors and two-valued codes of the main formula that vary among the conditions.
+compared_groups <- function(data, frames) {
+  columns <- if (has_terms(data, "scale")) covariate_columns(formula_model(data)$frame)
+  is_group <- function(x) {
+    is_text(x) || is.logical(x) || is.null(dim(x)) && identical(diff(sort(unique(c(x)))) + 0, 1)
+  }
+  varies <- function(name) {
+    length(unique(unlist(lapply(frames, function(rows) as.character(rows[[name]]))))) > 1
+  }
+  terms <- attr(formula_model(data)$terms, "term.labels")
+  terms <- terms[gsub("^`|`$", "", terms) %in% names(Filter(is_group, columns))]
+  Filter(function(term) any(vapply(all.vars(str2lang(term)), varies, NA)), terms)
 }
 
 # They may differ only in a column that the model does not have.

@@ -52,8 +52,7 @@ intervals do not give that of their ratio.
 \details{
 If the two conditions differ only in the terms of the main formula, and it has no \code{\link[=sn_curve]{sn_curve()}},
 every quantile of life has the same ratio, and so has the mean. That ratio is given even where
-the lives are infinite, as a median is when most units never fail. To let the ratio of B10 lives
-differ from that of medians, fit with \code{shape = ~ group}.
+the lives are infinite, as a median is when most units never fail.
 
 Otherwise a contrast of two infinite lives, or the ratio of two chances of zero, is \code{NaN}. Its
 limits are the ends of its range, with a warning. A row that equals the reference gives exactly 1
@@ -63,6 +62,15 @@ The methods are those of \link{smvbs_intervals}. The default limits cover those 
 that the data cannot rule out, but not a nonparametric estimate: if no model fits, they only
 warn. Wald limits use the delta method, on the log of a ratio or on a difference itself.
 }
+\section{Groups that differ in scatter}{
+
+The ratio of B10 lives differs from that of medians if the fit has \code{shape = ~ group}. If its call
+\link[=smvbs_choice]{named no law} and no \code{shape}, that model is tried for the groups that are
+compared: the levels of a factor, or two codes such as 0 and 1. Where the data plainly reject
+one scatter for all, the contrast is that model's, with a message. Where they reject it only at
+the 5\% level, the default limits cover it.
+}
+
 \section{Activation energy}{
 
 Under the Arrhenius law, the log of life rises by \eqn{E_a / (k T)}, where \eqn{T} is in kelvin

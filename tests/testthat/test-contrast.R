@@ -131,6 +131,28 @@ test_that("a ratio of B10 lives allows for each group's own shape", {
   expect_close(contrasted(fit, lot_a, lot_b, "quantile", p = 0.1), 1 / found[c(1, 3, 2)], 1e-4)
 })
 
+test_that("a default contrast does not take two groups' scatters for equal against the data", {
+  lots <- function(n, shapes) {
+    times <- qweibull(ppoints(n), rep(shapes, each = n), 1000)
+    data.frame(lot = rep(c("a", "b"), each = n), code = rep(1:2, each = n), time = times)
+  }
+  ratio <- function(fit, first = lot_b, second = lot_a) {
+    contrast_smvbs(fit, first, second, "quantile", p = 0.1)
+  }
+  truth <- function(shapes) exp(diff(log(qweibull(0.1, shapes))))
+  apart <- lots(40, c(1.2, 5))
+  fit <- suppressMessages(fit_smvbs(time ~ lot, apart))
+  expect_message(found <- ratio(fit), "shape = ~lot", class = "smvbs_choice")
+  expect_close(found$estimate, truth(c(1.2, 5)), 0.03)
+  coded <- suppressMessages(fit_smvbs(time ~ code, apart))
+  expect_equal(suppressMessages(ratio(coded, list(code = 2), list(code = 1))), found)
+  expect_lt(expect_silent(ratio(update(fit, margin = "weibull")))$upper, 2)
+
+  near <- expect_silent(ratio(suppressMessages(fit_smvbs(time ~ lot, lots(15, c(2, 4))))))
+  expect_gt(near$upper, truth(c(2, 4)))
+  expect_identical(attr(near, "widened_by")[[2]], "a scatter for each group")
+})
+
 test_that("a ratio that is the exp of a coefficient has its limits, by every method", {
   clustered <- fit_smvbs(
     survival::Surv(time, status) ~ sex, survival::kidney, unit = id, margin = "weibull",

@@ -1,7 +1,8 @@
 # The precision of a planned test. A `test` has a `design` of levels, and the time at which each
 # `ends`. Its `aim` is from planned_quantile().
 
-# The `log` of the quantile as a function of the coefficients, and its `slopes` in the working ones.
+# The `log` of the quantile as a function of the coefficients, its `slopes` in the working ones, and
+# the `covariates` in use.
 planned_quantile <- function(fit, use, p) {
   if (!is.list(use) || row_count(use) != 1) refuse_argument("use", "a data frame of one row", use)
   grid <- new_grid(level_covariates(fit, use, "use"), imagined_units(fit, cbind(1)), 1, 1L, p)
@@ -11,7 +12,7 @@ planned_quantile <- function(fit, use, p) {
   }
   steps <- 1e-5 * diag(length(fit$theta))[, varying_parameters(fit), drop = FALSE]
   at <- function(moves) apply(from_working(fit$theta + moves, fit), 2, log)
-  list(log = log, slopes = (at(steps) - at(-steps)) / 2e-5)
+  list(log = log, slopes = (at(steps) - at(-steps)) / 2e-5, covariates = grid$covariates)
 }
 
 level_covariates <- function(fit, levels, name = "design") {
@@ -105,7 +106,9 @@ simulated_tests <- function(fit, test, aim, nsim) {
   job <- list(problem = problem, theta = fit$theta, key = c(0, 0))
   refits <- read_peaks(refit_replicates(job, nsim, getOption("smvbs.progress", interactive())), fit)
   errors <- rep(Inf, nsim)
-  found <- which(refits$converged)
+  # A scale that is infinite in use stands at some large value.
+  ended <- apply(refits$outward, 2, function(way) any(scale_sides(fit, way, aim$covariates) != 0))
+  found <- which(refits$converged & !ended)
   errors[found] <- vapply(found, function(k) aim$log(refits$usable[, k]), 0)
   errors <- abs(errors - aim$log(fit$coefficients))
   errors[is.na(errors)] <- Inf

@@ -19,12 +19,13 @@
 #' @param design Data frame with a row for each level of the test: its covariates, and the `count`
 #'   of units.
 #' @param end Number or `difftime`: the time at which the test stops, or one for each level. `Inf`
-#'   runs every unit to failure.
+#'   runs every unit to failure. The default is the column `end` of `design`.
 #' @param use Data frame of one row: the covariates in use. Not needed without covariates.
 #' @param p Number: the share that has failed at the quantile.
 #' @param coef Numeric vector of guesses, for a formula. As in [coef()], the shape comes first
 #'   (`alpha`, or `sigma`), and then the formula's coefficients. Values with names go to their
-#'   places, and the rest are taken in order. A Weibull `shape` is 1 / `sigma`.
+#'   places, and the rest are taken in order. A Weibull `shape` is 1 / `sigma`. For `~ 1` the second
+#'   value is the scale itself, and not its log.
 #' @param margin String: the law of a formula's lifetimes, as in [fit_smvbs()].
 #' @param optimise String: the name of a numeric stress in `design`, or `NULL`.
 #' @param nsim Whole number of simulated tests. With 0 there are none.
@@ -34,8 +35,8 @@
 #' * `design`, with the expected `failures` at each level;
 #' * `quantile`, under the model, and `std_error`, that of the log of its estimate;
 #' * `simulated`, a list. Its `std_error` is the one that would give the distance within which 95%
-#'   of the simulated estimates lay, and `no_estimate` is the share of tests that gave none.
-#'   If that is over 5%, there is no such distance.
+#'   of the simulated estimates lay, and `no_estimate` is the share of tests that gave no finite
+#'   one. If that is over 5%, there is no such distance.
 #' @references Meeker, W. Q. and Escobar, L. A. (1998). *Statistical Methods for Reliability Data*.
 #'   Wiley.
 #' @seealso [demonstration_smvbs()] for a test that is only passed or failed.
@@ -52,8 +53,7 @@
 #' @export
 plan_smvbs <- function(model, design, end, use, p = 0.1, coef, margin = "bs", optimise = NULL,
                        nsim = 500) {
-  absent <- c(model = missing(model), design = missing(design), end = missing(end))
-  if (any(absent)) abort("A plan needs ", quoted(names(which(absent))), ".")
+  if (missing(model) || missing(design)) abort("A plan needs `model` and `design`.")
   design <- check_design(design)
   if (inherits(model, "formula")) {
     if (missing(coef)) abort("A formula needs `coef`: guesses at the shape and its coefficients.")
@@ -61,17 +61,14 @@ plan_smvbs <- function(model, design, end, use, p = 0.1, coef, margin = "bs", op
   } else {
     fit <- check_pilot(model, c("coef", "margin")[c(!missing(coef), !missing(margin))])
   }
-  ends <- as.vector(check_numeric(end, "end"))
-  if (!isTRUE(all(ends > 0))) refuse_argument("end", "a positive time", end)
-  ends <- change_unit(ends, unit_of(end), fit$data$units[[1]], "end")
-  ends <- one_for_each(ends, nrow(design), "end", "row of `design`")
+  test <- timed_test(fit, design, if (!missing(end)) end)
   if (missing(use)) {
     if (has_covariates(fit$data)) abort("A plan needs `use`: the covariates in use.")
-    use <- design[1, , drop = FALSE]
+    use <- design[1, "count", drop = FALSE]
   }
   aim <- planned_quantile(fit, use, check_level(p, "p"))
   nsim <- check_count(nsim, "nsim")
-  test <- list(design = design, ends = ends)
+  warn_of_unmodelled(fit, design, use)
   if (!is.null(optimise)) test <- best_test(fit, test, aim, optimise, use)
   levels <- level_informations(fit, test)
   test$design$failures <- test$design$count * levels$chances
@@ -96,6 +93,38 @@ check_design <- function(design) {
   if (anyNA(design)) abort("`design` has an NA in ", quoted(names(Filter(anyNA, design))), ".")
   if (sum(design$count) == 0) abort("`design` has no units, since every `count` is zero.")
   design
+}
+
+# The `test` of predict-plan.R. Its `end` may be a column of the design.
+timed_test <- function(fit, design, end) {
+  own <- spare_column(design, "end", fit$data)
+  given <- Filter(Negate(is.null), list(end, own))
+  if (length(given) == 0) abort("A plan needs `end`: the time at which the test stops.")
+  ends <- lapply(given, function(end) {
+    ends <- as.vector(check_numeric(end, "end"))
+    if (!isTRUE(all(ends > 0))) refuse_argument("end", "a positive time", end)
+    ends <- change_unit(ends, unit_of(end), fit$data$units[[1]], "end")
+    one_for_each(ends, nrow(design), "end", "row of `design`")
+  })
+  if (any(ends[[1]] != ends[[length(ends)]])) {
+    abort("`design` has a column `end` that differs from the argument `end`. Give only one.")
+  }
+  if (!is.null(own)) design$end <- NULL
+  list(design = design, ends = ends[[1]])
+}
+
+# A stress that the model lacks would not shorten any life.
+warn_of_unmodelled <- function(fit, design, use) {
+  shared <- setdiff(intersect(names(design), names(use)), c("count", "end", "failures"))
+  lacking <- Filter(function(name) {
+    !is.null(spare_column(design, name, fit$data)) &&
+      any(as.character(design[[name]]) != as.character(use[[name]]), na.rm = TRUE)
+  }, shared)
+  if (length(lacking) == 0) return(invisible())
+  warn(
+    "input", "`design` and `use` differ in ", quoted(lacking), ", which the model does not have, ",
+    "so the plan gives that no effect on life. Put it in the formula."
+  )
 }
 
 check_pilot <- function(model, given) {
@@ -124,6 +153,7 @@ guessed_fit <- function(formula, design, coef, margin) {
   formula[2:3] <- list(as.name(life), formula[[2]])
   source <- list(columns = design, na_action = na.pass)
   data <- with_context("In `design`", read_sample(list(scale = formula), source, baseenv()))
+  margin <- check_choice(margin, "margin", names(margin_families))
   model <- check_specification(list(margin = margin), data)
   kinds <- parameter_kinds(model$data, model$dependence)
   values <- check_parameter_values(placed_guesses(coef, kinds, model$data), "coef", kinds, data)
@@ -183,8 +213,8 @@ print.smvbs_plan <- function(x, ...) {
   print(table, digits = 3)
   if (isTRUE(x$simulated$no_estimate > 0)) {
     print_notes(plain_text(
-      signif(100 * x$simulated$no_estimate, 2), "% of the simulated tests had too few failures to ",
-      "give an estimate. They count as infinitely far off."
+      signif(100 * x$simulated$no_estimate, 2), "% of the simulated tests gave no finite ",
+      "estimate, as happens with too few failures for the model. They count as infinitely far off."
     ))
   }
   invisible(x)

@@ -27,7 +27,7 @@ known. Or a one-sided formula for the log of the scale, such as \code{~ log(volt
 of units.}
 
 \item{end}{Number or \code{difftime}: the time at which the test stops, or one for each level. \code{Inf}
-runs every unit to failure.}
+runs every unit to failure. The default is the column \code{end} of \code{design}.}
 
 \item{use}{Data frame of one row: the covariates in use. Not needed without covariates.}
 
@@ -35,7 +35,8 @@ runs every unit to failure.}
 
 \item{coef}{Numeric vector of guesses, for a formula. As in \code{\link[=coef]{coef()}}, the shape comes first
 (\code{alpha}, or \code{sigma}), and then the formula's coefficients. Values with names go to their
-places, and the rest are taken in order. A Weibull \code{shape} is 1 / \code{sigma}.}
+places, and the rest are taken in order. A Weibull \code{shape} is 1 / \code{sigma}. For \code{~ 1} the second
+value is the scale itself, and not its log.}
 
 \item{margin}{String: the law of a formula's lifetimes, as in \code{\link[=fit_smvbs]{fit_smvbs()}}.}
 
@@ -53,8 +54,8 @@ A list of class \code{smvbs_plan}, with:
 \item \code{design}, with the expected \code{failures} at each level;
 \item \code{quantile}, under the model, and \code{std_error}, that of the log of its estimate;
 \item \code{simulated}, a list. Its \code{std_error} is the one that would give the distance within which 95\%
-of the simulated estimates lay, and \code{no_estimate} is the share of tests that gave none.
-If that is over 5\%, there is no such distance.
+of the simulated estimates lay, and \code{no_estimate} is the share of tests that gave no finite
+one. If that is over 5\%, there is no such distance.
 }
 }
 \description{

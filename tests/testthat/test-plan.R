@@ -140,3 +140,16 @@ test_that("guesses are matched by their names, and plans that cannot work are re
   expect_refused(plan_smvbs(arrhenius, ovens, 183, list(a = 1), coef = 1:3), "`use`")
   expect_refused(plan_smvbs(fit_smvbs(volle), ovens, 183), "one lifetime each")
 })
+
+test_that("a plan uses or questions the other columns of its design", {
+  timed <- cbind(ovens, end = c(300, 200, 100))
+  plan <- plan_smvbs(arrhenius, timed, use = room, coef = guess, margin = "weibull", nsim = 0)
+  expect_identical(plan, oven_plan(end = timed$end))
+  expect_refused(oven_plan(timed), "column `end` that differs")
+  expect_refused(oven_plan(margin = "weibull-modes"), "`margin` must be")
+  expect_warning(
+    plan_smvbs(~1, ovens, 183, room, coef = c(0.5, 100), nsim = 0), "differ in `celsius`",
+    class = "smvbs_input"
+  )
+  expect_silent(plan_smvbs(~1, ovens, 183, coef = c(0.5, 100), nsim = 0))
+})

@@ -23,8 +23,8 @@
 #'   other laws `sigma`. A Weibull's may be given as its usual `shape`, 1 / `sigma`.
 #' @param x,object A result of `demonstration_smvbs()`.
 #' @param ... For `plot()`, graphical parameters.
-#' @return A list of class `smvbs_demonstration`, with `n`, `end` in the unit of `life`, the `level`
-#'   that is attained, and the other arguments.
+#' @return A list of class `smvbs_demonstration`, with `n`, `end` in the `unit` of `life`, the
+#'   `level` that is attained, and the other arguments.
 #' @seealso [plan_smvbs()] for a test that is to estimate a life.
 #' @concept sample size
 #' @concept qualification test
@@ -48,6 +48,7 @@ demonstration_smvbs <- function(life, reliability, level = 0.95, n = NULL, end =
     failures = check_count(failures, "failures"),
     margin = check_choice(margin, "margin", names(margin_families))
   )
+  test$unit <- unit_of(life)$name
   test$shape <- known_shape(mget(names(which(given))), test$margin)
   if (!is.null(n)) test$n <- check_count(n, "n", test$failures + 1)
   if (!is.null(end)) test$end <- check_positive(end, "end", unit_of(life))
@@ -120,16 +121,20 @@ print.smvbs_demonstration <- function(x, ...) {
   # Rounding must not shorten the test, or raise the confidence.
   step <- 10^(floor(log10(x$end)) - 5)
   end <- step * ceiling(x$end / step - 1e-6)
-  confidence <- floor(1e4 * x$level + 1e-6) / 100
+  confidence <- min(floor(1e4 * x$level + 1e-6) / 100, 99.99)
+  age <- function(time) paste(c(big_number(time), x$unit), collapse = " ")
   allowed <- if (x$failures == 0) "no failure" else paste("at most", counted(x$failures, "failure"))
   assumed <- if (x$end != x$life) {
-    law <- margin_families[[x$margin]]$label
-    plain_text(" This assumes ", law, " lives with ", names(x$shape), " ", signif(x$shape, 5), ".")
+    family <- margin_families[[x$margin]]
+    plain_text(
+      " This assumes ", family$label, " lives with ", names(x$shape), " ", signif(x$shape, 5),
+      if (!is.null(family$usual_shape)) plain_text(", a shape of ", signif(1 / x$shape, 5)), "."
+    )
   }
   writeLines(strwrap(plain_text(
-    "Test ", counted(x$n, "unit"), " to an age of ", big_number(end), ". With ", allowed, ", that ",
+    "Test ", counted(x$n, "unit"), " to an age of ", age(end), ". With ", allowed, ", that ",
     "shows with ", confidence, "% confidence that at least ", 100 * x$reliability, "% outlast ",
-    big_number(x$life), ".", assumed
+    age(x$life), ".", assumed
   )))
   invisible(x)
 }

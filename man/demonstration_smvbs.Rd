@@ -50,8 +50,8 @@ other laws \code{sigma}. A Weibull's may be given as its usual \code{shape}, 1 /
 \item{...}{For \code{plot()}, graphical parameters.}
 }
 \value{
-A list of class \code{smvbs_demonstration}, with \code{n}, \code{end} in the unit of \code{life}, the \code{level}
-that is attained, and the other arguments.
+A list of class \code{smvbs_demonstration}, with \code{n}, \code{end} in the \code{unit} of \code{life}, the
+\code{level} that is attained, and the other arguments.
 }
 \description{
 How many units to test, or for how long, to show that at least a share \code{reliability} outlasts

@@ -34,6 +34,9 @@ test_that("a demonstration takes units of time, and draws the chance to pass", {
   days <- as.difftime(70, units = "days")
   test <- demonstration_smvbs(days, 0.9, end = as.difftime(10, units = "weeks"))
   expect_identical(c(test$n, test$end), c(29, 70))
+  expect_output(print(test), "to an age of 70 days")
+  long <- demonstration_smvbs(1, 0.9, end = 100, margin = "weibull", shape = 2)
+  expect_match(paste(capture.output(long), collapse = " "), "99.99% confidence.*a shape of 2[.]")
   curve <- demonstration_panels(test)[[1]]$lines
   expect_close(curve$y, curve$x^29, 1e-9)
   withr::local_pdf(NULL)

@@ -35,11 +35,27 @@ data_from_formula <- function(formulas, source, env) {
   for (role in names(found)) {
     result <- with_terms(result, role, frames[[role]], formulas[[role]], found[[role]]$units)
   }
+  is_first <- is.null(source$size)
   source <- with_read_variables(source, result, readable, nrow(found$scale$frame))
+  if (is_first) warn_of_unused_counts(result, data, source)
   result <- finish_data(result, NULL)
   if (!is.null(groupings$id)) result <- data_from_spells(result, frame, groupings)
   result$source <- source
   result
+}
+
+# Censored lifetimes often come in groups, as from nevada_chart(). Without their weights, each group
+# would be one unit.
+warn_of_unused_counts <- function(sample, data, source) {
+  if (!is.null(sample$weights) || is.null(sample$upper) || !is.data.frame(data)) return(invisible())
+  for (name in setdiff(intersect(c("count", "Count"), names(data)), names(source$columns))) {
+    counts <- data[[name]]
+    if (is.object(counts) || !is.numeric(counts) || !any(counts > 1, na.rm = TRUE)) next
+    warn(
+      "input", "The column `", name, "` is not used, so each row is fitted as one unit. If it has ",
+      "the numbers of units, give weights = ", name, "."
+    )
+  }
 }
 
 frame_responses <- function(frame) {

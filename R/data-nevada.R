@@ -24,9 +24,10 @@
 #' forecast_smvbs(fit, 1:3, warranty = 6, planned = data.frame(start = 0:2, count = 1200))
 #' @export
 nevada_chart <- function(shipped, returns) {
+  if (missing(shipped) || missing(returns)) abort("A Nevada chart needs `shipped` and `returns`.")
   shipped <- check_amounts(shipped, "shipped")
   returns <- check_returns(returns, shipped)
-  ages <- chart_ages(returns)
+  ages <- chart_ages(returns, shipped)
   followed <- pmax(apply(replace(ages, is.na(returns), 0), 1, max), 0)
   returns[is.na(returns)] <- 0
   left <- unname(shipped - rowSums(returns))
@@ -51,6 +52,7 @@ check_returns <- function(returns, shipped) {
     refuse_argument("returns", "a matrix or a data frame", returns)
   }
   check_period_labels(dimnames(returns), names(shipped))
+  labels <- colnames(returns)
   columns <- if (is.data.frame(returns)) returns else split(c(returns), col(returns))
   names <- paste0("returns[, ", seq_along(columns), "]")
   returns <- matrix(unlist(Map(check_numeric, columns, names)), nrow(returns))
@@ -62,7 +64,19 @@ check_returns <- function(returns, shipped) {
   }
   odd <- match(TRUE, returns < 0 | returns == Inf)
   if (!is.na(odd)) abort("`returns` must hold counts, but it has ", returns[odd], ".")
+  check_no_totals(returns, labels)
   returns
+}
+
+# A spreadsheet's column of totals would pass for one more period. A few returns may add up by
+# chance.
+check_no_totals <- function(returns, labels) {
+  last <- ncol(returns)
+  totals <- rowSums(returns[, -last, drop = FALSE], na.rm = TRUE)
+  adds_up <- isTRUE(all(totals == returns[, last])) && sum(totals > 1) >= 3
+  if (adds_up || any(grepl("^(grand|row)?[ ._]?(total|sum)s?$", tolower(labels[last])))) {
+    abort("The last column of `returns` holds the totals of its rows, and no period. Leave it out.")
+  }
 }
 
 check_period_labels <- function(labels, shipments) {
@@ -77,7 +91,7 @@ check_period_labels <- function(labels, shipments) {
 }
 
 # The age at the end of each cell's period.
-chart_ages <- function(returns) {
+chart_ages <- function(returns, shipped) {
   ages <- col(returns) - row(returns) + 1
   where <- function(cell) paste0("row ", row(returns)[cell], ", column ", col(returns)[cell])
   early <- match(TRUE, returns > 0 & ages < 1)
@@ -96,7 +110,7 @@ chart_ages <- function(returns) {
   oldest <- max(ages[!is.na(returns)], 1)
   # A blank corner alone may as well be a period without returns.
   if (oldest == max(ages) - 1) oldest <- Inf
-  blank <- match(TRUE, is.na(returns) & ages >= 1 & ages <= oldest)
+  blank <- match(TRUE, is.na(returns) & ages >= 1 & ages <= oldest & shipped > 0)
   if (!is.na(blank)) {
     abort(
       "`returns` is blank in ", where(blank), ". Write 0 where nothing came back.",

@@ -16,10 +16,20 @@ test_that("a Nevada chart gives failures and survivors by age, however it is sav
   expect_equal(nevada_chart(shipped, replace(chart, is.na(chart), 0)), expected)
   expect_equal(nevada_chart(as.integer(shipped), as.data.frame(chart)), expected)
   expect_equal(nevada_chart(shipped, as.table(chart)), expected)
+  idle <- function(cells) nevada_chart(replace(shipped, 2, 0), replace(chart, c(6, 10, 14), cells))
+  expect_equal(idle(NA), idle(0))
   # Shipping has stopped, or the last shipment has not run yet.
   expect_equal(tail(nevada_chart(shipped[1:2], chart[1:2, ])$from, 2), 3:4)
   fresh <- nevada_chart(c(shipped, 500), rbind(chart, NA))
   expect_identical(fresh$count[fresh$from == 0 & is.na(fresh$to)], 500)
+})
+
+test_that("a fit of grouped lifetimes that forgets their counts says so", {
+  ages <- nevada_chart(shipped, chart)
+  grouped <- survival::Surv(from, to, type = "interval2") ~ 1
+  expect_warning(fit <- fit_smvbs(grouped, ages), "weights = count", class = "smvbs_input")
+  expect_silent(update(fit, margin = "weibull"))
+  expect_silent(fit_smvbs(grouped, ages, weights = rep(1, 8), margin = "weibull"))
 })
 
 test_that("returns that stop at the warranty censor the units there", {
@@ -39,6 +49,9 @@ test_that("a chart that cannot be read in one way is refused", {
   expect_refused(nevada_chart(shipped, chart[, 1:2]), "`planned`")
   expect_refused(nevada_chart(shipped, data.frame(month.abb[1:4], chart)), "must be numeric")
   expect_refused(nevada_chart(shipped, `colnames<-`(chart, c(1, 2, 4, 5))), "every period")
+  expect_refused(nevada_chart(shipped, cbind(chart, rowSums(chart, na.rm = TRUE))), "totals")
+  expect_refused(nevada_chart(900, data.frame(May = 1, June = 2, Total = 3)), "totals")
+  expect_refused(nevada_chart(shipped), "needs `shipped` and `returns`")
   expect_refused(nevada_chart(shipped, -chart), "must hold counts")
   expect_refused(nevada_chart(shipped, 1:4), "a matrix or a data frame")
   named <- `rownames<-`(chart, month.abb[1:4])

@@ -111,7 +111,7 @@ as_cells <- function(column, name) {
       "Column `", name, "` is a Surv object of type \"", type, "\". Only right, left and interval ",
       "censoring and left truncation are supported. Its status has the states ",
       quoted(attr(column, "states")), ", as a factor gives. Say which rows are failures, with a ",
-      "condition in Surv()."
+      "condition in Surv(). For competing causes, see failure_modes()."
     )
   }
   coded <- true_surv_matrix(column, name)

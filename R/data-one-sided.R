@@ -9,7 +9,8 @@ check_one_sided <- function(formula, role) {
     abort(
       name, " must be a one-sided formula, as in ", role, " = ~ log(stress), but it is ",
       if (inherits(formula, "formula")) deparse1(formula) else described(formula),
-      ". To hold ", formula_roles[[role]], " at a value, use `fixed`."
+      ". To hold ", if (role == "shape") "the shape" else formula_roles[[role]],
+      " at a value, use `fixed`."
     )
   }
   if ("." %in% all.vars(formula)) abort(name, " must name its terms, so it takes no `.`.")

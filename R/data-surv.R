@@ -45,7 +45,8 @@ abort_status <- function(codes, status, type, may_be_end) {
     } else {
       paste0(
         "FALSE and TRUE, 0 and 1, or 1 and 2. Say which rows are failures, as in ",
-        paste(name, "==", shown, collapse = " or "), "."
+        paste(name, "==", shown, collapse = " or "), ".",
+        if (length(codes) > 2) " For competing causes, see failure_modes()."
       )
     },
     if (may_be_end && many) " For the two ends of an interval, add type = \"interval2\"."

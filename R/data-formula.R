@@ -50,7 +50,10 @@ warn_of_unused_counts <- function(sample, data, source) {
   if (!is.null(sample$weights) || is.null(sample$upper) || !is.data.frame(data)) return(invisible())
   for (name in setdiff(intersect(c("count", "Count"), names(data)), names(source$columns))) {
     counts <- data[[name]]
-    if (is.object(counts) || !is.numeric(counts) || !any(counts > 1, na.rm = TRUE)) next
+    if (is.object(counts) || !is.numeric(counts)) next
+    # The rows may have been repeated that many times already.
+    sizes <- unique(counts[which(counts > 1)])
+    if (all(tabulate(match(counts, sizes), length(sizes)) %% sizes == 0)) next
     warn(
       "input", "The column `", name, "` is not used, so each row is fitted as one unit. If it has ",
       "the numbers of units, give weights = ", name, "."

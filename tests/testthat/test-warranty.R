@@ -28,6 +28,7 @@ test_that("a fit of grouped lifetimes that forgets their counts says so", {
   ages <- nevada_chart(shipped, chart)
   grouped <- survival::Surv(from, to, type = "interval2") ~ 1
   expect_warning(fit <- fit_smvbs(grouped, ages), "weights = count", class = "smvbs_input")
+  expect_silent(fit_smvbs(grouped, ages[rep(1:8, ages$count), ], margin = "weibull"))
   expect_silent(update(fit, margin = "weibull"))
   expect_silent(fit_smvbs(grouped, ages, weights = rep(1, 8), margin = "weibull"))
 })

@@ -44,21 +44,18 @@ data_from_formula <- function(formulas, source, env) {
   result
 }
 
-# Censored lifetimes often come in groups, as from nevada_chart(). Without their weights, each group
-# would be one unit.
+# Without its weights, each group of lifetimes from nevada_chart() would be one unit.
 warn_of_unused_counts <- function(sample, data, source) {
-  if (!is.null(sample$weights) || is.null(sample$upper) || !is.data.frame(data)) return(invisible())
-  for (name in setdiff(intersect(c("count", "Count"), names(data)), names(source$columns))) {
-    counts <- data[[name]]
-    if (is.object(counts) || !is.numeric(counts)) next
-    # The rows may have been repeated that many times already.
-    sizes <- unique(counts[which(counts > 1)])
-    if (all(tabulate(match(counts, sizes), length(sizes)) %% sizes == 0)) next
-    warn(
-      "input", "The column `", name, "` is not used, so each row is fitted as one unit. If it has ",
-      "the numbers of units, give weights = ", name, "."
-    )
-  }
+  is_chart <- is.data.frame(data) && identical(names(data), c("from", "to", "count"))
+  if (!is_chart || !is.null(sample$weights) || "count" %in% names(source$columns)) return()
+  counts <- data[["count"]]
+  sizes <- if (is.numeric(counts) && !is.object(counts)) unique(counts[which(counts > 1)])
+  # The rows may have been repeated that many times already.
+  if (all(tabulate(match(counts, sizes), length(sizes)) %% sizes == 0)) return()
+  warn(
+    "input", "The column `count` is not used, so each row is fitted as one unit. If it has the ",
+    "numbers of units, give weights = count."
+  )
 }
 
 frame_responses <- function(frame) {

@@ -27,5 +27,6 @@ limit_tails <- function(level, side) {
   (1 - check_level(level)) * switch(side, both = c(0.5, 0.5), lower = c(1, 0), upper = c(0, 1))
 }
 
-# The normal deviate of each limit, which is infinite for one that may never fail.
-normal_roots <- function(tails) c(1, -1) * qnorm(tails)
+# The normal deviate of each limit, which is infinite for one that may never fail. Its sign tells
+# the side, so that of a 50% bound stays just off zero.
+normal_roots <- function(tails) c(1, -1) * replace(qnorm(tails), abs(tails - 0.5) < 1e-6, -1e-5)

@@ -59,9 +59,12 @@ profile_directions <- function(fit, slopes) {
 calibrated_walks <- function(fit, walk_to, walks, critical) {
   roots <- walks$root
   corrected <- ifelse(is.na(critical), roots, critical)
-  found <- walk_to(corrected)
-  final <- stepped_roots(fit, roots, corrected, found$theta - fit$theta)
   unseen <- boundary_of(fit)$unseen
+  # From an end of a range, the walk to a 50% bound would be too short to show its way.
+  is_short <- !is.null(unseen) & is.infinite(walks$origin) & abs(roots) < 0.1
+  first <- ifelse(is_short, sign(roots), corrected)
+  found <- walk_to(first)
+  final <- stepped_roots(fit, roots, corrected, found$theta - fit$theta)
   # The share of each fall in log-likelihood that is due to outcomes which no unit had.
   shares <- apply(found$theta, 2, function(at) {
     if (is.null(unseen) || anyNA(at)) return(0)
@@ -73,7 +76,7 @@ calibrated_walks <- function(fit, walk_to, walks, critical) {
   shares[shares > 0 & is.infinite(walks$origin)] <- 1
   squares <- shares * zero_count_root(roots)^2 + (1 - shares) * final^2
   final <- ifelse(shares > 0, sign(roots) * sqrt(squares), final)
-  if (all(final == corrected)) found else walk_to(final)
+  if (all(final == first)) found else walk_to(final)
 }
 
 # The fit from which a `method` takes its limits. Calibrated limits rest on the likelihood alone,

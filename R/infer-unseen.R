@@ -26,7 +26,7 @@ stepped_roots <- function(fit, roots, critical, moves) {
   counts <- colSums(unit_weights(data)[units$failed] * steps(units$failed)) /
     apply(steps(units$few), 2, max)
   far <- count_root(roots, pmin(counts, 1e6))
-  ifelse(!is.na(far) & counts < 1e6 & far / roots > critical / roots, far, critical)
+  ifelse(!is.na(far) & counts < 1e6 & (far - critical) * roots > 0, far, critical)
 }
 
 # For each coefficient, whether such an outcome makes it infinite.

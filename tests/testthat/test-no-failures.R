@@ -148,6 +148,18 @@ test_that("a few failures get the exact Poisson bound, which tests agree with", 
   }
 })
 
+test_that("a 50% bound is the chi-squared one, and not the estimate", {
+  for (count in c(0, 2)) {
+    time <- c(rep(500, count), rep(1000, 300))
+    fit <- weibayes(time, time < 1000, rep(1, length(time)), 1)
+    exact <- sum(time) / qgamma(0.5, count + 1)
+    expect_close(confint(fit, level = 0.5, side = "lower")[1], exact, 5e-3)
+    expect_close(bounded(fit, type = "mean", level = 0.5, side = "lower")$lower, exact, 5e-3)
+    found <- bounded(fit, type = "failure", times = 100, level = 0.5, side = "upper")
+    expect_close(found$upper / pexp(100, 1 / exact), 1, 5e-3)
+  }
+})
+
 test_that("a resample that loses a group's one failure is kept", {
   units <- subset(lots(), lot %in% c("b", "d"))
   units[24, c("time", "failed")] <- list(1, TRUE)

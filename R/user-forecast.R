@@ -13,8 +13,9 @@
 #' A forecast reaches past the ages that were seen, where laws that fit alike can differ widely. If
 #' the fit's call left the model open, the bounds also cover the candidates that the data cannot
 #' rule out, as [smvbs_intervals] describes, and the printed forecast says which widened them. If no
-#' candidate fits, the upper bound counts every unit that will pass the oldest age seen. A model
-#' that was named is taken as given. The printed forecast repeats the fit's notes.
+#' candidate fits, the upper bound counts every unit that will pass the oldest age seen; for failure
+#' modes there is only a warning. A model that was named is taken as given. The printed forecast
+#' repeats the fit's notes.
 #'
 #' The units must fail independently, and have one lifetime each. A fit of several responses, or
 #' with a dependence among the rows of a `unit`, is refused. A fit of [failure_modes()] counts each
@@ -90,7 +91,7 @@ forecast_smvbs <- function(fit, horizon, newdata, age, count, level = 0.95, side
     mode <- rep(make.unique(c(fit$data$columns, "all")), each = length(horizon))
     table <- cbind(table[1], mode, table[-1])
   }
-  warn_of_misfit(fit, fleet_grid(fit, fleet, fleet$ages), TRUE)
+  warn_of_misfit(fit, fleet_grid(fit, fleet, fleet$ages), is.null(fit$data$modes))
   structure(
     covering_forecasts(table, fit, fleet, horizon, tails),
     about = list(

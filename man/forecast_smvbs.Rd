@@ -80,8 +80,9 @@ method and its coverage.
 A forecast reaches past the ages that were seen, where laws that fit alike can differ widely. If
 the fit's call left the model open, the bounds also cover the candidates that the data cannot
 rule out, as \link{smvbs_intervals} describes, and the printed forecast says which widened them. If no
-candidate fits, the upper bound counts every unit that will pass the oldest age seen. A model
-that was named is taken as given. The printed forecast repeats the fit's notes.
+candidate fits, the upper bound counts every unit that will pass the oldest age seen; for failure
+modes there is only a warning. A model that was named is taken as given. The printed forecast
+repeats the fit's notes.
 
 The units must fail independently, and have one lifetime each. A fit of several responses, or
 with a dependence among the rows of a \code{unit}, is refused. A fit of \code{\link[=failure_modes]{failure_modes()}} counts each

@@ -22,8 +22,7 @@
 #' * **Units that had all failed** by their first inspection are the mirror image, with a scale of
 #'   zero.
 #'
-#' An S-N curve, or covariates that change over time, cannot be bounded in this way. Nor can a
-#' [mode][failure_modes] with no known failure, if some causes are unknown: that fit warns.
+#' An S-N curve, or covariates that change over time, cannot be bounded in this way.
 #'
 #' @section Few failures:
 #' An estimate that rests on a few failures among run-outs moves in steps, and default limits allow

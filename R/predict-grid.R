@@ -56,8 +56,10 @@ cause_answers <- function(fit, grid, values, cloglog = FALSE) {
     first_only = TRUE
   )
   problem <- replace(c(imagined_sample(fit, grid), core_model(fit$data, fit)), names(seen), seen)
+  scales <- imagined_law(fit, grid, values)$parameters$scale
   fit$theta <- to_working(unname(values), fit)
   logs <- pmin(cpp_row_likelihood(problem, likelihood_theta(fit), thread_count())$values, 0)
+  logs[which(scales[cbind(grid$unit, grid$coordinate)] == endless_scale)] <- -Inf
   lasting <- log1p(-exp(logs))
   if (cloglog) ifelse(logs < -40, logs, log(-lasting)) else lasting
 }

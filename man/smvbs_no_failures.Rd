@@ -31,8 +31,7 @@ the highest has any, the slope is infinite and is bounded on one side.
 zero.
 }
 
-An S-N curve, or covariates that change over time, cannot be bounded in this way. Nor can a
-\link[=failure_modes]{mode} with no known failure, if some causes are unknown: that fit warns.
+An S-N curve, or covariates that change over time, cannot be bounded in this way.
 }
 
 \section{Few failures}{

@@ -309,3 +309,23 @@ test_that("a forecast counts the failures of each mode, and of all", {
   expect_close(c(vast$lower[3], vast$upper[3]) / 1e7, 1 - c(share$upper, share$lower), 0.02)
   expect_close(c(vast$lower[1], vast$upper[1]), c(vast$lower[3], vast$upper[3]), 0.02)
 })
+
+test_that("a mode with no known failure is bounded, though some causes are unknown", {
+  data <- two_modes(40)
+  causes <- c("defect", "wear", "leak")
+  fit <- expect_silent(fit_smvbs(
+    failure_modes(hours, cause, "running", causes) ~ 1, data,
+    margin = "weibull", fixed = c(shape.leak = 2)
+  ))
+  two <- modes_fit(data)
+  expect_identical(coef(fit)[["scale.leak"]], Inf)
+  expect_equal(coef(fit)[names(coef(two))], coef(two), tolerance = 1e-6)
+  bound <- confint(fit, "scale.leak", side = "lower")[1]
+  at_bound <- plain_maximum(function(x) {
+    sum(modes_terms(c(x[1:2], 0.5, x[3:4], bound), data, causes))
+  }, coef(two))
+  expect_close(two$loglik - at_bound$value, -log(0.05), 1e-4)
+  coming <- forecast_smvbs(fit, 100, age = 0, count = 200)
+  expect_identical(coming$expected[coming$mode == "leak"], 0)
+  expect_gt(coming$upper[coming$mode == "leak"], 0)
+})

@@ -22,8 +22,10 @@ class Separation {
   static bool has_loose_scale(const Model& model, const Sample& sample) {
     if (!sample.upper || sample.steps || model.has_curve()) return false;
     const Index stride = 1 + sample.units / (64 * model.terms[kScale]);
+    const bool named = has_known_cause(sample);
     for (Index j = 0; j < model.margins(); ++j) {
-      if (!pin_scale(sample, j, stride) && (stride == 1 || !pin_scale(sample, j, 1))) return true;
+      if (pin_scale(sample, j, stride, named)) continue;
+      if (stride == 1 || !pin_scale(sample, j, 1, named)) return true;
     }
     return false;
   }
@@ -31,7 +33,10 @@ class Separation {
   // Cells beyond `size` are taken to be going to infinity.
   Separation(const Problem& problem, const Sample& sample, const std::vector<Index>& free,
              const Vector& theta, double size, bool loose_scale)
-      : problem_(problem), model_(problem.model), sample_(sample) {
+      : problem_(problem),
+        model_(problem.model),
+        sample_(sample),
+        named_(loose_scale && has_known_cause(sample)) {
     for (Index j = 0; j < model_.margins(); ++j) {
       if (loose_scale) find_directions(kScale, j, free, theta, size);
       if (model_.cure == CureLink::kLogit)
@@ -121,22 +126,30 @@ class Separation {
     }
   };
 
+  static bool has_known_cause(const Sample& sample) {
+    for (Index unit = 0; sample.first_only && unit < sample.units; ++unit) {
+      if (sample.possible_causes(unit) == 1) return true;
+    }
+    return false;
+  }
+
   // 1 for a cell whose likelihood rises to 1 with its scale, -1 if with a falling scale, or else 0.
-  static double open_side(const Sample& sample, Cell at) {
+  // Among modes that known causes have `named`, the others can take a failure of unknown cause.
+  static double open_side(const Sample& sample, Cell at, bool named) {
     const Interval limits = sample.limits(at);
-    if (limits.upper == kInf) return 1;
+    if (limits.upper == kInf || (named && sample.possible_causes(at.row) > 1)) return 1;
     return limits.lower == 0 && !(sample.entry && sample.entry[sample.place(at)] > 0) ? -1 : 0;
   }
 
   // Whether the other cells of every stride-th unit determine the coefficients of a scale.
-  static bool pin_scale(const Sample& sample, Index j, Index stride) {
+  static bool pin_scale(const Sample& sample, Index j, Index stride, bool named) {
     constexpr double kRounding = 1e-9;
     const Predictor& scale = sample.predictors[kScale];
     Matrix cross = Matrix::Zero(scale.terms, scale.terms);
     for (Index i = 0; i < sample.units; i += stride) {
       for (Index k = 0; k < sample.size_of(i); ++k) {
         const Cell at = sample.cell(i, k);
-        if (at.margin != j || open_side(sample, at) != 0) continue;
+        if (at.margin != j || open_side(sample, at, named) != 0) continue;
         for (Index b = 0; b < scale.terms; ++b) {
           for (Index a = b; a < scale.terms; ++a)
             cross(a, b) += sample.covariate(scale, at, a) * sample.covariate(scale, at, b);
@@ -162,8 +175,8 @@ class Separation {
     for (Index i = 0; i < result.size(); ++i) {
       for (Index m = 0; m < family->size(); ++m)
         parameters[m] = m == kScale ? 0 : model_.parameter(m, sample_, theta, cells[i]);
-      const double side = open_side(sample_, cells[i]);
-      if (i > 0 && parameters == last && side == open_side(sample_, cells[i - 1])) {
+      const double side = open_side(sample_, cells[i], named_);
+      if (i > 0 && parameters == last && side == open_side(sample_, cells[i - 1], named_)) {
         result[i] = result[i - 1];
         continue;
       }
@@ -183,7 +196,8 @@ class Separation {
   void find_directions(Index k, Index j, const std::vector<Index>& free, const Vector& theta,
                        double size) {
     const auto side = [&](Cell at) {
-      return k == kScale ? open_side(sample_, at) : std::copysign(1.0, position(k, at, theta));
+      return k == kScale ? open_side(sample_, at, named_)
+                         : std::copysign(1.0, position(k, at, theta));
     };
     std::vector<Cell> open, far, others;
     sample_.for_each_cell(j, [&](Cell at, double) {
@@ -262,6 +276,7 @@ class Separation {
   const Problem& problem_;
   const Model& model_;
   const Sample& sample_;
+  bool named_;
   std::vector<Directions> found_;
   std::vector<Index> pivots_;
 };

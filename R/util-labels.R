@@ -97,7 +97,8 @@ group_codes <- function(values, name) {
     )
   }
   values <- one_spelling(values, name)
-  labels <- unique(values)
+  # unique() would drop a difftime's unit.
+  labels <- if (is.null(unit_of(values))) unique(values) else unname(values[!duplicated(values)])
   keys <- if (is.character(labels)) normal_text(labels) else labels
   labels <- labels[order(keys, na.last = NA, method = "radix")]
   list(codes = match(values, labels), labels = labels)

@@ -257,3 +257,14 @@ test_that("what a serial correlation cannot describe is refused", {
   expect_refused(serial_fit(life ~ x, transform(data, time = factor(time))), "takes times")
   expect_refused(serial_fit(y ~ x, serial_units(2, 200, 0.5), with_nugget), "no limit for.*serial")
 })
+
+test_that("a difftime keeps its unit, to which new times are converted", {
+  chicks <- data.frame(ChickWeight, age = as.difftime(ChickWeight$Time / 7, units = "weeks"))
+  days <- fit_smvbs(weight ~ Time, chicks, margin = "bs", unit = Chick, correlation = ~serial(Time))
+  weeks <- update(days, correlation = ~ serial(age))
+  expect_output(print(weeks), "rows 1 week apart")
+  visits <- data.frame(Chick = 1, Time = c(2, 8), age = as.difftime(c(2, 8), units = "days"))
+  given <- list(weight = c(60, NA))
+  expect_equal(predict(weeks, visits, given = given), predict(days, visits, given = given))
+  expect_equal(logLik(weeks, chicks), logLik(days))
+})

@@ -76,7 +76,7 @@ covariance_of_theta <- function(fit, type) {
     determined_covariance(fit, -fit$hessian, kept)
   )
   if (type == "sandwich" && fit$method != "mme") {
-    if (unit_count(fit$data) == 1) abort("A sandwich needs more than one unit. Leave `type` out.")
+    check_several_units(fit, "A sandwich")
     covariance <- covariance %*% score_scatter(fit)[kept, kept, drop = FALSE] %*% covariance
   }
   if (anyNA(covariance)) {
@@ -133,4 +133,10 @@ moment_covariance <- function(fit, kept) {
       working_covariance(-fit$hessian, joint)
   }
   crossprod(influence[, kept, drop = FALSE] * sqrt(weights))
+}
+
+# The score of a single unit is zero at the estimates, and so is its scatter.
+check_several_units <- function(fit, purpose) {
+  if (unit_count(fit$data) > 1) return(invisible())
+  abort(purpose, " needs more than one unit. Use the model's own covariance, which is the default.")
 }

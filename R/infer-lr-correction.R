@@ -30,7 +30,7 @@ calibrated_tail <- function(small, large) {
 corrected_statistic <- function(fit, statistic, values, gradients) {
   df <- ncol(gradients)
   linear <- statistic * linear_model_factor(fit, df)
-  share <- if (df == 1) 0 else (2 * sum(fit$free) / nobs(fit))^2
+  share <- if (df == 1) 0 else (2 * sum(fit$free) / total_weight(fit$data))^2
   own <- if (share < 1) skovgaard_statistic(fit, statistic, values, gradients) else NA
   if (is.na(own) || is.infinite(own)) linear else (share * sqrt(linear) + (1 - share) * sqrt(own))^2
 }

@@ -35,6 +35,7 @@ estfun.smvbs_fit <- function(x, ...) { # nolint: object_name_linter.
   passed_on(list(...))
   fit <- check_scored_fit(x, "estfun()")
   check_sandwich_call(fit, sys.function(sys.parent()), parent.frame())
+  check_several_units(fit, "A sandwich")
   check_size(nobs(fit), length(fit$kinds), Inf)
   units <- expand_weights(fit$data, "estfun()")
   scores <- row_likelihood(fit, units)$scores[, fit$free, drop = FALSE]

@@ -24,6 +24,7 @@ vcovBS.smvbs_fit <- function(x, cluster = NULL, R = 250, ..., type = "xy", cente
   center <- check_choice(center, "center", c("mean", "estimate"))
   unused <- if (type == "jackknife") c(!missing(R), FALSE) else c(FALSE, center != "mean")
   passed_on(list(R = R, center = center)[unused])
+  check_several_units(fit, "Resampling")
   repeats <- unit_repeats(fit$data, "vcovBS()")
   cluster <- cluster %||% attr(x, "cluster")
   if (!is.null(cluster)) cluster <- score_values(fit, cluster, "cluster")

@@ -26,7 +26,8 @@
 #' * `logLik()` counts the estimated parameters as its degrees of freedom, for [AIC()] and [BIC()].
 #'   With `newdata`, it is the log-likelihood of those rows at the fit's estimates, as for
 #'   cross-validation. The fit's `subset` is not applied, and a message counts any rows dropped.
-#' * `nobs()` gives the number of units, or the sum of their weights.
+#' * `nobs()` gives the number of units, or the sum of their weights. A single series counts its
+#'   rows.
 #' * `deviance()` gives minus twice the log-likelihood, and `df.residual()` gives `nobs()` less the
 #'   number of estimated parameters, or zero if that is negative.
 #' * `model.frame()` and `model.matrix()` give a formula's variables and design, with the fit's
@@ -108,7 +109,7 @@ logLik.smvbs_fit <- function(object, newdata = NULL, ..., weights, na.action = N
   }
   structure(
     if (is.null(newdata)) fit$loglik else sample_loglik(fit, data),
-    df = sum(fit$free), nobs = total_weight(data), class = "logLik"
+    df = sum(fit$free), nobs = sample_size(data), class = "logLik"
   )
 }
 
@@ -116,7 +117,12 @@ logLik.smvbs_fit <- function(object, newdata = NULL, ..., weights, na.action = N
 #' @export
 nobs.smvbs_fit <- function(object, ..., use.fallback = FALSE) {
   data <- fit_alone(object, "nobs", ...)$data
-  if (isTRUE(use.fallback)) sum(row_weights(data)) else total_weight(data)
+  if (isTRUE(use.fallback)) sum(row_weights(data)) else sample_size(data)
+}
+
+# With a size of one, the BIC of a single series would have no penalty.
+sample_size <- function(data) {
+  if (unit_count(data) == 1) sum(row_weights(data)) else total_weight(data)
 }
 
 #' @rdname smvbs_fit

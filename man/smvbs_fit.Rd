@@ -74,7 +74,8 @@ in \code{\link[=bootstrap_smvbs]{bootstrap_smvbs()}}. Each simulation is then a 
 \item \code{logLik()} counts the estimated parameters as its degrees of freedom, for \code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}}.
 With \code{newdata}, it is the log-likelihood of those rows at the fit's estimates, as for
 cross-validation. The fit's \code{subset} is not applied, and a message counts any rows dropped.
-\item \code{nobs()} gives the number of units, or the sum of their weights.
+\item \code{nobs()} gives the number of units, or the sum of their weights. A single series counts its
+rows.
 \item \code{deviance()} gives minus twice the log-likelihood, and \code{df.residual()} gives \code{nobs()} less the
 number of estimated parameters, or zero if that is negative.
 \item \code{model.frame()} and \code{model.matrix()} give a formula's variables and design, with the fit's

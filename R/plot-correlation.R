@@ -12,7 +12,9 @@ correlation_panels <- function(fit, settings) {
   scores <- limit_scores(fit)
   groups <- split(pairs, pairs[c("bin", "kind")], drop = TRUE)
   sizes <- vapply(groups, function(own) sum(own$weight), 0)
-  found <- do.call(rbind, lapply(unname(groups[sizes >= min(5, max(sizes))]), function(own) {
+  # A lag with few pairs is left out, unless it is the best that its kind has.
+  most <- stats::ave(sizes, vapply(groups, function(own) as.character(own$kind[1]), ""), FUN = max)
+  found <- do.call(rbind, lapply(unname(groups[sizes >= pmin(5, most)]), function(own) {
     limits <- lapply(scores, function(x) cbind(x[own$first], x[own$second]))
     data.frame(
       series = as.character(own$kind[1]), lag = stats::weighted.mean(own$lag, own$weight),

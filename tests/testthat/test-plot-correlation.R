@@ -74,3 +74,12 @@ test_that("the picture is refused where it would mislead", {
   expect_refused(pictures_smvbs(fit, "qq", lag = "day"), "`lag` is for")
   expect_refused(pictures_smvbs(fit, lag = "week"), "`lag`.*day")
 })
+
+test_that("a level with few pairs is still drawn", {
+  set.seed(1)
+  data <- transform(serial_measures(14, 2), kind = ifelse(id <= 4, "rare", "common"))
+  fit <- cluster_fit(data, y ~ 1, correlation = ~kind)
+  points <- pictures_smvbs(fit, "correlation")$correlation$points
+  expect_equal(points$pairs, c(10, 4))
+  expect_equal(points$fitted, unname(coef(fit)[c("rho.common", "rho.rare")]))
+})

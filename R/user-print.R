@@ -70,9 +70,15 @@ summary.smvbs_fit <- function(object, type = c("observed", "expected", "sandwich
       lr_test(fit, null, calibrate = is.null(chosen) || chosen == "calibrated")
     },
     method = if (ncol(table) > 2) method,
-    tested = toString(unique(sub("[.].*", "", names(null)))),
+    tested = tested_names(names(null)),
     errors = errors_line(fit, method, type, table[, 2])
   ), class = "summary.smvbs_fit")
+}
+
+# Their stem stands for several parameters, unless it is also the name of one.
+tested_names <- function(names) {
+  stems <- unique(sub("[.].*", "", names))
+  if (any(stems %in% names)) paste(names, collapse = " = ") else toString(stems)
 }
 
 errors_line <- function(fit, method, type, errors) {

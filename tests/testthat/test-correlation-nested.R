@@ -267,3 +267,8 @@ test_that("groups whose rows are never seen to differ end at a singular correlat
   first <- nested_fit(data[data$failed, ], ~1)
   expect_close(coef(fit)[1:5], coef(first), 1e-3, 1)
 })
+
+test_that("the summary names both of the correlations that it tests", {
+  fit <- nested_fit(nested_rows(1, c(0.3, 0.6)))
+  expect_output(print(summary(fit)), paste("of rho =", names(coef(fit))[6], "= 0"))
+})

@@ -44,17 +44,22 @@ dependence_trials <- function(trial, first, keep, with_tails) {
 
 is_slow_to_join <- function(data) !has_clusters(data) && dependences$t$is_slow(data)
 
-# Skewing at most doubles the density of a unit. So the search for lambda is spared if the
-# `correlated` trial is far enough ahead of independence, and that bound stands in for its trial.
+# The search for lambda is spared if the `correlated` trial is far enough ahead of the bound that
+# independence sets, which then stands in for its trial.
 skewing_bound <- function(correlated, trial, first) {
   if (is.null(correlated) || !is.null(correlated$data$entry)) return(NULL)
   # Weaker correlations would gain too little.
   if (det(correlation_matrix(joint_at(correlated, correlated$coefficients))) > 1 / 4) return(NULL)
   bound <- trial("independent")
   if (is.null(bound)) return(NULL)
-  bound$loglik <- bound$loglik + total_weight(bound$data) * log(2)
+  bound$loglik <- most_when_skewed(bound)
   if (beats_dependence(correlated, bound, first)) replace(bound, "aic", Inf)
 }
+
+# Lambda or a slant at most doubles a unit's density, and so the chance of any censored range. That
+# bounds the log-likelihood from the maximum without them. Truncation divides by such a chance, and
+# leaves no bound.
+most_when_skewed <- function(unskewed) unskewed$loglik + total_weight(unskewed$data) * log(2)
 
 # The `dependence` to report in place of the first, with `findings`; NULL if there is none.
 best_dependence <- function(own, correlated, heavy, first, keep) {

@@ -9,7 +9,12 @@
 #' @details
 #' A model that could take minutes is not fitted, and its row has a note. That applies to a model
 #' with a slant for more than 12 columns, the t model when a unit has more than four censored cells,
-#' and the skew-t model when one has more than three. Fit it yourself to rank it.
+#' and the skew-t model when one has more than three. Nor is a dependence tried for competing
+#' risks, since the first failures say almost nothing of it. Fit such a model yourself to rank it.
+#'
+#' Lambda or a slant adds at most `log(2)` for each unit to the log-likelihood, unless the data are
+#' truncated. A model that would still trail the best by more than 10 in AIC is not fitted. Its row
+#' is at the foot, and its note says that it is ruled out, and by how much at least.
 #'
 #' A fit that estimates `df` and does not converge is ranked below the others, since tied values can
 #' make its likelihood unbounded.
@@ -38,9 +43,9 @@
 #' @param rivals Character vector: any of `"weibull"`, `"lognormal"` and `"loglogistic"`.
 #' @return A data frame, best first, with the columns `model`, `dependence`, `generator`, `df`,
 #'   `logLik`, `AIC`, `delta_AIC`, `BIC` and `note`. The `generator` is `NA` for margins that take
-#'   none. The note says when a fit is on a boundary, doubtful or impossible, and why it is out of
-#'   the order of AIC. `BIC` is `NA` if the fits count different units. The attribute `"fits"` holds
-#'   the fits, in the same order.
+#'   none. The note says when a fit is on a boundary, doubtful, impossible or ruled out, and why it
+#'   is out of the order of AIC. `BIC` is `NA` if the fits count different units. The attribute
+#'   `"fits"` holds the fits, in the same order. A row that was not fitted has only its model there.
 #' @examples
 #' compare_smvbs(volle)
 #' compare_smvbs(normal = fit_smvbs(volle), t4 = fit_smvbs(volle, generator = gen_t(4)))
@@ -154,7 +159,7 @@ with_changed_fits <- function(entries, fits, changes, even_slow) {
       if (!any(vapply(keys, identical, NA, key(model)))) {
         keys <- c(keys, list(key(model)))
         call <- with_named_model(changed_call(fit$call, change), fit, change)
-        ranked_fit(model, call, entries, even_slow)
+        ranked_fit(model, call, entries, even_slow, model$dependence != fit$dependence)
       }
     }, smvbs_error = function(error) c(model, list(error = error)))
     if (!is.null(entry)) entries <- c(entries, list(entry))
@@ -163,15 +168,32 @@ with_changed_fits <- function(entries, fits, changes, even_slow) {
   entries
 }
 
-ranked_fit <- function(model, call, entries, even_slow) {
-  if (!even_slow && dependence_of(model)$is_slow(model$data)) {
-    abort("not tried, as it may take minutes: pass its fit to rank it")
-  }
+# A candidate's fit, or an error that says why it was not fitted. It `is_rejoined` if it has another
+# dependence than the fit that it came from. Otherwise a bound would seldom repay its cost.
+ranked_fit <- function(model, call, entries, even_slow, is_rejoined) {
   known <- Filter(function(entry) {
     is_own_fit(entry) && is.null(c(entry$fixed, model$fixed)) &&
       identical(entry$data, model$data) && identical(entry$generators, model$generators)
   }, entries)
+  if (even_slow) return(fit_checked(model, call, known = known))
+  check_worth_trying(model, is_rejoined)
+  unskewed <- if (is_rejoined) unskewed_fit(model, known)
+  if (!is.null(unskewed)) {
+    gap <- least_delta_aic(model, unskewed, entries)
+    if (gap > ruled_out_gap) abort("ruled out: its delta_AIC is at least ", big_number(floor(gap)))
+    if (is.null(model$fixed)) known <- c(known, list(unskewed))
+  }
   fit_checked(model, call, known = known)
+}
+
+check_worth_trying <- function(model, is_rejoined) {
+  joint <- dependence_of(model)
+  reason <- if (joint$is_slow(model$data)) {
+    "it may take minutes"
+  } else if (is_rejoined && length(joint$blocks) > 0 && has_competing_risks(model$data)) {
+    "first failures say little of dependence"
+  }
+  if (!is.null(reason)) abort("not tried, as ", reason, ": pass its fit to rank it")
 }
 
 comparison_row <- function(entry) {

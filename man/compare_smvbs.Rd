@@ -16,9 +16,9 @@ compare_smvbs(..., rivals = NULL)
 \value{
 A data frame, best first, with the columns \code{model}, \code{dependence}, \code{generator}, \code{df},
 \code{logLik}, \code{AIC}, \code{delta_AIC}, \code{BIC} and \code{note}. The \code{generator} is \code{NA} for margins that take
-none. The note says when a fit is on a boundary, doubtful or impossible, and why it is out of
-the order of AIC. \code{BIC} is \code{NA} if the fits count different units. The attribute \code{"fits"} holds
-the fits, in the same order.
+none. The note says when a fit is on a boundary, doubtful, impossible or ruled out, and why it
+is out of the order of AIC. \code{BIC} is \code{NA} if the fits count different units. The attribute
+\code{"fits"} holds the fits, in the same order. A row that was not fitted has only its model there.
 }
 \description{
 Ranks models by AIC. Given several fits, it ranks those. Given one fit, it ranks that with the
@@ -30,7 +30,12 @@ Given a data set, it does that for the default fit, but with every \link[=smvbs_
 \details{
 A model that could take minutes is not fitted, and its row has a note. That applies to a model
 with a slant for more than 12 columns, the t model when a unit has more than four censored cells,
-and the skew-t model when one has more than three. Fit it yourself to rank it.
+and the skew-t model when one has more than three. Nor is a dependence tried for competing
+risks, since the first failures say almost nothing of it. Fit such a model yourself to rank it.
+
+Lambda or a slant adds at most \code{log(2)} for each unit to the log-likelihood, unless the data are
+truncated. A model that would still trail the best by more than 10 in AIC is not fitted. Its row
+is at the foot, and its note says that it is ruled out, and by how much at least.
 
 A fit that estimates \code{df} and does not converge is ranked below the others, since tied values can
 make its likelihood unbounded.

@@ -15,8 +15,9 @@ compare(
   "27 left-censored rows, 6 columns, a factor: skewed fit", "S", 100,
   quiet(function() fit_article(model, herons)), peer, rounds = 3
 )
+compare("The same: default fit", "S", 50, quiet(function() fit_smvbs(model, herons)), peer)
 compare(
-  "The same: `compare_smvbs()`", "S", 1000, quiet(function() compare_smvbs(model, herons)), peer,
+  "The same: `compare_smvbs()`", "S", 300, quiet(function() compare_smvbs(model, herons)), peer,
   rounds = 1
 )
 
@@ -25,7 +26,7 @@ life <- cbind(rgbs(38, 0.4, 27000), rgbs(38, 0.55, 38000), runif(38, 6000, 30000
 first <- apply(life, 1, min)
 modes <- data.frame(a = Surv(first, life[, 1] == first), b = Surv(first, life[, 2] == first))
 compare(
-  "38 units, two failure modes: `compare_smvbs()`", "S", 500,
+  "38 units, two failure modes: `compare_smvbs()`", "S", 200,
   quiet(function() compare_smvbs(modes)), lognormal_margins(modes, names(modes)), rounds = 3
 )
 
@@ -54,4 +55,25 @@ fit <- quiet(function() fit_article(nuclei))()
 compare(
   "The same: one calibrated interval of the skewed fit", "S", 15,
   quiet(function() confint(fit, 1)), peer, rounds = 3
+)
+
+# Drawn like 15 elements in 96 samples of sediment, with up to four of a row below detection.
+corr <- cov2cor(tcrossprod(matrix(runif(45, -0.3, 1), 15)) + diag(runif(15, 0.1, 0.6)))
+amounts <- rmvbs(96, runif(15, 0.3, 0.9), exp(rnorm(15, 4)), corr, df = 30)
+ranks <- apply(amounts, 2, rank) / 97
+amounts[, 1:10] <- cbind(qweibull(ranks[, 1:6], 1.5), exp(qlogis(ranks[, 7:10]) / 3))
+shares <- replace(numeric(15), c(2, 5, 7, 14), c(0.15, 0.2, 0.35, 0.25))
+sediment <- data.frame(row.names = 1:96)
+for (j in 1:15) {
+  least <- quantile(amounts[, j], shares[j])
+  sediment[[letters[j]]] <- Surv(pmax(amounts[, j], least), amounts[, j] >= least, type = "left")
+}
+peer <- lognormal_margins(sediment, names(sediment))
+compare(
+  "96 left-censored rows, 15 columns: default fit and print", "S", 50,
+  quiet(function() utils::capture.output(fit_smvbs(sediment))), peer, rounds = 3
+)
+compare(
+  "The same: `compare_smvbs()`", "S", 500, quiet(function() compare_smvbs(sediment)), peer,
+  rounds = 1
 )

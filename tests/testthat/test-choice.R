@@ -165,7 +165,9 @@ test_that("a ranking of one fit has its candidates", {
   }, "")
   expect_identical(models[1], "gaussian weibull")
   expect_true(all(c("skew bs", "gaussian lognormal", "t bs") %in% models))
-  for (fit in attr(table, "fits")) expect_close(logLik(eval(fit$call)), logLik(fit), 1e-8)
+  kept <- !startsWith(table$note, "ruled out")
+  expect_identical(models[!kept], "skew bs")
+  for (fit in attr(table, "fits")[kept]) expect_close(logLik(eval(fit$call)), logLik(fit), 1e-8)
   expect_identical(nrow(compare_smvbs(fit_smvbs(cars, dependence = "t", margin = "bs"))), 1L)
 })
 

@@ -51,6 +51,9 @@ test_that("compare_smvbs() ranks data or fits", {
   expect_identical(compare_smvbs(b = gaussian, a = skew)$model, c("a", "b"))
   expect_silent(table <- compare_smvbs(cbind(height, weight) ~ 1, data = women))
   expect_lt(match("gaussian", table$dependence), match("skew", table$dependence))
+  expect_match(table$note[match("skew", table$dependence)], "^ruled out")
+  # Lambda is infinite here too, but the correlation is too weak to rule it out.
+  table <- compare_smvbs(cbind(a = 1:8, b = c(3, 1, 4, 2, 7, 5, 8, 6)) * 1.5)
   expect_identical(table$note[match("skew", table$dependence)], "penalized")
 })
 
@@ -96,8 +99,10 @@ test_that("compare_smvbs() finds what each fit finds alone", {
   for (x in list(cars, precip)) {
     table <- compare_smvbs(x)
     expect_true(all(c("t", "skew-normal", "skew-t") %in% table$dependence))
-    alone <- vapply(attr(table, "fits"), function(fit) logLik(quietly(update(fit))), 0)
-    expect_close(table$logLik, alone, 1e-8)
+    kept <- !startsWith(table$note, "ruled out")
+    expect_true(all(kept | table$dependence == "skew"))
+    alone <- vapply(attr(table, "fits")[kept], function(fit) logLik(quietly(update(fit))), 0)
+    expect_close(table$logLik[kept], alone, 1e-8)
   }
 })
 

@@ -93,7 +93,12 @@ class ExchangeableLaw final : public ScoredLaw {
   }
 
   double log_probability(Index k, const Interval* ranges, Index size) override {
-    if (size > 1) return ScoredLaw::log_probability(k, ranges, size);
+    if (size > 1) {
+      // The likelihood takes a unit's rows to be numbered without gaps, which a free one leaves.
+      std::vector<Interval> kept(ranges, ranges + size);
+      kept.erase(std::remove_if(kept.begin(), kept.end(), is_free), kept.end());
+      return ScoredLaw::log_probability(k, kept.data(), count(kept));
+    }
     return standard_normal().log_mass(
         {standardized(k, ranges->lower), standardized(k, ranges->upper)});
   }

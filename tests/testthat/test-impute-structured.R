@@ -49,3 +49,27 @@ test_that("joint questions, imputations and moments follow a correlation structu
     expect_close(smvbs_moments(fit, rows[1:5, ])$latent_cor, corr, 1e-6, floor = 0.01)
   }
 })
+
+test_that("an exchangeable row is predicted given two others, of which some are censored", {
+  set.seed(2)
+  rows <- transform(repeated_measures(20, 4), arm = letters[group + 1])
+  new <- data.frame(id = 1, arm = rep("b", 3))
+  for (correlation in c(~1, ~arm)) {
+    fit <- cluster_fit(rows, y ~ 1, correlation = correlation)
+    rho <- rev(coef(fit))[[1]]
+    z <- log(c(0.7, 0.9, 1.3) / coef(fit)[[2]]) / coef(fit)[[1]]
+    for (exact in c(TRUE, FALSE)) {
+      # Given their common factor, the rows are independent.
+      chance <- function(power) {
+        integrate(function(u) {
+          scores <- outer(-sqrt(rho) * u, z, `+`) / sqrt(1 - rho)
+          first <- if (exact) dnorm(scores[, 1]) else pnorm(-scores[, 1])
+          dnorm(u) * first * pnorm(-scores[, 2])^power * pnorm(-scores[, 3])
+        }, -Inf, Inf, rel.tol = 1e-10)$value
+      }
+      given <- list(y = survival::Surv(c(0.7, NA, 1.3), c(exact, NA, FALSE)))
+      found <- predict(fit, new, "survival", times = 0.9, given = given)[2]
+      expect_close(found, chance(1) / chance(0), 1e-7)
+    }
+  }
+})

@@ -31,6 +31,7 @@
 #'   the causes, which sets their order, and makes any other label an error.
 #' @return A [lifetimes()] object with a column for each mode. Causes that are numbers give the
 #'   columns `mode1` and so on. A `?` marks a mode that may have caused a failure.
+#' @concept competing risks
 #' @examples
 #' # Early defects and wear-out, in a test that stops at 400 hours.
 #' set.seed(1)

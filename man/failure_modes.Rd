@@ -63,3 +63,4 @@ predict(fit, type = "quantile", p = 0.1)
 predict(fit, type = "quantile", p = 0.1, system = TRUE, interval = "confidence")
 plot(fit)
 }
+\concept{competing risks}

@@ -117,7 +117,8 @@ test_that("the core reads every target as R does, so a narrow interval is the de
 
 test_that("a ratio of B10 lives allows for each group's own shape", {
   withr::local_seed(4)
-  lots <- data.frame(lot = gl(2, 10, labels = c("a", "b")), time = rweibull(20, 2 + 2 * (1:20 > 10)))
+  lots <- data.frame(lot = gl(2, 10, labels = c("a", "b")))
+  lots$time <- rweibull(20, 2 + 2 * (lots$lot == "b"))
   fit <- fit_smvbs(time ~ lot, lots, shape = ~lot, margin = "weibull")
   law <- function(b, is_b) list(exp(-b[1] - b[2] * is_b), exp(b[3] + b[4] * is_b))
   plain <- region_extremes(

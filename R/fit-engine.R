@@ -70,6 +70,14 @@ optimization_problem <- function(data, model, layout, values, slack = 0) {
 estimate <- function(data, model, fixed, start = NULL,
                      kinds = parameter_kinds(data, model$dependence, model$generators),
                      known = NULL) {
+  fit <- maximized(data, model, fixed, start, kinds, known)
+  if (!is.null(model$floors)) return(fit)
+  with_floors(fit, function(changes, held = NULL, from = start) {
+    maximized(data, replace(model, names(changes), changes), c(fixed, held), from, kinds)
+  })
+}
+
+maximized <- function(data, model, fixed, start, kinds, known = NULL) {
   counted <- counted_rows(data)
   free <- !names(kinds) %in% names(fixed)
   fit <- list(
@@ -77,6 +85,7 @@ estimate <- function(data, model, fixed, start = NULL,
     method = model$method, control = model$control, data = data, kinds = kinds, free = free,
     fixed = fixed
   )
+  fit$floors <- model$floors
   fit <- c(fit, design_layout(counted, free))
   values <- unname(c(fixed, start, none = NA_real_)[names(kinds)])
   if (!is.null(start)) values <- complete_start(values, counted, free)

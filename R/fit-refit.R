@@ -3,11 +3,20 @@
 # result's status itself: it takes `fixed` and `start` as they are, and does not ask whether the
 # data can determine the parameters.
 refit <- function(fit, changes = list(), data = fit$data, start = NULL) {
+  if (!identical(data$long, fit$data$long)) fit$floors <- NULL
   fit$data <- data
   if (isTRUE(fit$is_superseded)) fit$method <- "penalized"
   is_same_law <- all(names(changes) %in% c("method", "control", "fixed"))
   model <- if (is_same_law) replace(fit, names(changes), changes) else changed_model(fit, changes)
   estimate(model$data, model, model$fixed, start)
+}
+
+# A fit whose correlations have the range that they have in a `larger` one.
+with_floors_of <- function(fit, larger) {
+  is_alike <- length(fit$floors) > 0 && length(fit$floors) == length(larger$floors)
+  if (!is_alike || identical(fit$floors, larger$floors)) return(fit)
+  moved <- replace(fit, "floors", larger["floors"])
+  if (any(at_floor(fit), fit$coefficients < parameter_floors(moved))) refit(moved) else moved
 }
 
 penalized_fit <- function(fit) {

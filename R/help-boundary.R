@@ -44,6 +44,18 @@
 #' risks. [coef()] then shows any correlation that has reached the end of its range, and there are
 #' no standard errors.
 #'
+#' @section The floor under a cluster's correlation:
+#' The rows of a unit of m can share no `rho` below -1 / (m - 1). If units differ in size and few
+#' are the largest, the likelihood is infinite at that value, whatever the data. That is no
+#' estimate, so the fit reports the highest ordinary maximum.
+#'
+#' With weak clustering there may be none. `rho` is then on a *floor*: the negative value at which
+#' the largest units say as much about it as all the others, and at least -0.5 / (m - 1). Read it
+#' as "no sign of a positive correlation", unless [lr_test()] rejects zero. It has no standard
+#' error, and its interval reaches down to -1 / (m - 1). The fit does not warn, and its tests,
+#' intervals and predictions are used as usual. They keep `rho` above the floor, so [anova()] refits
+#' a smaller model under the floor of the larger.
+#'
 #' @section Estimates that are not boundaries:
 #' `df = Inf`, a constant cured share of zero and a fatigue limit of zero each give an ordinary,
 #' simpler model. They have no standard error, but the fit does not warn.

@@ -23,8 +23,9 @@
 #'
 #' Without `component` or `correlation`, the model takes a unit's rows to be exchangeable. The
 #' default dependence is then Gaussian, which has one correlation, `rho`, and takes clusters of any
-#' size, as a frailty model does. The skewed model needs clusters of one size. The t, skew-normal
-#' and skew-t dependences need `component`, so give a cluster heavy tails through its `generator`.
+#' size, as a frailty model does. It may be negative, down to a [floor][smvbs_boundary]. The
+#' skewed model needs clusters of one size. The t, skew-normal and skew-t dependences need
+#' `component`, so give a cluster heavy tails through its `generator`.
 #'
 #' `subset` and `na.action` act on rows, and there is a residual and a fitted value for each row.
 #' `weights`, [nobs()], the sandwich covariance and the bootstrap count units.

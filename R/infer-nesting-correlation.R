@@ -68,10 +68,11 @@ tied_correlations <- function(small, pinned, large, at) {
   axes[, others, drop = FALSE] - axes[, leading, drop = FALSE] %*% weights
 }
 
-# A structure that has no negative correlation can fit worse than the exchangeable one within it.
+# A structure that has a floor, or no negative correlation, can fit worse than one within it.
 is_beyond_range <- function(small, large) {
   pairwise <- function(fit) fit$coefficients[block_field(fit$kinds, "pairwise")]
   own <- names(pairwise(large))
+  if (any(pairwise(small) < max(parameter_floors(large)))) return(TRUE)
   any(pairwise(small) < 0) && length(own) > 0 &&
     (parameter_range(own[1], large$kinds, large$data)[1] >= 0 || "nugget" %in% large$kinds)
 }

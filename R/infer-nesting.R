@@ -136,7 +136,7 @@ dependence_label <- function(fit) {
 }
 
 likelihood_ratio <- function(small, large) {
-  statistic <- 2 * (large$objective - small$objective)
+  statistic <- 2 * (large$objective - with_floors_of(small, large)$objective)
   if (statistic < -1e-5 && !is_beyond_range(small, large)) {
     warn(
       "convergence", "The smaller model fits better than the larger, which is therefore not at ",

@@ -18,9 +18,12 @@ held_parameter <- function(fit, name, data = counted_rows(fit$data)) {
     theta <- link$to(value / unit)
     if (bounded) atanh(2 * (theta - edges[1]) / diff(edges) - 1) else theta
   }
-  ends <- sort(position(range))
+  whole <- sort(position(range))
+  # A walk that reaches a floor has ruled out nothing below it.
+  least <- parameter_floors(fit)[k]
+  ends <- if (is.finite(least)) c(position(least), whole[2]) else whole
   value <- function(at) {
-    at <- pmin(pmax(at, ends[1]), ends[2])
+    at <- pmin(pmax(at, whole[1]), whole[2])
     link$from(if (bounded) edges[1] + diff(edges) * (1 + tanh(at)) / 2 else at) * unit
   }
   working <- function(theta) to_working(c(from_working(matrix(theta), fit)), layout)

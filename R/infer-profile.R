@@ -34,6 +34,7 @@ profile.smvbs_fit <- function(fitted, parm, level = 0.99, points = 41, ...) {
     landmarks <- Filter(is.finite, c(ends, centre))
     if (length(landmarks) == 0) landmarks <- 0
     ends <- ifelse(is.finite(ends), ends, range(landmarks) + c(-4, 4))
+    if (parameter_floors(fit)[held$k] > -Inf) ends[1] <- max(ends[1], held$ends[1])
     grid <- seq(ends[1], ends[2], length.out = points)
     if (is.finite(centre)) grid[1 + which.min(abs(grid[-c(1, points)] - centre))] <- centre
     # Each half is refitted outward from the estimate.

@@ -35,12 +35,14 @@ even_link <- function(to, from, slope, least = 1e-5) {
 # end_note     what a summary says of the standard error of an estimate there
 # pairwise     whether the values, recycled over the pairs of coordinates, join those pairs
 # ordered      whether they are two, and 0 <= first <= second. Either can end at its floor
+# shared       whether, in a cluster, each is the one correlation of all the rows of some units
 # pictured     whether plot() shows its profile, on the link's scale if that spans decades
 new_block <- function(role, names, link = plain_link, origin = function(data) 1,
                       range = function(data) c(-Inf, Inf), reach = 60,
                       logarithmic = FALSE, null = NA_real_, pairwise = FALSE,
                       pictured = FALSE, natural = link, null_law = "chi-squared", ordered = FALSE,
-                      needs = NULL, ends = if (null_law == "end") null, end_note = NULL) {
+                      needs = NULL, ends = if (null_law == "end") null, end_note = NULL,
+                      shared = FALSE) {
   as.list(environment())
 }
 

@@ -1,6 +1,11 @@
 # Exchangeable rows, which all have one correlation. Its entries are also the defaults of every
 # other structure, which may replace any entry of the Gaussian dependence too.
 
+floor_note <- paste(
+  "A rho on its floor has none, and the rest take it as known. The data favour a lower one, which",
+  "the largest units alone would determine: see ?smvbs_boundary."
+)
+
 exchangeable_structure <- list(
   ## The structure
   # The signature of its term in `correlation`, whose first argument is the variable and is never
@@ -24,7 +29,9 @@ exchangeable_structure <- list(
   phrase = function(correlation) "exchangeable",
 
   ## In place of the Gaussian dependence's entries
-  core = function(model, data) list(name = "exchangeable"),
+  core = function(model, data) {
+    list(name = "exchangeable", settings = list(floors = as.double(model$floors)))
+  },
   check_model = nothing,
   check_data = nothing,
   check_new_units = function(joint, long) check_shared_rho(joint$rho, long$size),

@@ -58,7 +58,8 @@ check_level_pairs <- function(data, held) {
 levels_structure <- list(
   blocks = list(level_rho = new_block(
     "dependence", level_rho_names,
-    range = level_rho_range, reach = 10, null = 0, pairwise = TRUE
+    range = level_rho_range, reach = 10, null = 0, pairwise = TRUE, shared = TRUE,
+    end_note = floor_note
   )),
   settings = level_settings,
   positions = function(values, correlation) {
@@ -71,7 +72,8 @@ levels_structure <- list(
     paste0("exchangeable, for each level of `", correlation_name(correlation), "`")
   },
   core = function(model, data) {
-    list(name = "levels", settings = data$long$correlation["largest"])
+    settings <- list(largest = data$long$correlation$largest, floors = as.double(model$floors))
+    list(name = "levels", settings = settings)
   },
   check_data = check_level_pairs,
   check_new_units = function(joint, long) {

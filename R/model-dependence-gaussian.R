@@ -14,7 +14,8 @@ rho_range <- function(data) {
 
 rho_block <- new_block(
   "dependence", rho_names,
-  range = rho_range, reach = 10, null = 0, pairwise = TRUE
+  range = rho_range, reach = 10, null = 0, pairwise = TRUE, shared = TRUE,
+  end_note = floor_note
 )
 
 correlation_matrix <- function(joint) {

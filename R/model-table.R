@@ -9,7 +9,9 @@ parameter_blocks <- c(
 parameter_blocks <- parameter_blocks[!duplicated(names(parameter_blocks))]
 
 block_table <- lapply(
-  setNames(nm = c("role", "logarithmic", "null", "null_law", "pairwise", "pictured", "ordered")),
+  setNames(nm = c(
+    "role", "logarithmic", "null", "null_law", "pairwise", "pictured", "ordered", "shared"
+  )),
   function(field) unlist(lapply(parameter_blocks, `[[`, field))
 )
 
@@ -28,11 +30,25 @@ in_role <- function(kinds, role) unname(block_field(kinds, "role") == role)
 
 in_dependence <- function(kinds) in_role(kinds, "dependence")
 
-# The parameters that were estimated at a null value which ends their range, as df = Inf does.
+is_shared_rho <- function(fit) has_clusters(fit$data) & unname(block_field(fit$kinds, "shared"))
+
+# For each parameter, its floor from fit-floors.R, or minus infinity.
+parameter_floors <- function(fit) {
+  floors <- rep(-Inf, length(fit$kinds))
+  if (is.null(fit$floors)) floors else replace(floors, is_shared_rho(fit), fit$floors)
+}
+
+at_floor <- function(fit) {
+  floors <- parameter_floors(fit)
+  fit$free & floors > -Inf & unname(fit$coefficients) == floors
+}
+
+# The parameters that were estimated at a null value which ends their range, as df = Inf does, or
+# on a floor.
 at_null_end <- function(fit) {
   ended <- by_block(fit$coefficients, fit$kinds, function(block, x) x %in% block$ends)
   ended <- ended | unname(block_field(fit$kinds, "ordered") & fit$coefficients == 0)
-  fit$free & replace(ended, setdiff(tied_pair(fit), free_tie(fit)[1]), TRUE)
+  fit$free & replace(ended, setdiff(tied_pair(fit), free_tie(fit)[1]), TRUE) | at_floor(fit)
 }
 
 # The places of two ordered parameters, if they are equal and above zero. They then act as one.

@@ -58,6 +58,20 @@ risks. \code{\link[=coef]{coef()}} then shows any correlation that has reached t
 no standard errors.
 }
 
+\section{The floor under a cluster's correlation}{
+
+The rows of a unit of m can share no \code{rho} below -1 / (m - 1). If units differ in size and few
+are the largest, the likelihood is infinite at that value, whatever the data. That is no
+estimate, so the fit reports the highest ordinary maximum.
+
+With weak clustering there may be none. \code{rho} is then on a \emph{floor}: the negative value at which
+the largest units say as much about it as all the others, and at least -0.5 / (m - 1). Read it
+as "no sign of a positive correlation", unless \code{\link[=lr_test]{lr_test()}} rejects zero. It has no standard
+error, and its interval reaches down to -1 / (m - 1). The fit does not warn, and its tests,
+intervals and predictions are used as usual. They keep \code{rho} above the floor, so \code{\link[=anova]{anova()}} refits
+a smaller model under the floor of the larger.
+}
+
 \section{Estimates that are not boundaries}{
 
 \code{df = Inf}, a constant cured share of zero and a fatigue limit of zero each give an ordinary,

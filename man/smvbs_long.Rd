@@ -26,8 +26,9 @@ were a column of wide data.
 
 Without \code{component} or \code{correlation}, the model takes a unit's rows to be exchangeable. The
 default dependence is then Gaussian, which has one correlation, \code{rho}, and takes clusters of any
-size, as a frailty model does. The skewed model needs clusters of one size. The t, skew-normal
-and skew-t dependences need \code{component}, so give a cluster heavy tails through its \code{generator}.
+size, as a frailty model does. It may be negative, down to a \link[=smvbs_boundary]{floor}. The
+skewed model needs clusters of one size. The t, skew-normal and skew-t dependences need
+\code{component}, so give a cluster heavy tails through its \code{generator}.
 
 \code{subset} and \code{na.action} act on rows, and there is a residual and a fitted value for each row.
 \code{weights}, \code{\link[=nobs]{nobs()}}, the sandwich covariance and the bootstrap count units.

@@ -12,8 +12,8 @@ std::shared_ptr<const Strategy> make_strategy(const DependenceSettings& settings
   const std::string& name = settings.name;
   if (name == "skew") return std::make_shared<SkewStrategy>(settings);
   if (name == "gaussian") return std::make_shared<GaussianStrategy>(settings);
-  if (name == "exchangeable") return std::make_shared<ExchangeableStrategy>(settings);
-  if (name == "levels") return std::make_shared<ExchangeableStrategy>(settings.numbers("largest"));
+  if (name == "exchangeable" || name == "levels")
+    return std::make_shared<ExchangeableStrategy>(settings);
   if (name == "nested") return std::make_shared<NestedStrategy>(settings);
   if (name == "serial" || name == "serial-nugget")
     return std::make_shared<SerialStrategy>(settings);

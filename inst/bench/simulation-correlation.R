@@ -63,3 +63,23 @@ found <- study(500, function() {
 print_table(table_row(
   Smaller = c("Independence", "rho = 0", "Exchangeable"), Rejected = apply(found, 2, percent)
 ))
+
+## Unequal clusters
+
+source(file.path("tests", "testthat", "helper-clusters.R"))
+sizes <- list(
+  "1 + Poisson(4)" = function() 1 + rpois(15, 4), "2 to 8" = function() sample(2:8, 15, TRUE)
+)
+
+cat("Unequal clusters: 15 units of independent rows, in percent\n\n")
+by_row(list(name = names(sizes)), function(name) {
+  found <- study(400, function() {
+    fit <- lognormal_fit(unequal_units(sizes[[name]]()), ~1, y ~ g)
+    c(
+      Failed = !fit$converged, "On the floor" = any(coef(fit)[["rho"]] == fit$floors),
+      "rho = 0 rejected" = lr_test(fit)$p.value < 0.05,
+      "Slope covered" = unname(covers(confint(fit, "y:g"), 0))
+    )
+  })
+  table_row(Sizes = name, as.list(apply(found, 2, percent)))
+})

@@ -68,3 +68,11 @@ jaw_structures <- list(
     ifelse(outer(rows$half, rows$half, `==`), b[["rho.half"]], b[["rho"]])
   })
 )
+
+# Independent rows in 15 units of unequal sizes, with covariates `x` within units and `g` between.
+unequal_units <- function(sizes = 1 + rpois(15, 4)) {
+  id <- rep(seq_along(sizes), sizes)
+  data <- data.frame(id, x = rnorm(length(id)), g = rnorm(length(sizes))[id])
+  data$y <- exp(1 + 0.5 * rnorm(length(id)))
+  data
+}

@@ -1,6 +1,7 @@
 // Parameters of a dependence that must keep an order, 0 <= first <= second <= ..., so that each is
 // the floor of the next. The likelihood is regular where they meet, and often greatest there. So
 // Newton's method stops its step at a floor, and may keep to it, as an active-set method does.
+// Others may each have a constant floor, which keeps the search from a singularity.
 #pragma once
 
 #include "smvbs/search/strategy.h"
@@ -13,7 +14,9 @@ class Floors {
   using Face = unsigned;
 
   explicit Floors(const Problem& problem)
-      : at_(problem.model.dependence_at()), leaders_(problem.strategy->ordered_size()) {}
+      : at_(problem.model.dependence_at()),
+        leaders_(problem.strategy->ordered_size()),
+        constants_(problem.strategy->floors()) {}
 
   // Moves the free parameters onto any floor that they have crossed, or all but reached.
   void admit(const std::vector<Index>& free, Vector& theta) const {
@@ -25,6 +28,18 @@ class Floors {
         theta[at_ + a - 1] = theta[at_ + a];
       }
     }
+    for (const Index k : free) {
+      if (theta[k] < constant(k) + kTouching) theta[k] = constant(k);
+    }
+  }
+
+  // Drops from `moving` those that a direction would take through their constant floors, and
+  // returns whether there were any.
+  bool hold(const Vector& theta, const Vector& direction, std::vector<Index>& moving) const {
+    const Index before = count(moving);
+    const auto sinks = [&](Index k) { return direction[k] < 0 && theta[k] <= constant(k); };
+    moving.erase(std::remove_if(moving.begin(), moving.end(), sinks), moving.end());
+    return count(moving) < before;
   }
 
   Face touched(const Vector& theta) const {
@@ -39,6 +54,9 @@ class Floors {
     double fraction = 1;
     for (Index a = 0; a < size(); ++a) {
       if (gap(step, a) < 0) fraction = std::min(fraction, gap(theta, a) / -gap(step, a));
+    }
+    for (Index k = at_; k < at_ + count(constants_); ++k) {
+      if (step[k] < 0) fraction = std::min(fraction, (theta[k] - constant(k)) / -step[k]);
     }
     return fraction;
   }
@@ -92,6 +110,9 @@ class Floors {
   static constexpr Index kHeld = -1;
 
   Index size() const { return count(leaders_); }
+  double constant(Index k) const {
+    return k >= at_ && k < at_ + count(constants_) ? constants_[k - at_] : -kInf;
+  }
   bool is_bound(Index a) const { return a < size() && (face_ >> a & 1) != 0; }
   double gap(const Vector& x, Index a) const { return x[at_ + a] - (a == 0 ? 0 : x[at_ + a - 1]); }
 
@@ -115,6 +136,7 @@ class Floors {
 
   Index at_;
   std::vector<Index> leaders_;
+  std::vector<double> constants_;
   Face face_ = 0;
   Matrix folded_;
 };

@@ -153,10 +153,11 @@ class Newton {
     if (chart_.active()) chart_.transform(charted_ = current_);
     moving_ = free;
     chart_.hold(local().gradient, moving_);
+    floors_.hold(theta, local().gradient, moving_);
     bool concave = true;
     do {
       concave = step_on(best_face(floors_.touched(theta)));
-    } while (chart_.hold(step_, moving_));
+    } while (chart_.hold(step_, moving_) || floors_.hold(theta, step_, moving_));
     promise_ = length_ = 0;
     for (const Index k : moving_) {
       promise_ += step_[k] * local().gradient[k];

@@ -44,6 +44,8 @@ class Strategy {
   virtual std::optional<Ridge> ridge() const { return std::nullopt; }
   // How many of the first parameters must rise from zero, as in floors.h. They have no link.
   virtual Index ordered_size() const { return 0; }
+  // Or else the least value of each, if they have any.
+  virtual std::vector<double> floors() const { return {}; }
   // How far the parameters are from the boundary of the feasible set, on a scale of 1.
   virtual double clearance(const double* /*natural*/) const { return kInf; }
   // Whether the likelihood can have a finite supremum there.

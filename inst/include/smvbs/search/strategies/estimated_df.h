@@ -60,6 +60,7 @@ class EstimatedDfStrategy final : public Strategy {
   }
   std::optional<Ridge> ridge() const override { return inner_->ridge(); }
   Index ordered_size() const override { return inner_->ordered_size(); }
+  std::vector<double> floors() const override { return inner_->floors(); }
   double clearance(const double* natural) const override { return inner_->clearance(natural); }
   bool may_end_at_boundary(bool complete_data) const override {
     return inner_->may_end_at_boundary(complete_data);

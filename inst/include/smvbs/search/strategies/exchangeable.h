@@ -8,11 +8,12 @@ namespace smvbs {
 class ExchangeableStrategy final : public Strategy {
  public:
   explicit ExchangeableStrategy(const DependenceSettings& settings)
-      : others_{static_cast<double>(count(settings.generators) - 2)} {}
-  // From the rows of each level's largest unit.
-  explicit ExchangeableStrategy(std::vector<double> largest) : others_(std::move(largest)) {
+      : others_(settings.numbers("largest")), floors_(settings.numbers("floors")) {
+    if (others_.empty()) others_ = {static_cast<double>(count(settings.generators) - 1)};
     for (double& others : others_) others = std::max(others - 1, 1.0);
   }
+
+  std::vector<double> floors() const override { return floors_; }
 
   double clearance(const double* natural) const override {
     double least = clearance_of(0, *natural);
@@ -77,6 +78,7 @@ class ExchangeableStrategy final : public Strategy {
   }
 
   std::vector<double> others_;  // for each level: the rows of its largest unit, less one
+  std::vector<double> floors_;
 };
 
 }  // namespace smvbs

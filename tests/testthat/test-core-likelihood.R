@@ -229,3 +229,18 @@ test_that("skewed boxes under very heavy tails have their integrals and derivati
     expect_core_derivatives(problem, core_theta(problem, 0.8))
   }
 })
+
+test_that("the lattice rule's rough Hessian is close for a whole sample", {
+  set.seed(1)
+  times <- ceiling(4096 * exp(sqrt(0.6) * rnorm(60) + sqrt(0.4) * matrix(rnorm(360), 60))) / 4096
+  problem <- plain_problem(pmin(times, 1), "gaussian")
+  problem$upper <- ifelse(times > 1, Inf, times)
+  expect_gt(sum(rowSums(times > 1) > 4), 15)
+  # Away from ties, at which the rule changes its order of the cells.
+  theta <- c(numeric(12), rep(0.6, 15)) + runif(27, -0.03, 0.03)
+  at <- cpp_likelihood(problem, theta, 1)
+  differenced <- vapply(seq_along(theta), function(k) {
+    (cpp_likelihood(problem, replace(theta, k, theta[k] + 1e-7), 1)$gradient - at$gradient) / 1e-7
+  }, theta)
+  expect_close(diag(at$hessian), diag(differenced), 0.05)
+})

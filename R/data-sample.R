@@ -81,8 +81,7 @@ counted_rows <- function(data) {
   if (any(data$weights == 0)) select_rows(data, data$weights > 0) else data
 }
 
-# The number of each unit, as often as its weight says.
-unit_repeats <- function(data, purpose) {
+check_whole_weights <- function(data, purpose) {
   weights <- row_weights(data)
   if (any(weights != round(weights))) {
     abort(
@@ -90,17 +89,29 @@ unit_repeats <- function(data, purpose) {
       weights[weights != round(weights)][1], "."
     )
   }
+  if (sum(weights) > 2^53) {
+    abort(purpose, " cannot count weights that add up to ", signif(sum(weights), 3), ".")
+  }
+}
+
+# The number of each unit, as often as its weight says.
+unit_repeats <- function(data, purpose) {
+  check_whole_weights(data, purpose)
   widths <- c(length(data$columns), vapply(names(data$predictors), term_count, 0, data = data))
-  check_size(sum(weights), max(widths), Inf)
+  check_size(sum(row_weights(data)), max(widths), Inf)
   rep(seq_len(unit_count(data)), unit_weights(data))
+}
+
+without_frames <- function(data) {
+  for (role in names(formula_models(data))) data$predictors[[role]]$model$frame <- NULL
+  data
 }
 
 expand_weights <- function(data, purpose) {
   if (is.null(data$weights)) return(data)
   repeats <- unit_repeats(data, purpose)
   data$weights <- NULL
-  for (role in names(formula_models(data))) data$predictors[[role]]$model$frame <- NULL
-  select_units(data, repeats)
+  select_units(without_frames(data), repeats)
 }
 
 # Each unit's number of censored or truncated cells.

@@ -33,6 +33,13 @@
 #' always end together, with at most one failure, they are treated as competing risks.
 #' [`simulate(fit, censored = TRUE)`][smvbs_fit] shows such data.
 #'
+#' @section Weights:
+#' A weight counts repeated rows. Resampling draws new counts, so its cost does not grow with them.
+#' With one censored lifetime for each unit and constant covariates, a parametric replicate draws
+#' how many of a row's units survive or fall in each interval, and then only the exact times. Other
+#' parametric replicates draw every unit. Past ten million units or exact times they are refused,
+#' and the default is to resample.
+#'
 #' @references Davison, A. C. and Hinkley, D. V. (1997). *Bootstrap Methods and their Application*.
 #'   Cambridge University Press.
 #' @param fit A fit from [fit_smvbs()]. Its weights, if any, must be whole numbers.
@@ -72,35 +79,71 @@ bootstrap_smvbs <- function(fit, R = 999, type = c("parametric", "nonparametric"
 
 default_bootstrap <- function(data) {
   is_plain <- is_complete(counted_rows(data)) && is.null(data$steps)
+  is_plain <- is_plain && added_units(data) <= limits$drawn_units
   if (is_plain || total_weight(data) == 1) "parametric" else "nonparametric"
+}
+
+# Whether a parametric replicate can draw how many of a row's units have each outcome.
+draws_counts <- function(data) {
+  is_single <- is.null(data$long) && is.null(data$steps) && ncol(data$lower) == 1
+  is_single && is.null(data$modes) && any(cell_kinds(counted_rows(data))$censored)
+}
+
+# About how many more units a parametric replicate has to write out than the data do.
+added_units <- function(data) {
+  if (is.null(data$weights)) return(0)
+  if (!draws_counts(data)) return(total_weight(data) - unit_count(data))
+  sum(pmax(data$weights - 1, 0)[cell_kinds(data)$observed])
+}
+
+# The data that replicates are modelled on. Weights stay counts where they can, except in a small
+# sample, which then has the very replicates of its repeated rows.
+replicated_data <- function(data, purpose, type = "parametric") {
+  if (is.null(data$weights)) return(data)
+  check_whole_weights(data, purpose)
+  if (type == "parametric" && added_units(data) > limits$drawn_units) {
+    abort(
+      purpose, " would draw ", big_number(added_units(data)), " units one by one for each sample, ",
+      "past the limit of ", big_number(limits$drawn_units), ". Give rounded times of a single ",
+      "lifetime as intervals, or resample with bootstrap_smvbs(type = \"nonparametric\")."
+    )
+  }
+  keeps <- total_weight(data) > 1000 && (type != "parametric" || draws_counts(data))
+  if (keeps) counted_rows(without_frames(data)) else expand_weights(data, purpose)
 }
 
 bootstrap_job <- function(fit, type, key = random_key()) {
   if (!fit$converged) {
     warn("convergence", "The bootstrap rests here on a fit that did not converge.")
   }
-  data <- expand_weights(fit$data, "The bootstrap")
+  data <- replicated_data(fit$data, "The bootstrap", type)
   if (type == "parametric") data <- with_future_steps(data)
-  if (type != "parametric" && unit_count(data) == 1) {
+  if (type != "parametric" && total_weight(data) == 1) {
     abort("The fit has one unit, so resampling would only repeat it. Use type = \"parametric\".")
   }
   problem <- optimization_problem(data, fit, fit, ifelse(fit$free, NA_real_, fit$coefficients))
-  if (type == "parametric") problem$censoring <- censoring_scheme(fit, data)
+  if (type == "parametric") problem$censoring <- censoring_scheme(fit, data, counted = TRUE)
   theta <- if (type == "parametric") generating_theta(fit)
   list(problem = problem, key = key, fit = fit, data = data, theta = theta)
 }
 
 # The `data` of a parametric job, with the limits of one replicate, counting from zero.
-replicate_data <- function(job, number) {
-  limits <- cpp_replicate(job$problem, job$theta, job$key, number, thread_count())
-  replace(job$data, names(limits), limits)
+replicate_data <- function(job, number, data = job$data) {
+  drawn <- cpp_replicate(job$problem, job$theta, job$key, number, thread_count())
+  if (length(drawn$rows) > 0) {
+    data <- select_rows(data, drawn$rows + 1)
+    data$weights <- drawn$weights
+  }
+  replace(data, c("lower", "upper"), drawn[c("lower", "upper")])
 }
 
-# A job that draws samples like `data`, and does not refit them.
-simulation_job <- function(fit, data, key, censored = TRUE) {
+# A job that draws samples like `data`, and does not refit them. Unless weights are `counted`, a
+# row is one unit.
+simulation_job <- function(fit, data, key, censored = TRUE, counted = FALSE) {
   data <- with_future_steps(data)
   problem <- core_problem(data, fit, fit$bases)
-  if (censored) problem$censoring <- censoring_scheme(fit, data) else problem$entry <- NULL
+  if (censored) problem$censoring <- censoring_scheme(fit, data, counted)
+  if (!censored) problem$entry <- NULL
   list(problem = problem, theta = generating_theta(fit), key = key, data = data)
 }
 

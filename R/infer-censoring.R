@@ -1,7 +1,7 @@
 # The model of censoring that ?bootstrap_smvbs states, as the tables of simulation/censoring.h.
 
-# NULL if every lifetime was seen to end.
-censoring_scheme <- function(fit, data) {
+# NULL if every lifetime was seen to end. If weights are `counted`, each is drawn as so many units.
+censoring_scheme <- function(fit, data, counted = FALSE) {
   # Dependent lifetimes are redrawn until their unit outlasts its entries.
   if (!is.null(data$entry) && any(in_dependence(fit$kinds))) {
     entered <- data
@@ -36,7 +36,7 @@ censoring_scheme <- function(fit, data) {
   start$known <- ifelse(cells$left, cells$first, NA_real_)
   list(
     end = end, start = start, inspections = inspection_gaps(cells), shared = !is.null(joint),
-    competing = isTRUE(joint$competing)
+    competing = isTRUE(joint$competing), counted = counted && !is.null(data$weights)
   )
 }
 

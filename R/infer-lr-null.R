@@ -51,18 +51,17 @@ refuse_irregular <- function(small, large, tool) {
 simulated_tail <- function(statistic, small, large, budget) {
   # A key from the data gives one answer on every call, and other draws for other data.
   key <- c(round(1e3 * statistic), round(abs(small$loglik))) %% 2^32
-  expanded <- function(fit) with_future_steps(expand_weights(fit$data, "A simulated p-value"))
-  layouts <- lapply(list(small, large), expanded)
-  job <- simulation_job(small, layouts[[1]], key)
-  maximum <- function(fit, data, drawn) {
-    data[c("lower", "upper")] <- list(drawn$lower, drawn$upper)
-    fit <- refit(fit, data = data)
+  layout <- function(fit) with_future_steps(replicated_data(fit$data, "A simulated p-value"))
+  layouts <- lapply(list(small, large), layout)
+  job <- simulation_job(small, layouts[[1]], key, counted = TRUE)
+  maximum <- function(fit, data, number) {
+    fit <- refit(fit, data = replicate_data(job, number, data))
     if (is_settled(fit)) fit$objective else NA
   }
   found <- numeric()
   so_far <- function() monte_carlo_tail(statistic - 1e-7, found, budget$stops, least = 50)
   with_progress("Simulating the null law", NA, for (tried in seq_len(budget$most)) {
-    maxima <- mapply(maximum, list(small, large), layouts, list(replicate_data(job, tried - 1)))
+    maxima <- mapply(maximum, list(small, large), layouts, tried - 1)
     found <- c(found, na.omit(max(2 * diff(maxima), 0)))
     if (budget$stops && so_far()$is_settled) break
   })

@@ -41,20 +41,20 @@ complete_qq <- function(fit, level, columns) {
 
 # The band holds the plotting positions that simulated data have at each residual.
 censored_qq <- function(fit, level, columns) {
-  job <- simulation_job(fit, expand_weights(fit$data, "A QQ plot of censored data"), c(0, 0))
+  data <- replicated_data(fit$data, "A QQ plot of censored data")
+  job <- simulation_job(fit, data, c(0, 0), counted = TRUE)
   law <- distribution_at(fit, own_covariates(job$data))
   kinds <- cell_kinds(job$data)
   cells <- lapply(present_rows(job$data)[columns], `[[`, "cells")
   positions <- function(data) {
     drawn <- with_shared_causes(replace(fit, "data", list(data)), least_drawn_share)
-    if (!is.null(drawn$sharing)) {
-      law <- distribution_at(drawn)
-      cells <- coordinate_cells(drawn$data)[columns]
-    }
-    scores <- limit_scores(drawn, law)
+    # Counts and shared causes give each sample its own rows.
+    has_own_rows <- !is.null(drawn$data$weights)
+    if (has_own_rows) cells <- lapply(present_rows(drawn$data)[columns], `[[`, "cells")
+    scores <- limit_scores(drawn, if (has_own_rows) distribution_at(drawn) else law)
+    weights <- array(row_weights(drawn$data), dim(drawn$data$lower))
     lapply(cells, function(own) {
-      weights <- drawn$data$weights %||% rep(1, length(own))
-      plotting_positions(scores$lower[own], scores$upper[own], weights, tolerance = 1e-4)
+      plotting_positions(scores$lower[own], scores$upper[own], weights[own], tolerance = 1e-4)
     })
   }
   points <- lapply(positions(job$data), shown_positions)

@@ -2,7 +2,7 @@
 
 limits <- list(
   columns = 500, fit_columns = 200, gaussian_columns = 50, parameters = 2000, cells = 1e9,
-  draws = 1e10, replicates = 1e7
+  draws = 1e10, replicates = 1e7, drawn_units = 1e7
 )
 
 check_size <- function(rows, columns, most_columns = limits$columns) {

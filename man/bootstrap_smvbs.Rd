@@ -66,6 +66,15 @@ always end together, with at most one failure, they are treated as competing ris
 \code{\link[=smvbs_fit]{simulate(fit, censored = TRUE)}} shows such data.
 }
 
+\section{Weights}{
+
+A weight counts repeated rows. Resampling draws new counts, so its cost does not grow with them.
+With one censored lifetime for each unit and constant covariates, a parametric replicate draws
+how many of a row's units survive or fall in each interval, and then only the exact times. Other
+parametric replicates draw every unit. Past ten million units or exact times they are refused,
+and the default is to resample.
+}
+
 \examples{
 set.seed(1)
 replicates <- bootstrap_smvbs(fit_smvbs(volle))

@@ -28,7 +28,8 @@ std::optional<smvbs::Censoring> as_censoring(SEXP problem) {
       limit("start"),
       {gaps("chance"), gaps("first"), gaps("last"), gaps("lower"), gaps("upper"), gaps("weight")},
       Rf_asLogical(field(scheme, "shared")) != 0,
-      Rf_asLogical(field(scheme, "competing")) != 0};
+      Rf_asLogical(field(scheme, "competing")) != 0,
+      Rf_asLogical(field(scheme, "counted")) == 1};
 }
 
 // The sample with one completion of each unit, at an evenly spread rank among its shares.
@@ -127,6 +128,7 @@ SEXP cpp_bootstrap(SEXP problem, SEXP theta, SEXP key, int first, int number, in
 }
 
 // The lower and upper limits of one parametric replicate. The latter are NULL if none is censored.
+// Where weights stay counts, each row has its `weights`, and came from one of `rows`, from 0.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_replicate(SEXP problem, SEXP theta, SEXP key, int number, int threads) {
   const smvbs::Sample sample = as_sample(problem);
@@ -136,7 +138,12 @@ SEXP cpp_replicate(SEXP problem, SEXP theta, SEXP key, int number, int threads) 
                                    as_censoring(problem));
   const smvbs::Replicate found =
       simulator.replicate(smvbs::stream(glue::key(key), number), threads);
+  const auto numbers = [](const auto& values) {
+    return Rcpp::RObject(Rcpp::NumericVector(values.begin(), values.end()));
+  };
   return list_of({{"lower", to_r(found.lower)},
+                  {"rows", numbers(found.rows)},
+                  {"weights", numbers(found.counts)},
                   {"upper", found.upper.size() > 0 ? to_r(found.upper) : Rcpp::RObject()}});
 }
 

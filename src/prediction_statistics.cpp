@@ -47,26 +47,33 @@ Distances modified_distances(std::vector<double> scores) {
   return {sum.w * (1 + 0.5 / n), sum.a * (1 + 0.75 / n + 2.25 / (n * n))};
 }
 
+struct Spread {
+  Interval range;
+  double count;
+};
+
 // The distances from the uniform law, of the mixture of uniform laws on some intervals. Both are
 // integrals over the logit of u.
-Distances spread_distances(const std::vector<Interval>& cells) {
+Distances spread_distances(const std::vector<Spread>& cells) {
   constexpr double kReach = 30, kLongestPanel = 0.25, kPoint = 1e-9;
   // The mixture's cdf is linear between the places where it jumps or bends.
   struct Change {
     double at, jump, bend;
   };
   std::vector<Change> changes;
-  for (const auto& [lower, upper] : cells) {
+  double n = 0;
+  for (const auto& [range, number] : cells) {
+    const auto [lower, upper] = range;
+    n += number;
     const double width = upper - lower;
     if (std::isnan(width)) return {kNaN, kNaN};
-    changes.push_back(width < kPoint ? Change{lower + width / 2, 1, 0}
-                                     : Change{lower, 0, 1 / width});
-    if (width >= kPoint) changes.push_back({upper, 0, -1 / width});
+    changes.push_back(width < kPoint ? Change{lower + width / 2, number, 0}
+                                     : Change{lower, 0, number / width});
+    if (width >= kPoint) changes.push_back({upper, 0, -number / width});
   }
   std::sort(changes.begin(), changes.end(),
             [](const Change& a, const Change& b) { return a.at < b.at; });
   changes.push_back({1, 0, 0});
-  const auto n = static_cast<double>(cells.size());
   Distances sum;
   double last = 0;
   double from = -kReach;
@@ -151,7 +158,8 @@ double sum_of_squares(const double* x, Index size) {
   return std::inner_product(x, x + size, x, 0.0);
 }
 
-// Neyman's statistic, for p coordinates. One that a unit lacks adds nothing.
+// Neyman's statistic, for p coordinates. One that a unit lacks adds nothing. Only units with one
+// coordinate have weights.
 double smooth_statistic(const Sample& sample, Index p, const Deviates& deviates) {
   // The terms of degree 1 and 2, with the longer side down: the squares of its cross products have
   // the same sum either way.
@@ -165,7 +173,7 @@ double smooth_statistic(const Sample& sample, Index p, const Deviates& deviates)
   for_each_present(sample, [&](Index unit, Cell at) {
     const std::array<double, 4> terms = legendre_terms(deviates.uniform(sample.place(at)));
     for (Index k = 0; k < 4; ++k) {
-      sums(k, at.coordinate) += terms[k];
+      sums(k, at.coordinate) += sample.weight(unit) * terms[k];
       within(k, at.coordinate) += terms[k / 2] * terms[k % 2];
       if (k < 2) entry(unit, 2 * at.coordinate + k) = terms[k];
     }
@@ -181,7 +189,7 @@ double smooth_statistic(const Sample& sample, Index p, const Deviates& deviates)
     everything += product;
   }
   return (sum_of_squares(sums.data(), 4 * p) + (p > 1 ? pairs : 0) + square(everything)) /
-         static_cast<double>(sample.units);
+         sample.total_weight();
 }
 
 // The same for rows in order of position. A place in the unit means little there, so terms are
@@ -229,10 +237,11 @@ Vector fit_statistics(const Model& model, const Vector& natural, const ImaginedU
   if (joint && independent) test_jointly(marginal);
   if (!margins) return statistics;
   std::vector<std::vector<double>> scores(kinds);
-  std::vector<std::vector<Interval>> spreads(kinds);
-  for_each_present(sample, [&](Index, Cell at) {
+  std::vector<std::vector<Spread>> spreads(kinds);
+  for_each_present(sample, [&](Index unit, Cell at) {
     const Index kind = std::min(at.coordinate, kinds - 1);
-    if (censored) return spreads[kind].push_back(marginal.uniform(sample.place(at)));
+    if (censored)
+      return spreads[kind].push_back({marginal.uniform(sample.place(at)), sample.weight(unit)});
     scores[kind].push_back(marginal.lower[sample.place(at)]);
   });
   for (Index j = 0; j < kinds; ++j) {

@@ -23,6 +23,14 @@ fit <- fit_smvbs(soils, dependence = "gaussian", margin = "lognormal")
 record("15 columns with nondetects: `gof_smvbs()`", "S", 1000, seconds(testing),
        median_times(list(peer)))
 
+cohorts <- data.frame(life = Surv(c(runif(50, 1, 90), 30, 60, 90), rep(1:0, c(50, 3))))
+cohorts$count <- rep(c(1, 1e5), c(50, 3))
+peer <- function() survreg(life ~ 1, cohorts, weights = count, dist = "lognormal")
+fit <- fit_smvbs(life ~ 1, cohorts, weights = count, margin = "weibull")
+resampling <- function() bootstrap_smvbs(fit)
+compare("53 rows for 300,000 units: bootstrap", "S", 300, resampling, peer, rounds = 3)
+compare("The same: `gof_smvbs()`", "S", 1000, testing, peer, rounds = 3)
+
 # Like the 14 trials of the GASTRIC group: 3,288 patients, of whom about half are censored.
 sizes <- c(269, 190, 252, 536, 219, 306, 88, 281, 271, 178, 126, 180, 206, 186)
 trials <- data.frame(trial = rep(seq_along(sizes), sizes), trt = rbinom(sum(sizes), 1, 0.5))

@@ -2,7 +2,9 @@
 // pieces for threads or processes without changing it.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <numeric>
 
 #include "smvbs/distribution/sampling.h"
 #include "smvbs/likelihood/likelihood.h"
@@ -16,6 +18,22 @@ inline std::vector<Index> resampled_units(Index units, std::uint64_t key) {
   for (Index k = 0; k < units; ++k) {
     chosen[k] =
         std::min(static_cast<Index>(uniform_draw(key, k) * static_cast<double>(units)), units - 1);
+  }
+  return chosen;
+}
+
+// The same where weights count units: those that were drawn, with how often.
+inline std::vector<Index> resampled_counts(const Sample& sample, std::uint64_t key,
+                                           std::vector<double>& counts) {
+  std::vector<double> ends(sample.units);
+  std::partial_sum(sample.weights, sample.weights + sample.units, ends.begin());
+  const auto unit_at = [&](double u) -> Index {
+    return std::upper_bound(ends.begin(), ends.end() - 1, u * ends.back()) - ends.begin();
+  };
+  std::vector<Index> chosen;
+  for (const Tally& drawn : tally(ends.back(), key, unit_at)) {
+    chosen.push_back(unit_at(drawn.uniform));
+    counts.push_back(drawn.count);
   }
   return chosen;
 }
@@ -39,8 +57,13 @@ inline std::vector<Peak> bootstrap(const Problem& problem, const Sample& sample,
             const Replicate replicate = simulator->replicate(own_key, inner);
             results[r] = fit_model(problem, replicate.in_place_of(sample), inner).best();
           } else {
-            const SelectedUnits replicate(sample, resampled_units(sample.units, own_key));
-            results[r] = fit_model(problem, replicate.view(), inner).best();
+            std::vector<double> counts;
+            const SelectedUnits chosen(sample, sample.weights
+                                                   ? resampled_counts(sample, own_key, counts)
+                                                   : resampled_units(sample.units, own_key));
+            Sample replicate = chosen.view();
+            if (sample.weights) replicate.weights = counts.data();
+            results[r] = fit_model(problem, replicate, inner).best();
           }
         }
       });

@@ -8,6 +8,7 @@
 
 #include "smvbs/distribution/sampling.h"
 #include "smvbs/likelihood/sample.h"
+#include "smvbs/simulation/tally.h"
 
 namespace smvbs {
 
@@ -44,6 +45,14 @@ struct Inspections {
     }
     return gap;
   }
+
+  // How many of their ends come before the time.
+  Index passed(Index cell, double time) const {
+    Index ends = 0;
+    for (auto k = static_cast<Index>(first[cell]); k < static_cast<Index>(last[cell]); ++k)
+      ends += (lower[k] < time ? 1 : 0) + (upper[k] < time ? 1 : 0);
+    return ends;
+  }
 };
 
 struct Censoring {
@@ -52,6 +61,7 @@ struct Censoring {
   Inspections inspections;
   bool shared = false;     // whether a unit's cells have one end
   bool competing = false;  // whether its first failure is that end
+  bool counted = false;    // whether a row stands for its weight in units, each with one lifetime
 
   // Turns lifetimes into their lower limits, and returns their upper ones.
   Matrix apply(const Sample& sample, std::uint64_t key, Matrix& times) const {
@@ -67,7 +77,9 @@ struct Censoring {
           const double entry = sample.entry ? sample.entry[cell] : 0;
           const double uniform = uniform_draw(stream(unit_key, shared ? 0 : k), 0);
           const Interval watched{entry, std::min(stop, end.draw(cell, uniform, entry))};
-          seen = record(cell, times(cell), seen, watched, stream(unit_key, k));
+          const std::uint64_t own = stream(unit_key, k);
+          seen = record(cell, times(cell), seen, watched,
+                        uniform_draw(own, 1) < inspections.chance[cell], uniform_draw(own, 2));
         }
         times(cell) = seen.lower;
         upper(cell) = seen.upper;
@@ -110,7 +122,54 @@ struct Censoring {
     return upper;
   }
 
+  // Calls add(limits, count) for what is seen of the units that a row stands for. They are split by
+  // each draw of apply() in turn. time_at() is their lifetime, monotone in a uniform draw.
+  template <class Time, class Add>
+  void apply_to_counts(const Sample& sample, Index row, std::uint64_t key, const Time& time_at,
+                       const Add& add) const {
+    const Interval own = sample.limits({row, 0, 0});
+    if (is_missing(own)) return add(own, sample.weights[row]);
+    const double entry = sample.entry ? sample.entry[row] : 0;
+    const auto end_at = [&](double u) { return end.draw(row, u, entry); };
+    const auto is_inspected = [&](double u) { return u < inspections.chance[row]; };
+    for (const Tally& ending : tally(sample.weights[row], key, end_at)) {
+      const Interval watched{entry, end_at(ending.uniform)};
+      const auto watch = [&](const Tally& units) {
+        const auto start_at = [&](double u) { return start.draw(row, u, 0); };
+        for (const Tally& begun : tally(units.count, units.key, start_at)) {
+          const auto seen = [&](double u) {
+            return record(row, time_at(u), own, watched, false, begun.uniform);
+          };
+          const auto ends = [&](double u) { return as_pair(seen(u)); };
+          for (const Tally& alike : tally(begun.count, begun.key, ends))
+            add(seen(alike.uniform), alike.count);
+        }
+      };
+      const auto inspect = [&](const Tally& units) {
+        // Times with no possible visit between them are recorded alike.
+        const auto visits = [&](double u) -> Index {
+          const double time = time_at(u);
+          if (time > watched.upper) return -1;
+          return inspections.passed(row, time) + (own.lower < time ? 1 : 0) +
+                 (own.upper < time ? 1 : 0);
+        };
+        for (const Tally& between : tally(units.count, units.key, visits)) {
+          const double time = time_at(between.uniform);
+          const auto gap = [&](double u) {
+            return as_pair(time > watched.upper ? watched : inspections.draw(row, time, u));
+          };
+          for (const Tally& alike : tally(between.count, between.key, gap))
+            add(record(row, time, own, watched, true, alike.uniform), alike.count);
+        }
+      };
+      for (const Tally& units : tally(ending.count, ending.key, is_inspected))
+        is_inspected(units.uniform) ? inspect(units) : watch(units);
+    }
+  }
+
  private:
+  static std::pair<double, double> as_pair(Interval range) { return {range.lower, range.upper}; }
+
   static double first_failure(const Sample& sample, Index unit, const Matrix& times) {
     double first = kInf;
     for (Index k = 0; k < sample.size_of(unit); ++k) {
@@ -120,15 +179,15 @@ struct Censoring {
     return first;
   }
 
-  Interval record(Index cell, double time, Interval own, Interval watched,
-                  std::uint64_t key) const {
+  Interval record(Index cell, double time, Interval own, Interval watched, bool inspected,
+                  double uniform) const {
     if (time > watched.upper) return {watched.upper, kInf};
-    if (uniform_draw(key, 1) >= inspections.chance[cell]) {
-      const double least = std::min(start.draw(cell, uniform_draw(key, 2), 0), watched.upper);
+    if (!inspected) {
+      const double least = std::min(start.draw(cell, uniform, 0), watched.upper);
       return time < least ? Interval{0, least} : Interval{time, time};
     }
     if (own.lower < time && time <= own.upper && own.upper < kInf) return own;
-    Interval gap = inspections.draw(cell, time, uniform_draw(key, 2));
+    Interval gap = inspections.draw(cell, time, uniform);
     for (const double visit : {own.lower, own.upper, watched.lower, watched.upper}) {
       if (visit < time) gap.lower = std::max(gap.lower, visit);
       if (visit >= time) gap.upper = std::min(gap.upper, visit);

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -17,8 +18,17 @@ namespace smvbs {
 struct Replicate {
   Matrix lower;
   Matrix upper;
+  // Where weights stay counts: the sample's row that each of these came from, its count, and a copy
+  // of those rows.
+  std::vector<Index> rows{};
+  std::vector<double> counts{};
+  std::shared_ptr<const SelectedUnits> selected{};
 
   Sample in_place_of(Sample sample) const {
+    if (selected) {
+      sample = selected->view();
+      sample.weights = counts.data();
+    }
     sample.lower = lower.data();
     sample.upper = upper.size() > 0 ? upper.data() : nullptr;
     return sample;
@@ -39,6 +49,7 @@ class Simulator {
     // Streams that no dependence reaches.
     constexpr Index kEntries = -1;
     constexpr Index kLimits = -2;
+    if (censoring_ && censoring_->counted) return counted_replicate(*censoring_, key);
     Replicate result{(*this)(key, threads), {}};
     for (Index unit = 0; sample_.entry && unit < sample_.units; ++unit) {
       outlast_entries(unit, stream(stream(key, kEntries), unit), result.lower);
@@ -78,6 +89,33 @@ class Simulator {
   }
 
  private:
+  // A row for each outcome of each row's units, so that survivors cost nothing.
+  Replicate counted_replicate(const Censoring& censoring, std::uint64_t key) const {
+    const auto law = model_.dependence->law({model_.dependence_part(natural_), {0}, {}, {}});
+    Replicate result;
+    std::vector<double> lower, upper;
+    for (Index row = 0; row < sample_.rows; ++row) {
+      const CellMargin own = margin({row, 0, 0});
+      const double entry = sample_.entry ? sample_.entry[row] : 0;
+      const double log_entered = entry > 0 ? law->log_survival(0, own.score(entry)) : 0;
+      const auto time_at = [&](double u) {
+        const double time = own.time(law->quantile(0, log_entered + std::log(u)));
+        return entry > 0 ? std::max(time, std::nextafter(entry, kInf)) : time;
+      };
+      const auto add = [&](Interval seen, double number) {
+        lower.push_back(seen.lower);
+        upper.push_back(seen.upper);
+        result.rows.push_back(row);
+        result.counts.push_back(number);
+      };
+      censoring.apply_to_counts(sample_, row, stream(key, row), time_at, add);
+    }
+    result.lower = Eigen::Map<const Matrix>(lower.data(), count(lower), 1);
+    result.upper = Eigen::Map<const Matrix>(upper.data(), count(upper), 1);
+    result.selected = std::make_shared<SelectedUnits>(sample_, result.rows);
+    return result;
+  }
+
   // The last unit's, which serves the next if that has the same positions.
   struct PlacedLaw {
     std::vector<double> positions;

@@ -16,6 +16,67 @@ const ChainKernel::Step& ChainKernel::step_over(double gap) {
 }
 
 void ChainKernel::operator()(const PlacedUnit& unit, PlacedTerms& terms) {
+  if (!score_in_parts(unit, terms)) score(unit, terms);
+}
+
+// A wholly censored unit with a correlation near 1 would need grids both wide and fine. But if its
+// first value is well inside every range, so are the rest. That leaves only a narrow strip at each
+// limit to the chain. Returns false for any other unit.
+bool ChainKernel::score_in_parts(const PlacedUnit& unit, PlacedTerms& terms) {
+  constexpr double kDeviations = 8, kMostVariance = 0.0025;
+  Interval inner{-kInf, kInf};
+  for (const PlacedCell& cell : unit.cells) {
+    if (cell.is_observed()) return false;
+    inner = {std::max(inner.lower, cell.range.lower), std::min(inner.upper, cell.range.upper)};
+  }
+  if (count(unit.cells) < 2 || !(rho_ > 0)) return false;
+  const PlacedCell& first = unit.cells[0];
+  const double variance = ChainStep(rho_, unit.cells.back().position - first.position).variance;
+  const auto strip = [&](double limit) {
+    return std::isinf(limit) ? 0 : kDeviations * std::sqrt(variance) + variance * std::abs(limit);
+  };
+  inner = {inner.lower + strip(inner.lower), inner.upper - strip(inner.upper)};
+  if (!(variance < kMostVariance && inner.lower < inner.upper)) return false;
+
+  // The two cuts have slots of their own, which no parameter moves.
+  const Index slots = terms.by_slot.size();
+  const Index size = unit.slopes.rows();
+  PlacedUnit part = unit;
+  part.slopes.setZero(size, slots + 2);
+  part.slopes.leftCols(slots) = unit.slopes;
+  PlacedTerms blank = terms;
+  blank.by_slot.setZero(slots + 2);
+  const auto gradient = [&](const PlacedTerms& of) {
+    Vector whole = Vector::Constant(size + 1, of.by_own[0]);
+    for (Index a = 0; a < size; ++a) whole[a] = unit.slopes.row(a).dot(of.by_slot.head(slots));
+    return whole;
+  };
+  terms.value = -kInf;
+  const auto add = [&](Interval range, Index lower, Index upper) {
+    if (!(range.lower < range.upper)) return;
+    part.cells[0] = {first.position, range, lower, upper};
+    PlacedTerms own = blank;
+    score(part, own);
+    if (!(own.value > -kInf)) return;
+    terms.value = log_sum(terms.value, own.value);
+    const double share = std::exp(own.value - terms.value);
+    const Vector apart = gradient(own) - gradient(terms);
+    terms.hessian += share * (own.hessian - terms.hessian);
+    for (Index a = 0; a < terms.hessian.cols(); ++a)
+      terms.hessian.col(a) += share * (1 - share) * apart[a] * apart;
+    terms.by_slot += share * (own.by_slot.head(slots) - terms.by_slot);
+    terms.by_own += share * (own.by_own - terms.by_own);
+    terms.error += share * (own.error - terms.error);
+    terms.surplus += own.surplus;
+  };
+  add({first.range.lower, inner.lower}, first.lower, slots);
+  add({inner.upper, first.range.upper}, slots + 1, first.upper);
+  part.cells.resize(1);
+  add(inner, slots, slots + 1);
+  return true;
+}
+
+void ChainKernel::score(const PlacedUnit& unit, PlacedTerms& terms) {
   unit_ = &unit;
   terms_ = &terms;
   margins_ = unit.slopes.rows();

@@ -43,6 +43,8 @@ class ChainKernel {
     void add_slopes(double in_shift, double in_stretch, Vector& by_slot) const;
   };
 
+  bool score_in_parts(const PlacedUnit& unit, PlacedTerms& terms);
+  void score(const PlacedUnit& unit, PlacedTerms& terms);
   const Step& step_over(double gap);
   void add_observed(const PlacedCell& from, const PlacedCell& cell, const Step& step);
   void add_run(Index cells);

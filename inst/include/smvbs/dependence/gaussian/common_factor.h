@@ -56,7 +56,11 @@ class CommonFactor {
       const bool near = slope * slope * std::abs(rho_) < square(kNearPeak) * information_;
       return ValueAndSlope{near ? 0 : slope, information_};
     };
-    increasing_root(score_equation, 0, -1e12, 1e12);
+    // A real factor peaks among the cells or beside them. Far beyond, their terms have no digits.
+    double reach = 0;
+    for (const double value : layout_.values) reach = std::max(reach, std::abs(value) + 10);
+    reach = rho_ > 0 ? std::min(reach / rho_, 1e12) : 1e12;
+    increasing_root(score_equation, 0, -reach, reach);
     width_ = std::sqrt(Number(rho_ / information_));
     // The cells' terms bend over a standard deviation, so a peak has to be narrower to be normal.
     const bool narrow = std::abs(rho_) * precision_ < 0.15 * information_;

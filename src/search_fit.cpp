@@ -102,7 +102,7 @@ class Fitter {
     if (!Multistart::is_needed(problem_, sample_)) return;
     if (best().outcome == Outcome::kConverged && problem_.starts == 0 &&
         (Multistart::is_concave(problem_, sample_) || (split && has_plain_modes()) ||
-         Multistart::is_plain_curve(problem_, sample_)))
+         Multistart::is_plain_curve(problem_, sample_) || has_plain_structure()))
       return;
     Multistart search(problem_, objective_, climber_, peaks_, first_contained, threads_);
     fit_.starts += search.run();
@@ -129,6 +129,15 @@ class Fitter {
   bool has_plain_modes() const {
     return model_.dependence->size() == 0 && !model_.has_cure() && !sample_.has_covariates() &&
            !sample_.entry;
+  }
+
+  // Nor do many complete units, with one correlation that is ten standard errors from zero.
+  bool has_plain_structure() {
+    const Index at = model_.dependence_at();
+    return model_.dependence->reads_positions() && model_.size() == at + 1 && sample_.complete() &&
+           all_normal(model_.generators) && !sample_.entry && count(peaks_.all()) == 1 &&
+           sample_.units >= SearchState::kManyUnits * model_.size() && problem_.is_free(at) &&
+           square(best().theta[at]) > 100 * climber_.variance(at);
   }
 
   // From a fit in which fewer parameters were held. If its lambda is huge, the least change in one

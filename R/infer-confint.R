@@ -80,7 +80,10 @@ confint.smvbs_fit <- function(object, parm, level = 0.95,
     switch(method,
       bootstrap = bootstrap_limits(replicates, parm, tails),
       wald = fit$coefficients[parm] + outer(standard_errors(fit, type)[parm], normal_roots(tails)),
-      likelihood_intervals(fit, parm, normal_roots(tails), method, type)
+      profile = likelihood_intervals(fit, parm, normal_roots(tails), method, type),
+      calibrated = with_tested_zeros(
+        likelihood_intervals(fit, parm, normal_roots(tails), method, type), fit, normal_roots(tails)
+      )
     )
   })
 }

@@ -115,8 +115,42 @@ coefficient_tests <- function(fit, method, errors, dependence = TRUE) {
   } else {
     null <- c(setNames(numeric(sum(slopes)), names(fit$kinds)[slopes]), null)
   }
-  statistic[match(names(null), names(fit$kinds))] <- test_statistics(fit, null, method)
+  own <- names(null) %in% irregular_nulls(fit)
+  statistic[match(names(null)[!own], names(fit$kinds))] <- test_statistics(fit, null[!own], method)
+  for (k in match(names(null)[own], names(fit$kinds))) {
+    p <- ratio_test(restricted_fit(fit, null[own]), fit)$p
+    statistic[k] <- sign(fit$coefficients[[k]]) * qnorm(max(p, 1e-300) / 2, lower.tail = FALSE)
+  }
   list(statistic = statistic, p.value = 2 * pnorm(-abs(statistic)))
+}
+
+# The free parameters for which the dependence gives a test of zero a null law of its own.
+irregular_nulls <- function(fit) {
+  kinds <- fit$kinds[fit$free & in_dependence(fit$kinds)]
+  has_law <- function(kind) length(dependence_of(fit)$null_laws(setNames(0, kind), fit)) > 0
+  names(kinds)[vapply(kinds, has_law, NA)]
+}
+
+# Their calibrated `limits` at normal `roots`, changed to hold zero just if that test keeps it.
+with_tested_zeros <- function(limits, fit, roots) {
+  size <- sum(pnorm(-abs(roots)))
+  for (k in which(rownames(limits) %in% irregular_nulls(fit) & fit$method == "mle")) {
+    name <- rownames(limits)[k]
+    side <- if (fit$coefficients[[name]] < 0) 2 else 1
+    if (is.na(limits[k, side]) || fit$coefficients[[name]] == 0) next
+    holds_zero <- limits[k, side] * fit$coefficients[[name]] <= 0
+    null <- restricted_fit(fit, setNames(0, name))
+    statistic <- likelihood_ratio(null, fit)
+    # A simulation is spared where even the bounds on its null law agree.
+    tails <- pchisq(statistic, c(1, 3), lower.tail = FALSE) / c(2, 1)
+    is_kept <- tails[1] >= size || (tails[2] >= size && ratio_test(null, fit)$p >= size)
+    if (is_kept && !holds_zero) limits[k, side] <- 0
+    if (is_kept || !holds_zero) next
+    # Beside the end of a range, a test has its whole size in one tail.
+    root <- replace(c(NA, NA), side, qnorm(size, lower.tail = side == 1))
+    limits[k, side] <- profile_intervals(fit, name, rbind(root))[side]
+  }
+  limits
 }
 
 test_methods <- c("calibrated", "profile", "wald")

@@ -162,6 +162,34 @@ edge_advice <- function(fit, share) {
   ))
 }
 
+# Complete data have no edges. Yet with a few long units the likelihood can rise towards one, as a
+# correlation near 1 puts every unit in the half of that law whose lifetimes are finite.
+can_rise_to_edge <- function(fit) {
+  has_clusters(fit$data) && is_complete(fit$data) && has_edges(fit$data) && fit$free[1] &&
+    any(in_dependence(fit$kinds))
+}
+
+has_risen_to_edge <- function(fit) !fit$converged && can_rise_to_edge(fit) && fit$theta[1] > 7
+
+# If the likelihood is higher there than at a fit's finite maximum, the fit gets a `most_shape`: the
+# log alpha at which its profile is lowest between the two. Profiles and tests keep below that.
+with_most_shape <- function(fit) {
+  is_open <- fit$control$search && fit$converged && fit$method == "mle" && can_rise_to_edge(fit)
+  # Each unit pays log(2) at the edge, so with many the valley is too deep for a limit to cross.
+  if (!is_open || has_terms(fit$data, "shape") || unit_count(fit$data) > 200) return(fit)
+  held <- replace(fit, "free", list(replace(fit$free, 1, FALSE)))
+  problem <- optimization_problem(counted_rows(fit$data), held, held, fit$coefficients)
+  problem$start <- fit$theta
+  problem$control$search <- FALSE
+  shapes <- fit$theta[1] + 0.02 * 1.5^(0:14)
+  values <- cpp_profile_values(
+    problem, list(place = 0, range = c(-Inf, Inf)), list(below = numeric(), above = shapes), FALSE,
+    thread_count()
+  )$above
+  fit$most_shape <- if (values[15] > fit$objective) shapes[which.min(values)]
+  fit
+}
+
 alpha_end <- new_end(
   noun = function(fit) if (!is.null(fit$edges)) "infinite alpha",
   prepare = function(layout, data, free) {

@@ -58,6 +58,7 @@ core_units <- function(long) {
 optimization_problem <- function(data, model, layout, values, slack = 0) {
   c(core_problem(data, model, layout$bases), list(
     start = to_working(values, layout), free = layout$free, control = model$control, slack = slack,
+    most_shape = model$most_shape,
     edges = if (!is.null(layout$edges)) matrix(as.integer(layout$edges[-1, ] - 1), 2),
     moment_variance = if (model$method == "mme") {
       vapply(model$generators[seq_along(data$columns)], latent_moment, 0, 2)
@@ -114,6 +115,7 @@ maximized <- function(data, model, fixed, start, kinds, known = NULL) {
   fit$loglik <- fit$objective - found$penalty
   fit$hessian <- found$hessian
   fit$error <- found$error
+  fit$most_shape <- model$most_shape
   if (fit$boundary) fit$usable <- peaks$usable[, 1]
   if (fit$boundary && any(peaks$outward[, 1] != 0)) fit$outward <- peaks$outward[, 1]
   fit$search <- c(found["starts"], peaks[c("objective", "coefficients")])

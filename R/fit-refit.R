@@ -4,6 +4,7 @@
 # data can determine the parameters.
 refit <- function(fit, changes = list(), data = fit$data, start = NULL) {
   if (!identical(data$long, fit$data$long)) fit$floors <- NULL
+  if (!identical(data, fit$data)) fit$most_shape <- NULL
   fit$data <- data
   if (isTRUE(fit$is_superseded)) fit$method <- "penalized"
   is_same_law <- all(names(changes) %in% c("method", "control", "fixed"))
@@ -44,7 +45,7 @@ fit_checked <- function(model, call, start = NULL, known = NULL) {
     )
   }
   fit$call <- call
-  fit
+  with_most_shape(fit)
 }
 
 changed_call <- function(call, changes) {

@@ -122,6 +122,7 @@ bootstrap_job <- function(fit, type, key = random_key()) {
     abort("The fit has one unit, so resampling would only repeat it. Use type = \"parametric\".")
   }
   problem <- optimization_problem(data, fit, fit, ifelse(fit$free, NA_real_, fit$coefficients))
+  problem$most_shape <- NULL
   if (type == "parametric") problem$censoring <- censoring_scheme(fit, data, counted = TRUE)
   theta <- if (type == "parametric") generating_theta(fit)
   list(problem = problem, key = key, fit = fit, data = data, theta = theta)

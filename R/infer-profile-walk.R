@@ -120,6 +120,8 @@ plan_walk <- function(root, held, peaks, errors) {
   outermost <- which.max(side * positions)
   from <- held$working(peaks$theta[, outermost])
   own_end <- held$ends[(3 + side) / 2]
+  # Past its bound a shape's profile rises again, so a walk that gets there has ruled nothing out.
+  if (held$k == 1) own_end <- min(own_end, held$problem$most_shape)
   inward <- positions[outermost] == held$ends[(3 - side) / 2]
   origin <- if (all(is.finite(held$core$range))) held$position(from[held$k]) else from[held$k]
   first <- origin + side * step

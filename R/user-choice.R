@@ -74,6 +74,8 @@ reported_fit <- function(model, call, start, open, kept = NULL) {
     chosen$reasons <- c("The components differ in scatter, so each has its own.", chosen$reasons)
   }
   if ("cure" %in% open) chosen <- with_varying_cure(chosen, call)
+  chosen <- with_finite_alpha(chosen, call, open)
+  parts <- union(parts, chosen$changed)
   fit <- chosen$fit
   if ("method" %in% c(open, kept) && fit$method == "mle" && has_infinite_lambda(fit)) {
     fit <- fit_checked(replace(fit, "method", "penalized"), call, start)
@@ -137,6 +139,26 @@ pilot_rows <- function(data) {
   part <- sampled_fit(list(data = data))$data
   share <- min(colMeans(part$lower > 0 & (part$upper %||% part$lower) < Inf))
   if (share >= 0.1) without_aliases(sampled_fit(list(data = data), 2000 / share)$data)
+}
+
+# The nearest model that is open, in place of one whose law has half of all lifetimes at 0 or Inf.
+with_finite_alpha <- function(chosen, call, open) {
+  if (!has_risen_to_edge(chosen$fit)) return(chosen)
+  cause <- paste(
+    "With correlated rows, the Birnbaum-Saunders likelihood of these data has no maximum: it rises",
+    "towards an infinite alpha, where half of all lifetimes would be zero or infinite."
+  )
+  changed <- intersect(c("margin", "dependence"), open)[1]
+  if (is.na(changed)) {
+    abort(cause, " Leave out `margin`, or give only `unit` to say which rows belong together.")
+  }
+  changes <- list(margin = "lognormal", dependence = "independent")[changed]
+  remedy <- c(
+    margin = "So the fit uses the lognormal law.",
+    dependence = "So the fit takes the rows as independent, and its intervals allow for the units."
+  )
+  fit <- fit_checked(changed_model(chosen$fit, changes), call)
+  list(fit = fit, reasons = c(chosen$reasons, cause, remedy[[changed]]), changed = changed)
 }
 
 # One cured share for all would hide a covariate that decides whether a unit fails at all.

@@ -149,6 +149,8 @@ struct Task {
     problem.max_iterations = Rf_asInteger(field(control, "max_iterations"));
     problem.tolerance = Rf_asReal(field(control, "tolerance"));
     problem.slack = Rf_asReal(field(from, "slack")) / sample.weight_unit;
+    if (SEXP most = field(from, "most_shape"); !Rf_isNull(most))
+      problem.most_shape = Rf_asReal(most);
     SEXP known = field(from, "known");
     for (Index k = 0; k < Rf_xlength(known); ++k) {
       const auto get = [&](const char* name) { return field(VECTOR_ELT(known, k), name); };

@@ -75,6 +75,7 @@ class Objective {
   static constexpr double kRelativeNoise = 1e-14;  // from rounding a long sum
   static constexpr double kUnitNoise = 1e-13;      // from each unit's special functions
   static constexpr double kCensoredNoise = 1e-11;  // or from its quadrature
+  static constexpr double kStiffness = 1e4;        // of the cubic penalty past most_shape
 
   using Addition = void (Strategy::*)(const double*, double, Index, Derivatives&) const;
 
@@ -90,6 +91,12 @@ class Objective {
     }
     if (barrier_ != 0) strategy_.add_barrier(natural.data() + at_, barrier_, at_, out);
     links_.apply_chain_rule(out);
+    if (const double excess = theta[0] - problem_.most_shape; excess > 0 && problem_.is_free(0)) {
+      const double stiffness = kStiffness * weight_ * excess;
+      out.value -= stiffness * excess * excess;
+      out.gradient[0] -= 3 * stiffness * excess;
+      out.hessian(0, 0) -= 6 * stiffness;
+    }
     if (problem_.restraint) problem_.restraint->add(problem_, theta, out);
   }
 

@@ -171,7 +171,9 @@ class Peaks {
   // half.
   bool is_endless(const Peak& peak) const {
     const Problem& problem = climber_.problem();
-    return climber_.sample().complete() && problem.model.dependence->reads_positions() &&
+    const Sample& sample = climber_.sample();
+    return sample.complete() && sample.is_long() && !sample.coordinates &&
+           problem.model.dependence->size() > 0 &&
            problem.model.families[0]->is_birnbaum_saunders() && problem.is_free(0) &&
            peak.theta[0] > kEndlessShape;
   }

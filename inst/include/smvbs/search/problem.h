@@ -86,7 +86,8 @@ struct Problem {
   int starts = 0;  // zero to let the search decide
   int max_iterations = 200;
   double tolerance = 1e-14;
-  double slack = 0;  // also seek local maxima this far below the best
+  double most_shape = kInf;  // a bound on the first parameter, if that is free
+  double slack = 0;          // also seek local maxima this far below the best
   // The maxima of models that were fitted before: contained ones, with NaN for what they lack, or
   // this one with fewer parameters held.
   std::vector<Peak> known;

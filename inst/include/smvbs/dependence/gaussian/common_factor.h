@@ -64,7 +64,8 @@ class CommonFactor {
     width_ = std::sqrt(Number(rho_ / information_));
     // The cells' terms bend over a standard deviation, so a peak has to be narrower to be normal.
     const bool narrow = std::abs(rho_) * precision_ < 0.15 * information_;
-    const double integral = narrow && hermite_rule() ? total_.weight : trapezoid_rule();
+    const double integral =
+        plateau_rule() || (narrow && hermite_rule()) ? total_.weight : trapezoid_rule();
     total_.log = top_ - 0.5 * (rho_ * mode_ * mode_ + layout_.scatter * precision_) +
                  std::log(integral / std::sqrt(information_)) - kLogRoot2Pi;
   }
@@ -116,6 +117,35 @@ class CommonFactor {
     }
     return std::abs(std::real(even)) + std::abs(kReal ? std::real(odd) : std::imag(odd)) <
            3e-5 * total_.weight;
+  }
+
+  // With rho near 1 and every cell censored, the integrand is a wide plateau between two cliffs.
+  // Gauss-Legendre panels are then short only at those. Returns false for any other unit.
+  bool plateau_rule() {
+    constexpr double kReach = 9;
+    if (rho_ < 0.995 || !layout_.observed.empty()) return false;
+    Interval cliffs{-kInf, kInf};
+    for (Index j = 1; j < layout_.size(); ++j) {
+      if (layout_.sides[j] < 0) cliffs.lower = std::max(cliffs.lower, layout_.values[j]);
+      if (layout_.sides[j] > 0) cliffs.upper = std::min(cliffs.upper, layout_.values[j]);
+    }
+    const double sd = std::sqrt(1 - rho_);
+    const double peak = rho_ * mode_;
+    if (!(cliffs.lower < cliffs.upper && std::abs(peak) * sd < 1)) return false;
+    clear_totals();
+    const double width = std::real(width_);
+    const double end = std::min(cliffs.upper + kReach * sd, peak + kReach);
+    for (double from = std::max(cliffs.lower - kReach * sd, peak - kReach); from < end;) {
+      const double level =
+          from < cliffs.lower + kReach * sd ? 0 : cliffs.upper - kReach * sd - from;
+      const double length = std::clamp(level, 3 * sd, 1.0);
+      for (int k = 0; k < 16; ++k) {
+        add_node(height((from + length * coefficients::kLegendreNodes[k] - peak) / width) *
+                 (coefficients::kLegendreWeights[k] * length / width));
+      }
+      from += length;
+    }
+    return true;
   }
 
   double trapezoid_rule() {

@@ -10,8 +10,9 @@ least_gap <- 1e-6
 
 # For each of the `sorted` rows, the gap to the next of its unit, or NA.
 next_gaps <- function(long, times = long$positions, sorted = long$members) {
-  gaps <- times[sorted[-1]] - times[sorted[-length(sorted)]]
-  replace(gaps, long$starts[-c(1, length(long$starts))], NA)
+  gaps <- times[c(sorted[-1], NA)] - times[sorted]
+  gaps[long$starts] <- NA
+  gaps
 }
 
 unit_gaps <- function(...) {
@@ -30,7 +31,8 @@ serial_settings <- function(values, long) {
   every <- unit_gaps(long, times, order(long$unit, times, method = "radix"))
   gaps <- every[every > 1e-11 * mean(every)]
   if (length(gaps) == 0) gaps <- 1
-  usual <- if (max(gaps) == min(gaps)) gaps[1] else median(gaps)
+  if (max(gaps) == min(gaps)) gaps <- gaps[1]
+  usual <- median(gaps)
   if (usual > 1e10) {
     abort(
       "Rows are about ", signif(usual, 2), " apart in `", variable, "`, so the correlation of ",
@@ -132,6 +134,7 @@ check_serial_ties <- function(long, rows) {
 
 # Each parameter needs a lag of its own.
 check_serial_lags <- function(data, held) {
+  if (!data$long$correlation$tied && coordinate_count(data) > 2) return(invisible())
   gaps <- unit_gaps(data$long)
   if (length(gaps) == 0 || !anyNA(held$dependence)) return(invisible())
   variable <- correlation_name(data$long$correlation)

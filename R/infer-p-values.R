@@ -138,7 +138,7 @@ with_tested_zeros <- function(limits, fit, roots) {
     name <- rownames(limits)[k]
     side <- if (fit$coefficients[[name]] < 0) 2 else 1
     if (is.na(limits[k, side]) || fit$coefficients[[name]] == 0) next
-    holds_zero <- limits[k, side] * fit$coefficients[[name]] <= 0
+    holds_zero <- sign(limits[k, side]) != sign(fit$coefficients[[name]])
     null <- restricted_fit(fit, setNames(0, name))
     statistic <- likelihood_ratio(null, fit)
     # A simulation is spared where even the bounds on its null law agree.

@@ -73,6 +73,7 @@ is_beyond_range <- function(small, large) {
   pairwise <- function(fit) fit$coefficients[block_field(fit$kinds, "pairwise")]
   own <- names(pairwise(large))
   if (any(pairwise(small) < max(parameter_floors(large)))) return(TRUE)
+  is_declared <- !is.null(dependence_of(large)$exchangeable_case)
   any(pairwise(small) < 0) && length(own) > 0 &&
-    (parameter_range(own[1], large$kinds, large$data)[1] >= 0 || "nugget" %in% large$kinds)
+    (parameter_range(own[1], large$kinds, large$data)[1] >= 0 || is_declared)
 }

@@ -22,7 +22,7 @@ test_that("no code asks which dependence it has", {
   expect_true(asks(quote(if (any(fit$kinds %in% c("alpha", "rho"))) 1)))
   expect_true(asks(quote(f(switch(fit$dependence, skew = 1)))))
   functions <- Filter(is.function, as.list(asNamespace("smvbs")))
-  entries <- unlist(c(dependences, joint_ends))
+  entries <- unlist(c(dependences, correlation_structures, joint_ends))
   outside <- Filter(function(f) !any(vapply(entries, identical, NA, f)), functions)
   expect_identical(names(Filter(function(f) asks(body(f)), outside)), character())
 })

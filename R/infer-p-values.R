@@ -131,6 +131,13 @@ irregular_nulls <- function(fit) {
   names(kinds)[vapply(kinds, has_law, NA)]
 }
 
+# Whether such a test of this `size` keeps zero. Bounds on its null law often spare a simulation.
+keeps_zero <- function(fit, name, size) {
+  null <- restricted_fit(fit, setNames(0, name))
+  tails <- pchisq(likelihood_ratio(null, fit), c(1, 3), lower.tail = FALSE) / c(2, 1)
+  tails[1] >= size || (tails[2] >= size && ratio_test(null, fit)$p >= size)
+}
+
 # Their calibrated `limits` at normal `roots`, changed to hold zero just if that test keeps it.
 with_tested_zeros <- function(limits, fit, roots) {
   size <- sum(pnorm(-abs(roots)))
@@ -139,11 +146,7 @@ with_tested_zeros <- function(limits, fit, roots) {
     side <- if (fit$coefficients[[name]] < 0) 2 else 1
     if (is.na(limits[k, side]) || fit$coefficients[[name]] == 0) next
     holds_zero <- sign(limits[k, side]) != sign(fit$coefficients[[name]])
-    null <- restricted_fit(fit, setNames(0, name))
-    statistic <- likelihood_ratio(null, fit)
-    # A simulation is spared where even the bounds on its null law agree.
-    tails <- pchisq(statistic, c(1, 3), lower.tail = FALSE) / c(2, 1)
-    is_kept <- tails[1] >= size || (tails[2] >= size && ratio_test(null, fit)$p >= size)
+    is_kept <- keeps_zero(fit, name, size)
     if (is_kept && !holds_zero) limits[k, side] <- 0
     if (is_kept || !holds_zero) next
     # Beside the end of a range, a test has its whole size in one tail.

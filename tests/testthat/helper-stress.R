@@ -126,8 +126,8 @@ stress_fit <- function() {
 }
 
 stress_shares <- c(
-  margin = 28, joint = 23, probability = 18, expectation = 5, fit = 16, elliptical = 4,
-  c(model = 6, fatigue = 4) * requireNamespace("survival", quietly = TRUE)
+  margin = 25, joint = 21, probability = 18, expectation = 5, fit = 16, elliptical = 4,
+  c(model = 6, several = 5, fatigue = 4) * requireNamespace("survival", quietly = TRUE)
 )
 
 # Returns a description of the fault, or NULL. Running past `seconds` is one.

@@ -6,6 +6,9 @@ margin_ends <- list(alpha_end, cure_end, limit_end, scale_end)
 
 joint_ends <- list(lambda_end, correlation_end, level_end, serial_end, nested_end)
 
+# The installed package would hold each of these twice.
+rm(alpha_end, cure_end, limit_end, scale_end, lambda_end, level_end, serial_end, nested_end)
+
 # The answers of the margins' ends to one entry.
 from_ends <- function(entry, ...) do.call(c, lapply(margin_ends, function(end) end[[entry]](...)))
 

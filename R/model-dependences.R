@@ -14,15 +14,11 @@ dependences <- lapply(
   function(own) replace(independence, names(own), own)
 )
 
-structured_dependences <- lapply(correlation_structures, function(own) {
-  replace(dependences[[correlated_dependence]], names(own), own)
-})
-
 # `x` is a model or a fit. Rows that have no components are correlated as their structure says.
 dependence_of <- function(x, data = x[["data"]]) {
   is_structured <- x$dependence == correlated_dependence && has_clusters(data)
   if (!is_structured) return(dependences[[x$dependence]])
-  structured_dependences[[data$long$correlation$name %||% "exchangeable"]]
+  correlation_structures[[data$long$correlation$name %||% "exchangeable"]]
 }
 
 check_dependence <- function(x) check_choice(x, "dependence", names(dependences))

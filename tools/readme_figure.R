@@ -1,6 +1,6 @@
 # Draws the README's pictures, and makes them small with pngquant.
 draw <- function(name, ...) {
-  file <- paste0("man/figures/", name, ".png")
+  file <- paste0("vignettes/figures/", name, ".png")
   grDevices::png(file, width = 900, height = 640, res = 130)
   graphics::par(mar = c(4, 4, 2, 1))
   plot(...)

@@ -1,6 +1,6 @@
 # The `correlation` argument: what the user says of the rows of a unit. It is kept in the data's
 # `long`, and is NULL when nothing was said. Otherwise it is a list of:
-#   name       of its structure (see model-correlations.R)
+#   name       of its structure (see model-structures.R)
 #   variable   the expression whose values place each row, if the structure has one
 #   formula    the argument, with its constants written in
 # and then the structure's own settings.

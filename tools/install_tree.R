@@ -55,9 +55,10 @@ target <- .libPaths()[1]
 is_current <- any(recorded("installed") %in% c(mode, "full"))
 if (is_current && dir.exists(file.path(target, "smvbs"))) quit()
 unlink(record("installed"))
+jobs <- max(1, min(4, parallel::detectCores()), na.rm = TRUE)
 Sys.setenv(
   R_MAKEVARS_USER = normalizePath(record("Makevars"), "/"),
-  MAKEFLAGS = paste0("-j", max(1, min(4, parallel::detectCores()), na.rm = TRUE), " CODE_SUMS=")
+  MAKEFLAGS = paste0("-j", jobs, " CODE_SUMS= SHRINK=")
 )
 omitted <- if (mode == "quick") c("--no-byte-compile", "--no-help", "--no-test-load")
 if (run_r("INSTALL", omitted, "-l", shQuote(target), copy) != 0) quit(status = 1)

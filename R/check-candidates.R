@@ -168,13 +168,17 @@ trial_aics <- function(trials) vapply(trials, `[[`, 0, "aic")
 # Only a skewed one has local maxima enough to need the search.
 joint_trial <- function(model) {
   if (is.null(model)) return(NULL)
+  control <- model$control
   if (!has_skewness(model)) model$control$search <- FALSE
   if (model$method == "mme") model$method <- "mle"
   fit <- tryCatch(
     suppressWarnings(fit_checked(model, NULL), "smvbs_warning"), smvbs_error = function(error) NULL
   )
   trial <- as_trial(fit)
-  if (!is.null(trial)) trial$changes <- model$changes
+  if (is.null(trial)) return(NULL)
+  # Other trials are made from this one, and may need the search.
+  trial$control <- control
+  trial$changes <- model$changes
   trial
 }
 

@@ -99,7 +99,10 @@ chosen_fit <- function(model, call, start, open, parts) {
   found <- survey(base %||% first, open, parts, first = model$dependence)
   changes <- if (length(found$changes) > 0) candidate_model(model, found$changes, open)$changes
   fit <- if (length(changes) > 0) {
-    tryCatch(fit_checked(changed_model(model, changes), call, start), smvbs_error = nothing)
+    tryCatch(
+      reused_trial(found$dependence$own, changed_model(model, changes), call, start),
+      smvbs_error = nothing
+    )
   }
   if (is.null(fit) || !is_settled(fit)) {
     first <- first %||% reused_trial(found$dependence$own, model, call, start)
@@ -111,11 +114,12 @@ chosen_fit <- function(model, call, start, open, parts) {
   )
 }
 
-# The fit of a model, which is a `trial` if that was of the very same.
+# The fit of a model, which is a `trial` if that was of the very same. Only a skewed one has been
+# searched.
 reused_trial <- function(trial, model, call, start) {
   entries <- c("dependence", "generators", "method", "control", "fixed", "data")
   # With fewer rows than columns, the fit has a warning to give.
-  is_same <- is.null(start) && identical(trial[entries], model[entries]) &&
+  is_same <- is.null(start) && has_skewness(model) && identical(trial[entries], model[entries]) &&
     nrow(model$data$lower) > length(model$data$columns)
   if (!is_same) return(fit_checked(model, call, start))
   trial[c("aic", "changes")] <- NULL

@@ -39,7 +39,7 @@
 #' the structure is wrong, as `serial()` without a nugget is where units differ for good. So look at
 #' `plot(fit, "correlation")`, which sets the residuals' correlation at each lag beside the fitted
 #' one. The printed fit has a note if the units plainly differ more than its structure allows. If
-#' none fits, [use `unit` alone][smvbs_long].
+#' none fits, use `unit` alone: see [smvbs_long].
 #'
 #' [anova()][lr_test] tests a structure within one that contains it:
 #' * independence, within any;

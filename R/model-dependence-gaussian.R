@@ -1,5 +1,5 @@
 # The Gaussian dependence of dmvbs(): the latent scores are jointly normal. Without components,
-# a structure from model-correlations.R replaces some of its entries.
+# a structure from model-structures.R replaces some of its entries.
 
 rho_names <- function(data) {
   if (has_clusters(data)) return("rho")

@@ -75,7 +75,6 @@ reported_fit <- function(model, call, start, open, kept = NULL) {
   }
   if ("cure" %in% open) chosen <- with_varying_cure(chosen, call)
   chosen <- with_finite_alpha(chosen, call, open)
-  parts <- union(parts, chosen$changed)
   fit <- chosen$fit
   if ("method" %in% c(open, kept) && fit$method == "mle" && has_infinite_lambda(fit)) {
     fit <- fit_checked(replace(fit, "method", "penalized"), call, start)
@@ -162,7 +161,7 @@ with_finite_alpha <- function(chosen, call, open) {
     dependence = "So the fit takes the rows as independent, and its intervals allow for the units."
   )
   fit <- fit_checked(changed_model(chosen$fit, changes), call)
-  list(fit = fit, reasons = c(chosen$reasons, cause, remedy[[changed]]), changed = changed)
+  list(fit = fit, reasons = c(chosen$reasons, cause, remedy[[changed]]))
 }
 
 # One cured share for all would hide a covariate that decides whether a unit fails at all.
@@ -227,7 +226,7 @@ margin_reasons <- function(margin, data) {
 choice_reason <- function(reasons, model, parts) {
   if (length(reasons) == 0) return(NULL)
   first <- replace(specification_of(model), "shape", list(constant_formula))[parts]
-  naming <- paste0("For the first candidate, give ", change_text(first), ".")
+  naming <- if (length(parts) > 0) paste0("For the first candidate, give ", change_text(first), ".")
   paste(c(reasons, naming), collapse = " ")
 }
 

@@ -43,7 +43,7 @@ With \code{correlation}, tests and intervals are the model's own, calibrated. Th
 the structure is wrong, as \code{serial()} without a nugget is where units differ for good. So look at
 \code{plot(fit, "correlation")}, which sets the residuals' correlation at each lag beside the fitted
 one. The printed fit has a note if the units plainly differ more than its structure allows. If
-none fits, .
+none fits, use \code{unit} alone: see \link{smvbs_long}.
 
 \link[=lr_test]{anova()} tests a structure within one that contains it:
 \itemize{

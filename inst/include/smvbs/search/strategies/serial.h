@@ -87,9 +87,9 @@ class SerialStrategy final : public Strategy {
   }
 
   void disperse(const Problem& problem, int number, Vector& theta) const override {
-    const double rho = 0.99 * uniform_draw(0x5e71a1, 2 * number);
-    move(problem, signed_ && number % 3 == 1 ? -rho : rho, uniform_draw(0x5e71a1, 2 * number + 1),
-         theta);
+    const Index draw = Index{2} * number;
+    const double rho = 0.99 * uniform_draw(0x5e71a1, draw);
+    move(problem, signed_ && number % 3 == 1 ? -rho : rho, uniform_draw(0x5e71a1, draw + 1), theta);
   }
 
   double patience(const SearchState& search) const override {

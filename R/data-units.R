@@ -79,6 +79,9 @@ unit_count <- function(data) if (is.null(data$long)) nrow(data$lower) else lengt
 
 row_units <- function(data) data$long$unit %||% seq_len(nrow(data$lower))
 
+# What a correlation structure knows of each row; NULL if none needs anything.
+row_positions <- function(data) data$long$positions
+
 first_rows <- function(data) {
   long <- data$long
   if (is.null(long)) seq_len(nrow(data$lower)) else long$members[utils::head(long$starts, -1) + 1L]

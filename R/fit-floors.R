@@ -83,7 +83,7 @@ floor_design <- function(fit) {
   sizes <- unit_sizes(data$long)
   if (all(sizes == sizes[1])) return(NULL)
   own <- which(is_shared_rho(fit))
-  level <- data$long$positions[first_rows(data)] %||% numeric(length(sizes))
+  level <- row_positions(data)[first_rows(data)] %||% numeric(length(sizes))
   parameters <- sum(fit$free & !in_dependence(fit$kinds))
   weights <- unit_weights(data)
   parts <- lapply(seq_along(own), function(k) {

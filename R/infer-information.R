@@ -46,7 +46,7 @@ exact_information <- function(fit, data, information) {
   total <- 0
   is_structured <- !is.null(dependence_of(fit)$correlations)
   joining <- diag(length(fit$kinds))[, in_dependence(fit$kinds), drop = FALSE]
-  positions <- if (!is.null(data$long$positions)) by_unit(data, data$long$positions, 0)
+  positions <- if (!is.null(row_positions(data))) by_unit(data, row_positions(data), 0)
   for (units in rows_by_pattern(cbind(alpha, positions))) {
     own <- which(alpha[units[1], ] > 0)
     joint$size <- length(own)

@@ -24,7 +24,7 @@ restated_correlations <- function(small, large, values) {
   if (is.null(outer$correlations) || !(inner$is_timed || outer$is_timed)) {
     return(tabled_correlations(small, large, values))
   }
-  if (!is.null(small$data$long$positions) || is.null(outer$exchangeable_case)) return(NULL)
+  if (!is.null(row_positions(small$data)) || is.null(outer$exchangeable_case)) return(NULL)
   rho <- held_dependence(small)[["rho"]]
   replace(values, names(values) %in% names(outer$blocks), outer$exchangeable_case(rho))
 }

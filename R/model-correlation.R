@@ -77,7 +77,7 @@ with_correlation <- function(data, correlation, dependence) {
 
 # A `long` with the positions that its `correlation` gives to its `values`. `rows` are their labels.
 placed_rows <- function(long, rows) {
-  structure <- correlation_structures[[long$correlation$name %||% "exchangeable"]]
+  structure <- structure_of(list(long = long))
   long$positions <- structure$positions(long$values, long$correlation)
   odd <- match(FALSE, is.finite(long$positions) & !is.na(long$values))
   if (!is.na(odd)) {

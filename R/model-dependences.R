@@ -17,8 +17,7 @@ dependences <- lapply(
 # `x` is a model or a fit. Rows that have no components are correlated as their structure says.
 dependence_of <- function(x, data = x[["data"]]) {
   is_structured <- x$dependence == correlated_dependence && has_clusters(data)
-  if (!is_structured) return(dependences[[x$dependence]])
-  correlation_structures[[data$long$correlation$name %||% "exchangeable"]]
+  if (is_structured) structure_of(data) else dependences[[x$dependence]]
 }
 
 check_dependence <- function(x) check_choice(x, "dependence", names(dependences))

@@ -7,7 +7,7 @@ held_parameters <- function(data, kinds, fixed) {
   pairwise <- values[block_field(kinds, "pairwise")]
   p <- if (has_clusters(data)) 2 else coordinate_count(data)
   # A single series shows a correlation in time, so that needs no second unit.
-  if (correlation_structures[[data$long$correlation$name %||% "exchangeable"]]$is_timed) p <- 1
+  if (structure_of(data)$is_timed) p <- 1
   joined <- array(anyNA(pairwise), c(p, p))
   if (anyNA(pairwise) && !all(is.na(pairwise)) && !has_clusters(data)) {
     joined[lower.tri(joined)] <- is.na(pairwise)

@@ -15,5 +15,9 @@ correlation_structures <- lapply(
   }
 )
 
+structure_of <- function(data) {
+  correlation_structures[[data$long$correlation$name %||% "exchangeable"]]
+}
+
 # The installed package would hold each of these twice.
 rm(exchangeable_structure, levels_structure, serial_structure, nugget_structure, nested_structure)

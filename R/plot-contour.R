@@ -110,7 +110,7 @@ contour_panels <- function(fit, settings) {
   if (length(columns) == 1) {
     abort("Contours need two or more `columns`. For one, use which = \"qq\" or \"survival\".")
   }
-  if (!is.null(fit$data$long$positions)) return(list(typical_pair_panel(fit, data, labels)))
+  if (!is.null(row_positions(fit$data))) return(list(typical_pair_panel(fit, data, labels)))
   lapply(seq_len(nrow(pairs)), function(k) pair_panel(data, pairs[k, ], labels[pairs[k, ]]))
 }
 

@@ -254,7 +254,7 @@ default_pictures <- function(fit, columns) {
   drawable <- !any(lone, !is.null(data$entry), is_improper(fit))
   c(
     if (!is.null(curve_stress(data))) "life-stress",
-    if (!is.null(data$long$positions)) {
+    if (!is.null(row_positions(data))) {
       if (is.null(data$entry)) "correlation"
     } else if (drawable && (!censored || coordinate_count(data) > 1)) {
       "contour"

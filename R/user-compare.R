@@ -143,7 +143,7 @@ with_changed_fits <- function(entries, fits, changes, even_slow) {
     list(
       model$dependence, model$method, model$fixed, generator_label(model$generators),
       parameter_kinds(data, model$dependence), data$margins, covariate_parts(data),
-      row_units(data), coordinate_cells(data), data$long$positions
+      row_units(data), coordinate_cells(data), row_positions(data)
     )
   }
   keys <- lapply(Filter(is_own_fit, entries), key)

@@ -11,7 +11,7 @@
 with_floors <- function(fit, again) {
   design <- if (any(is_shared_rho(fit) & fit$free)) floor_design(fit)
   if (!any(design$is_exposed) || !is.finite(fit$objective)) return(fit)
-  # Censoring can leave a finite supremum there, which is an estimate if many units share in it.
+  # Censoring can leave a finite supremum there, which is an estimate if several units share in it.
   if (any(has_sunk(fit, design) & !design$is_few & fit$converged)) return(fit)
   if (any(has_sunk(fit, design))) fit <- lower_maximum(fit, design, again) %||% fit
   if (any(has_sunk(fit, design))) fit <- descent_to_floors(fit, design, again)
@@ -75,8 +75,9 @@ floors_under <- function(fit, design, again) {
 
 # For each rho:
 #   others            the rows of its largest unit, less one
-#   is_few            whether the margins have a parameter for each unit of that size
-#   is_exposed        whether they nearly do, so that they may in a resample
+#   is_few            whether one unit has that size; or some that have it are wholly observed, and
+#                     the margins have a parameter for each of those
+#   is_exposed        whether they nearly have one for every unit of that size, as a resample may
 #   usual, fallback   its floor under a regular maximum, and where there is none
 floor_design <- function(fit) {
   data <- counted_rows(fit$data)
@@ -86,16 +87,19 @@ floor_design <- function(fit) {
   level <- row_positions(data)[first_rows(data)] %||% numeric(length(sizes))
   parameters <- sum(fit$free & !in_dependence(fit$kinds))
   weights <- unit_weights(data)
+  is_seen <- tabulate(row_units(data)[cell_kinds(data)$observed], length(sizes)) == sizes
   parts <- lapply(seq_along(own), function(k) {
     others <- -1 / parameter_range(names(fit$kinds)[own[k]], fit$kinds, fit$data)[1]
     rows <- sizes[level == k - 1]
     largest <- sum(rows > others + 0.5)
+    seen <- sum(rows > others + 0.5 & is_seen[level == k - 1])
     is_exposed <- fit$free[[own[k]]] && largest > 0 && largest <= 4 * parameters
     balance <- function(few) {
       if (is_exposed) balancing_eigenvalue(rows, weights[level == k - 1], few / largest) else 1
     }
     list(
-      others = others, is_few = largest <= parameters, is_exposed = is_exposed,
+      others = others, is_exposed = is_exposed,
+      is_few = largest == 1 || seen %in% seq_len(parameters),
       usual = balance(min(largest, parameters)), fallback = balance(largest)
     )
   })

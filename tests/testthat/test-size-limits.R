@@ -45,7 +45,7 @@ test_that("so is every crossing in a prediction", {
 
 test_that("so are repeated rows, draws and curves", {
   heavy <- fit_smvbs(mpg ~ wt + hp + qsec, mtcars, weights = rep(2e7, 32), margin = "bs")
-  expect_refused(bootstrap_smvbs(heavy), "past the limit")
+  expect_refused(bootstrap_smvbs(heavy, type = "parametric"), "past the limit")
   scattered <- update(heavy, shape = ~ wt + hp + qsec, weights = rep(5e6, 32))
   expect_refused(estfun.smvbs_fit(scattered), "160,000,000 rows by 8 columns")
   expect_refused(simulate(fit_smvbs(rivers), 1e7), "past the limit")

@@ -9,7 +9,7 @@
 
 namespace smvbs {
 
-struct Separation {
+struct SignSplit {
   double cost;  // of the shifts, in independent log-likelihood
   double sign;
   std::vector<double> shifts;
@@ -31,7 +31,7 @@ class SeparationSearch {
   }
 
   // Those within `budget`, and within `slack` of the cheapest, cheapest first.
-  std::vector<Separation> run(const std::vector<double>& signs, double budget, double slack) {
+  std::vector<SignSplit> run(const std::vector<double>& signs, double budget, double slack) {
     bound_ = with_margin(budget + slack);
     slack_ = slack;
     for (const double sign : signs) {
@@ -40,10 +40,10 @@ class SeparationSearch {
       cells_seen_ = 0;
       explore(0);
     }
-    const auto beyond = [&](const Separation& found) { return found.cost > bound_; };
+    const auto beyond = [&](const SignSplit& found) { return found.cost > bound_; };
     found_.erase(std::remove_if(found_.begin(), found_.end(), beyond), found_.end());
     std::stable_sort(found_.begin(), found_.end(),
-                     [](const Separation& a, const Separation& b) { return a.cost < b.cost; });
+                     [](const SignSplit& a, const SignSplit& b) { return a.cost < b.cost; });
     return found_;
   }
 
@@ -149,7 +149,7 @@ class SeparationSearch {
   }
 
   void record(double cost) {
-    Separation result{cost, sign_, std::vector<double>(cuts_.size()), kInf};
+    SignSplit result{cost, sign_, std::vector<double>(cuts_.size()), kInf};
     bool pinned = false;
     for (Index j = 0; j < residuals_.rows(); ++j) {
       const Cut& cut = cuts_[j];
@@ -177,7 +177,7 @@ class SeparationSearch {
   const Vector& errors_;
   Matrix costs_;
   std::vector<Cut> cuts_;
-  std::vector<Separation> found_;
+  std::vector<SignSplit> found_;
   double sign_ = 1;
   double bound_ = 0;
   double slack_ = 0;

@@ -61,7 +61,7 @@ inline std::vector<SeparatedStart> shifted_starts(const SearchState& search,
   }
   SeparationSearch separations(complete.residuals, errors, search.total_weight);
   std::vector<SeparatedStart> starts;
-  for (const Separation& found : separations.run(signs, budget, problem.slack)) {
+  for (const SignSplit& found : separations.run(signs, budget, problem.slack)) {
     if (count(starts) == most) break;
     Vector theta = from;
     constexpr double kSaturated = 4;  // a skewing argument whose cdf is all but 1

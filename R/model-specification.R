@@ -8,15 +8,7 @@ with_margins <- function(data, margin) {
     wanted <- paste0("one of ", quoted(choices), if (p > 1) ", or one for each column")
     refuse_argument("margin", wanted, margin)
   }
-  if (!is.null(names(margin))) {
-    if (!setequal(names(margin), data$columns) || anyDuplicated(names(margin))) {
-      abort(
-        "The names of `margin` must be the columns ", quoted(data$columns), ", but they are ",
-        quoted(names(margin)), "."
-      )
-    }
-    margin <- margin[data$columns]
-  }
+  if (!is.null(names(margin))) margin <- margins_in_order(margin, data$columns)
   margin <- rep_len(vapply(margin, check_choice, "", "margin", choices, USE.NAMES = FALSE), p)
   data$margins <- if (any(margin != "bs")) margin
   if (p > 1 && length(unique(margin_field(data, "roles"))) > 1) {
@@ -26,6 +18,16 @@ with_margins <- function(data, margin) {
     abort("An S-N curve takes one law for its scatter, so `margin` cannot be \"", margin[1], "\".")
   }
   data
+}
+
+margins_in_order <- function(margin, columns) {
+  if (!setequal(names(margin), columns) || anyDuplicated(names(margin))) {
+    abort(
+      "The names of `margin` must be the columns ", quoted(columns), ", but they are ",
+      quoted(names(margin)), "."
+    )
+  }
+  margin[columns]
 }
 
 # A margin with tails of its own needs a generator only to be skewed by it, and never estimates one.

@@ -1,10 +1,13 @@
 units_from <- function(seed, ...) {
   set.seed(seed)
-  unequal_units(...)
+  unequal_units(...) # nolint: object_usage_linter.
 }
 
 shared_fit <- function(data, formula = y ~ g, correlation = ~1, ...) {
-  fit_smvbs(formula, data, unit = id, correlation = correlation, margin = "lognormal", ...)
+  fit_smvbs(
+    formula, data, correlation = correlation, margin = "lognormal", ...,
+    unit = id # nolint: object_usage_linter.
+  )
 }
 
 # The lognormal log-likelihood at one rho, by generalized least squares.
